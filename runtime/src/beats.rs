@@ -1,0 +1,25 @@
+//! Musical time's units.
+
+/// A position or a length in beats.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub struct Beats(pub f64);
+
+/// Always finite and above zero.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Tempo(f64);
+
+impl Default for Tempo {
+    fn default() -> Self {
+        Self(120.0)
+    }
+}
+
+impl Tempo {
+    pub fn from_bpm(bpm: f64) -> Option<Self> {
+        (bpm.is_normal() && bpm > 0.0).then_some(Self(bpm))
+    }
+
+    pub fn bpm(self) -> f64 {
+        self.0
+    }
+}

@@ -1,0 +1,67 @@
+//! The sample clock's unit, and the rate that relates it to seconds.
+
+use std::ops::{Add, Sub};
+use std::time::Duration;
+
+/// A time since the start, or a length of time, in frames. Arithmetic saturates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Samples(pub i64);
+
+impl Samples {
+    pub const ZERO: Self = Self(0);
+    pub const NEVER: Self = Self(i64::MAX);
+
+    /// The nearest sample. This is the one place where an exact time is rounded.
+    pub fn nearest(samples: f64) -> Self {
+        Self(samples.round() as i64)
+    }
+}
+
+impl Add for Samples {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
+impl Sub for Samples {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
+    }
+}
+
+/// Samples in a second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rate(pub u32);
+
+impl Default for Rate {
+    fn default() -> Self {
+        Self(48_000)
+    }
+}
+
+impl Rate {
+    pub fn hz(self) -> f64 {
+        f64::from(self.0)
+    }
+
+    pub fn samples(self, seconds: f64) -> Samples {
+        Samples::nearest(seconds * self.hz())
+    }
+
+    pub fn seconds(self, samples: Samples) -> f64 {
+        samples.0 as f64 / self.hz()
+    }
+
+    pub fn samples_in(self, duration: Duration) -> Samples {
+        self.samples(duration.as_secs_f64())
+    }
+
+    /// Zero for a negative length.
+    pub fn duration(self, samples: Samples) -> Duration {
+        Duration::try_from_secs_f64(self.seconds(samples).max(0.0)).unwrap_or(Duration::MAX)
+    }
+}

@@ -1,0 +1,97 @@
+//! Which task runs next, and what the reaper does to one that is late.
+
+use super::Scheduler;
+use super::turn::Turn;
+use crate::task::Entry;
+use crate::{Incident, Job, OnLate, Samples};
+
+/// A wall time is turned into a sample this many seconds before its release.
+const WALL_NOTICE: f64 = 0.1;
+
+impl<J: Job> Scheduler<J> {
+    /// Begins the turn of the most urgent released task that is for a time before `end`, and hands out its job.
+    /// Run the job, then call [`finish`](Self::finish) or [`suspend`](Self::suspend).
+    ///
+    /// A clock that can jump is moved on until a task is released.
+    pub fn begin_next(&mut self, end: Samples) -> Option<J> {
+        self.finish();
+        let last = end - Samples(1);
+        loop {
+            if let Some((time, entry)) = self.take_released(last) {
+                self.recursions[entry.recursion].pending -= 1;
+                match self.begin(time, entry) {
+                    Some(job) => return Some(job),
+                    None => continue,
+                }
+            }
+            if let Some((turn, job)) = self.suspended.pop_front() {
+                self.recursions[turn.recursion].pending -= 1;
+                self.open(turn);
+                return Some(job);
+            }
+            let next = self.next_time().filter(|&time| time <= last);
+            if !next.is_some_and(|time| self.clock.jump_to(time - self.lead())) {
+                self.last_finish = None;
+                return None;
+            }
+        }
+    }
+
+    /// The earliest time for which a task waits.
+    pub fn next_time(&self) -> Option<Samples> {
+        let timed = [self.queue.first(), self.yielding.first()].into_iter().flatten().map(|(time, _)| time);
+        let on_the_wall = self.on_the_wall.keys().next().map(|&(time, _)| self.sample_of(time));
+        timed.chain(on_the_wall).chain(self.suspended.iter().map(|(turn, _)| turn.time)).min()
+    }
+
+    fn take_released(&mut self, last: Samples) -> Option<(Samples, Entry<J>)> {
+        let horizon = self.horizon();
+        if !self.on_the_wall.is_empty() {
+            self.take_down_wall_times(horizon + self.settings.rate.samples(WALL_NOTICE));
+        }
+        loop {
+            let heavy_until = self.yielding.first().map(|(_, entry)| self.expected_end(entry.recursion));
+            let Some((time, entry)) = self.queue.pop_through(heavy_until.unwrap_or(horizon).min(last)) else {
+                return self.yielding.pop_through(last);
+            };
+            if !self.must_yield(&entry) {
+                return Some((time, entry));
+            }
+            self.yielding.push(time, entry);
+        }
+    }
+
+    fn take_down_wall_times(&mut self, through: Samples) {
+        while let Some(&(wall_time, _)) = self.on_the_wall.keys().next() {
+            let time = self.sample_of(wall_time);
+            if time > through {
+                return;
+            }
+            if let Some((_, entry)) = self.on_the_wall.pop_first() {
+                self.enqueue(time, entry);
+            }
+        }
+    }
+
+    /// None if the reaper culls the task.
+    fn begin(&mut self, time: Samples, entry: Entry<J>) -> Option<J> {
+        let by = self.clock.now() - time;
+        let is_late = by > self.tolerance && !entry.is_essential && self.clock.is_running();
+        let recursion = &mut self.recursions[entry.recursion];
+        let was_late = std::mem::replace(&mut recursion.is_late, is_late);
+        if is_late {
+            recursion.late += 1;
+            self.totals.late += 1;
+            tracing::debug!(recursion = &*recursion.name, samples = by.0, "a task missed its start");
+            self.incidents.push(Incident::Late { recursion: entry.recursion, time, by, is_first: !was_late });
+            if self.settings.on_late == OnLate::Drop || self.watch_backlog(by) == Some(entry.recursion) {
+                return None;
+            }
+        }
+        self.recursions[entry.recursion].calls += 1;
+        self.totals.dispatched += 1;
+        let is_muted = is_late && self.settings.on_late == OnLate::Mute;
+        self.open(Turn::new(time, &entry, self.settings.budget, is_muted));
+        Some(entry.job)
+    }
+}
