@@ -1,8 +1,22 @@
 //! What programs mean: Scheme, the DSP language and its sounds, and music theory.
+//!
+//! A [`Session`] evaluates [`Program`]s in any [`Notation`] and hands their [`Event`]s to [`Outlet`]s.
 
+mod event;
+mod notation;
 mod reader;
+mod reference;
 #[allow(dead_code, unused_imports)]
 mod ruby;
+mod session;
 mod text;
+mod trace;
+mod value;
 
-pub use text::{Diagnostic, Place, Severity, Source};
+pub use event::{Effect, Event, EventKind, Node, Outlet};
+pub use notation::Notation;
+pub use reference::{Entry, reference};
+pub use session::{Evaluation, Message, Options, Outcome, Program, RecursionReport, Report, STACK_SIZE, Session};
+pub use text::{Diagnostic, Place, Severity, Source, decode};
+pub use trace::Trace;
+pub use value::Value;

@@ -1,1 +1,29 @@
-fn main() {}
+//! The `dacapo` program.
+//!
+//! Results go to standard output and logs to standard error. It exits with 0 if all went well, 1 if the program
+//! that it ran had an error, and 2 on wrong usage.
+
+mod arguments;
+mod commands;
+mod console;
+mod failure;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::CommandLine;
+use crate::failure::Failure;
+
+fn main() -> ExitCode {
+    let command_line = CommandLine::parse();
+    match on_a_deep_stack(move || command_line.run()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.tell(),
+    }
+}
+
+fn on_a_deep_stack(work: impl FnOnce() -> Result<(), Failure> + Send + 'static) -> Result<(), Failure> {
+    let thread = std::thread::Builder::new().name("scheduler".into()).stack_size(dacapo_lang::STACK_SIZE);
+    thread.spawn(work)?.join().unwrap_or(Err(Failure::Told))
+}

@@ -1,0 +1,124 @@
+//! The one event type. Every notation produces it; the engine and the trace consume it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use dacapo_runtime::{Rate, Samples};
+
+use crate::{Place, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EventKind {
+    Synth,
+    Sample,
+    /// Opens an effect, into which later sounds can play.
+    Fx,
+    /// Nothing more will play into an effect. It lives on until its sounds and its tail have died. Not traced.
+    FxEnd,
+    Control,
+    /// Begins a voice's release. Traced as `kill`.
+    Release,
+    Kill,
+    Cue,
+    Print,
+    Error,
+    Midi,
+    Osc,
+    Late,
+    Overrun,
+}
+
+/// Names a voice or an effect, so that later events can control it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Node(pub(crate) u64);
+
+/// An open effect, and those around it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Effect {
+    pub name: Arc<str>,
+    pub node: Node,
+    pub outer: Option<Arc<Effect>>,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Event {
+    /// The sample on which it falls.
+    pub time: Samples,
+    /// Its logical time, which may lie between two samples.
+    pub seconds: f64,
+    pub kind: EventKind,
+    /// A sound's or a cue's name, a print's text, an error's message, a MIDI command or an OSC path.
+    pub name: Arc<str>,
+    pub args: Vec<(Arc<str>, Value)>,
+    /// The innermost effect that it plays into.
+    pub fx: Option<Arc<Effect>>,
+    /// The voice or effect that it starts or acts on.
+    pub node: Option<Node>,
+    /// A sample's file.
+    pub file: Option<Arc<Path>>,
+    /// A MIDI port or an OSC address.
+    pub to: Option<Arc<str>>,
+    /// What a MIDI or OSC message carries.
+    pub values: Vec<Value>,
+    /// The name of the recursion or loop that made it.
+    pub recursion: Option<Arc<str>>,
+    /// The code that made it.
+    pub place: Option<Place>,
+    /// The call that made it, so that a call that fails can be taken back.
+    pub(crate) call: u64,
+}
+
+impl Event {
+    pub(crate) fn new(kind: EventKind, name: impl Into<Arc<str>>, time: Samples, rate: Rate) -> Self {
+        Self {
+            time,
+            seconds: rate.seconds(time),
+            kind,
+            name: name.into(),
+            args: Vec::new(),
+            fx: None,
+            node: None,
+            file: None,
+            to: None,
+            values: Vec::new(),
+            recursion: None,
+            place: None,
+            call: 0,
+        }
+    }
+
+    /// The argument of this name, if it is a number.
+    pub fn number(&self, name: &str) -> Option<f64> {
+        self.args.iter().find(|(key, _)| &**key == name)?.1.as_f64()
+    }
+
+    /// The effects that it plays into, outermost first.
+    pub fn effects(&self) -> Vec<&Effect> {
+        let mut effects: Vec<_> = std::iter::successors(self.fx.as_deref(), |fx| fx.outer.as_deref()).collect();
+        effects.reverse();
+        effects
+    }
+
+    /// Only such events are ever muted.
+    pub(crate) fn starts_a_sound(&self) -> bool {
+        matches!(self.kind, EventKind::Synth | EventKind::Sample)
+            || self.kind == EventKind::Midi && self.name.ends_with("note_on")
+    }
+}
+
+/// Somewhere that events go. They arrive one lookahead before their time, earliest first; only an event that was
+/// made for a time already past can come after a later one.
+pub trait Outlet {
+    fn take(&mut self, event: &Event);
+
+    /// Every event before `time` that has been made so far has arrived.
+    fn reach(&mut self, _time: Samples) {}
+
+    /// No more will come.
+    fn close(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}

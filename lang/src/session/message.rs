@@ -1,0 +1,60 @@
+//! What a session is asked, and what it says.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::{Diagnostic, Notation, Source};
+
+/// Text to evaluate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Program {
+    pub source: Arc<Source>,
+    pub notation: Notation,
+    /// Set when the text is a whole file. Evaluating that file again does not start a second copy of what it started.
+    pub file: Option<PathBuf>,
+}
+
+impl Program {
+    pub fn typed(source: Arc<Source>, notation: Notation) -> Self {
+        Self { source, notation, file: None }
+    }
+
+    pub fn file(source: Arc<Source>, notation: Notation, path: PathBuf) -> Self {
+        Self { source, notation, file: Some(std::fs::canonicalize(&path).unwrap_or(path)) }
+    }
+}
+
+/// Names one call of [`Session::eval`](super::Session::eval).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Evaluation(pub(super) u64);
+
+/// `from` is the evaluation whose own code said it; it is `None` for a task that ran later.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Message {
+    /// Text for standard output, with its line ends.
+    Print {
+        text: String,
+        from: Option<Evaluation>,
+    },
+    Diagnostic {
+        diagnostic: Diagnostic,
+        from: Option<Evaluation>,
+    },
+    Evaluated {
+        evaluation: Evaluation,
+        outcome: Outcome,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It ran to its end. Holds the last value as text, if that is worth showing.
+    Done(Option<String>),
+    /// It sleeps or waits for a cue. Another outcome follows if it ends.
+    Waiting,
+    /// Its error has been sent as a diagnostic, or it was stopped.
+    Failed,
+}

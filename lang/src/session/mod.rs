@@ -1,0 +1,257 @@
+//! One run of dacapo: every notation, on one scheduler, sending events to the same outlets.
+//!
+//! A session never waits. Whoever owns it calls [`Session::run_until`]: once for the whole piece if the clock can
+//! jump, or whenever [`Session::idle_for`] says so if it is real.
+
+mod incidents;
+mod message;
+mod performance;
+mod report;
+mod work;
+
+use std::cell::RefCell;
+use std::io;
+use std::rc::Rc;
+use std::time::Duration;
+
+use dacapo_runtime::{Clock, Pulse, RecursionId, Samples, Settings, Task};
+
+pub use self::message::{Evaluation, Message, Outcome, Program};
+pub(crate) use self::performance::Performance;
+pub use self::report::{RecursionReport, Report};
+pub(crate) use self::work::Work;
+use crate::text::did_you_mean;
+use crate::{Diagnostic, EventKind, Notation, Outlet};
+
+/// A session is to run on a thread with a stack of this many bytes, since freeing deeply nested data recurses.
+/// Only the part that is used takes memory.
+pub const STACK_SIZE: usize = 1 << 30;
+
+/// On a running clock, `run_until` returns after this long, so that its caller can take requests.
+const LONGEST_STRETCH: Duration = Duration::from_millis(4);
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub settings: Settings,
+    pub seed: u64,
+    /// The run time of what is typed at the prompt, or of a file.
+    pub evaluation_budget: Duration,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { settings: Settings::default(), seed: 0, evaluation_budget: Duration::from_secs(5) }
+    }
+}
+
+pub struct Session {
+    options: Options,
+    performance: Rc<RefCell<Performance>>,
+    /// Tells running code when to check in with the scheduler.
+    pulse: Rc<Pulse>,
+    /// The recursion under which text is evaluated.
+    top_level: RecursionId,
+    /// Where a clock that does not run has got to.
+    position: Samples,
+    evaluations: u64,
+}
+
+impl Session {
+    /// `listener` is called while tasks run, so it must not block.
+    pub fn new(
+        options: Options,
+        clock: impl Clock + 'static,
+        listener: impl FnMut(Message) + 'static,
+    ) -> io::Result<Self> {
+        let mut performance = Performance::new(&options, clock, Box::new(listener));
+        Ok(Self {
+            options,
+            top_level: performance.scheduler.recursion("the top level"),
+            performance: Rc::new(RefCell::new(performance)),
+            pulse: Rc::new(Pulse::start()?),
+            position: Samples::ZERO,
+            evaluations: 0,
+        })
+    }
+
+    pub fn add_outlet(&mut self, outlet: impl Outlet + 'static) {
+        self.performance.borrow_mut().outlets.push(Box::new(outlet));
+    }
+
+    /// The logical time that an evaluation would get: the earliest that can still be met.
+    pub fn now(&self) -> Samples {
+        let scheduler = &self.performance.borrow().scheduler;
+        if scheduler.clock().is_running() { scheduler.horizon() } else { self.position }
+    }
+
+    /// Queues a program for the next [`run_until`](Self::run_until). The listener hears how it went.
+    pub fn eval(&mut self, program: Program) -> Evaluation {
+        self.evaluations += 1;
+        let evaluation = Evaluation(self.evaluations);
+        let task = Task::new(self.now(), self.top_level, Work::Evaluate(Box::new((evaluation, program))));
+        self.performance.borrow_mut().scheduler.schedule(task.with_budget(self.options.evaluation_budget).essential());
+        evaluation
+    }
+
+    /// Runs the tasks that are released and are for a time before `end`, and sends out their events.
+    pub fn run_until(&mut self, end: Samples) {
+        let (is_running, began) = {
+            let scheduler = &mut self.performance.borrow_mut().scheduler;
+            scheduler.take_a_break();
+            (scheduler.clock().is_running(), scheduler.clock().stopwatch())
+        };
+        loop {
+            let Some(work) = self.performance.borrow_mut().begin_next(end) else { break };
+            self.run(work);
+            let mut performance = self.performance.borrow_mut();
+            performance.wind_up(end);
+            if is_running && performance.scheduler.clock().stopwatch().saturating_sub(began) > LONGEST_STRETCH {
+                return;
+            }
+        }
+        let mut performance = self.performance.borrow_mut();
+        let scheduler = &performance.scheduler;
+        if end < Samples::NEVER && scheduler.clock().jump_to(end - (scheduler.horizon() - scheduler.clock().now())) {
+            self.position = self.position.max(end);
+        }
+        performance.tell_of_incidents();
+        performance.send_due(end);
+    }
+
+    fn run(&mut self, work: Work) {
+        match work {
+            Work::Evaluate(request) => self.evaluate(request.0, request.1),
+        }
+    }
+
+    fn evaluate(&mut self, evaluation: Evaluation, program: Program) {
+        self.performance.borrow_mut().evaluation = Some(evaluation);
+        match program.notation {
+            Notation::Scheme => {
+                let _ = (&self.pulse, crate::reader::read(&program.source));
+                self.performance.borrow_mut().conclude(evaluation, Outcome::Failed);
+            }
+        }
+    }
+
+    /// How long until there is something to run or to send. `None` if nothing waits for a time.
+    pub fn idle_for(&self) -> Option<Duration> {
+        let performance = self.performance.borrow();
+        let next_event = performance.outbox.first().map(|(time, _)| time);
+        let next = performance.scheduler.next_time().into_iter().chain(next_event).min()?;
+        Some(performance.rate().duration(next - performance.scheduler.horizon()))
+    }
+
+    /// Aborts the evaluations that are under way, and says whether there were any.
+    pub fn interrupt(&mut self) -> bool {
+        let top_level = self.top_level;
+        self.performance.borrow_mut().cancel(|recursion, _| recursion == top_level) > 0
+    }
+
+    /// Stops every running copy of a recursion or loop. Its notes ring out.
+    pub fn stop(&mut self, name: &str) -> Result<(), Diagnostic> {
+        let mut performance = self.performance.borrow_mut();
+        if performance.stop(name) {
+            return Ok(());
+        }
+        let running = performance.scheduler.recursions().filter(|recursion| recursion.pending > 0);
+        let guess = did_you_mean(name, running.map(|recursion| &*recursion.name));
+        Err(Diagnostic::error(format!("nothing called {name} is running")).with_optional_help(guess))
+    }
+
+    /// Stops every task and fades the sound. Definitions stay.
+    pub fn stop_all(&mut self) {
+        let now = self.now();
+        self.performance.borrow_mut().stop_all(now);
+    }
+
+    pub fn report(&self) -> Report {
+        let performance = self.performance.borrow();
+        let (scheduler, totals) = (&performance.scheduler, performance.scheduler.totals());
+        let top_level = &scheduler.describe(self.top_level).name;
+        let recursions =
+            scheduler.recursions().filter(|it| it.name != *top_level && it.calls + it.late + it.pending as u64 > 0);
+        let recursions = recursions.map(|recursion| RecursionReport {
+            name: recursion.name.to_string(),
+            calls: recursion.calls,
+            late: recursion.late,
+            worst_ms: recursion.worst.as_micros() as f64 / 1e3,
+            pending: recursion.pending,
+        });
+        Report {
+            dispatched: totals.dispatched,
+            late: totals.late,
+            overruns: totals.overruns,
+            underruns: 0,
+            errors: performance.errors,
+            recursions: recursions.collect(),
+        }
+    }
+
+    /// Closes the outlets. Events whose time has not come are not sent.
+    pub fn close(&mut self) -> io::Result<()> {
+        let outlets = std::mem::take(&mut self.performance.borrow_mut().outlets);
+        let closed: Vec<_> = outlets.into_iter().map(|mut outlet| outlet.close()).collect();
+        closed.into_iter().collect()
+    }
+}
+
+impl Performance {
+    fn begin_next(&mut self, end: Samples) -> Option<Work> {
+        let work = self.scheduler.begin_next(end)?;
+        self.call += 1;
+        self.evaluation = work.evaluation();
+        Some(work)
+    }
+
+    fn wind_up(&mut self, end: Samples) {
+        self.scheduler.finish();
+        self.end_line();
+        self.evaluation = None;
+        if self.scheduler.has_incidents() {
+            self.tell_of_incidents();
+        }
+        if !self.outbox.is_empty() {
+            self.send_due(end);
+        }
+    }
+
+    /// Events wait while a task may still make an earlier one, so that they leave in the same order live and
+    /// offline; but never for a task that is in trouble.
+    fn send_due(&mut self, end: Samples) {
+        let (clock, horizon) = (self.scheduler.clock(), self.scheduler.horizon());
+        let mut latest = self.scheduler.next_time().map_or(horizon, |next| next.min(horizon));
+        if clock.is_running() {
+            latest = latest.max(horizon - self.rate().samples_in(self.scheduler.settings().lookahead / 2));
+        }
+        self.send_through(latest.min(end - Samples(1)));
+    }
+
+    /// Takes tasks away, and tells whoever waits for one of them.
+    pub fn cancel(&mut self, mut doomed: impl FnMut(RecursionId, &Work) -> bool) -> usize {
+        let mut abandoned = Vec::new();
+        let count = self.scheduler.cancel(|recursion, work| {
+            let goes = doomed(recursion, work);
+            abandoned.extend(work.evaluation().filter(|_| goes));
+            goes
+        });
+        abandoned.into_iter().for_each(|evaluation| self.conclude(evaluation, Outcome::Failed));
+        count
+    }
+
+    /// Whether anything of this name was running.
+    pub fn stop(&mut self, name: &str) -> bool {
+        let Some(named) = self.scheduler.find_recursion(name) else { return false };
+        self.cancel(|recursion, _| recursion == named) + self.scheduler.stop(named) > 0
+    }
+
+    /// Stops every task, and every sound from `time` on.
+    pub fn stop_all(&mut self, time: Samples) {
+        self.cancel(|_, work| !matches!(work, Work::Evaluate(_)));
+        if let Some(running) = self.scheduler.running().filter(|_| self.evaluation.is_none()) {
+            self.scheduler.stop(running);
+        }
+        self.outbox.retain(|event| event.time < time || !event.starts_a_sound() && event.kind != EventKind::Osc);
+    }
+}

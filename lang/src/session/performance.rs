@@ -1,0 +1,144 @@
+//! What all notations share and act on: the scheduler, the metronome, cues, state, and the way out for events.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use dacapo_runtime::{Clock, Cues, Metronome, Rate, Samples, Scheduler, Tempo, Timeline};
+
+use super::{Evaluation, Message, Options, Outcome, Work};
+use crate::{Diagnostic, Event, EventKind, Node, Outlet, Severity, Value};
+
+/// Bounds the memory that notes for the far future can take.
+const MOST_WAITING_EVENTS: usize = 1_000_000;
+
+pub(crate) struct Performance {
+    pub scheduler: Scheduler<Work>,
+    pub metronome: Metronome,
+    pub cues: Cues,
+    /// What `set` stores and `get` reads.
+    pub state: HashMap<Arc<str>, Value>,
+    pub seed: u64,
+    /// The evaluation whose own code is running.
+    pub evaluation: Option<Evaluation>,
+    /// Counts the tasks that have begun.
+    pub call: u64,
+    pub(super) errors: u64,
+    pub(super) outbox: Timeline<Event>,
+    pub(super) outlets: Vec<Box<dyn Outlet>>,
+    listener: Box<dyn FnMut(Message)>,
+    is_line_open: bool,
+    nodes: u64,
+}
+
+impl Performance {
+    pub(super) fn new(options: &Options, clock: impl Clock + 'static, listener: Box<dyn FnMut(Message)>) -> Self {
+        Self {
+            scheduler: Scheduler::new(options.settings, clock),
+            metronome: Metronome::new(options.settings.rate, Tempo::default()),
+            cues: Cues::default(),
+            state: HashMap::new(),
+            seed: options.seed,
+            evaluation: None,
+            call: 0,
+            errors: 0,
+            outbox: Timeline::default(),
+            outlets: Vec::new(),
+            listener,
+            is_line_open: false,
+            nodes: 0,
+        }
+    }
+
+    pub fn rate(&self) -> Rate {
+        self.scheduler.settings().rate
+    }
+
+    pub fn new_node(&mut self) -> Node {
+        self.nodes += 1;
+        Node(self.nodes)
+    }
+
+    /// An event at the present logical time, to be filled in and emitted.
+    pub fn event(&self, kind: EventKind, name: impl Into<Arc<str>>) -> Event {
+        Event::new(kind, name, self.scheduler.now(), self.rate())
+    }
+
+    /// Sends an event out when its time nears, unless it is a new sound of a late task.
+    pub fn emit(&mut self, mut event: Event) -> Result<(), Diagnostic> {
+        if event.starts_a_sound() && self.scheduler.mutes(event.time) {
+            return Ok(());
+        }
+        if self.outbox.len() >= MOST_WAITING_EVENTS {
+            let message = format!("{MOST_WAITING_EVENTS} events are waiting for their time already");
+            return Err(Diagnostic::error(message).with_help("Let a recursion make them as they are needed."));
+        }
+        event.call = self.call;
+        event.recursion = self.scheduler.running().map(|id| self.scheduler.describe(id).name.clone());
+        self.outbox.push(event.time, event);
+        Ok(())
+    }
+
+    /// Takes back the events of the running call that have not gone out.
+    pub fn withdraw_events(&mut self) {
+        self.outbox.retain(|event| event.call != self.call || event.kind == EventKind::Print);
+    }
+
+    /// Shows `text` at once, and traces it at the present logical time. A line that is left open is ended for the
+    /// task when it finishes.
+    pub fn print(&mut self, text: String) -> Result<(), Diagnostic> {
+        let traced = text.strip_suffix('\n').unwrap_or(&text);
+        if !traced.is_empty() {
+            self.emit(self.event(EventKind::Print, traced))?;
+        }
+        self.show(text);
+        Ok(())
+    }
+
+    /// Shows `text` without tracing it.
+    pub fn show(&mut self, text: String) {
+        if !text.is_empty() {
+            self.is_line_open = !text.ends_with('\n');
+            (self.listener)(Message::Print { text, from: self.evaluation });
+        }
+    }
+
+    pub(super) fn end_line(&mut self) {
+        if self.is_line_open {
+            self.show("\n".into());
+        }
+    }
+
+    /// Tells the user. An error is also counted, and traced at the present logical time.
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        if diagnostic.severity() == Severity::Error {
+            self.errors += 1;
+            let mut event = self.event(EventKind::Error, diagnostic.message());
+            event.place = diagnostic.place().cloned();
+            self.outbox.push(event.time, event);
+        }
+        self.end_line();
+        (self.listener)(Message::Diagnostic { diagnostic, from: self.evaluation });
+    }
+
+    /// Traces that the running task has spent its budget.
+    pub fn trace_overrun(&mut self) {
+        if let Some(id) = self.scheduler.running() {
+            let event = self.event(EventKind::Overrun, self.scheduler.describe(id).name.clone());
+            self.outbox.push(event.time, event);
+        }
+    }
+
+    /// Tells whoever asked for `evaluation` how it went.
+    pub fn conclude(&mut self, evaluation: Evaluation, outcome: Outcome) {
+        self.end_line();
+        (self.listener)(Message::Evaluated { evaluation, outcome });
+    }
+
+    /// Hands the events up to `latest` to the outlets.
+    pub(super) fn send_through(&mut self, latest: Samples) {
+        while let Some((_, event)) = self.outbox.pop_through(latest) {
+            self.outlets.iter_mut().for_each(|outlet| outlet.take(&event));
+        }
+        self.outlets.iter_mut().for_each(|outlet| outlet.reach(latest));
+    }
+}

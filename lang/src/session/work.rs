@@ -1,0 +1,24 @@
+//! What the scheduler's tasks carry.
+//!
+//! A notation joins the session with a variant here, an arm in `Session::run` that resumes it, and an arm in
+//! `Session::evaluate` that starts its programs. It acts on the world through [`Performance`](super::Performance).
+
+use dacapo_runtime::Job;
+
+use super::{Evaluation, Program};
+
+pub(crate) enum Work {
+    /// Text that has yet to be read.
+    Evaluate(Box<(Evaluation, Program)>),
+}
+
+impl Work {
+    /// The evaluation that this is the rest of, if somebody waits for it.
+    pub(super) fn evaluation(&self) -> Option<Evaluation> {
+        match self {
+            Self::Evaluate(request) => Some(request.0),
+        }
+    }
+}
+
+impl Job for Work {}

@@ -1,0 +1,99 @@
+//! The options that several commands share.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use dacapo_lang::{Notation, Options, Program, Report, Source};
+use dacapo_runtime::Rate;
+
+use crate::failure::Failure;
+
+/// How a piece is to be read and run, live or offline.
+#[derive(Args, Clone, Debug)]
+pub struct PieceArguments {
+    /// The language, whatever the files' extensions say
+    #[arg(long, value_name = "NAME", value_parser = notation)]
+    pub lang: Option<Notation>,
+
+    /// Where the random numbers start
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+
+    /// Samples in a second [default: 48000, or the device's own]
+    #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8_000..=384_000))]
+    pub rate: Option<u32>,
+
+    /// How long before its time a task runs
+    #[arg(long, value_name = "MS", default_value = "50", value_parser = milliseconds)]
+    pub lookahead: Duration,
+
+    /// How long a task may run, unless it says otherwise
+    #[arg(long, value_name = "MS", default_value = "250", value_parser = milliseconds)]
+    pub budget: Duration,
+
+    /// Write how the run went to this file, as JSON
+    #[arg(long, value_name = "OUT")]
+    pub report: Option<PathBuf>,
+}
+
+impl PieceArguments {
+    pub fn rate(&self) -> Rate {
+        self.rate.map_or_else(Rate::default, Rate)
+    }
+
+    pub fn options(&self, rate: Rate) -> Options {
+        let mut options = Options::default();
+        options.seed = self.seed;
+        options.settings.rate = rate;
+        options.settings.lookahead = self.lookahead;
+        options.settings.budget = self.budget;
+        options
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Program, Failure> {
+        let source = Source::read(path).map_err(Failure::Usage)?;
+        let notation = self.lang.or_else(|| Notation::of_file(path)).ok_or_else(|| {
+            let help = format!("Give it one of the extensions {}, or say --lang NAME.", known(Notation::extensions));
+            Failure::usage(format!("cannot tell what language {} is in", path.display()), help)
+        })?;
+        Ok(Program::file(source, notation, path.to_owned()))
+    }
+
+    pub fn read_all(&self, paths: &[PathBuf]) -> Result<Vec<Program>, Failure> {
+        paths.iter().map(|path| self.read(path)).collect()
+    }
+
+    /// Writes the report if one was asked for, and fails if the piece had an error.
+    pub fn conclude(&self, report: &Report) -> Result<(), Failure> {
+        if let Some(path) = &self.report {
+            let write =
+                |mut file: File| serde_json::to_writer(&mut file, report).map_err(Into::into).and(writeln!(file));
+            File::create(path).and_then(write).map_err(|error| Failure::writing(path, error))?;
+        }
+        if report.errors == 0 { Ok(()) } else { Err(Failure::Told) }
+    }
+}
+
+fn known<Words: IntoIterator<Item = &'static &'static str>>(words: impl Fn(Notation) -> Words) -> String {
+    Notation::ALL.iter().copied().flat_map(words).copied().collect::<Vec<_>>().join(", ")
+}
+
+pub fn notation(name: &str) -> Result<Notation, String> {
+    let names = || Notation::ALL.iter().map(|notation| notation.name()).collect::<Vec<_>>().join(", ");
+    Notation::named(name).ok_or_else(|| format!("the languages are {}", names()))
+}
+
+pub fn seconds(text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|seconds| (0.0..=1e10).contains(seconds));
+    number.ok_or_else(|| "give a number of seconds, from 0 up".into())
+}
+
+pub fn milliseconds(text: &str) -> Result<Duration, String> {
+    let number = text.parse::<f64>().ok().filter(|milliseconds| (0.01..=3.6e6).contains(milliseconds));
+    number
+        .map(|milliseconds| Duration::from_secs_f64(milliseconds / 1e3))
+        .ok_or_else(|| "give milliseconds, from 0.01 to an hour".into())
+}
