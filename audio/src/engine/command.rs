@@ -1,0 +1,107 @@
+//! What travels to the audio thread, and what comes back to be freed.
+
+use std::cmp::Ordering;
+
+use super::bus::Bus;
+use super::effect::Effect;
+use super::node::{Change, Node};
+use super::slide::Slide;
+use super::voices::Unit;
+use crate::DataBlock;
+
+/// A voice or an effect. Commands for one that has ended do nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub(super) u64);
+
+/// A place where sound is mixed and passes through effects. Sound for a bus that is gone goes to the master.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BusId(pub(super) u64);
+
+impl BusId {
+    /// Feeds the master volume, the limiter and then the output. It takes effects like any other.
+    pub const MASTER: Self = Self(0);
+}
+
+/// A tag, chosen by the caller, for voices and buses that are faded together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Group(pub u64);
+
+pub(super) enum Command {
+    /// The unit is used only if no other has room for the voice.
+    Start {
+        node: Box<Node>,
+        unit: Box<dyn Unit>,
+        bus: BusId,
+    },
+    SwapVoice {
+        node: Box<Node>,
+        unit: Box<dyn Unit>,
+    },
+    ChangeVoice(NodeId, Change),
+    KillVoice(NodeId),
+    AddEffect(Box<Effect>, BusId),
+    SwapEffect(Box<Effect>),
+    ChangeEffect(NodeId, Change),
+    KillEffect(NodeId),
+    AddBus(Box<Bus>, BusId),
+    Connect(BusId, BusId),
+    Retire(BusId),
+    Fade {
+        group: Option<Group>,
+        frames: u64,
+    },
+    Volume(f64, Slide),
+    Write(DataBlock, usize, f64),
+}
+
+impl Command {
+    /// How many [`Spent`] objects will come back because of it.
+    pub fn objects(&self) -> usize {
+        match self {
+            Self::Start { .. } | Self::SwapVoice { .. } => 2,
+            Self::AddEffect(..) | Self::SwapEffect(_) | Self::AddBus(..) | Self::Write(..) => 1,
+            _ => 0,
+        }
+    }
+}
+
+/// Ordered so that the greatest is the one to obey first.
+pub(super) struct Timed {
+    pub frame: u64,
+    /// Counts the commands as they are sent.
+    pub number: u64,
+    /// For a command about a voice: its group, and the frame at which it starts.
+    pub voice: Option<(Group, u64)>,
+    pub command: Command,
+}
+
+impl Ord for Timed {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (other.frame, other.number).cmp(&(self.frame, self.number))
+    }
+}
+
+impl PartialOrd for Timed {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Timed {
+    fn eq(&self, other: &Self) -> bool {
+        self.number == other.number
+    }
+}
+
+impl Eq for Timed {}
+
+#[expect(dead_code, reason = "most are carried only to be dropped on the controller's thread")]
+pub(super) enum Spent {
+    Node(Box<Node>),
+    Unit(Box<dyn Unit>),
+    Effect(Box<Effect>),
+    Bus(Box<Bus>),
+    Data(DataBlock),
+    Room(super::post::Room),
+    Ring(rtrb::Consumer<super::post::Message>),
+}

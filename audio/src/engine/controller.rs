@@ -1,0 +1,238 @@
+//! The half of the engine that gives the orders. It allocates all that the renderer needs, and frees it afterwards.
+
+use std::collections::{BTreeMap, HashMap, VecDeque};
+
+use super::bus::{Bus, CHAIN_LIMIT};
+use super::buses::BUS_LIMIT;
+use super::command::{Command, Spent, Timed};
+use super::effect::Effect;
+use super::node::{Change, Key, Node};
+use super::pack::Pack;
+use super::patch::Source;
+use super::player::Player;
+use super::post::{Report, Sender};
+use super::voices::Unit;
+use super::{BusId, Config, Group, NodeId, Notice, Patch, Slide, Status};
+use crate::graph::Role;
+use crate::{DataBlock, Kernel};
+
+/// How many faulty kernels are remembered, so that each is named once.
+const REMEMBERED_FAULTS: usize = 64;
+
+/// Each command takes effect at the frame `at`, or as soon as it can if that has passed. Commands for one frame keep
+/// their order, and one about a voice, an effect or a bus waits until that exists. None is real-time safe.
+pub struct Controller {
+    config: Config,
+    sender: Sender,
+    status: Status,
+    sent: u64,
+    last_id: u64,
+    /// The voices and effects that have not come back yet.
+    nodes: BTreeMap<NodeId, Record>,
+    buses: HashMap<BusId, BusRecord>,
+    faulty: VecDeque<Kernel>,
+    told: Vec<Notice>,
+}
+
+struct Record {
+    patch: Patch,
+    group: Group,
+    starts: u64,
+}
+
+struct BusRecord {
+    starts: u64,
+    /// The frame of the last thing that was sent to it.
+    last_used: u64,
+}
+
+impl Controller {
+    pub(super) fn new(config: &Config, sender: Sender, status: Status) -> Self {
+        let (nodes, buses, faulty, told) = Default::default();
+        Self { config: config.clone(), sender, status, sent: 0, last_id: 0, nodes, buses, faulty, told }
+    }
+
+    pub fn status(&self) -> &Status {
+        &self.status
+    }
+
+    /// Starts a synth or a sample as a voice on the bus. An effect's kernel joins the end of the bus's chain instead,
+    /// and stays there until it is killed or the bus is retired.
+    pub fn start(&mut self, at: u64, patch: Patch, bus: BusId, group: Group) -> NodeId {
+        let (id, at) = (NodeId(self.next_id()), self.use_bus(bus, at));
+        let node = Node::new(id, group, &patch);
+        let command = match patch.as_kernel().filter(|kernel| kernel.role() == Role::Effect) {
+            Some(kernel) => Command::AddEffect(Box::new(Effect::new(node, kernel)), bus),
+            None => Command::Start { node: Box::new(node), unit: self.unit(&patch), bus },
+        };
+        self.nodes.insert(id, Record { patch, group, starts: at });
+        self.send_about(at, id, |_| command);
+        id
+    }
+
+    /// What a voice or effect was started with, unless it is known to have ended.
+    pub fn patch(&self, node: NodeId) -> Option<&Patch> {
+        self.nodes.get(&node).map(|record| &record.patch)
+    }
+
+    /// Moves a parameter to a value. A name that is not among the node's [`patch`](Self::patch) changes nothing.
+    pub fn control(&mut self, at: u64, node: NodeId, name: &str, value: f64, slide: Slide) {
+        self.change(at, node, Change::Control(Key::of(name), value, slide));
+    }
+
+    /// Lets a voice's release begin, unless it has already.
+    pub fn release(&mut self, at: u64, node: NodeId) {
+        self.change(at, node, Change::Release);
+    }
+
+    /// Fades a voice within 5 ms, or takes an effect out of its chain.
+    pub fn kill(&mut self, at: u64, node: NodeId) {
+        self.send_about(at, node, |role| match role {
+            Role::Synth => Command::KillVoice(node),
+            Role::Effect => Command::KillEffect(node),
+        });
+    }
+
+    /// Crossfades a voice or effect to another kernel of the same role, within 20 ms. It keeps its age and the values
+    /// that it was given; its delay lines start empty.
+    pub fn swap(&mut self, at: u64, node: NodeId, kernel: &Kernel) {
+        let Some(record) = self.nodes.get_mut(&node).filter(|record| record.patch.role() == kernel.role()) else {
+            return;
+        };
+        record.patch = record.patch.carried_to(kernel);
+        let successor = Node::new(node, record.group, &record.patch);
+        self.send_about(at, node, |role| match role {
+            Role::Synth => Command::SwapVoice { node: Box::new(successor), unit: Box::new(Pack::new(kernel)) },
+            Role::Effect => Command::SwapEffect(Box::new(Effect::new(successor, kernel))),
+        });
+    }
+
+    /// [`swap`](Self::swap)s every voice or effect of the kernel `old`, those that have yet to start included.
+    pub fn replace(&mut self, at: u64, old: &Kernel, new: &Kernel) {
+        let users = self.nodes.iter().filter(|(_, record)| record.patch.as_kernel() == Some(old));
+        for node in users.map(|(&node, _)| node).collect::<Vec<_>>() {
+            self.swap(at, node, new);
+        }
+    }
+
+    /// Makes a bus that feeds `target`. [`start`](Self::start) gives it effects.
+    pub fn add_bus(&mut self, at: u64, target: BusId, group: Group) -> BusId {
+        let (id, at) = (BusId(self.next_id()), self.use_bus(target, at));
+        self.buses.insert(id, BusRecord { starts: at, last_used: at });
+        self.send(at, None, Command::AddBus(Box::new(Bus::new(id, group, self.config.sample_rate)), target));
+        id
+    }
+
+    /// Makes a bus feed another target, from the start of the block that holds `at`. A circle is not made.
+    pub fn connect(&mut self, at: u64, bus: BusId, target: BusId) {
+        let at = self.use_bus(bus, at);
+        let at = self.use_bus(target, at);
+        self.send(at, None, Command::Connect(bus, target));
+    }
+
+    /// Lets a bus go, with its effects, once all that has been sent to it has ended and its tail has died.
+    pub fn retire_bus(&mut self, at: u64, bus: BusId) {
+        if let Some(record) = self.buses.get(&bus) {
+            self.send(at.max(record.last_used), None, Command::Retire(bus));
+        }
+    }
+
+    /// Fades out a group's voices and the tails of its buses, or with `None` everything. Its voices that have been
+    /// sent and have not started by then never do. Effects stay in place, and what is sent afterwards plays as usual.
+    pub fn fade(&mut self, at: u64, group: Option<Group>, frames: u64) {
+        self.send(at, None, Command::Fade { group, frames });
+    }
+
+    /// The gain before the limiter. It starts at 1.
+    pub fn set_volume(&mut self, at: u64, volume: f64, slide: Slide) {
+        self.send(at, None, Command::Volume(volume, slide));
+    }
+
+    /// Writes into a data block, at the start of the block of frames that holds `at`.
+    pub fn write(&mut self, at: u64, data: &DataBlock, index: usize, value: f64) {
+        self.send(at, None, Command::Write(data.clone(), index, value));
+    }
+
+    /// Frees what has ended, and returns what the user should be told. Call it several times a second of sound.
+    pub fn poll(&mut self) -> Vec<Notice> {
+        self.free_spent();
+        let mut notices = Vec::new();
+        while let Ok(report) = self.sender.reports.pop() {
+            let notice = match report {
+                Report::NotFinite(kernel) => self.name_once(kernel),
+                Report::VoiceLimit => self.tell_once(Notice::VoiceLimit { limit: self.config.voice_limit }),
+                Report::BusLimit => self.tell_once(Notice::BusLimit { limit: BUS_LIMIT }),
+                Report::ChainLimit => self.tell_once(Notice::ChainLimit { limit: CHAIN_LIMIT }),
+            };
+            notices.extend(notice);
+        }
+        if self.status.is_device_lost() {
+            notices.extend(self.tell_once(Notice::DeviceLost));
+        }
+        notices
+    }
+
+    fn tell_once(&mut self, notice: Notice) -> Option<Notice> {
+        (!self.told.contains(&notice)).then_some(notice).inspect(|notice| self.told.push(notice.clone()))
+    }
+
+    fn name_once(&mut self, kernel: Kernel) -> Option<Notice> {
+        if self.faulty.contains(&kernel) {
+            return None;
+        }
+        let notice = Notice::NotFinite { kernel: kernel.name().into() };
+        self.faulty.truncate(REMEMBERED_FAULTS - 1);
+        self.faulty.push_front(kernel);
+        Some(notice)
+    }
+
+    fn free_spent(&mut self) {
+        while let Some(spent) = self.sender.take_spent() {
+            match spent {
+                Spent::Node(node) if !node.is_superseded => drop(self.nodes.remove(&node.id)),
+                Spent::Effect(effect) if !effect.node.is_superseded => drop(self.nodes.remove(&effect.node.id)),
+                Spent::Bus(bus) => drop(self.buses.remove(&bus.id)),
+                _ => {}
+            }
+        }
+    }
+
+    fn next_id(&mut self) -> u64 {
+        self.last_id += 1;
+        self.last_id
+    }
+
+    /// The first frame from `at` on at which the bus exists.
+    fn use_bus(&mut self, bus: BusId, at: u64) -> u64 {
+        let Some(record) = self.buses.get_mut(&bus) else { return at };
+        record.last_used = record.last_used.max(at);
+        at.max(record.starts)
+    }
+
+    fn unit(&self, patch: &Patch) -> Box<dyn Unit> {
+        match &patch.source {
+            Source::Kernel(kernel) => Box::new(Pack::new(kernel)),
+            Source::Sample(sample) => Box::new(Player::new(sample, patch, self.config.sample_rate)),
+        }
+    }
+
+    fn change(&mut self, at: u64, node: NodeId, change: Change) {
+        self.send_about(at, node, |role| match role {
+            Role::Synth => Command::ChangeVoice(node, change),
+            Role::Effect => Command::ChangeEffect(node, change),
+        });
+    }
+
+    fn send_about(&mut self, at: u64, node: NodeId, command: impl FnOnce(Role) -> Command) {
+        if let Some(&Record { ref patch, group, starts }) = self.nodes.get(&node) {
+            let role = patch.role();
+            self.send(at.max(starts), (role == Role::Synth).then_some((group, starts)), command(role));
+        }
+    }
+
+    fn send(&mut self, frame: u64, voice: Option<(Group, u64)>, command: Command) {
+        self.sent += 1;
+        self.sender.send(Timed { frame, number: self.sent, voice, command });
+        self.free_spent();
+    }
+}

@@ -1,0 +1,67 @@
+//! The engine: a [`Controller`] that sends commands stamped with a frame, and a [`Renderer`] that obeys them.
+//!
+//! The sound depends only on the commands, their frames and, among equal frames, their order. It does not depend on
+//! how early they arrive, or on the size of the buffers that the renderer fills.
+
+mod bus;
+mod buses;
+mod command;
+mod controller;
+mod denormals;
+mod effect;
+mod fade;
+mod limiter;
+mod mix;
+mod node;
+mod pack;
+mod patch;
+mod player;
+mod post;
+mod renderer;
+mod resample;
+mod slide;
+mod status;
+mod voices;
+
+pub use command::{BusId, Group, NodeId};
+pub use controller::Controller;
+pub use patch::Patch;
+pub use renderer::Renderer;
+pub use slide::{Shape, Slide};
+pub use status::{Notice, Status};
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Config {
+    /// Frames to a second. Kernels must be made for the same rate.
+    pub sample_rate: u32,
+    /// One voice more than this makes the oldest fade.
+    pub voice_limit: usize,
+    /// Chooses the noise.
+    pub seed: u64,
+}
+
+impl Config {
+    pub fn new(sample_rate: u32) -> Self {
+        Self { sample_rate, voice_limit: 2048, seed: 0 }
+    }
+}
+
+/// An engine at frame 0. Its two halves may be on one thread or on two.
+pub fn engine(mut config: Config) -> (Controller, Renderer) {
+    config.voice_limit = config.voice_limit.max(1);
+    let status = Status::new(config.sample_rate);
+    let (sender, inbox, returns) = post::open(status.clone());
+    (Controller::new(&config, sender, status.clone()), Renderer::new(&config, inbox, returns, status))
+}
+
+/// The nearest whole number of frames. Negative times and NaN give 0.
+fn frames_in(seconds: f64, sample_rate: u32) -> u64 {
+    (seconds * f64::from(sample_rate)).round() as u64
+}
+
+/// Where frames that lie within one block are in that block.
+fn within_block(frames: &std::ops::Range<u64>) -> std::ops::Range<usize> {
+    let first = (frames.start % crate::BLOCK as u64) as usize;
+    first..first + (frames.end - frames.start) as usize
+}

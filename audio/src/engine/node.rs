@@ -1,0 +1,158 @@
+//! What every voice and effect has: an age, parameters that slide, a release and a fade.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::fade::Fade;
+use super::slide::{Slide, Sliding};
+use super::{Group, NodeId, Patch};
+use crate::graph::TICK;
+use crate::kernel::{DelayMemory, Machine};
+
+/// A parameter's name in a form that can be copied, and that means the same after a kernel is swapped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Key(u64);
+
+impl Key {
+    pub fn of(name: &str) -> Self {
+        let mut hasher = DefaultHasher::new();
+        name.hash(&mut hasher);
+        Self(hasher.finish())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Change {
+    Control(Key, f64, Slide),
+    Release,
+}
+
+struct Parameter {
+    key: Key,
+    value: Sliding,
+    is_given: bool,
+}
+
+pub(super) struct Node {
+    pub id: NodeId,
+    pub group: Group,
+    pub born: u64,
+    pub released: Option<u64>,
+    pub fade: Fade,
+    /// The frame at which its own lifetime ends.
+    pub ends: u64,
+    /// Here while the node is not in a machine.
+    pub memory: DelayMemory,
+    /// Whether another node carries on under this one's id.
+    pub is_superseded: bool,
+    parameters: Vec<Parameter>,
+    next_step: u64,
+    next_tick: u64,
+}
+
+/// The fastest rate below audio rate that has to be computed again.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stale {
+    Nothing,
+    Control,
+    Note,
+}
+
+impl Node {
+    pub fn new(id: NodeId, group: Group, patch: &Patch) -> Self {
+        let values: Vec<_> = patch.parameters().map(|(_, value)| value).collect();
+        let parameter = |(index, (name, value))| Parameter {
+            key: Key::of(name),
+            value: Sliding::steady(value),
+            is_given: patch.is_given(index),
+        };
+        Self {
+            id,
+            group,
+            born: 0,
+            released: None,
+            fade: Fade::FULL,
+            ends: u64::MAX,
+            memory: patch.as_kernel().map(|kernel| DelayMemory::new(kernel, &values)).unwrap_or_default(),
+            is_superseded: false,
+            parameters: patch.parameters().enumerate().map(parameter).collect(),
+            next_step: 0,
+            next_tick: 0,
+        }
+    }
+
+    pub fn apply(&mut self, change: Change, now: u64) {
+        match change {
+            Change::Control(key, value, slide) => {
+                if let Some(parameter) = self.parameters.iter_mut().find(|parameter| parameter.key == key) {
+                    parameter.value.slide_to(value, slide, now);
+                    parameter.is_given = true;
+                }
+            }
+            Change::Release => self.released = self.released.or(Some(now)),
+        }
+        // A fresh tick starts its straight lines from the present, not from before the change.
+        (self.next_step, self.next_tick) = (now, now);
+    }
+
+    /// Takes over another node's place in time, and the values that it was given.
+    pub fn succeed(&mut self, other: &mut Node) {
+        (self.born, self.released, other.is_superseded) = (other.born, other.released, true);
+        for given in other.parameters.iter().filter(|parameter| parameter.is_given) {
+            if let Some(parameter) = self.parameters.iter_mut().find(|parameter| parameter.key == given.key) {
+                (parameter.value, parameter.is_given) = (given.value, true);
+            }
+        }
+    }
+
+    pub fn value(&self, index: usize, now: u64) -> f64 {
+        self.parameters[index].value.at(now)
+    }
+
+    /// Whether a parameter or the release has changed since this was last asked.
+    pub fn take_step(&mut self, now: u64) -> bool {
+        let is_due = self.next_step <= now;
+        if is_due {
+            let steps = self.parameters.iter().map(|parameter| parameter.value.next_step(now));
+            self.next_step = steps.min().unwrap_or(u64::MAX);
+        }
+        is_due
+    }
+
+    pub fn next_step(&self) -> u64 {
+        self.next_step
+    }
+
+    /// The next frame at which [`update`](Self::update) has something to do.
+    pub fn next_update(&self) -> u64 {
+        self.next_step.min(self.next_tick)
+    }
+
+    /// Tells the machine what has changed by `now`.
+    pub fn update(&mut self, machine: &mut Machine, lane: usize, now: u64) -> Stale {
+        let (born, rate) = (self.born, f64::from(machine.kernel().graph().sample_rate));
+        let age_at = |frame: u64| frame.saturating_sub(born) as f64 / rate;
+        let mut stale = Stale::Nothing;
+        if self.next_tick <= now {
+            machine.begin_tick(lane, age_at(now), now);
+            self.next_tick = if machine.kernel().has_clock() { now + TICK as u64 } else { u64::MAX };
+            stale = Stale::Control;
+        }
+        if self.take_step(now) {
+            (0..self.parameters.len()).for_each(|index| machine.set_parameter(lane, index, self.value(index, now)));
+            machine.set_released(lane, self.released.map(age_at));
+            stale = Stale::Note;
+        }
+        stale
+    }
+}
+
+impl Stale {
+    pub fn refresh(self, machine: &mut Machine) {
+        if self == Self::Note {
+            machine.run_note_rate();
+        }
+        if self != Self::Nothing {
+            machine.run_control_rate();
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! What is to be played: a kernel or a sample, and values for its parameters.
+
+use super::player;
+use crate::graph::Role;
+use crate::{Kernel, Sample};
+
+#[derive(Clone, Debug)]
+pub struct Patch {
+    pub(super) source: Source,
+    /// By parameter: those that were given.
+    values: Vec<Option<f64>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Source {
+    Kernel(Kernel),
+    Sample(Sample),
+}
+
+impl Patch {
+    pub fn kernel(kernel: &Kernel) -> Self {
+        Self { source: Source::Kernel(kernel.clone()), values: vec![None; kernel.parameters().count()] }
+    }
+
+    /// The sample player. Its parameters are `amp`, `pan` and `rate`, which is backwards if negative; `start` and
+    /// `finish`, from 0 to 1; and an envelope of `attack`, `decay`, `sustain` and `release` in seconds, with
+    /// `attack_level`, `decay_level`, `sustain_level` and `env_curve`. Unless `sustain` or `dur` is given, the release
+    /// ends with the sample.
+    pub fn sample(sample: &Sample) -> Self {
+        Self { source: Source::Sample(sample.clone()), values: vec![None; player::PARAMETERS.len()] }
+    }
+
+    /// Each parameter's name, and its value here: the one given, or the default.
+    pub fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
+        let (kernel, sample) = match &self.source {
+            Source::Kernel(kernel) => (Some(kernel.parameters()), &[][..]),
+            Source::Sample(_) => (None, &player::PARAMETERS[..]),
+        };
+        let defaults = kernel.into_iter().flatten().chain(sample.iter().map(|&(name, default)| (name, default)));
+        defaults.zip(&self.values).map(|((name, default), given)| (name, given.unwrap_or(default)))
+    }
+
+    /// Gives a parameter a value. Returns false if there is none of that name.
+    pub fn set(&mut self, name: &str, value: f64) -> bool {
+        let index = self.parameters().position(|(known, _)| known == name);
+        index.map(|index| self.values[index] = Some(value)).is_some()
+    }
+
+    /// [`set`](Self::set), for a parameter that is known to exist.
+    ///
+    /// # Panics
+    /// If it does not.
+    #[must_use]
+    pub fn with(mut self, name: &str, value: f64) -> Self {
+        assert!(self.set(name, value), "there is no parameter called {name}");
+        self
+    }
+
+    pub(super) fn is_given(&self, index: usize) -> bool {
+        self.values[index].is_some()
+    }
+
+    pub(super) fn as_kernel(&self) -> Option<&Kernel> {
+        match &self.source {
+            Source::Kernel(kernel) => Some(kernel),
+            Source::Sample(_) => None,
+        }
+    }
+
+    pub(super) fn role(&self) -> Role {
+        self.as_kernel().map_or(Role::Synth, Kernel::role)
+    }
+
+    /// Another kernel, with those of the given values that it has a parameter for.
+    pub(super) fn carried_to(&self, kernel: &Kernel) -> Self {
+        let mut patch = Self::kernel(kernel);
+        for (_, (name, value)) in self.parameters().enumerate().filter(|&(index, _)| self.is_given(index)) {
+            patch.set(name, value);
+        }
+        patch
+    }
+}

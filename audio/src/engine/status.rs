@@ -1,0 +1,149 @@
+//! The sample clock, and how the engine is doing.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
+use std::time::Duration;
+
+/// Clones share one engine. Every method is real-time safe.
+#[derive(Clone, Debug)]
+pub struct Status(Arc<Figures>);
+
+#[derive(Debug, Default)]
+struct Figures {
+    sample_rate: u32,
+    frames: AtomicU64,
+    largest_callback: AtomicUsize,
+    voices: AtomicUsize,
+    sent: AtomicU64,
+    done: AtomicU64,
+    /// `done` as it stood after the last block, if that left nothing sounding.
+    done_in_silence: AtomicU64,
+    late_commands: AtomicU64,
+    underruns: AtomicU64,
+    /// The bits of an `f32`.
+    load: AtomicU32,
+    is_live: AtomicBool,
+    is_device_lost: AtomicBool,
+}
+
+impl Status {
+    pub(super) fn new(sample_rate: u32) -> Self {
+        Self(Arc::new(Figures { sample_rate, ..Figures::default() }))
+    }
+
+    pub fn sample_rate(&self) -> u32 {
+        self.0.sample_rate
+    }
+
+    /// The first frame that is not rendered yet, and so the earliest that a command can still meet. It is a multiple
+    /// of [`BLOCK`](crate::BLOCK).
+    pub fn frames(&self) -> u64 {
+        self.0.frames.load(Acquire)
+    }
+
+    /// The most frames that an output has asked for at once: the clock can jump by this much. 0 offline.
+    pub fn largest_callback(&self) -> usize {
+        self.0.largest_callback.load(Relaxed)
+    }
+
+    pub fn voices(&self) -> usize {
+        self.0.voices.load(Relaxed)
+    }
+
+    /// Whether no voice sounds, every effect's tail has died and no command waits.
+    pub fn is_idle(&self) -> bool {
+        self.0.done_in_silence.load(Acquire) == self.0.sent.load(Acquire)
+    }
+
+    /// Commands that arrived after their frame, and were obeyed at once.
+    pub fn late_commands(&self) -> u64 {
+        self.0.late_commands.load(Relaxed)
+    }
+
+    /// How often the output ran dry.
+    pub fn underruns(&self) -> u64 {
+        self.0.underruns.load(Relaxed)
+    }
+
+    /// The share of real time that rendering took over about the last second. 0 offline.
+    pub fn load(&self) -> f32 {
+        f32::from_bits(self.0.load.load(Relaxed))
+    }
+
+    pub(super) fn is_live(&self) -> bool {
+        self.0.is_live.load(Relaxed)
+    }
+
+    pub(crate) fn set_live(&self, is_live: bool) {
+        self.0.is_live.store(is_live, Relaxed);
+    }
+
+    /// Counts a command, and returns at least how many the renderer has yet to obey.
+    pub(super) fn count_sent(&self) -> u64 {
+        self.0.sent.fetch_add(1, Release) + 1 - self.0.done.load(Acquire)
+    }
+
+    pub(super) fn count_late(&self, commands: u64) {
+        self.0.late_commands.fetch_add(commands, Relaxed);
+    }
+
+    pub(super) fn publish(&self, frames: u64, voices: usize, done: u64, is_silent: bool) {
+        self.0.voices.store(voices, Relaxed);
+        self.0.done.store(done, Release);
+        self.0.frames.store(frames, Release);
+        self.0.done_in_silence.store(if is_silent { done } else { u64::MAX }, Release);
+    }
+
+    pub(crate) fn count_underrun(&self) {
+        self.0.underruns.fetch_add(1, Relaxed);
+    }
+
+    pub(crate) fn note_callback(&self, frames: usize, took: Duration) {
+        self.0.largest_callback.fetch_max(frames, Relaxed);
+        let seconds = (frames as f32 / self.0.sample_rate as f32).min(1.0);
+        self.0.load.store((self.load() * (1.0 - seconds) + took.as_secs_f32()).to_bits(), Relaxed);
+    }
+
+    pub(crate) fn lose_device(&self) {
+        self.set_live(false);
+        self.0.is_device_lost.store(true, Relaxed);
+    }
+
+    pub(super) fn is_device_lost(&self) -> bool {
+        self.0.is_device_lost.load(Relaxed)
+    }
+}
+
+/// Something that the user should be told. Each is given once.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    VoiceLimit {
+        limit: usize,
+    },
+    /// A voice of this kernel was ended, or this effect is bypassed until it is changed.
+    NotFinite {
+        kernel: String,
+    },
+    BusLimit {
+        limit: usize,
+    },
+    ChainLimit {
+        limit: usize,
+    },
+    DeviceLost,
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::VoiceLimit { limit } => write!(f, "more than {limit} voices at once: the oldest are faded out"),
+            Self::NotFinite { kernel } => write!(f, "{kernel} gave NaN or infinity, and was silenced"),
+            Self::BusLimit { limit } => write!(f, "more than {limit} buses at once: the newest play without effects"),
+            Self::ChainLimit { limit } => write!(f, "more than {limit} effects on one bus: the newest are left out"),
+            Self::DeviceLost => f.write_str("the audio device is gone; time goes on without sound"),
+        }
+    }
+}

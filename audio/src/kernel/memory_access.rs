@@ -1,0 +1,140 @@
+//! Every load and store that compiled code makes.
+//!
+//! An index that comes from a signal is masked or clamped here, as an integer, so that no graph and no value, not
+//! even NaN, can reach outside a table, a delay line or a data block.
+
+use cranelift_codegen::ir::types::{F32, F32X4, F64, F64X2, I32X4, I64};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
+
+use super::LANES;
+use super::emit::Emitter;
+use super::layout::{LineSlots, Slot};
+use crate::graph::{Line, Signal, Table};
+use crate::{BLOCK, DataBlock};
+
+const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+impl Emitter<'_, '_> {
+    pub fn load_slot(&mut self, vector: Type, slot: Slot) -> Value {
+        self.vectors.builder.ins().load(vector, TRUSTED, self.slots, 16 * slot as i32)
+    }
+
+    pub fn store_slot(&mut self, slot: Slot, value: Value) {
+        self.vectors.builder.ins().store(TRUSTED, value, self.slots, 16 * slot as i32);
+    }
+
+    /// Only effects have channels to read.
+    pub fn read_channel(&mut self, channel: usize) -> Value {
+        let sample = self.vectors.builder.ins().load(F32, TRUSTED, self.sound, (channel * BLOCK * 4) as i32);
+        let floats = self.vectors.builder.ins().splat(F32X4, sample);
+        self.vectors.widen(floats)
+    }
+
+    pub fn write_channel(&mut self, channel: usize, value: Value) {
+        let (mut value, mut stride) = (self.vectors.narrow(value), 16);
+        if self.vectors.is_wide() {
+            (value, stride) = (self.vectors.builder.ins().extractlane(value, 0), 4);
+        }
+        self.vectors.builder.ins().store(TRUSTED, value, self.sound, (channel * BLOCK * stride) as i32);
+    }
+
+    pub fn read_table(&mut self, table: Table, index: Signal) -> Value {
+        let values = self.graph.table_values(table);
+        let index = self.value(index);
+        let (index, last) = (self.vectors.index(index), self.vectors.integer(values.len() as u32 - 1));
+        let index = match values.len().is_power_of_two() {
+            true => self.vectors.builder.ins().band(index, last),
+            false => self.vectors.builder.ins().umin(index, last),
+        };
+        let start = self.vectors.builder.ins().iconst(I64, values.as_ptr() as i64);
+        self.gather(index, |_, _| start)
+    }
+
+    pub fn read_line(&mut self, line: Line, frames: Signal) -> Value {
+        let line = self.layout.lines.iter().find(|slots| slots.line == line).expect("a tapped line has slots");
+        let frames = self.value(frames);
+        let (one, longest) = (self.vectors.like(frames, 1.0), self.load_slot(self.vectors.float, line.longest));
+        let frames = self.vectors.max(frames, one);
+        let frames = self.vectors.min(frames, longest);
+        let frames = self.vectors.index(frames);
+        let index = self.vectors.builder.ins().isub(self.position.expect("lines have a position"), frames);
+        let index = self.wrap(line, index);
+        self.gather(index, |emitter, lane| emitter.line_start(line, lane))
+    }
+
+    pub fn write_line(&mut self, line: &LineSlots, value: Value) {
+        let index = self.wrap(line, self.position.expect("lines have a position"));
+        let floats = self.vectors.narrow(value);
+        for lane in 0..self.lanes() {
+            let start = self.line_start(line, lane);
+            let address = self.element(start, index, lane, 4);
+            let sample = self.vectors.builder.ins().extractlane(floats, lane);
+            self.vectors.builder.ins().store(TRUSTED, sample, address, 0);
+        }
+    }
+
+    pub fn read_data(&mut self, index: Signal) -> Value {
+        let Some(data) = &self.graph.data else { return self.vectors.number(self.vectors.float, 0.0) };
+        let address = self.data_address(data, index);
+        let value = self.vectors.builder.ins().load(F64, TRUSTED, address, 0);
+        self.vectors.builder.ins().splat(F64X2, value)
+    }
+
+    pub fn write_data(&mut self, index: Signal, value: Signal, when: Signal) -> Value {
+        let value = self.value(value);
+        if let Some(data) = &self.graph.data {
+            // A store that is not wanted goes to a spare place, since writing the old value back could undo a write
+            // by another thread.
+            let (address, mask) = (self.data_address(data, index), self.mask(when));
+            let is_wanted = self.vectors.first_is_set(mask);
+            let spare = self.vectors.builder.ins().iadd_imm_u(self.slots, 16 * self.layout.slot_count as i64);
+            let address = self.vectors.builder.ins().select(is_wanted, address, spare);
+            let first = self.vectors.builder.ins().extractlane(value, 0);
+            self.vectors.builder.ins().store(TRUSTED, first, address, 0);
+        }
+        value
+    }
+
+    fn data_address(&mut self, data: &DataBlock, index: Signal) -> Value {
+        let index = self.value(index);
+        let last = u32::try_from(data.len() - 1).unwrap_or(u32::MAX);
+        let (index, last) = (self.vectors.index(index), self.vectors.integer(last));
+        let index = self.vectors.builder.ins().umin(index, last);
+        let start = self.vectors.builder.ins().iconst(I64, data.address() as i64);
+        self.element(start, index, 0, 8)
+    }
+
+    fn lanes(&self) -> u8 {
+        if self.vectors.is_wide() { 1 } else { LANES as u8 }
+    }
+
+    fn wrap(&mut self, line: &LineSlots, index: Value) -> Value {
+        let mask = self.load_slot(I32X4, line.mask);
+        self.vectors.builder.ins().band(index, mask)
+    }
+
+    fn line_start(&mut self, line: &LineSlots, lane: u8) -> Value {
+        self.vectors.builder.ins().load(I64, TRUSTED, self.slots, 16 * line.addresses as i32 + 8 * i32::from(lane))
+    }
+
+    fn element(&mut self, start: Value, indices: Value, lane: u8, bytes: u32) -> Value {
+        let index = self.vectors.builder.ins().extractlane(indices, lane);
+        let index = self.vectors.builder.ins().uextend(I64, index);
+        let offset = self.vectors.builder.ins().ishl_imm_u(index, i64::from(bytes.ilog2()));
+        self.vectors.builder.ins().iadd(start, offset)
+    }
+
+    fn gather(&mut self, indices: Value, start: impl Fn(&mut Self, u8) -> Value) -> Value {
+        let mut floats = None;
+        for lane in 0..self.lanes() {
+            let start = start(self, lane);
+            let address = self.element(start, indices, lane, 4);
+            let sample = self.vectors.builder.ins().load(F32, TRUSTED, address, 0);
+            floats = Some(match floats {
+                None => self.vectors.builder.ins().splat(F32X4, sample),
+                Some(floats) => self.vectors.builder.ins().insertlane(floats, sample, lane),
+            });
+        }
+        self.vectors.widen(floats.expect("there is a lane"))
+    }
+}

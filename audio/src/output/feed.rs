@@ -1,0 +1,61 @@
+//! What an output's callback does, whether a device or the system clock calls it.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Instant;
+
+use super::recording::Tap;
+use crate::{CHANNELS, Renderer, Status};
+
+/// Frames rendered at a time, on the stack.
+const CHUNK: usize = 256;
+
+pub(super) struct Feed {
+    pub renderer: Renderer,
+    pub tap: Option<Tap>,
+}
+
+/// Shared by the output, its device's callback and its pacer.
+#[derive(Default)]
+pub(super) struct Link {
+    /// The callbacks only ever try this, and play silence if it is taken: that happens for the moment of attaching.
+    feed: Mutex<Option<Feed>>,
+    pub status: OnceLock<Status>,
+    pub is_going: AtomicBool,
+    /// Whether the system clock drives the engine, for want of a device.
+    pub is_paced: AtomicBool,
+}
+
+impl Link {
+    pub fn attach(&self, feed: Feed) {
+        self.status.get_or_init(|| feed.renderer.status().clone()).set_live(true);
+        *self.feed.lock().unwrap_or_else(PoisonError::into_inner) = Some(feed);
+    }
+
+    pub fn count_underrun(&self) {
+        self.status.get().filter(|_| self.is_going.load(Relaxed)).inspect(|status| status.count_underrun());
+    }
+
+    /// Hands the next `frames` frames to `play`, in order. Real-time safe.
+    pub fn pull(&self, frames: usize, mut play: impl FnMut([f32; CHANNELS])) {
+        let began = Instant::now();
+        let mut guard = self.feed.try_lock().ok();
+        let Some(Feed { renderer, tap }) = guard.as_mut().and_then(|feed| feed.as_mut()) else {
+            return (0..frames).for_each(|_| play([0.0; CHANNELS]));
+        };
+        if self.is_going.load(Relaxed) {
+            let mut chunk = [[0.0; CHANNELS]; CHUNK];
+            for done in (0..frames).step_by(CHUNK) {
+                let chunk = &mut chunk[..CHUNK.min(frames - done)];
+                renderer.render(chunk.as_flattened_mut());
+                tap.iter_mut().for_each(|tap| tap.write(chunk));
+                chunk.iter().copied().for_each(&mut play);
+            }
+        } else {
+            renderer.receive();
+            (0..frames).for_each(|_| play([0.0; CHANNELS]));
+        }
+        renderer.status().note_callback(frames, began.elapsed());
+    }
+}

@@ -1,0 +1,77 @@
+//! Plays a renderer in real time, on a sound device or on none.
+//!
+//! An output is opened first, since it decides the sample rate. It plays silence, with the engine's clock at frame 0,
+//! until it has been given a renderer and told to go.
+
+mod device;
+mod feed;
+mod paced;
+mod recording;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+pub use device::{DeviceError, DeviceInfo, devices};
+use feed::{Feed, Link};
+use paced::Pacer;
+pub use recording::Recording;
+
+use crate::Renderer;
+
+/// Dropping it stops the sound and drops the renderer.
+pub struct Output {
+    name: String,
+    sample_rate: u32,
+    link: Arc<Link>,
+    // The pacer stands by while a device plays, and is dropped first so that it does not take over from it.
+    _pacer: Pacer,
+    _stream: Option<cpal::Stream>,
+}
+
+impl Output {
+    /// Opens the device with this name, or with a name that contains it, or else the system's default. Without a
+    /// `sample_rate` it runs at 48 kHz if it can, and else at its own rate. If the device is lost, time goes on.
+    pub fn device(name: Option<&str>, sample_rate: Option<u32>) -> Result<Self, DeviceError> {
+        let link = Arc::<Link>::default();
+        let (name, sample_rate, stream) = device::open(name, sample_rate, &link)?;
+        Ok(Self { name, sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _stream: Some(stream) })
+    }
+
+    /// No device: the system clock paces the engine, through a buffer like a device's.
+    pub fn none(sample_rate: u32) -> Self {
+        let link = Arc::<Link>::default();
+        link.is_paced.store(true, Relaxed);
+        Self { name: "none".into(), sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _stream: None }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn sample_rate(&self) -> u32 {
+        self.sample_rate
+    }
+
+    /// Hands over the renderer. Commands are taken in from now on, but the clock waits for [`go`](Self::go).
+    pub fn attach(&mut self, renderer: Renderer) {
+        self.link.attach(Feed { renderer, tap: None });
+    }
+
+    /// [`attach`](Self::attach), with a copy of every frame that is played.
+    pub fn attach_and_record(&mut self, renderer: Renderer) -> Recording {
+        let (tap, recording) = recording::open(self.sample_rate);
+        self.link.attach(Feed { renderer, tap: Some(tap) });
+        recording
+    }
+
+    /// Starts the clock.
+    pub fn go(&self) {
+        self.link.is_going.store(true, Relaxed);
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        self.link.status.get().inspect(|status| status.set_live(false));
+    }
+}
