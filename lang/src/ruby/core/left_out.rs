@@ -1,0 +1,16 @@
+//! The parts of Ruby that reach outside a piece, which are refused by name.
+
+use crate::ruby::machine::Fault;
+
+const CONSTANTS: [(&str, &str); 5] = [
+    ("File Dir IO FileUtils Pathname CSV Tempfile STDIN STDOUT STDERR ARGF", "files"),
+    ("Socket TCPSocket TCPServer UDPSocket Net URI", "the network"),
+    ("Process Open3 Signal ENV ARGV", "the operating system"),
+    ("Thread Queue Ractor", "Ruby's own threads; use in_thread"),
+    ("ObjectSpace GC Marshal Binding TracePoint", "the inside of Ruby"),
+];
+
+pub(in crate::ruby) fn constant(name: &str) -> Option<Fault> {
+    let (_, subject) = CONSTANTS.iter().find(|(names, _)| names.split(' ').any(|known| known == name))?;
+    Some(Fault::new("NotImplementedError", format!("dacapo's Ruby leaves out {name}, which is for {subject}")))
+}
