@@ -34,7 +34,7 @@ pub use data::DataBlock;
 pub use engine::{BusId, Config, Controller, Group, NodeId, Notice, Patch, Renderer, Shape, Slide, Status, engine};
 pub use kernel::{CompileError, Kernel};
 pub use output::{DeviceError, DeviceInfo, Output, Recording, devices};
-pub use sample::{Sample, SampleError};
+pub use sample::{Sample, SampleError, SampleFacts};
 pub use wav::WavWriter;
 
 /// The engine works ahead to the next multiple of this many frames. See [`Renderer::render`].

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use symphonia::core::errors::Error;
-use symphonia::core::formats::TrackType;
 use symphonia::core::formats::probe::Hint;
+use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 
 /// 1 GB to a channel: an hour and a half at 48 kHz.
@@ -30,7 +30,33 @@ pub struct SampleError {
     cause: String,
 }
 
+/// What a file's header says of its sound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SampleFacts {
+    pub frames: usize,
+    pub channels: usize,
+    pub sample_rate: u32,
+}
+
 impl Sample {
+    /// Much quicker than [`load`](Self::load), unless the header leaves the length out.
+    pub fn facts(path: &Path) -> Result<SampleFacts, SampleError> {
+        let from_header = || {
+            let format = open(path).ok()?;
+            let track = format.default_track(TrackType::Audio)?;
+            let codec = track.codec_params.as_ref()?.audio()?;
+            let frames = usize::try_from(track.num_frames?).ok().filter(|frames| (1..=MOST_FRAMES).contains(frames))?;
+            let sample_rate = codec.sample_rate.filter(|&rate| rate > 0)?;
+            Some(SampleFacts { frames, channels: codec.channels.as_ref()?.count(), sample_rate })
+        };
+        std::panic::catch_unwind(from_header).ok().flatten().map(Ok).unwrap_or_else(|| {
+            let sample = Self::load(path)?;
+            let channels = 1 + usize::from(sample.0.right.is_some());
+            Ok(SampleFacts { frames: sample.frames(), channels, sample_rate: sample.sample_rate() })
+        })
+    }
+
     /// Reads WAV, FLAC, AIFF, Ogg Vorbis or MP3, whatever the file is called. Of more than two channels the first two
     /// are kept. A file that is cut short gives the sound that it has.
     pub fn load(path: &Path) -> Result<Self, SampleError> {
@@ -74,14 +100,17 @@ impl fmt::Debug for Sample {
     }
 }
 
-fn decode(path: &Path) -> Result<Sample, Error> {
+fn open(path: &Path) -> Result<Box<dyn FormatReader>, Error> {
     // Opening a pipe or a device could wait for ever.
     if !path.metadata()?.is_file() {
         return Err(io::Error::other("it is not a file").into());
     }
     let stream = MediaSourceStream::new(Box::new(File::open(path)?), Default::default());
-    let mut format =
-        symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default())?;
+    symphonia::default::get_probe().probe(&Hint::new(), stream, Default::default(), Default::default())
+}
+
+fn decode(path: &Path) -> Result<Sample, Error> {
+    let mut format = open(path)?;
     let track = format.default_track(TrackType::Audio).ok_or(Error::Unsupported("no sound"))?;
     let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(Error::Unsupported("no sound"))?;
     let (track, mut decoder) =

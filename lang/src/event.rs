@@ -20,6 +20,8 @@ pub enum EventKind {
     /// Begins a voice's release. Traced as `kill`.
     Release,
     Kill,
+    /// Sets options of the mixer that everything goes through, such as `volume`. Not traced.
+    Mixer,
     Cue,
     Print,
     Error,

@@ -6,10 +6,11 @@ mod event;
 mod notation;
 mod reader;
 mod reference;
-#[allow(dead_code, unused_imports)]
 mod ruby;
 mod session;
+mod sonic_pi;
 mod text;
+mod theory;
 mod trace;
 mod value;
 
@@ -17,6 +18,7 @@ pub use event::{Effect, Event, EventKind, Node, Outlet};
 pub use notation::Notation;
 pub use reference::{Entry, reference};
 pub use session::{Evaluation, Message, Options, Outcome, Program, RecursionReport, Report, STACK_SIZE, Session};
+pub use sonic_pi::SampleFolders;
 pub use text::{Diagnostic, Place, Severity, Source, decode};
 pub use trace::Trace;
 pub use value::Value;

@@ -8,21 +8,24 @@ use std::path::Path;
 pub enum Notation {
     #[default]
     Scheme,
+    SonicPi,
 }
 
 impl Notation {
-    pub const ALL: &[Self] = &[Self::Scheme];
+    pub const ALL: &[Self] = &[Self::Scheme, Self::SonicPi];
 
     /// As `--lang` takes it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Scheme => "scheme",
+            Self::SonicPi => "sonic-pi",
         }
     }
 
     pub fn extensions(self) -> &'static [&'static str] {
         match self {
             Self::Scheme => &["scm", "xtm"],
+            Self::SonicPi => &["rb", "spi", "txt"],
         }
     }
 

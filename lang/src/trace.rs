@@ -56,7 +56,7 @@ fn line(event: &Event) -> Option<Json> {
         EventKind::Synth => "synth",
         EventKind::Sample => "sample",
         EventKind::Fx => "fx",
-        EventKind::FxEnd => return None,
+        EventKind::FxEnd | EventKind::Mixer => return None,
         EventKind::Control => "control",
         EventKind::Release | EventKind::Kill => "kill",
         EventKind::Cue => "cue",

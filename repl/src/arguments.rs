@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use dacapo_lang::{Notation, Options, Program, Report, Source};
+use dacapo_lang::{Notation, Options, Program, Report, SampleFolders, Source};
 use dacapo_runtime::Rate;
 
 use crate::failure::Failure;
@@ -34,6 +34,10 @@ pub struct PieceArguments {
     #[arg(long, value_name = "MS", default_value = "250", value_parser = milliseconds)]
     pub budget: Duration,
 
+    /// A folder of samples, searched before those in DACAPO_SAMPLES and Sonic Pi's own; may be given several times
+    #[arg(long, value_name = "DIR", value_parser = folder)]
+    pub samples: Vec<PathBuf>,
+
     /// Write how the run went to this file, as JSON
     #[arg(long, value_name = "OUT")]
     pub report: Option<PathBuf>,
@@ -47,6 +51,7 @@ impl PieceArguments {
     pub fn options(&self, rate: Rate) -> Options {
         let mut options = Options::default();
         options.seed = self.seed;
+        options.samples = SampleFolders::with_usual(self.samples.iter().cloned());
         options.settings.rate = rate;
         options.settings.lookahead = self.lookahead;
         options.settings.budget = self.budget;
@@ -84,6 +89,10 @@ fn known<Words: IntoIterator<Item = &'static &'static str>>(words: impl Fn(Notat
 pub fn notation(name: &str) -> Result<Notation, String> {
     let names = || Notation::ALL.iter().map(|notation| notation.name()).collect::<Vec<_>>().join(", ");
     Notation::named(name).ok_or_else(|| format!("the languages are {}", names()))
+}
+
+pub fn folder(path: &str) -> Result<PathBuf, String> {
+    Some(PathBuf::from(path)).filter(|folder| folder.is_dir()).ok_or_else(|| "there is no such folder".into())
 }
 
 pub fn seconds(text: &str) -> Result<f64, String> {

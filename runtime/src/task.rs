@@ -1,6 +1,7 @@
 //! A job, with when it is to start and how long it may run.
 
 use std::cmp::Ordering;
+use std::num::NonZeroU32;
 use std::time::Duration;
 
 use crate::{RecursionId, Samples, WallTime};
@@ -51,11 +52,16 @@ pub(crate) struct Entry<J> {
     /// How many forebears in a row scheduled their successor for no later than their own time.
     pub standstill: u32,
     pub is_essential: bool,
+    /// Set for the rest of a task that stepped aside: the microseconds that it had run for.
+    pub spent: Option<NonZeroU32>,
 }
 
 impl<J> Task<J> {
     pub fn new(start: impl Into<Start>, recursion: RecursionId, job: J) -> Self {
-        Self { start: start.into(), entry: Entry { job, recursion, budget: 0, standstill: 0, is_essential: false } }
+        Self {
+            start: start.into(),
+            entry: Entry { job, recursion, budget: 0, standstill: 0, is_essential: false, spent: None },
+        }
     }
 
     /// Bounds the run time, to at most 71 minutes.

@@ -38,6 +38,7 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    #[allow(dead_code)]
     pub fn place(&self, span: Span) -> Place {
         span.place(&self.source)
     }

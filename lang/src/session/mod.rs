@@ -5,6 +5,7 @@
 
 mod incidents;
 mod message;
+mod news;
 mod performance;
 mod report;
 mod work;
@@ -17,11 +18,13 @@ use std::time::Duration;
 use dacapo_runtime::{Clock, Pulse, RecursionId, Samples, Settings, Task};
 
 pub use self::message::{Evaluation, Message, Outcome, Program};
+pub(crate) use self::news::News;
 pub(crate) use self::performance::Performance;
 pub use self::report::{RecursionReport, Report};
 pub(crate) use self::work::Work;
+use crate::sonic_pi::SonicPi;
 use crate::text::did_you_mean;
-use crate::{Diagnostic, EventKind, Notation, Outlet};
+use crate::{Diagnostic, EventKind, Notation, Outlet, SampleFolders};
 
 /// A session is to run on a thread with a stack of this many bytes, since freeing deeply nested data recurses.
 /// Only the part that is used takes memory.
@@ -37,11 +40,17 @@ pub struct Options {
     pub seed: u64,
     /// The run time of what is typed at the prompt, or of a file.
     pub evaluation_budget: Duration,
+    pub samples: SampleFolders,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { settings: Settings::default(), seed: 0, evaluation_budget: Duration::from_secs(5) }
+        Self {
+            settings: Settings::default(),
+            seed: 0,
+            evaluation_budget: Duration::from_secs(5),
+            samples: SampleFolders::default(),
+        }
     }
 }
 
@@ -55,6 +64,8 @@ pub struct Session {
     /// Where a clock that does not run has got to.
     position: Samples,
     evaluations: u64,
+    /// Started when it is first used.
+    sonic_pi: Option<SonicPi>,
 }
 
 impl Session {
@@ -72,6 +83,7 @@ impl Session {
             pulse: Rc::new(Pulse::start()?),
             position: Samples::ZERO,
             evaluations: 0,
+            sonic_pi: None,
         })
     }
 
@@ -96,6 +108,7 @@ impl Session {
 
     /// Runs the tasks that are released and are for a time before `end`, and sends out their events.
     pub fn run_until(&mut self, end: Samples) {
+        self.inform_sonic_pi();
         let (is_running, began) = {
             let scheduler = &mut self.performance.borrow_mut().scheduler;
             scheduler.take_a_break();
@@ -104,6 +117,7 @@ impl Session {
         loop {
             let Some(work) = self.performance.borrow_mut().begin_next(end) else { break };
             self.run(work);
+            self.inform_sonic_pi();
             let mut performance = self.performance.borrow_mut();
             performance.wind_up(end);
             if is_running && performance.scheduler.clock().stopwatch().saturating_sub(began) > LONGEST_STRETCH {
@@ -122,6 +136,11 @@ impl Session {
     fn run(&mut self, work: Work) {
         match work {
             Work::Evaluate(request) => self.evaluate(request.0, request.1),
+            Work::SonicPi(thread) => {
+                if let Some(sonic_pi) = &mut self.sonic_pi {
+                    sonic_pi.resume(&mut self.performance.borrow_mut(), thread);
+                }
+            }
         }
     }
 
@@ -132,6 +151,31 @@ impl Session {
                 let _ = (&self.pulse, crate::reader::read(&program.source));
                 self.performance.borrow_mut().conclude(evaluation, Outcome::Failed);
             }
+            Notation::SonicPi => self.evaluate_sonic_pi(evaluation, &program),
+        }
+    }
+
+    fn evaluate_sonic_pi(&mut self, evaluation: Evaluation, program: &Program) {
+        let performance = &mut self.performance.borrow_mut();
+        let start = || SonicPi::new(performance, self.pulse.clone(), self.options.samples.clone());
+        match self.sonic_pi.take().map_or_else(start, Ok) {
+            Ok(sonic_pi) => self.sonic_pi.insert(sonic_pi).evaluate(
+                performance,
+                evaluation,
+                program,
+                self.options.evaluation_budget,
+            ),
+            Err(error) => {
+                performance.report(error);
+                performance.conclude(evaluation, Outcome::Failed);
+            }
+        }
+    }
+
+    /// Lets Sonic Pi hear what has happened around it.
+    fn inform_sonic_pi(&mut self) {
+        if let Some(sonic_pi) = &mut self.sonic_pi {
+            sonic_pi.keep_up(&mut self.performance.borrow_mut());
         }
     }
 

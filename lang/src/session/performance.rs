@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use dacapo_runtime::{Clock, Cues, Metronome, Rate, Samples, Scheduler, Tempo, Timeline};
+use dacapo_runtime::{Clock, Cues, Metronome, Rate, RecursionId, Samples, Scheduler, Tempo, Timeline};
 
-use super::{Evaluation, Message, Options, Outcome, Work};
+use super::{Evaluation, Message, News, Options, Outcome, Work};
 use crate::{Diagnostic, Event, EventKind, Node, Outlet, Severity, Value};
 
 /// Bounds the memory that notes for the far future can take.
@@ -17,6 +17,8 @@ pub(crate) struct Performance {
     pub cues: Cues,
     /// What `set` stores and `get` reads.
     pub state: HashMap<Arc<str>, Value>,
+    /// Cues and settings that Sonic Pi has yet to hear of. None until it is started.
+    pub news: Option<Vec<News>>,
     pub seed: u64,
     /// The evaluation whose own code is running.
     pub evaluation: Option<Evaluation>,
@@ -37,6 +39,7 @@ impl Performance {
             metronome: Metronome::new(options.settings.rate, Tempo::default()),
             cues: Cues::default(),
             state: HashMap::new(),
+            news: None,
             seed: options.seed,
             evaluation: None,
             call: 0,
@@ -83,6 +86,12 @@ impl Performance {
         self.outbox.retain(|event| event.call != self.call || event.kind == EventKind::Print);
     }
 
+    /// Takes back the sounds from `time` on that a recursion has made and that have not gone out.
+    pub fn withdraw_sounds(&mut self, recursion: RecursionId, time: Samples) {
+        let name = Some(&self.scheduler.describe(recursion).name);
+        self.outbox.retain(|event| event.time < time || event.recursion.as_ref() != name || !event.starts_a_sound());
+    }
+
     /// Shows `text` at once, and traces it at the present logical time. A line that is left open is ended for the
     /// task when it finishes.
     pub fn print(&mut self, text: String) -> Result<(), Diagnostic> {
@@ -110,9 +119,13 @@ impl Performance {
 
     /// Tells the user. An error is also counted, and traced at the present logical time.
     pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.report_at(diagnostic, self.scheduler.now());
+    }
+
+    pub fn report_at(&mut self, diagnostic: Diagnostic, time: Samples) {
         if diagnostic.severity() == Severity::Error {
             self.errors += 1;
-            let mut event = self.event(EventKind::Error, diagnostic.message());
+            let mut event = Event::new(EventKind::Error, diagnostic.message(), time, self.rate());
             event.place = diagnostic.place().cloned();
             self.outbox.push(event.time, event);
         }

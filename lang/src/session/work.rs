@@ -3,6 +3,8 @@
 //! A notation joins the session with a variant here, an arm in `Session::run` that resumes it, and an arm in
 //! `Session::evaluate` that starts its programs. It acts on the world through [`Performance`](super::Performance).
 
+use std::cmp::Ordering;
+
 use dacapo_runtime::Job;
 
 use super::{Evaluation, Program};
@@ -10,6 +12,7 @@ use super::{Evaluation, Program};
 pub(crate) enum Work {
     /// Text that has yet to be read.
     Evaluate(Box<(Evaluation, Program)>),
+    SonicPi(Box<crate::sonic_pi::Thread>),
 }
 
 impl Work {
@@ -17,8 +20,18 @@ impl Work {
     pub(super) fn evaluation(&self) -> Option<Evaluation> {
         match self {
             Self::Evaluate(request) => Some(request.0),
+            Self::SonicPi(thread) => thread.evaluation(),
         }
     }
 }
 
-impl Job for Work {}
+impl Job for Work {
+    /// Sonic Pi's threads have an order of their own, and come after all else.
+    #[inline]
+    fn rank(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::SonicPi(one), Self::SonicPi(other)) => one.rank(other),
+            _ => matches!(self, Self::SonicPi(_)).cmp(&matches!(other, Self::SonicPi(_))),
+        }
+    }
+}

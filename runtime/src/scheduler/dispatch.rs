@@ -77,7 +77,12 @@ impl<J: Job> Scheduler<J> {
     fn begin(&mut self, time: Samples, entry: Entry<J>) -> Option<J> {
         let by = self.clock.now() - time;
         let is_late = by > self.tolerance && !entry.is_essential && self.clock.is_running();
+        let is_muted = is_late && self.settings.on_late == OnLate::Mute;
         let recursion = &mut self.recursions[entry.recursion];
+        if entry.spent.is_some() && is_late == recursion.is_late {
+            self.open(Turn::new(time, &entry, self.settings.budget, is_muted));
+            return Some(entry.job);
+        }
         let was_late = std::mem::replace(&mut recursion.is_late, is_late);
         if is_late {
             recursion.late += 1;
@@ -90,7 +95,6 @@ impl<J: Job> Scheduler<J> {
         }
         self.recursions[entry.recursion].calls += 1;
         self.totals.dispatched += 1;
-        let is_muted = is_late && self.settings.on_late == OnLate::Mute;
         self.open(Turn::new(time, &entry, self.settings.budget, is_muted));
         Some(entry.job)
     }

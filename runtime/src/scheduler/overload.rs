@@ -46,7 +46,7 @@ impl<J: Job> Scheduler<J> {
             if let Start::Sample(time) = start
                 && time != Samples::NEVER
             {
-                if is_own || turn.period.is_none() {
+                if is_own || turn.period.is_none() && time > turn.time {
                     turn.period = Some(time - turn.time);
                 }
                 if time <= turn.time {

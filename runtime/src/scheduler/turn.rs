@@ -54,7 +54,7 @@ impl Turn {
             is_essential: entry.is_essential,
             is_muted,
             budget: if entry.budget == 0 { default_budget } else { Duration::from_micros(entry.budget.into()) },
-            spent: Duration::ZERO,
+            spent: Duration::from_micros(entry.spent.map_or(0, |spent| spent.get().into())),
             spent_before_slice: Duration::ZERO,
             last_reading: Duration::ZERO,
             was_paused: false,
@@ -135,6 +135,17 @@ impl<J: Job> Scheduler<J> {
             self.recursions[turn.recursion].pending += 1;
             self.suspended.push_back((turn, rest));
         }
+    }
+
+    /// Lets the tasks of the same time that rank before `rest` go first. `rest` is no new call: it has what is left
+    /// of the budget.
+    pub fn step_aside(&mut self, rest: J) {
+        let Some(turn) = self.close().filter(|turn| !turn.is_stopped) else { return };
+        let micros = |duration: Duration| duration.as_micros().clamp(1, u32::MAX.into()) as u32;
+        let Turn { recursion, standstill, is_essential, .. } = turn;
+        let (budget, spent) = (micros(turn.budget), micros(turn.spent).try_into().ok());
+        self.recursions[recursion].pending += 1;
+        self.enqueue(turn.time, Entry { job: rest, recursion, budget, standstill, is_essential, spent });
     }
 
     /// Ends the running task's turn, if there is one.

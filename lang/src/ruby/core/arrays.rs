@@ -8,7 +8,7 @@ use super::MANY;
 use super::arithmetic::Arithmetic;
 use super::comparing::sort;
 use crate::ruby::machine::{Arguments, Fault, Outcome, Ruby};
-use crate::ruby::values::{Array, Key, Native, Value, check_length};
+use crate::ruby::values::{Key, Native, Value, check_length};
 
 pub(super) const ARRAY: &[Native] = &[
     Native("size length", 0, 0, |_, a| Ok(a.this.array()?.len().into())),
@@ -30,7 +30,15 @@ pub(super) const ARRAY: &[Native] = &[
         Ok(a.this.clone())
     }),
     Native("__to_a", 0, 0, |_, a| Ok(a.this.items()?.into())),
-    Native("__as", 1, 1, |_, a| Ok(Array::frozen(a.this.items()?, Some(a[0].class()?.clone())))),
+    // A copy of another class, and with another label if one is given.
+    Native("__as", 1, 2, |_, a| {
+        let mut copy = a.this.array()?.copy_as(Some(a[0].class()?.clone()));
+        if let Value::String(label) = &a[1] {
+            copy.label = Some(label.clone());
+        }
+        Ok(Value::Array(copy.into()))
+    }),
+    Native("__label", 0, 0, |_, a| Ok(a.this.array()?.label.clone().map(Value::String).into())),
     Native("+ __plus", 1, 1, |_, a| {
         check_length(a.this.array()?.len() + a[0].array()?.len())?;
         Ok([a.this.items()?, a[0].items()?].concat().into())

@@ -27,8 +27,10 @@ pub(super) const HASH: &[Native] = &[
     Native("default", 0, 0, |_, a| {
         a.this.hash().map(|hash| (!hash.default_is_block.get()).then(|| hash.default()).into())
     }),
-    Native("default=", 1, 1, |_, a| a.this.hash().map(|hash| hash.set_default(&a[0], false).into())),
-    Native("default_proc=", 1, 1, |_, a| a.this.hash().map(|hash| hash.set_default(&a[0], a[0].is_truthy()).into())),
+    Native("default=", 1, 1, |_, a| a.this.hash().map(|hash| hash.set_default(&a[0], false)).map(Value::from)),
+    Native("default_proc=", 1, 1, |_, a| {
+        a.this.hash().map(|hash| hash.set_default(&a[0], a[0].is_truthy())).map(Value::from)
+    }),
     Native("__to_h", 0, 0, |_, a| Ok(a.this.hash()?.entries().clone().into())),
     Native("__as", 1, 1, |_, a| Ok(Hash::frozen(a.this.hash()?.entries().clone(), Some(a[0].class()?.clone())))),
 ];

@@ -105,7 +105,7 @@ impl Host for NoHost {
         Err(super::Fault::new("RuntimeError", "nothing can be played while the built-ins are loaded").into())
     }
 
-    fn must_halt(&mut self) -> bool {
-        false
+    fn check_in(&mut self) -> super::Outcome<()> {
+        Ok(())
     }
 }

@@ -76,6 +76,7 @@ class Object
   def instance_variable_defined?(name) = instance_variables.include?(name.to_sym)
   def define_singleton_method(name, &body) = singleton_class.define_method(name, &body)
   def methods = self.class.instance_methods
+  def alias_method(name, original) = self.class.alias_method(name, original)
   def =~(_other) = nil
   def !~(other) = !(self =~ other)
   def to_enum(name = :each, *arguments) = Enumerator.allocate.__over(self, name, arguments)

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::MANY;
 use crate::ruby::machine::{Arguments, Fault, Fiber, Outcome, Ruby, Signal};
-use crate::ruby::values::{Array, Hash, Key, Native, Object, Range, Value};
+use crate::ruby::values::{Hash, Key, Native, Object, Range, Value};
 
 pub(super) const OBJECT: &[Native] = &[
     Native("==", 1, 1, |ruby, a| match a.this {
@@ -89,7 +89,7 @@ fn frozen_flag(value: &Value) -> Option<&Cell<bool>> {
 fn copy(value: &Value) -> Outcome {
     Ok(match value {
         Value::String(_) => value.text()?.into(),
-        Value::Array(array) => Value::Array(Rc::new(Array::new(value.items()?, array.class.clone()))),
+        Value::Array(array) => Value::Array(Rc::new(array.copy_as(array.class.clone()))),
         Value::Hash(hash) => {
             let copy = Rc::new(Hash::new(hash.entries().clone(), hash.class.clone()));
             copy.set_default(&hash.default(), hash.default_is_block.get());

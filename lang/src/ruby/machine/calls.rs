@@ -18,7 +18,6 @@ impl Ruby<'_> {
     /// Replaces the call's parts on the stack by its result, or by a new frame.
     #[inline]
     pub(super) fn call_site(&mut self, fiber: &mut Fiber, site: &Site) -> Outcome<()> {
-        self.tick()?;
         let block = match site.has_block.then(|| fiber.pop()) {
             None | Some(Value::Nil) => None,
             Some(Value::Proc(block)) => Some(block),

@@ -12,6 +12,8 @@ pub(crate) struct Fiber {
     pub(super) handlers: Vec<Handler>,
     /// The method that it starts with, until it has. The receiver and the arguments are on the stack.
     pub(super) first_call: Option<Symbol>,
+    /// Whether it was parked other than in a call, and so expects no answer.
+    pub(super) is_between_ops: bool,
 }
 
 pub(super) struct Frame {

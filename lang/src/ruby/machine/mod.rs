@@ -30,8 +30,9 @@ pub(crate) trait Host {
     /// Runs the function that was defined as `Method::Host(function)`.
     fn call(&mut self, function: usize, arguments: Arguments) -> Outcome;
 
-    /// Asked every few calls and passes of a loop. True ends the thread with [`Signal::Halt`].
-    fn must_halt(&mut self) -> bool;
+    /// Asked every few calls and passes of a loop. [`Signal::Halt`] ends the thread; [`Signal::Park`] parks it, if
+    /// it can be just then.
+    fn check_in(&mut self) -> Outcome<()>;
 }
 
 /// The right to run Ruby.
@@ -70,12 +71,33 @@ impl Ruby<'_> {
         outcome
     }
 
-    /// Counts a step of work, in the machine or in a loop of Rust's that a program can make long.
+    /// Counts a step of work where the thread cannot be parked, such as in a loop of Rust's.
     #[inline]
     pub fn tick(&mut self) -> Outcome<()> {
-        let ticks = self.world.ticks.get().wrapping_add(1);
-        self.world.ticks.set(ticks);
-        if ticks.is_multiple_of(32) && self.host.must_halt() { Err(Signal::Halt) } else { Ok(()) }
+        if self.is_time_to_check_in() && matches!(self.host.check_in(), Err(Signal::Halt)) {
+            return Err(Signal::Halt);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn is_time_to_check_in(&self) -> bool {
+        self.world.ticks.update(|ticks| ticks.wrapping_add(1));
+        self.world.ticks.get().is_multiple_of(32)
+    }
+
+    /// Checks in before the op numbered `op`, which is where the thread goes on if it is parked.
+    #[cold]
+    fn check_in_before(&mut self, fiber: &mut Fiber, op: usize) -> Outcome<()> {
+        match (self.host.check_in(), fiber.frames.last_mut()) {
+            (Err(Signal::Park), Some(frame)) if self.world.can_park() => {
+                frame.next_op = op;
+                fiber.is_between_ops = true;
+                Err(Signal::Park)
+            }
+            (Err(Signal::Park), _) => Ok(()),
+            (verdict, _) => verdict,
+        }
     }
 
     fn collect_cycles(&self) {

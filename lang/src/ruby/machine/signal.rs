@@ -45,12 +45,13 @@ pub(crate) struct Fault {
     pub(super) message: String,
     pub(super) help: Option<String>,
     pub(super) culprit: Option<String>,
+    pub(super) place: Option<Place>,
 }
 
 impl Fault {
     /// `class` names an exception class.
     pub fn new(class: &'static str, message: impl Into<String>) -> Self {
-        Self { class, message: message.into(), help: None, culprit: None }
+        Self { class, message: message.into(), help: None, culprit: None, place: None }
     }
 
     pub fn argument(message: impl Into<String>) -> Self {
@@ -67,6 +68,11 @@ impl Fault {
 
     pub fn maybe_help(self, help: Option<String>) -> Self {
         Self { help: help.or(self.help), ..self }
+    }
+
+    /// Blames another place than the running call.
+    pub fn at(self, place: Option<Place>) -> Self {
+        Self { place, ..self }
     }
 
     /// Narrows the place to this text, if the call contains it.

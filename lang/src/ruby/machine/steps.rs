@@ -14,6 +14,7 @@ impl Ruby<'_> {
         let mut started = Ok(());
         match fiber.first_call.take() {
             Some(name) => started = self.dispatch(fiber, 0, &name, None, false),
+            None if std::mem::take(&mut fiber.is_between_ops) => {}
             None => fiber.stack.push(answer),
         }
         loop {
@@ -54,9 +55,11 @@ impl Ruby<'_> {
                     Op::JumpUnless(_) | Op::JumpIfNil(_) => {}
                     // Only this one jumps back, so only it can make an endless loop.
                     Op::JumpIf(to) => {
-                        if fiber.pop().is_truthy() {
+                        if self.is_time_to_check_in() {
                             fiber.frames[depth - 1].next_op = next;
-                            self.tick()?;
+                            self.check_in_before(fiber, next - 1)?;
+                        }
+                        if fiber.pop().is_truthy() {
                             next = to as usize;
                         }
                     }
@@ -67,6 +70,9 @@ impl Ruby<'_> {
                     Op::Operate(operator, _) if operate(operator, &mut fiber.stack) => {}
                     Op::Call(site) | Op::Operate(_, site) => {
                         fiber.frames[depth - 1].next_op = next;
+                        if self.is_time_to_check_in() {
+                            self.check_in_before(fiber, next - 1)?;
+                        }
                         self.call_site(fiber, &code.sites[site as usize])?;
                         if fiber.frames.len() != depth {
                             break;

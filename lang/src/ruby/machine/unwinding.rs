@@ -56,20 +56,20 @@ impl Ruby<'_> {
 
     /// Makes an exception of a fault, and of a jump to a frame that is gone, and notes where it was raised.
     fn settle(&self, fiber: &Fiber, signal: Signal) -> Signal {
-        let (exception, culprit) = match signal {
-            Signal::Raise(exception) => (exception, None),
-            Signal::Fault(fault) => (self.exception(&fault), fault.culprit),
+        let (exception, culprit, place) = match signal {
+            Signal::Raise(exception) => (exception, None, None),
+            Signal::Fault(fault) => (self.exception(&fault), fault.culprit, fault.place),
             Signal::Jump(jump)
                 if self.world.can_park() && fiber.frames.iter().rev().all(|frame| frame.id != jump.frame) =>
             {
                 let word = if matches!(jump.goal, Goal::EndCall) { "break" } else { "return" };
                 let fault = Fault::new("LocalJumpError", format!("there is nothing here for {word} to leave"));
-                (self.exception(&fault.help("Use stop to end a thread, or next to end one pass.")), None)
+                (self.exception(&fault.help("Use stop to end a thread, or next to end one pass.")), None, None)
             }
             other => return other,
         };
         if !exception.holds_anything()
-            && let Some(place) = fiber.place()
+            && let Some(place) = place.or_else(|| fiber.place())
         {
             exception.hold(Origin { place: narrowed(place, culprit) });
         }

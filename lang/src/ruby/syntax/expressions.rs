@@ -1,5 +1,7 @@
 //! Lowers any node: literals and variables here, the rest by way of the neighbouring files.
 
+use std::collections::HashMap;
+
 use num_bigint::{BigInt, Sign};
 use num_rational::BigRational;
 use ruby_prism::{Node as Tree, NodeList};
@@ -105,7 +107,7 @@ impl Lowering<'_> {
                 }
             });
         }
-        Ok(Kind::Hash(lowered))
+        Ok(Kind::Hash(without_repeated_keys(lowered)))
     }
 
     /// What follows a `*` or `**`: if nothing does, the parameter that was declared the same way.
@@ -143,6 +145,29 @@ impl Lowering<'_> {
         let scope = self.optional(scope)?.unwrap_or_else(|| at.constant("Object"));
         Ok(Slot::Constant(Some(scope.into()), text(name.map_or(b"", |name| name.as_slice()))))
     }
+}
+
+/// When a symbol comes a second time, Ruby 3.1 drops its first entry, and works that value out just before the last
+/// value up to there. That decides which option gets which random number.
+fn without_repeated_keys(entries: Vec<(Option<Node>, Node)>) -> Vec<(Option<Node>, Node)> {
+    // A key, and the values to work out for it, of which the last counts. A dropped entry has none.
+    let (mut rows, mut places) = (Vec::<(Option<Node>, Vec<Node>)>::new(), HashMap::new());
+    for (key, value) in entries {
+        let mut values = vec![value];
+        if let Some(Node { kind: Kind::Symbol(name), .. }) = &key
+            && let Some(earlier) = places.insert(name.clone(), rows.len())
+        {
+            let dropped = std::mem::take(&mut rows[earlier].1);
+            let last = rows.last_mut().map(|(_, values)| values).filter(|values| !values.is_empty());
+            last.unwrap_or(&mut values).splice(..0, dropped);
+        }
+        rows.push((key, values));
+    }
+    let entry = |(key, mut values): (_, Vec<Node>)| match values.len() {
+        0 | 1 => Some((key, values.pop()?)),
+        _ => Some((key, values[0].span.node(Kind::Sequence(values)))),
+    };
+    rows.into_iter().filter_map(entry).collect()
 }
 
 pub(super) fn last_match(method: &str, arguments: Vec<Node>, at: Span) -> Kind {

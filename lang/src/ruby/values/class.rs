@@ -109,6 +109,15 @@ impl Class {
         self.methods.borrow().get(name).cloned()
     }
 
+    /// Those of its own methods that are written in Ruby.
+    pub fn ruby_methods(&self) -> Table<Rc<Proc>> {
+        let written = |(name, method): (&Symbol, &Method)| match method {
+            Method::Ruby(proc) => Some((name.clone(), proc.clone())),
+            _ => None,
+        };
+        self.methods.borrow().iter().filter_map(written).collect()
+    }
+
     pub fn method_names(&self) -> Vec<Symbol> {
         self.methods.borrow().keys().cloned().collect()
     }

@@ -50,19 +50,28 @@ pub(crate) struct Array {
     pub(super) items: RefCell<Vec<Value>>,
     /// Set for a ring, and for an instance of a subclass.
     pub class: Option<Rc<Class>>,
+    /// For a subclass to keep something in, since an array has no fields. Copies have it too.
+    pub label: Option<Rc<Text>>,
     pub is_frozen: Cell<bool>,
     pub(super) is_suspect: Cell<bool>,
 }
 
 impl Array {
     pub fn new(items: Vec<Value>, class: Option<Rc<Class>>) -> Self {
-        Self { items: items.into(), class, is_frozen: false.into(), is_suspect: false.into() }
+        Self { items: items.into(), class, label: None, is_frozen: false.into(), is_suspect: false.into() }
     }
 
     pub fn frozen(items: Vec<Value>, class: Option<Rc<Class>>) -> Value {
         let array = Self::new(items, class);
         array.is_frozen.set(true);
         Value::Array(Rc::new(array))
+    }
+
+    /// With the same items and label, and not frozen.
+    pub fn copy_as(&self, class: Option<Rc<Class>>) -> Self {
+        let mut copy = Self::new(self.items().clone(), class);
+        copy.label = self.label.clone();
+        copy
     }
 
     #[inline]

@@ -19,10 +19,6 @@ impl Key {
             other => Self(other.clone()),
         }
     }
-
-    pub fn symbol(name: &str) -> Self {
-        Self(Value::symbol(name))
-    }
 }
 
 impl PartialEq for Key {

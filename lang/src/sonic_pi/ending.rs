@@ -1,0 +1,68 @@
+//! Runs a thread's Ruby, and deals with each way in which that can end.
+
+use super::Named;
+use super::turn::{Turn, Wish};
+use crate::ruby::{Fiber, Signal, Value};
+use crate::{Diagnostic, Outcome};
+
+/// Sonic Pi plays this many seconds after logical time, which is when its threads learn that a sound has ended.
+pub(super) const SONIC_PI_LATENCY: f64 = 0.5;
+
+impl Turn<'_> {
+    /// Gives what the thread waits for, or None once it has ended.
+    #[inline]
+    pub fn run(mut self, fiber: &mut Fiber) -> Option<Wish> {
+        if self.thread.own.time.seconds() > self.thread.life.ends_at.get() {
+            return self.end(Outcome::Done(None));
+        }
+        loop {
+            let answer = std::mem::take(&mut self.thread.answer);
+            let ended = match self.ruby().resume(fiber, answer) {
+                Err(Signal::Park) => return self.wish,
+                Err(Signal::Halt) if matches!(self.wish, Some(Wish::Stop)) => return self.end(Outcome::Done(None)),
+                Err(signal) => Err(self.diagnose(signal, fiber)),
+                Ok(value) => Ok(value),
+            };
+            *fiber = match ended {
+                Ok(value) if self.thread.life.live_loop.borrow().is_none() => return self.finish(&value),
+                Ok(value) => self.next_pass(value),
+                Err(error) => self.recover(error),
+            }
+            .or_else(|| self.end(Outcome::Failed))?;
+        }
+    }
+
+    fn diagnose(&mut self, signal: Signal, fiber: &Fiber) -> Diagnostic {
+        let error = match (signal, self.wish.take()) {
+            (Signal::Raise(exception), _) => return self.ruby().diagnose(&exception),
+            (_, Some(Wish::Overrun(budget))) => {
+                self.performance.trace_overrun();
+                Diagnostic::error(format!("this ran for {} ms without sleeping, and was stopped", budget.as_millis()))
+                    .with_help("Put a sleep in the loop, or allow more with --budget.")
+            }
+            _ => Diagnostic::error("there is nothing here for break or return to leave"),
+        };
+        fiber.place().iter().fold(error, Diagnostic::at)
+    }
+
+    /// The prompt shows the value of a line, unless that is nothing or a sound.
+    fn finish<T>(&mut self, value: &Value) -> Option<T> {
+        let is_shown = self.thread.evaluation.is_some() && self.thread.run.file.is_none() && !value.is_nil();
+        let classes = &self.shared.classes;
+        let is_handle = [&classes.node, &classes.thread].iter().any(|class| self.world.is_a(value, class));
+        let text = (is_shown && !is_handle).then(|| self.ruby().inspect(value).unwrap_or_else(|_| value.brief()));
+        self.end(Outcome::Done(text))
+    }
+
+    fn end<T>(&mut self, outcome: Outcome) -> Option<T> {
+        if let Some(evaluation) = self.thread.evaluation {
+            self.performance.conclude(evaluation, outcome);
+        }
+        if let Some(Named { rings_until, .. }) =
+            self.thread.name.as_ref().and_then(|name| self.shared.named.get_mut(name))
+        {
+            *rings_until = Some((self.thread.run.number, self.thread.sounds_until + SONIC_PI_LATENCY));
+        }
+        None
+    }
+}

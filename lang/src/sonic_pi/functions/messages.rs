@@ -1,0 +1,24 @@
+//! MIDI and OSC messages, as events.
+
+use super::natives;
+use crate::EventKind;
+use crate::ruby::{Arguments, Outcome, Value};
+use crate::sonic_pi::plain::to_plain;
+use crate::sonic_pi::turn::Turn;
+
+natives! {
+    "__send_midi(command, port, values)" => |pi, a| send(pi, EventKind::Midi, a),
+    "__send_osc(path, address, values)" => |pi, a| send(pi, EventKind::Osc, a),
+}
+
+/// A value that is neither a number nor a string goes as its text.
+fn send(pi: &mut Turn, kind: EventKind, a: Arguments) -> Outcome {
+    let mut event = pi.event(kind, a[0].text()?, a.place());
+    event.to = Some(pi.ruby().string_of(&a[1])?.into());
+    for value in a[2].items()? {
+        let is_plain = value.is_number() || matches!(value, Value::String(_));
+        event.values.push(to_plain(&if is_plain { value } else { pi.ruby().inspect(&value)?.into() }));
+    }
+    pi.emit(event)?;
+    pi.take_steps(1, Value::Nil)
+}

@@ -1,0 +1,102 @@
+//! Sonic Pi's functions, by subject. Each is declared once, with its help and an example.
+//!
+//! One that calls a block, or is said more shortly in Ruby, is in the subject's `.rb` file. There the comment above a
+//! `def` at the top level is its help, and the indented part of the comment is its example. The others are declared
+//! with [`natives!`]. A name that starts with `__` is for the `.rb` files alone.
+
+mod cues;
+mod effects;
+mod messages;
+mod notes;
+mod random;
+mod reference;
+mod rings;
+mod samples;
+mod settings;
+mod synths;
+mod threads;
+mod time;
+
+pub(crate) use self::reference::reference;
+use super::turn::Turn;
+use crate::ruby::{Arguments, Method, Outcome, Symbol, Value, World};
+use crate::{Diagnostic, Source};
+
+type Body = fn(&mut Turn, Arguments) -> Outcome;
+
+struct Declaration {
+    /// As Ruby would write it, such as `play(note, *options)`. The number of arguments is checked by it.
+    signature: &'static str,
+    /// The help, then the example, indented by four.
+    comment: &'static [&'static str],
+    body: Body,
+}
+
+macro_rules! natives {
+    ($($(#[doc = $line:literal])* $signature:literal => $body:expr,)*) => {
+        pub(super) const NATIVES: &[super::Declaration] =
+            &[$(super::Declaration { signature: $signature, comment: &[$($line),*], body: $body }),*];
+    };
+}
+use natives;
+
+struct Subject {
+    heading: &'static str,
+    natives: &'static [Declaration],
+    file: &'static str,
+    ruby: &'static str,
+}
+
+macro_rules! subjects {
+    ($($heading:literal $file:literal $natives:expr,)*) => {
+        &[$(Subject { heading: $heading, natives: $natives, file: $file, ruby: include_str!($file) }),*]
+    };
+}
+
+const SUBJECTS: &[Subject] = subjects! {
+    "Time" "time.rb" time::NATIVES,
+    "Threads and functions" "threads.rb" threads::NATIVES,
+    "Cues and shared state" "cues.rb" cues::NATIVES,
+    "Rings and ticks" "rings.rb" rings::NATIVES,
+    "Random numbers" "random.rb" random::NATIVES,
+    "Notes, scales and chords" "notes.rb" notes::NATIVES,
+    "Synths" "synths.rb" synths::NATIVES,
+    "Samples" "samples.rb" samples::NATIVES,
+    "Effects and the mixer" "effects.rb" effects::NATIVES,
+    "Settings" "settings.rb" settings::NATIVES,
+    "MIDI and OSC" "messages.rb" messages::NATIVES,
+    "Printing and checking" "printing.rb" &[],
+};
+
+pub(super) struct Native {
+    pub name: &'static str,
+    pub fewest: usize,
+    pub most: usize,
+    pub body: Body,
+}
+
+impl Declaration {
+    fn native(&self) -> Native {
+        let (name, list) = self.signature.split_once('(').unwrap_or((self.signature, ""));
+        let parameters = list.trim_end_matches(')').split(", ").filter(|it| !it.is_empty() && !it.starts_with('&'));
+        let fewest = parameters.clone().filter(|it| !it.contains(['*', '=', ':'])).count();
+        let most = if list.contains('*') { usize::MAX } else { parameters.count() };
+        Native { name, fewest, most, body: self.body }
+    }
+}
+
+/// Defines every function, and gives those written in Rust, in the order of their numbers.
+pub(super) fn install(world: &World) -> Result<Vec<Native>, Diagnostic> {
+    let (classes, natives) = (&world.classes, SUBJECTS.iter().flat_map(|subject| subject.natives));
+    let natives: Vec<_> = natives.map(Declaration::native).collect();
+    for (number, native) in natives.iter().enumerate() {
+        world.define(&classes.functions, &Symbol::new(native.name), Some(Method::Host(number)));
+    }
+    classes.object.set_constant(&Symbol::new("SonicPiLang"), Value::Class(classes.functions.clone()));
+    world.run_built_in(&classes.object, &Source::built_in("classes.rb", include_str!("classes.rb")))?;
+    world.class("SonicPi").set_constant(&Symbol::new("RuntimeMethods"), Value::Class(classes.top_level.clone()));
+    for subject in SUBJECTS {
+        world.run_built_in(&classes.functions, &Source::built_in(subject.file, subject.ruby))?;
+    }
+    Ok(natives)
+}

@@ -1,0 +1,156 @@
+# What chooses the samples, and the options.
+def __sample_arguments(arguments)
+  count = arguments.index { |argument| argument.is_a?(Hash) || argument.is_a?(SonicPi::Core::SPMap) } || arguments.size
+  [arguments.take(count).flatten.compact.map { |part| part.is_a?(SonicPi::Buffer) ? part.path : part }, __options(*arguments.drop(count))]
+end
+
+def __matching_samples(wanted)
+  return wanted if wanted.empty?
+  return [*__sample_called(wanted[0])] if wanted.size == 1 && wanted[0].is_a?(Symbol)
+  sources = wanted.take_while { |part| part.is_a?(String) && __samples_at(part) }
+  paths = sources.empty? ? __all_samples : sources.flat_map { |source| __samples_at(source) }
+  wanted.drop(sources.size).inject(paths) { |left, filter| left.empty? ? left : __filter_samples(left, filter) }
+end
+
+def __filter_samples(paths, filter)
+  case filter
+  when Integer then [paths.ring[filter]]
+  when Symbol then paths.select { |path| __sample_name(path) == filter.to_s }
+  when Regexp then paths.select { |path| filter.match?(__sample_name(path)) }
+  when String then paths.select { |path| __sample_name(path).downcase.include?(filter.downcase) || path.end_with?("/#{filter}") }
+  when Proc then Array(filter.call(paths))
+  else raise ArgumentError, "#{filter.inspect} cannot choose a sample; a name, a number, a pattern or a lambda can"
+  end
+end
+
+def __one_sample(wanted) = __matching_samples(wanted)[0] || __tell_of_missing_sample(wanted)
+
+def __onsets(path)
+  nil until (found = __found_onsets(path))
+  found
+end
+
+def __parts(bounds) = bounds.each_cons(2).with_index.map { |(start, finish), index| { start:, finish:, index: } }.ring
+
+def __chosen_part(parts, choice)
+  part = choice.is_a?(Proc) ? choice.call(parts) : parts[__number(choice).round]
+  part.respond_to?(:to_ary) ? part[0] : part
+end
+
+# The order of these operations decides the last digit of a duration, and with it whether a `sync` is in time.
+def __stretch(beats, rate, path) = 1.0 / __positive(beats, "a stretch") * rate * (current_bpm / (60.0 / __buffer_of(path).duration))
+
+# Works the options that stretch and cut a sample out into `rate:`, `pitch:`, `start:` and `finish:`.
+def __sample_options(path, given)
+  options = __options(current_sample_defaults || {}, given.compact)
+  options[:rate] = __stretch(options[:beat_stretch], options[:rate] || 1, path) if options[:beat_stretch]
+  if options[:pitch_stretch]
+    factor = __stretch(options[:pitch_stretch], 1, path)
+    options.update(rate: factor * (options[:rate] || 1), pitch: options[:pitch].to_f - ratio_to_pitch(factor))
+  end
+  options[:rate] = pitch_to_ratio(options[:rpitch]) * (options[:rate] || 1) if options[:rpitch]
+  return options unless options[:onset] || options[:slice]
+  buffer, part = __buffer_of(path), { start: 0, finish: 1 }
+  part = __chosen_part(buffer.onset_slices, options.delete(:onset)) if options[:onset]
+  count = __positive((options[:num_slices] || 16).round, "num_slices:")
+  part = __chosen_part(buffer.slices(count, part[:start], part[:finish]), options.delete(:slice)) if options[:slice]
+  within = ->(fraction) { part[:start] + fraction * (part[:finish] - part[:start]) }
+  options.merge(start: within.(options[:start] || 0), finish: [within.(options[:finish] || 1), 1].min)
+end
+
+def __buffer_of(path) = SonicPi::SampleBuffer.new(path, *__sample_facts(path))
+
+# Plays a sample: by its name, by its path, or from a folder, where a number, a word, a pattern or a lambda chooses among
+# the files. Among its options are `amp:`, `pan:`, `rate:`, `start:` and `finish:`, an envelope, `lpf:` and `hpf:`;
+# `beat_stretch:` and `pitch_stretch:` fit it to so many beats, `rpitch:` tunes it, and `onset:` and `slice:` play a part.
+#     sample :loop_amen, beat_stretch: 2, slice: 3, num_slices: 8
+def sample(*choice_and_options, &block)
+  wanted, options = __sample_arguments(choice_and_options)
+  wanted = [*options.delete(:path)] if wanted.empty?
+  path = __one_sample(wanted) unless wanted.empty?
+  path ? __play_sample(path, __sample_options(path, options), &block) : __blank_node(options)
+end
+
+def __sample_seconds(arguments)
+  wanted, options = __sample_arguments(arguments)
+  path = __one_sample(wanted)
+  path ? __sample_length(path, __sample_options(path, options)) : current_beat_duration
+end
+
+# The beats for which a sample would play with these options. One that is missing counts as one beat.
+#     sample :loop_amen; sleep sample_duration(:loop_amen)
+def sample_duration(*choice_and_options) = __sample_seconds(choice_and_options).then { |seconds| __setting(:arg_bpm_scaling) ? rt(seconds) : seconds }
+
+# Sets the tempo so that a sample lasts one beat, or `num_beats:`.
+#     use_sample_bpm :loop_amen, num_beats: 4
+#     assert_similar sample_duration(:loop_amen), 4
+def use_sample_bpm(*choice_and_options)
+  use_bpm 60.0 / __sample_seconds(choice_and_options) * (__sample_arguments(choice_and_options)[1][:num_beats] || 1)
+end
+
+# As `use_sample_bpm`, for the length of the block.
+#     with_sample_bpm(:loop_amen) { sample :loop_amen; sleep 1 }
+def with_sample_bpm(*choice_and_options, &block)
+  wanted, options = __sample_arguments(choice_and_options)
+  with_bpm(60.0 / (sample_buffer(*wanted)&.duration || current_beat_duration) * (options[:num_beats] || 1), &block)
+end
+
+# A sample's `duration`, `num_frames`, `num_chans`, `sample_rate`, `path` and `onsets`.
+#     assert sample_buffer(:bd_haus).duration > 0
+def sample_buffer(*choice) = __one_sample(__sample_arguments(choice)[0])&.then { |path| __buffer_of(path) }
+
+# The same as `sample_buffer`.
+#     assert sample_info(:bd_haus).num_chans > 0
+def sample_info(*choice) = sample_buffer(*choice)
+
+# The paths of all samples that a choice fits, as a ring.
+#     assert_equal sample_paths(:bd_haus).size, 1
+def sample_paths(*choice) = __matching_samples(__sample_arguments(choice)[0]).ring
+
+# Reads a sample ahead of its first use.
+#     load_sample :bd_haus
+def load_sample(*choice) = sample_buffer(*choice)
+
+# Reads all samples that a choice fits. A list of names is each of them.
+#     load_samples [:bd_haus, :loop_amen]
+def load_samples(*choice)
+  wanted = __sample_arguments(choice)[0]
+  (wanted.all?(Symbol) ? wanted : __matching_samples(wanted)).filter_map { |one| load_sample(one) }
+end
+
+# Whether a sample has been read in this run.
+#     load_sample :bd_haus; assert sample_loaded?(:bd_haus)
+def sample_loaded?(*choice) = sample_paths(*choice).first.then { |path| !!path && __is_loaded?(path) }
+
+# Forgets samples, so that their files are read again.
+#     load_sample :bd_haus; sample_free :bd_haus; assert_not sample_loaded?(:bd_haus)
+def sample_free(*choices) = choices.each { |choice| sample_paths(choice).each { |path| __forget_sample(path) } }
+
+# Forgets all samples.
+#     load_sample :bd_haus; sample_free_all; assert_not sample_loaded?(:bd_haus)
+def sample_free_all = __forget_sample(nil)
+
+# The names of all samples in the sample folders, as a ring.
+#     assert all_sample_names.include?(:bd_haus)
+def all_sample_names
+  # Sonic Pi leaves this one off its lists, and a random choice from them is to be the same here.
+  (__all_samples.map { |path| __sample_name(path).to_sym }.uniq.sort - [:bass_trance_c]).ring
+end
+
+# The first words of the samples' names, as a ring.
+#     assert sample_groups.include?(:bd)
+def sample_groups = all_sample_names.map { |name| name.to_s.split("_")[0].to_sym }.uniq.sort.ring
+
+# The names of the samples of a group, as a ring.
+#     sample sample_names(:bd).choose
+def sample_names(group)
+  names = all_sample_names.select { |name| name.start_with?("#{group}_") }
+  names.empty? ? ring(:"#{group}_*") : names
+end
+
+# A named stretch of so many beats, for `with_fx :record`. dacapo does not record into it, and warns when it is played.
+#     assert_equal buffer(:take, 4).duration, 4
+def buffer(name = nil, beats = 8)
+  return SonicPi::Lookup.new { |*arguments| buffer(*arguments) } unless name
+  SonicPi::Buffer.new("the buffer #{name}", bt(beats || 8) * 44_100, 2, 44_100)
+end

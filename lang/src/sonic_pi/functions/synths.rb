@@ -1,0 +1,38 @@
+# Plays notes one after another, a beat each.
+#     play_pattern [:c4, :e4, :g4]
+def play_pattern(notes, *options) = play_pattern_timed(notes, 1, *options)
+
+# Plays notes one after another, each for its time. The times go round.
+#     play_pattern_timed [:c4, :e4, :g4], [0.5, 0.25], release: 0.1
+def play_pattern_timed(notes, times, *options)
+  times, options = times.respond_to?(:to_ary) ? times.ring : ring(times), options.last.is_a?(Hash) ? options.last : {}
+  notes.each_with_index do |note, index|
+    play note, options.merge(duration: times[index])
+    sleep times[index]
+  end
+end
+
+# Plays the sound card's input under a name, inside the present effects; `:stop` ends it. `stereo:` takes two channels.
+#     live_audio :voice; sleep 1; live_audio :voice, :stop
+def live_audio(name, *stop_or_options)
+  return __live_input(name, nil, {}) if !stop_or_options.empty? && [nil, :stop].include?(stop_or_options[0])
+  options = __options(*stop_or_options.grep(Hash))
+  __live_input(name, __is_yes?(options.delete(:stereo)) ? :live_audio_stereo : :live_audio_mono, options)
+end
+
+module SonicPi::RuntimeMethods
+  def load_synthdefs(*) = __warn("dacapo cannot load SuperCollider's synths; write yours in its DSP language")
+  alias load_synthdef load_synthdefs
+
+  def play_nested_pattern(pattern, mode: :notes, beat_length: 1, **)
+    pattern.each do |step|
+      parts, beats = step.is_a?(Hash) ? step.values_at(:val, :over) : [step, 1]
+      if parts.is_a?(Array)
+        play_nested_pattern(parts, mode:, beat_length: beat_length * beats.to_f / parts.sum { |part| part.is_a?(Hash) ? part[:over] : 1 })
+      else
+        mode == :samples ? sample(step) : mode == :lambdas ? step.call : play(step)
+        sleep beat_length
+      end
+    end
+  end
+end

@@ -1,0 +1,94 @@
+# What `delay:`, `sync:` and `sync_bpm:` ask a new thread to wait for.
+def __await_start(options)
+  sleep options[:delay] if options[:delay]
+  options[:sync_bpm] ? sync_bpm(options[:sync_bpm]) : options[:sync] && sync(options[:sync])
+end
+
+# Runs the block in a new thread, which inherits the tempo, the settings and the effects. With `name:`, it is not
+# started while one of that name runs. `delay:` and `sync:` hold it back, and `seed:` sets its random numbers.
+#     in_thread { play 60; sleep 1; play 64 }
+#     play 48
+def in_thread(*options, &block)
+  raise ArgumentError, "in_thread needs a block: do … end" unless block
+  options = __options(*options)
+  __spawn(block, options[:name], options[:seed]) do
+    __await_start(options)
+    block.call
+  end
+end
+
+# Repeats the block in a thread, and cues `name` at each pass. Evaluating it again changes the block from the next pass
+# on. `delay:`, `sync:` and `sync_bpm:` hold back the first pass, `seed:` sets its random numbers, and `auto_cue: false`
+# leaves out the cues. A block with a parameter gets `init:`, and then what the pass before gave.
+#     live_loop(:pulse) { play 48, release: 0.2; sleep 0.5 }
+def live_loop(name, *options, &block)
+  raise ArgumentError, "live_loop needs a block: do … end" unless block
+  options = __options(*options)
+  raise ArgumentError, "#{name.inspect} would wait for itself for ever" if name == (options[:sync_bpm] || options[:sync])
+  __live_loop(name, block, options.fetch(:auto_cue, true)) do
+    __await_start(options)
+    use_random_seed options[:seed] if options[:seed]
+    options.fetch(:init, 0)
+  end
+end
+
+def __pass(body, argument, name)
+  if name
+    __steps(1)
+    __cue_loop(name)
+  end
+  body.arity == 0 ? body.call : body.call(argument)
+end
+
+# Repeats the block for ever. Each pass must sleep or sync.
+#     loop { play 60; sleep 1 }
+def loop(&block)
+  return to_enum(:loop) unless block
+  super() do
+    start = __moment
+    yield
+    raise SonicPi::Lang::Core::ZeroTimeLoopError, "this loop never sleeps; each pass needs a sleep or a sync" unless __has_waited_since?(start)
+  end
+end
+
+# Defines a function that gives what the block gave. The block runs once, however often this is evaluated, unless
+# `override:` is true.
+#     defonce(:riff) { scale(:e3, :minor).shuffle }
+#     play riff.first
+def defonce(name, *options, &block)
+  return if __is_defined?(name) && !__options(*options)[:override]
+  value = :undefined
+  define(name) { value }
+  __spawn(block, nil, nil) { value = block.call }
+  nil
+end
+
+# Does nothing: put an `n` before a `define` to leave it out.
+#     ndefine(:later) { play 60 }
+def ndefine(name, &block) = nil
+
+# Starts a file as a run of its own. A relative path counts from the folder of the piece.
+#     assert_error(IOError) { run_file "no such piece.rb" }
+def run_file(path) = __run_file(path)
+
+# Runs a file in this thread, as if it stood here.
+#     assert_error(IOError) { eval_file "no such piece.rb" }
+def eval_file(path) = __load_file(path).call
+
+# Runs the block if the condition is true or a number other than 0.
+#     on(bools(1, 0).tick) { play 60 }
+def on(condition, &block) = (yield if __is_yes?(condition))
+
+# Leaves the block out.
+#     comment { play 60 }
+def comment(*reasons, &block) = nil
+
+# Runs the block: the opposite of `comment`.
+#     uncomment { play 60 }
+def uncomment(*reasons, &block) = yield
+
+# A program may define these for itself, so they stand among its own functions.
+module SonicPi::RuntimeMethods
+  def load_buffer(*) = raise(NotImplementedError, "dacapo has no editor for load_buffer to fill; run_file plays a file")
+  def load_example(*) = raise(NotImplementedError, "dacapo has no editor for load_example to fill; run_file plays a file")
+end

@@ -1,0 +1,115 @@
+//! Live loops. A new version takes over at the next pass; if it fails, the last good one plays on, in phase.
+
+use std::rc::Rc;
+
+use super::instant::Instant;
+use super::sounding::OpenEffect;
+use super::thread::Surroundings;
+use super::turn::Turn;
+use crate::ruby::{Fiber, Method, Proc, Symbol, Value};
+use crate::{Diagnostic, Place};
+
+pub(super) struct LiveLoop {
+    pub name: Symbol,
+    pub latest: Version,
+    /// The last version that got through a pass.
+    pub good: Option<Version>,
+}
+
+#[derive(Clone)]
+pub(super) struct Version {
+    pub body: Rc<Proc>,
+    pub cues_itself: bool,
+    /// The number of the run that last moved the loop, and the effect that it put it in.
+    pub run: u32,
+    pub effect: Option<Rc<OpenEffect>>,
+}
+
+pub(super) struct Pass {
+    version: Version,
+    argument: Value,
+    start: Surroundings,
+    syncs_before: u64,
+    /// Set when this pass stands in for one that failed at that time.
+    pub silent_before: Option<Instant>,
+}
+
+impl Turn<'_> {
+    /// Called when a pass has ended with `value`, or the wait before the first has. None if the loop is to end.
+    pub fn next_pass(&mut self, value: Value) -> Option<Fiber> {
+        let mut silent_before = None;
+        if let Some(pass) = &self.thread.pass {
+            if self.thread.own.time <= pass.start.time && self.thread.syncs == pass.syncs_before {
+                let (name, place) = (self.loop_name()?, pass.version.body.place());
+                let error = Diagnostic::error(format!("the live loop :{name} never sleeps")).at(&opening(&place));
+                return self.recover(error.with_help("Each pass needs a sleep or a sync."));
+            }
+            self.thread.life.live_loop.borrow_mut().as_mut()?.good = Some(pass.version.clone());
+            silent_before = pass.silent_before;
+        }
+        self.begin_pass(value, silent_before, true)
+    }
+
+    fn begin_pass(&mut self, argument: Value, silent_before: Option<Instant>, is_new: bool) -> Option<Fiber> {
+        let (name, version) =
+            self.thread.life.live_loop.borrow().as_ref().map(|it| (it.name.clone(), it.latest.clone()))?;
+        self.thread.own.effect = version.effect.clone();
+        let cue = (version.cues_itself && is_new).then_some(name);
+        let arguments = [Value::Proc(version.body.clone()), argument.clone(), cue.into()];
+        let (start, syncs_before) = (self.thread.own.clone(), self.thread.syncs);
+        self.thread.pass = Some(Box::new(Pass { version, argument, start, syncs_before, silent_before }));
+        Some(Fiber::sending(&self.world.main, Symbol::new("__pass"), &arguments))
+    }
+
+    fn loop_name(&self) -> Option<Symbol> {
+        self.thread.life.live_loop.borrow().as_ref().map(|live_loop| live_loop.name.clone())
+    }
+
+    /// Tells of an error. If it is in code that an edit brought, takes that edit back and gives a pass to go on with.
+    pub fn recover(&mut self, error: Diagnostic) -> Option<Fiber> {
+        let pass = self.thread.pass.take();
+        let restored =
+            pass.as_ref().and_then(|pass| self.restore_function(error.place()).or_else(|| self.restore_body(pass)));
+        let (Some(pass), Some(name)) = (pass, restored) else {
+            let help = self.loop_name().map(|name| format!("The loop :{name} has stopped."));
+            self.report(error.with_optional_help(help));
+            return None;
+        };
+        if self.thread.own.warped_from.unwrap_or(self.thread.own.time) == pass.start.time {
+            self.performance.withdraw_sounds(self.thread.recursion, pass.start.time.sample(self.performance.rate()));
+        }
+        self.report(error.with_help(format!("The previous version of :{name} is still playing.")));
+        let failed = std::mem::replace(&mut self.thread.own, pass.start);
+        self.performance.scheduler.renew_budget(self.performance.scheduler.settings().budget);
+        self.begin_pass(pass.argument, Some(failed.warped_from.unwrap_or(failed.time)), false)
+    }
+
+    fn restore_body(&mut self, failed: &Pass) -> Option<Symbol> {
+        let mut live_loop = self.thread.life.live_loop.borrow_mut();
+        let LiveLoop { name, latest, good } = live_loop.as_mut()?;
+        // A still newer version has come meanwhile, and is to be tried.
+        if latest.run == failed.version.run {
+            *latest = good.clone().filter(|good| good.run != failed.version.run)?;
+        }
+        Some(name.clone())
+    }
+
+    /// Puts back the function that `place` lies in, if the latest run changed it.
+    fn restore_function(&mut self, place: Option<&Place>) -> Option<Symbol> {
+        let (place, top_level) = (place?, &self.world.classes.top_level);
+        let (name, earlier) = top_level.ruby_methods().into_iter().find_map(|(name, function)| {
+            let (whole, earlier) = (function.place(), self.shared.earlier_functions.get(&name)?);
+            let is_inside =
+                std::sync::Arc::ptr_eq(whole.source(), place.source()) && whole.bytes().contains(&place.bytes().start);
+            (is_inside && earlier.place().text() != whole.text()).then(|| (name, earlier.clone()))
+        })?;
+        self.world.define(top_level, &name, Some(Method::Ruby(earlier)));
+        Some(name)
+    }
+}
+
+/// The first line of a block.
+fn opening(block: &Place) -> Place {
+    let start = block.bytes().start;
+    Place::new(block.source(), start..start + block.text().find('\n').unwrap_or(block.text().len()))
+}

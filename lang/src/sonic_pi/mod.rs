@@ -1,0 +1,192 @@
+//! Sonic Pi: its threads as tasks of the scheduler, and its functions.
+//!
+//! Each evaluated text is a *run*, which starts one [`Thread`]. While a thread runs it has a [`Turn`], through which
+//! the functions in `functions` act on it and on the performance.
+
+mod catalogue;
+mod cues;
+mod ending;
+mod functions;
+mod head_start;
+mod instant;
+mod live_loop;
+mod options;
+mod paths;
+mod plain;
+mod samples;
+mod settings;
+mod sounding;
+mod stream;
+mod thread;
+mod turn;
+
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
+use std::rc::{Rc, Weak};
+use std::time::Duration;
+
+use dacapo_runtime::{Pulse, Rate, Samples, Task};
+
+pub(crate) use self::functions::reference;
+use self::instant::Instant;
+pub use self::samples::SampleFolders;
+pub(crate) use self::thread::Thread;
+use self::thread::{Life, Run};
+use self::turn::Turn;
+use crate::ruby::{Class, Fiber, Proc, Symbol, Table, World};
+use crate::session::{News, Performance, Work};
+use crate::{Diagnostic, Evaluation, Outcome, Program, Source};
+
+pub(crate) struct SonicPi {
+    world: World,
+    shared: Shared,
+    pulse: Rc<Pulse>,
+}
+
+/// What all threads have in common, apart from Ruby's own globals.
+struct Shared {
+    natives: Vec<functions::Native>,
+    classes: Classes,
+    catalogue: catalogue::Catalogue,
+    samples: samples::Library,
+    cues: cues::Board,
+    /// The threads that have names, by name. A live loop's starts with `live_loop_`.
+    named: Table<Named>,
+    /// The user's functions as they were before the latest run.
+    earlier_functions: Table<Rc<Proc>>,
+    closed_effects: sounding::ClosedEffects,
+    live_inputs: Table<crate::ruby::Value>,
+    /// What has been warned of since the latest run.
+    warnings: HashSet<String>,
+    /// By which every note is detuned.
+    cents: f64,
+    /// By which threads run before their logical time. See [`head_start`].
+    head_start: Samples,
+    runs: u32,
+    threads: u32,
+}
+
+struct Named {
+    life: Weak<Life>,
+    /// Within this run, the name stays taken until this many seconds, when the thread's last sound has ended.
+    rings_until: Option<(u32, f64)>,
+}
+
+struct Classes {
+    ring: Rc<Class>,
+    map: Rc<Class>,
+    node: Rc<Class>,
+    thread: Rc<Class>,
+}
+
+impl SonicPi {
+    pub fn new(performance: &mut Performance, pulse: Rc<Pulse>, folders: SampleFolders) -> Result<Self, Diagnostic> {
+        let world = World::new()?;
+        let natives = functions::install(&world)?;
+        let [ring, map, node, thread] =
+            ["Core::RingVector", "Core::SPMap", "Node", "Thread"].map(|name| world.class(&format!("SonicPi::{name}")));
+        let shared = Shared {
+            natives,
+            classes: Classes { ring, map, node, thread },
+            catalogue: catalogue::Catalogue::default(),
+            samples: samples::Library::new(folders),
+            cues: cues::Board::default(),
+            named: HashMap::default(),
+            earlier_functions: HashMap::default(),
+            closed_effects: Rc::default(),
+            live_inputs: HashMap::default(),
+            warnings: HashSet::new(),
+            cents: 0.0,
+            head_start: Samples::ZERO,
+            runs: 0,
+            threads: 0,
+        };
+        let mut sonic_pi = Self { world, shared, pulse };
+        let time = Samples::ZERO;
+        for (name, value) in performance.state.clone() {
+            sonic_pi.hear(performance, News { name, value, is_setting: true, time });
+        }
+        performance.news = Some(Vec::new());
+        Ok(sonic_pi)
+    }
+
+    /// Starts a run, which has `budget` until it first sleeps. Text that cannot be read changes nothing.
+    pub fn evaluate(
+        &mut self,
+        performance: &mut Performance,
+        evaluation: Evaluation,
+        program: &Program,
+        budget: Duration,
+    ) {
+        let loaded = match program.file {
+            Some(_) => self.world.load(&program.source),
+            None => self.world.load_line(&program.source),
+        };
+        let top_level = match loaded {
+            Ok(top_level) => top_level,
+            Err(error) => {
+                performance.report(error);
+                return performance.conclude(evaluation, Outcome::Failed);
+            }
+        };
+        if let Some(file) = &program.file {
+            performance.cancel(|_, work| matches!(work, Work::SonicPi(thread) if thread.is_restarted_by(file)));
+        }
+        self.shared.earlier_functions = self.world.classes.top_level.ruby_methods();
+        self.shared.warnings.clear();
+        self.shared.samples.look_afresh();
+        self.shared.allow_for(&program.source, performance.rate());
+        let (rate, scheduler) = (performance.rate(), &mut performance.scheduler);
+        let Some(recursion) = scheduler.running() else { return };
+        // Reading the text has taken time, which a clock that runs does not give back.
+        let start = match scheduler.clock().is_running() {
+            true => scheduler.now().max(scheduler.horizon()) + self.shared.head_start,
+            false => scheduler.now(),
+        };
+        let run = self.shared.new_run(Instant::at(rate.seconds(start)), program.file.clone());
+        let mut thread = Thread::first(Fiber::calling(&top_level, &[]), run, recursion, performance.seed);
+        thread.state.evaluation = Some(evaluation);
+        let task = Task::new(start - self.shared.head_start, recursion, Work::SonicPi(thread));
+        scheduler.schedule(task.with_budget(budget).essential());
+    }
+
+    /// Runs a thread until it sleeps, waits or ends.
+    pub fn resume(&mut self, performance: &mut Performance, mut thread: Box<Thread>) {
+        let Thread { fiber, state } = &mut *thread;
+        let (world, shared, pulse) = (&self.world, &mut self.shared, &*self.pulse);
+        match (Turn { world, shared, performance, pulse, thread: state, wish: None }).run(fiber) {
+            Some(wish) => self.shared.grant(performance, thread, wish),
+            None => drop(thread),
+        }
+    }
+
+    /// Takes in the cues and settings of other languages, and ends the effects that no thread can play into any more.
+    #[inline]
+    pub fn keep_up(&mut self, performance: &mut Performance) {
+        sounding::close_effects(&self.shared.closed_effects, performance);
+        if let Some(news) = performance.news.as_mut().filter(|news| !news.is_empty()) {
+            std::mem::take(news).into_iter().for_each(|news| self.hear(performance, news));
+        }
+    }
+
+    fn hear(&mut self, performance: &mut Performance, news: News) {
+        let value = plain::to_ruby(&news.value, &self.shared.classes);
+        let cue = cues::Cue::from_outside(news.time, performance.rate(), value, news.is_setting);
+        self.shared.cues.add(&mut performance.scheduler, paths::of_outside(&news.name, news.is_setting), cue, 0);
+    }
+}
+
+impl Shared {
+    fn new_run(&mut self, start: Instant, file: Option<PathBuf>) -> Rc<Run> {
+        self.runs += 1;
+        Rc::new(Run { number: self.runs, start, file })
+    }
+
+    fn allow_for(&mut self, source: &Source, rate: Rate) {
+        self.head_start = self.head_start.max(rate.samples(head_start::needed_by(source.text())));
+    }
+
+    fn living(&self, name: &Symbol) -> Option<Rc<Life>> {
+        self.named.get(name)?.life.upgrade()
+    }
+}

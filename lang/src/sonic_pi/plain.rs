@@ -1,0 +1,66 @@
+//! Ruby's values as others get them: frozen for other threads, and as plain data for other languages.
+
+use super::Classes;
+use crate::Value as Plain;
+use crate::ruby::{Array, Fault, Hash, Key, Outcome, Ruby, Value};
+
+const DEEPEST: usize = 100;
+
+/// A copy that nobody can change. A hash becomes one of Sonic Pi's maps.
+pub(super) fn frozen(ruby: &mut Ruby, value: &Value, map: &std::rc::Rc<crate::ruby::Class>, depth: usize) -> Outcome {
+    if depth > DEEPEST {
+        return Err(Fault::too_deep().into());
+    }
+    ruby.tick()?;
+    let mut inner = |value: &Value| frozen(ruby, value, map, depth + 1);
+    Ok(match value {
+        Value::String(text) if !text.is_frozen.get() => {
+            let copy = Value::from(value.text()?);
+            if let Value::String(text) = &copy {
+                text.is_frozen.set(true);
+            }
+            copy
+        }
+        Value::Array(array) => {
+            Array::frozen(value.items()?.iter().map(inner).collect::<Outcome<_>>()?, array.class.clone())
+        }
+        Value::Hash(hash) => {
+            let entries =
+                hash.entries().clone().into_iter().map(|(key, value)| Ok((Key(inner(&key.0)?), inner(&value)?)));
+            Hash::frozen(entries.collect::<Outcome<_>>()?, Some(map.clone()))
+        }
+        other => other.clone(),
+    })
+}
+
+/// For a value that is not nested deeply, as after [`frozen`]. What others have no kind for becomes its text.
+pub(super) fn to_plain(value: &Value) -> Plain {
+    match value {
+        Value::Nil => Plain::Nothing,
+        Value::Bool(truth) => Plain::Bool(*truth),
+        Value::Integer(number) => Plain::Integer(*number),
+        Value::Symbol(name) => Plain::Symbol((**name).into()),
+        Value::String(text) => Plain::Text(text.get().as_str().into()),
+        Value::Array(array) => Plain::List(array.items().iter().map(to_plain).collect()),
+        Value::Hash(hash) => {
+            Plain::Map(hash.entries().iter().map(|(key, value)| (to_plain(&key.0), to_plain(value))).collect())
+        }
+        other => other.as_f64().map_or_else(|| Plain::Text(other.brief().into()), Plain::Real),
+    }
+}
+
+pub(super) fn to_ruby(value: &Plain, classes: &Classes) -> Value {
+    match value {
+        Plain::Nothing => Value::Nil,
+        Plain::Bool(truth) => (*truth).into(),
+        Plain::Integer(number) => (*number).into(),
+        Plain::Real(number) => (*number).into(),
+        Plain::Text(text) => (**text).into(),
+        Plain::Symbol(name) => Value::symbol(name),
+        Plain::List(items) => Array::frozen(items.iter().map(|item| to_ruby(item, classes)).collect(), None),
+        Plain::Map(pairs) => {
+            let entries = pairs.iter().map(|(key, value)| (Key(to_ruby(key, classes)), to_ruby(value, classes)));
+            Hash::frozen(entries.collect(), Some(classes.map.clone()))
+        }
+    }
+}
