@@ -2,6 +2,8 @@
 //!
 //! A [`Session`] evaluates [`Program`]s in any [`Notation`] and hands their [`Event`]s to [`Outlet`]s.
 
+#[allow(dead_code, unused_imports)]
+mod dsp;
 mod event;
 mod notation;
 mod reader;

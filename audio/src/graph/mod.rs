@@ -106,6 +106,11 @@ impl Graph {
         self.nodes.len()
     }
 
+    /// How many signals this one is made of, within one frame.
+    pub fn cost(&self, signal: Signal) -> usize {
+        self.ancestry(signal).len()
+    }
+
     pub fn rate(&self, signal: Signal) -> Rate {
         self.rates[signal.index()]
     }
@@ -125,6 +130,11 @@ impl Graph {
     pub fn parameter(&mut self, name: &str, default: f64) -> Signal {
         self.parameters.push((name.into(), default));
         self.add(Node::Input(Input::Parameter(self.parameters.len() - 1)))
+    }
+
+    /// Each parameter's name and default.
+    pub fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.parameters.iter().map(|(name, default)| (name.as_str(), *default))
     }
 
     /// The sound that enters an effect, left and right. In a synth it is silence.

@@ -58,7 +58,7 @@ impl Kernel {
 
     /// Each parameter's name and default.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
-        self.0.graph.parameters.iter().map(|(name, default)| (name.as_str(), *default))
+        self.0.graph.parameters()
     }
 
     pub(crate) fn graph(&self) -> &Graph {

@@ -1,0 +1,59 @@
+;;; Envelopes. They are functions of time, so they run at control rate and carry on when a sound is redefined.
+;;; Each keeps its voice alive for as long as it needs.
+
+(define-dsp (ease from to progress (curve 1))
+  "The way between two levels as progress goes from 0 to 1. The curves are 1 linear, 2 exponential, 3 sine, 4 welch,
+   6 squared and 7 cubed. The exponential, squared and cubed ones are for levels that are not negative."
+  "(sine-wave (slowly (ease 220 880 (* 2 time) 2)))"
+  (define p (clip progress 0 1))
+  (define is-falling (< to from))
+  (define wave (sin-turns (cond ((= curve 3) (- (/ p 2) 1/4)) (is-falling (/ (- p 1) 4)) (else (/ p 4)))))
+  (define line (blend from to (cond ((= curve 3) (/ (+ 1 wave) 2)) ((= curve 4) (+ wave is-falling)) (else p))))
+  ;; An exponential cannot reach 0, so it aims 80 dB down.
+  (define (octaves level) (log2 (max level (* 1e-4 (max from to)))))
+  (define power (if (= curve 6) 2 3))
+  (define root (blend (expt from (/ 1 power)) (expt to (/ 1 power)) p))
+  (cond ((= p 1) to)
+        ((= curve 2) (exp2 (blend (octaves from) (octaves to) p)))
+        ((>= curve 6) (* root root (if (= curve 6) 1 root)))
+        (else line)))
+
+(define-dsp (adsr attack decay sustain release (attack-level 1) (decay-level sustain-level) (sustain-level 1) (curve 1))
+  "Rises to attack-level, moves to decay-level and then to sustain-level, and falls to 0; the four times are in
+   seconds. If the note has a dur, that decides when the release begins; it also begins when the note is released."
+  "(* (saw-wave 110) (adsr 0.01 0.1 0.2 0.3 1 0.5 0.5))"
+  (define decayed (+ attack decay))
+  (define planned (if (< (option dur -1) 0) (+ decayed sustain) (option dur -1)))
+  (define release-begins (min planned released))
+  ;; A segment is the list of its first and last level, its start and its length.
+  (define (held t)
+    (cond ((< t attack) (list 0 attack-level 0 attack))
+          ((< t decayed) (list attack-level decay-level attack decay))
+          (else (list decay-level sustain-level decayed (- planned decayed)))))
+  (define (level t segment)
+    (apply (lambda (from to start length) (ease from to (if (> length 0) (/ (- t start) length) 1) curve)) segment))
+  (define falling (list (level release-begins (held release-begins)) 0 release-begins release))
+  (end-after (+ release-begins release))
+  (slowly (level time (if (< time release-begins) (held time) falling))))
+
+(define-dsp (envelope)
+  "An adsr that gives the sound Sonic Pi's options: attack, decay, sustain, release, attack_level, decay_level,
+   sustain_level and env_curve. To change a default, list that option in define-synth."
+  "(* (saw-wave 110) (envelope))"
+  (let ((times (list (option attack 0) (option decay 0) (option sustain 0) (option release 1)))
+        (levels (list (option attack_level 1) (option decay_level -1) (option sustain_level 1))))
+    (define (seconds index) (max 0 (list-ref times index)))
+    (define (level index) (list-ref levels index))
+    (adsr (seconds 0) (seconds 1) (seconds 2) (seconds 3)
+          (level 0) (if (< (level 1) 0) (level 2) (level 1)) (level 2) (option env_curve 1))))
+
+(define-dsp (dying seconds (from 0))
+  "1 at the start, and 60 dB less after that many seconds. With from, it is 0 until that age and starts then."
+  "(low-pass (saw-wave 110) (+ 200 (* 4000 (dying 0.4))))"
+  (slowly (if (< time from) 0 (exp2 (* (- time from) (/ -10 (max seconds 1e-4)))))))
+
+(define-dsp (percussive seconds)
+  "Like dying, and the voice ends when it has died, however long or short the note is."
+  "(* (sine-wave 880) (percussive 0.4))"
+  (end-after (* 1.2 seconds))
+  (dying seconds))

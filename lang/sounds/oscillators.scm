@@ -1,0 +1,68 @@
+;;; Oscillators. Each swings from -1 to 1, starts at 0, and takes a frequency that may change at any rate.
+
+(define-dsp (phasor hz)
+  "Rises from 0 to 1 and starts again, hz times a second."
+  "(sin-turns (phasor 440))"
+  (define phase (pre (frac (+ phase (* hz (/ 1 sample-rate))))))
+  phase)
+
+(define-dsp (sine-wave hz (shift 0))
+  "A sine wave. The shift is in turns; an audible signal there gives FM."
+  "(sine-wave 220 (* 0.3 (sine-wave 440)))"
+  (sin-turns (+ (phasor hz) shift)))
+
+(define-dsp (lfo hz (shift 0))
+  "A slow sine wave, at control rate. It follows the note's age, so it does not drift, but it jumps if hz changes."
+  "(sine-wave (+ 440 (* 8 (lfo 6))))"
+  (slowly (sin-turns (+ (* time hz) shift))))
+
+(define-dsp (table-wave table hz)
+  "Plays a table as one cycle of a wave, joining its entries by straight lines."
+  "(table-wave (harmonics 2048 1 1/2 1/3) 220)"
+  (define place (* (table-size table) (phasor hz)))
+  (blend (table-ref table place) (table-ref table (+ (floor place) 1)) (frac place)))
+
+;; A wave aliases because of its jumps and corners, so those are replaced by a band-limited step. It is an odd
+;; polynomial from -1 to 1 that spans ten frames, fitted for the least aliasing while staying flat to 10 kHz.
+(define-dsp soft-step
+  "The coefficients, in x², of the band-limited step that the waves below are made with."
+  "(define x (sine-wave 110))
+   (* x (polynomial (* x x) soft-step))"
+  '(-43.63729 205.10871 -416.80813 480.13552 -342.72971 153.44231 -40.98952 6.47811))
+
+(define-dsp (edge-width hz)
+  "The share of a cycle that a band-limited step takes up on each side of its middle."
+  "(* (sine-wave 440) (edge-width 4000))"
+  (clip (* (abs hz) (/ 5 sample-rate)) 1e-6 1/2))
+
+(define-dsp (saw-at phase hz)
+  "A band-limited saw at a phase from 0 to 1 that moves at hz."
+  "(saw-at (phasor 110) 110)"
+  (define from-edge (- phase 1/2))
+  (define x (clip (* from-edge (slowly (/ 1 (edge-width hz))))))
+  (- (+ from-edge from-edge) (* x (polynomial (* x x) soft-step))))
+
+(define-dsp (saw-wave hz)
+  "A rising saw. Up to the top of the piano, aliasing stays 60 dB down."
+  "(saw-wave 110)"
+  (saw-at (phasor hz) hz))
+
+(define-dsp (square-wave hz (width 1/2))
+  "A band-limited pulse that is high for a share of each cycle. Whatever the width, its mean is 0."
+  "(square-wave 110 (+ 0.5 (* 0.3 (lfo 1))))"
+  (define phase (phasor hz))
+  (- (saw-at (frac (+ phase (- 1/2 width))) hz) (saw-at (frac (+ phase 1/2)) hz)))
+
+(define-dsp (triangle-wave hz)
+  "A band-limited triangle."
+  "(triangle-wave 220)"
+  (define phase (phasor hz))
+  (define width (slowly (edge-width hz)))
+  (define (from-corner shift) (- (frac (+ phase shift)) 1/2))
+  ;; A rounded corner is the integral of a rounded step.
+  (define integral (/ soft-step (- 16 (* 2 (iota 8)))))
+  (define (rounding distance)
+    (define x (min 1 (* (abs distance) (/ 1 width))))
+    (- (* x x (polynomial (* x x) integral)) x))
+  (define trough (from-corner 3/4))
+  (- (* 4 (+ (abs trough) (* width (- (rounding trough) (rounding (from-corner 1/4)))))) 1))

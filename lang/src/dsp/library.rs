@@ -1,0 +1,180 @@
+//! The sounds that a session can play: the built-in ones and the user's, which hide them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use dacapo_audio::{DataBlock, Kernel, Patch};
+
+use super::definition::{BUILT_IN, Definition, Drum, Functions};
+use super::translate::{self, Context};
+use super::{Outer, Sound, help, sound};
+use crate::Entry;
+use crate::reader::Datum;
+use crate::text::{Diagnostic, did_you_mean};
+
+pub(crate) struct Library {
+    sample_rate: u32,
+    sounds: BTreeMap<Arc<str>, Sound>,
+    /// The user's.
+    functions: Functions,
+}
+
+pub(crate) struct Defined {
+    pub name: Arc<str>,
+    /// `None` for a `define-dsp`.
+    pub sound: Option<Sound>,
+    /// Old and new kernels, for `Controller::replace`. Redefining a function compiles again every sound that uses it.
+    pub replaced: Vec<(Kernel, Kernel)>,
+}
+
+pub(crate) struct Prepared {
+    pub patch: Patch,
+    /// One for each option that the sound does not have, and that was left out.
+    pub unknown_options: Vec<Diagnostic>,
+}
+
+impl Library {
+    /// Compiles nothing.
+    pub fn new(sample_rate: u32) -> Self {
+        let sounds = BUILT_IN.all.iter().filter(|(_, definition)| !definition.is_function());
+        let sounds = sounds.map(|(_, definition)| (definition.name.clone(), Sound::built_in(definition, sample_rate)));
+        Self { sample_rate, sounds: sounds.collect(), functions: Functions::new() }
+    }
+
+    /// Compiles the built-in sounds on another thread, so that no first note has to wait for it.
+    pub fn warm(&self) {
+        let sounds: Vec<_> = self.sounds.values().cloned().collect();
+        // Without the thread, each is still compiled when it is needed.
+        let warm = move || sounds.iter().for_each(|sound| drop(sound.kernel()));
+        std::thread::Builder::new().name("compiler".into()).spawn(warm).ok();
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Sound> {
+        self.sounds.get(name)
+    }
+
+    /// In the order of their names.
+    pub fn sounds(&self) -> impl Iterator<Item = &Sound> {
+        self.sounds.values()
+    }
+
+    /// Like every error here that is about a name, this one has no place.
+    pub fn synth(&self, name: &str) -> Result<&Sound, Diagnostic> {
+        self.find(name, false)
+    }
+
+    pub fn effect(&self, name: &str) -> Result<&Sound, Diagnostic> {
+        self.find(name, true)
+    }
+
+    fn find(&self, name: &str, is_effect: bool) -> Result<&Sound, Diagnostic> {
+        let (kind, other) = if is_effect { ("effect", "a synth") } else { ("synth", "an effect") };
+        let help = match self.sounds.get(name) {
+            Some(sound) if sound.is_effect() == is_effect => return Ok(sound),
+            Some(_) => Some(format!("{name} is {other}.")),
+            None => did_you_mean(name, self.sounds().filter(|sound| sound.is_effect() == is_effect).map(Sound::name)),
+        };
+        Err(Diagnostic::error(format!("there is no {kind} called {name}")).with_optional_help(help))
+    }
+
+    /// A sound with these options, ready to start. A kit picks its drum by `note`. Any synth may be given a `note`,
+    /// whether it has a pitch or not.
+    pub fn prepare<'a>(
+        &self,
+        sound: &Sound,
+        options: impl IntoIterator<Item = (&'a str, f64)> + Clone,
+    ) -> Result<Prepared, Diagnostic> {
+        let kernel = sound.kernel()?;
+        let mut patch = match &kernel {
+            Some(kernel) => Patch::kernel(kernel),
+            None => {
+                let note = options.clone().into_iter().filter(|&(name, _)| name == "note").last();
+                let note = note.map(|(_, note)| note.round()).or(sound.default_note()).unwrap_or_default();
+                let missing = || Diagnostic::error(format!("{} has no drum on note {note}", sound.name()));
+                self.drum(sound.drums().iter().find(|drum| drum.notes.contains(&note)).ok_or_else(missing)?)?
+            }
+        };
+        let mut unknown_options = Vec::new();
+        for (name, mut value) in options {
+            if kernel.is_none() && name == "amp" {
+                // A kit's own `amp` is the balance between its drums.
+                value *= patch.parameters().find(|&(name, _)| name == "amp").map_or(1.0, |(_, amp)| amp);
+            }
+            let is_known = (kernel.is_none() && name == "note") || patch.set(name, value);
+            if !is_known && (name != "note" || sound.is_effect()) {
+                unknown_options.push(unknown_option(sound.name(), &patch, name));
+            }
+        }
+        Ok(Prepared { patch, unknown_options })
+    }
+
+    fn drum(&self, drum: &Drum) -> Result<Patch, Diagnostic> {
+        let sound = self.synth(drum.sound.as_name().unwrap_or_default())?;
+        let kernel = sound.kernel()?.ok_or_else(|| Diagnostic::error("a kit cannot hold another kit"))?;
+        let mut patch = Patch::kernel(&kernel);
+        for (name, value) in &drum.options {
+            // The user may have replaced a drum of the built-in kit by one with other options.
+            if !patch.set(name, *value) && !drum.sound.place.source().is_built_in() {
+                return Err(unknown_option(sound.name(), &patch, name));
+            }
+        }
+        Ok(patch)
+    }
+
+    /// Takes a `define-synth`, `define-fx`, `define-kit` or `define-dsp`. If it fails, nothing has changed.
+    pub fn define(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Defined, Diagnostic> {
+        let definition = Definition::parse(form)?;
+        let (name, mut functions) = (definition.name.clone(), self.functions.clone());
+        let mut affected = vec![&definition];
+        if definition.is_function() {
+            functions.insert(name.clone(), definition.clone());
+            affected = self.sounds().filter(|sound| sound.mentions(&name)).map(Sound::definition).collect();
+        }
+        let context = Context { sample_rate: self.sample_rate, functions: &functions, outer };
+        let compile = |affected: &Arc<Definition>| {
+            let help =
+                definition.is_function().then(|| format!("{} uses {name}, so both stay as they were.", affected.name));
+            Sound::compile(affected, context).map_err(|error| error.with_optional_help(help))
+        };
+        let sounds = affected.into_iter().map(compile).collect::<Result<Vec<_>, _>>()?;
+        for drum in sounds.iter().flat_map(Sound::drums) {
+            self.drum(drum).map_err(|error| error.at(&drum.sound.place))?;
+        }
+
+        self.functions = functions;
+        let mut replaced = Vec::new();
+        for new in &sounds {
+            let old = self.sounds.insert(new.name().clone(), new.clone());
+            let old = old.as_ref().and_then(Sound::compiled_kernel);
+            replaced.extend(old.cloned().zip(new.compiled_kernel().cloned()));
+        }
+        Ok(Defined { name, sound: sounds.into_iter().next().filter(|_| !definition.is_function()), replaced })
+    }
+
+    /// Compiles a `(lambda (sample time channel data) ...)` into an effect that reads and writes `data`, for
+    /// `au:code:load`.
+    pub fn compile_code(
+        &self,
+        name: &str,
+        lambda: &Datum,
+        data: &DataBlock,
+        outer: &dyn Outer,
+    ) -> Result<Kernel, Diagnostic> {
+        let context = Context { sample_rate: self.sample_rate, functions: &self.functions, outer };
+        sound::compile(name, translate::statements(lambda, data, context)?).map_err(|error| error.at(&lambda.place))
+    }
+
+    /// The help of a sound or a function that the user has defined.
+    pub fn entry(&self, name: &str) -> Option<Entry> {
+        let sound = self.get(name).filter(|sound| !sound.definition().is_built_in());
+        let function = || self.functions.get(name).map(|function| help::function_entry("Yours", function));
+        sound.map(|sound| help::sound_entry("Yours", sound)).or_else(function)
+    }
+}
+
+/// The error for an option that a patch does not have.
+pub(crate) fn unknown_option(sound: &str, patch: &Patch, name: &str) -> Diagnostic {
+    let known: Vec<_> = patch.parameters().map(|(name, _)| name).collect();
+    let help = did_you_mean(name, &known).unwrap_or_else(|| format!("It has {}.", known.join(", ")));
+    Diagnostic::error(format!("{sound} has no option called {name}")).with_help(help)
+}

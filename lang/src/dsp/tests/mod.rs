@@ -1,0 +1,84 @@
+//! The language and its sounds, heard through the real engine.
+
+mod language;
+mod measure;
+mod mistakes;
+mod sounds;
+
+use dacapo_audio::{BusId, Config, Controller, Group, NodeId, Renderer, engine};
+
+use super::{Library, OuterValue, is_definition};
+use crate::reader::{Datum, read};
+use crate::text::{Diagnostic, Source};
+
+const RATE: u32 = 48_000;
+
+struct Studio {
+    library: Library,
+    controller: Controller,
+    renderer: Renderer,
+}
+
+fn forms(text: &str) -> Vec<Datum> {
+    read(&Source::new("test.scm", text)).unwrap()
+}
+
+fn globals(name: &str) -> Option<OuterValue> {
+    match name {
+        "size" => Some(OuterValue::Number(65536.0)),
+        "weights" => Some(OuterValue::Numbers(vec![0.125, 0.25])),
+        _ => None,
+    }
+}
+
+impl Studio {
+    fn new() -> Self {
+        Self::at_rate(RATE)
+    }
+
+    fn at_rate(rate: u32) -> Self {
+        let (controller, renderer) = engine(Config::new(rate));
+        Self { library: Library::new(rate), controller, renderer }
+    }
+
+    /// Takes the definitions in a text, and skips its other forms.
+    fn define(&mut self, text: &str) -> Result<(), Diagnostic> {
+        for form in forms(text).iter().filter(|form| form.head().is_some_and(is_definition)) {
+            for (old, new) in self.library.define(form, &globals)?.replaced {
+                self.controller.replace(self.controller.status().frames(), &old, &new);
+            }
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, name: &str, options: &[(&str, f64)]) -> NodeId {
+        let prepared = self.library.prepare(self.library.get(name).unwrap(), options.iter().copied()).unwrap();
+        assert!(prepared.unknown_options.is_empty(), "{:?}", prepared.unknown_options);
+        self.controller.start(self.controller.status().frames(), prepared.patch, BusId::MASTER, Group(0))
+    }
+
+    /// The next frames, left and right.
+    fn stereo(&mut self, frames: usize) -> [Vec<f32>; 2] {
+        let mut sound = vec![0.0; 2 * frames];
+        self.renderer.render(&mut sound);
+        assert_eq!(self.controller.poll(), []);
+        [0, 1].map(|channel| sound.iter().skip(channel).step_by(2).copied().collect())
+    }
+
+    fn left(&mut self, frames: usize) -> Vec<f32> {
+        let [left, _] = self.stereo(frames);
+        left
+    }
+}
+
+/// The left channel of a synth with this body.
+fn heard(body: &str, frames: usize) -> Vec<f32> {
+    let mut studio = Studio::new();
+    studio.define(&format!("(define-synth it () {body})")).unwrap_or_else(|error| panic!("{error}"));
+    studio.start("it", &[]);
+    studio.left(frames)
+}
+
+fn seconds(seconds: f64) -> usize {
+    (seconds * f64::from(RATE)).round() as usize
+}

@@ -1,0 +1,166 @@
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::measure::{brightness, cents_off, decibels, level_at, peak, rms};
+use super::{RATE, Studio, heard, seconds};
+
+fn played(name: &str, options: &[(&str, f64)], length: f64) -> Vec<f32> {
+    let mut studio = Studio::new();
+    studio.start(name, options);
+    studio.left(seconds(length))
+}
+
+fn hz(note: f64) -> f64 {
+    440.0 * ((note - 69.0) / 12.0).exp2()
+}
+
+#[test]
+fn every_synth_is_well_heard_stays_below_full_scale_and_ends() {
+    let mut studio = Studio::new();
+    let names: Vec<_> =
+        studio.library.sounds().filter(|sound| !sound.is_effect()).map(|sound| sound.name().clone()).collect();
+    let drums = (35..=81).map(|note| ("kit", vec![("note", f64::from(note))]));
+    for (name, options) in names.iter().map(|name| (&**name, vec![])).chain(drums) {
+        // At half the level, so that the limiter cannot hide anything.
+        studio.start(name, &[&options[..], &[("amp", 0.5)]].concat());
+        let sound = studio.left(seconds(3.2));
+        assert!((0.05..0.5).contains(&peak(&sound)), "{name} {options:?}: {}", peak(&sound));
+        assert!(studio.controller.status().is_idle(), "{name} {options:?}");
+    }
+}
+
+#[test]
+fn pitched_synths_are_in_tune() {
+    for name in ["beep", "saw", "square", "bass", "keys", "pad", "pluck"] {
+        for note in [45.0, 69.0, 93.0] {
+            let in_unison = if name == "pad" { ("detune", 0.0) } else { ("pan", 0.0) };
+            let cents = cents_off(&played(name, &[("note", note), ("dur", 1.0), in_unison], 0.25), hz(note));
+            assert!(cents.abs() <= 2, "{name} on {note} is {cents} cents off");
+        }
+    }
+}
+
+#[test]
+fn waves_keep_aliasing_60_db_down_through_the_top_of_the_piano() {
+    for wave in ["saw-wave", "square-wave", "triangle-wave"] {
+        for pitch in [hz(81.0), hz(100.0), hz(108.0)] {
+            let (sound, rate) = (heard(&format!("(* 1/2 ({wave} {pitch}))"), 8192), f64::from(RATE));
+            let harmonics = (1..60).map(|harmonic| pitch * f64::from(harmonic)).filter(|&hz| hz > rate / 2.0);
+            let aliases = harmonics.map(|hz| (hz - rate * (hz / rate).round()).abs());
+            let worst = aliases.map(|alias| level_at(&sound, alias)).fold(0.0, f64::max);
+            let level = decibels(worst / level_at(&sound, pitch));
+            assert!(level < -60.0, "{wave} at {pitch} Hz: {level} dB");
+        }
+    }
+}
+
+#[test]
+fn waves_start_at_zero_and_rise() {
+    for (wave, at_an_eighth) in [("saw-wave", 0.25), ("square-wave", 1.0), ("triangle-wave", 0.5), ("sine-wave", 0.707)]
+    {
+        let sound = heard(&format!("(* 1/2 ({wave} 100))"), 61);
+        assert!(sound[0].abs() < 1e-3 && (2.0 * sound[60] - at_an_eighth).abs() < 1e-3, "{wave}: {sound:?}");
+    }
+}
+
+#[test]
+fn filters_have_the_textbook_response() {
+    for (filter, q, pitch, expected) in [
+        ("low-pass", 0.5f64.sqrt(), 1000.0, -3.01),
+        ("low-pass", 2.0, 1000.0, 6.02),
+        ("low-pass", 0.5f64.sqrt(), 50.0, 0.0),
+        ("high-pass", 0.5f64.sqrt(), 250.0, -24.12),
+        ("band-pass", 5.0, 1000.0, 0.0),
+    ] {
+        let sound = heard(&format!("({filter} (* 1/4 (sine-wave {pitch})) 1000 {q})"), seconds(0.3));
+        let gain = decibels(4.0 * level_at(&sound[seconds(0.1)..], pitch));
+        assert!((gain - expected).abs() < 0.05, "{filter} at {pitch} Hz: {gain} dB");
+    }
+}
+
+#[test]
+fn an_envelope_follows_its_options_its_dur_and_a_release() {
+    let levels = |options: &[(&str, f64)], release_at: Option<f64>, times: [f64; 4]| {
+        let mut studio = Studio::new();
+        studio.define("(define-synth it ((attack 0.2) (decay 0.2) (sustain 0.2) (release 0.2)) (envelope))").unwrap();
+        let voice = studio.start("it", options);
+        release_at.inspect(|&at| studio.controller.release(seconds(at) as u64, voice));
+        let sound = studio.left(seconds(1.3));
+        times.map(|time| (f64::from(sound[seconds(time)]) * 100.0).round() / 100.0)
+    };
+    assert_eq!(levels(&[("sustain_level", 0.5)], None, [0.1, 0.3, 0.5, 0.7]), [0.5, 0.75, 0.5, 0.25]);
+    assert_eq!(levels(&[("decay_level", 0.5)], None, [0.3, 0.5, 0.7, 0.8]), [0.75, 0.75, 0.5, 0.0]);
+    assert_eq!(levels(&[("dur", 1.0)], None, [0.7, 1.0, 1.1, 1.2]), [1.0, 1.0, 0.5, 0.0]);
+    assert_eq!(levels(&[("dur", 0.1)], None, [0.05, 0.1, 0.2, 0.3]), [0.25, 0.5, 0.25, 0.0]);
+    assert_eq!(levels(&[("dur", 9.0)], Some(0.3), [0.3, 0.4, 0.5, 0.6]), [1.0, 0.5, 0.0, 0.0]);
+    for (curve, quarter, three_quarters) in
+        [(2.0, 0.0, 0.1), (3.0, 0.15, 0.85), (4.0, 0.38, 0.92), (6.0, 0.06, 0.56), (7.0, 0.02, 0.42)]
+    {
+        let found = levels(&[("env_curve", curve)], None, [0.05, 0.15, 0.65, 0.75]);
+        assert_eq!(found, [quarter, three_quarters, three_quarters, quarter], "curve {curve}");
+    }
+}
+
+#[test]
+fn each_drum_is_in_its_own_register() {
+    for (note, register) in [(36, 50.0..250.0), (45, 100.0..400.0), (39, 1e3..4e3), (38, 1.5e3..6e3), (42, 8e3..16e3)] {
+        let found = brightness(&played("kit", &[("note", f64::from(note))], 0.3));
+        assert!(register.contains(&found), "note {note}: {found} Hz");
+    }
+}
+
+fn click_through(effect: &str, options: &[(&str, f64)], length: f64) -> [Vec<f32>; 2] {
+    let mut studio = Studio::new();
+    studio.define("(define-synth click () (end-after 0.01) (-> 1/2 0))").unwrap();
+    studio.start(effect, options);
+    studio.start("click", &[]);
+    studio.stereo(seconds(length))
+}
+
+#[test]
+fn echoes_come_on_time_and_die_by_60_db_in_their_decay() {
+    let [sound, _] = click_through("echo", &[("phase", 0.1), ("decay", 0.3)], 0.45);
+    let echoes = sound.iter().enumerate().filter(|(_, sample)| sample.abs() > 1e-6);
+    let echoes: Vec<_> = echoes.map(|(frame, &level)| (frame, decibels(2.0 * f64::from(level)).round())).collect();
+    assert_eq!(echoes, [(0, 0.0), (4800, 0.0), (9600, -20.0), (14400, -40.0), (19200, -60.0)]);
+}
+
+#[test]
+fn a_larger_room_rings_longer_and_differently_in_each_ear() {
+    let fall = |sound: &[f32]| decibels(rms(&sound[seconds(0.7)..]) / rms(&sound[seconds(0.2)..seconds(0.3)]));
+    let ([small, _], [left, right]) =
+        (click_through("reverb", &[], 0.8), click_through("reverb", &[("room", 0.9)], 0.8));
+    assert!(
+        (-30.0..-18.0).contains(&fall(&small)) && (-16.0..-6.0).contains(&fall(&left)),
+        "{} {}",
+        fall(&small),
+        fall(&left)
+    );
+    let difference: Vec<_> = left.iter().zip(&right).map(|(left, right)| left - right).skip(1).collect();
+    assert!(rms(&difference) > rms(&left[1..]));
+}
+
+#[test]
+fn no_option_makes_a_sound_blow_up() {
+    let (random, mut studio) = (&mut Pcg64::seed_from_u64(7), Studio::new());
+    let sounds: Vec<_> = studio.library.sounds().filter(|sound| &**sound.name() != "kit").cloned().collect();
+    for sound in sounds.iter().cycle().take(20 * sounds.len()) {
+        let (options, mut chosen) = (sound.options(), vec![("amp", 0.01)]);
+        for (name, _) in options.iter().filter(|(name, _)| name != "amp") {
+            let values: &[f64] = match name.as_str() {
+                "note" | "cutoff" => &[0.0, 30.0, 90.0, 130.0],
+                "pan" | "coef" => &[-1.0, 0.0, 1.0],
+                "tune" => &[-24.0, 24.0],
+                "env_curve" => &[1.0, 2.0, 3.0, 4.0, 6.0, 7.0],
+                _ => &[0.0, 0.001, 0.05, 1.0],
+            };
+            chosen.extend(random.random_bool(0.7).then(|| (name.as_str(), *values.choose(random).unwrap())));
+        }
+        let nodes = [studio.start(sound.name(), &chosen), studio.start("saw", &[("amp", 0.01)])];
+        assert!(peak(&studio.left(seconds(0.2))) < 0.1, "{} {chosen:?}", sound.name());
+        nodes.into_iter().for_each(|node| studio.controller.kill(0, node));
+        studio.controller.fade(0, None, 0);
+        studio.left(seconds(0.03));
+    }
+}
