@@ -1,0 +1,34 @@
+# `make` alone lists the tasks. On Debian and Ubuntu each task first installs what it needs and is missing.
+
+export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
+
+BUILD_PACKAGES := build-essential pkg-config libasound2-dev
+# A sound server with a null sink, and ALSA's way to it.
+TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins
+
+.PHONY: help build test lint format build-tools test-tools
+
+help: ## List the tasks
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+build: build-tools ## Build target/release/dacapo
+	cargo build --release --locked
+
+test: test-tools ## Run all the tests
+	cargo test --locked --no-fail-fast
+
+lint: build-tools ## Check the formatting, and run clippy with warnings denied
+	@scripts/install-rust rustfmt clippy
+	cargo fmt --all --check
+	cargo clippy --locked --all-targets -- -D warnings
+
+format: ## Format the Rust source
+	@scripts/install-rust rustfmt
+	cargo fmt --all
+
+build-tools:
+	@scripts/install-packages $(BUILD_PACKAGES)
+	@scripts/install-rust
+
+test-tools: build-tools
+	@scripts/install-packages $(TEST_PACKAGES)
