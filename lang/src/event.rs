@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use dacapo_runtime::{Rate, Samples};
 
-use crate::{Place, Value};
+use crate::{Notation, Place, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -71,6 +71,9 @@ pub struct Event {
     pub place: Option<Place>,
     /// The call that made it, so that a call that fails can be taken back.
     pub(crate) call: u64,
+    pub(crate) notation: Notation,
+    /// The earliest that it can sound, if it was made for the past.
+    pub(crate) not_before: Samples,
 }
 
 impl Event {
@@ -89,6 +92,8 @@ impl Event {
             recursion: None,
             place: None,
             call: 0,
+            notation: Notation::Scheme,
+            not_before: Samples::ZERO,
         }
     }
 

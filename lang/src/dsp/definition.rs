@@ -22,6 +22,7 @@ const FILES: &[(&str, &str, &str)] = &sound_files![
     "Synths" "instruments.scm",
     "Drums" "drums.scm",
     "Effects" "effects.scm",
+    "Effects" "mixer.scm",
 ];
 
 pub(super) struct BuiltIn {

@@ -41,12 +41,9 @@ impl Library {
         Self { sample_rate, sounds: sounds.collect(), functions: Functions::new() }
     }
 
-    /// Compiles the built-in sounds on another thread, so that no first note has to wait for it.
-    pub fn warm(&self) {
-        let sounds: Vec<_> = self.sounds.values().cloned().collect();
-        // Without the thread, each is still compiled when it is needed.
-        let warm = move || sounds.iter().for_each(|sound| drop(sound.kernel()));
-        std::thread::Builder::new().name("compiler".into()).spawn(warm).ok();
+    /// All that must be compiled for a sound to play: itself, and a kit's drums.
+    pub fn parts_of<'a>(&'a self, sound: &'a Sound) -> impl Iterator<Item = &'a Sound> {
+        std::iter::once(sound).chain(sound.drums().iter().filter_map(|drum| self.get(drum.sound.as_name()?)))
     }
 
     pub fn get(&self, name: &str) -> Option<&Sound> {

@@ -59,6 +59,11 @@ impl Sound {
         self.0.kernel.get_or_init(compile).clone()
     }
 
+    /// Whether [`kernel`](Self::kernel) would return at once.
+    pub fn is_ready(&self) -> bool {
+        self.0.kernel.get().is_some()
+    }
+
     /// Each option's name and default, without waiting for the compiler.
     pub fn options(&self) -> Vec<(String, f64)> {
         let own = |(name, default): (&str, f64)| (name.to_owned(), default);

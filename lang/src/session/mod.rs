@@ -8,6 +8,7 @@ mod message;
 mod news;
 mod performance;
 mod report;
+mod sounding;
 mod work;
 
 use std::cell::RefCell;
@@ -23,6 +24,7 @@ pub(crate) use self::performance::Performance;
 pub use self::report::{RecursionReport, Report};
 pub(crate) use self::work::Work;
 use crate::sonic_pi::SonicPi;
+use crate::sound::{Bridge, Order};
 use crate::text::did_you_mean;
 use crate::{Diagnostic, EventKind, Notation, Outlet, SampleFolders};
 
@@ -121,7 +123,7 @@ impl Session {
             let mut performance = self.performance.borrow_mut();
             performance.wind_up(end);
             if is_running && performance.scheduler.clock().stopwatch().saturating_sub(began) > LONGEST_STRETCH {
-                return;
+                return performance.attend_to_sound();
             }
         }
         let mut performance = self.performance.borrow_mut();
@@ -131,6 +133,7 @@ impl Session {
         }
         performance.tell_of_incidents();
         performance.send_due(end);
+        performance.attend_to_sound();
     }
 
     fn run(&mut self, work: Work) {
@@ -146,6 +149,9 @@ impl Session {
 
     fn evaluate(&mut self, evaluation: Evaluation, program: Program) {
         self.performance.borrow_mut().evaluation = Some(evaluation);
+        if let Performance { bridge: Some(bridge), sounds, .. } = &mut *self.performance.borrow_mut() {
+            bridge.expect_program(program.source.text(), sounds);
+        }
         match program.notation {
             Notation::Scheme => {
                 let _ = (&self.pulse, crate::reader::read(&program.source));
@@ -179,12 +185,13 @@ impl Session {
         }
     }
 
-    /// How long until there is something to run or to send. `None` if nothing waits for a time.
+    /// How long until there is something to run or to send. `None` if nothing waits for a time and nothing sounds.
     pub fn idle_for(&self) -> Option<Duration> {
         let performance = self.performance.borrow();
         let next_event = performance.outbox.first().map(|(time, _)| time);
-        let next = performance.scheduler.next_time().into_iter().chain(next_event).min()?;
-        Some(performance.rate().duration(next - performance.scheduler.horizon()))
+        let next = performance.scheduler.next_time().into_iter().chain(next_event).min();
+        let pause = next.map(|next| performance.rate().duration(next - performance.scheduler.horizon()));
+        pause.into_iter().chain(performance.bridge.as_ref().and_then(Bridge::idle_for)).min()
     }
 
     /// Aborts the evaluations that are under way, and says whether there were any.
@@ -227,7 +234,7 @@ impl Session {
             dispatched: totals.dispatched,
             late: totals.late,
             overruns: totals.overruns,
-            underruns: 0,
+            underruns: performance.bridge.as_ref().map_or(0, |bridge| bridge.status().underruns()),
             errors: performance.errors,
             recursions: recursions.collect(),
         }
@@ -297,5 +304,6 @@ impl Performance {
             self.scheduler.stop(running);
         }
         self.outbox.retain(|event| event.time < time || !event.starts_a_sound() && event.kind != EventKind::Osc);
+        self.order(time, Order::Hush);
     }
 }

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use dacapo_runtime::{Clock, Cues, Metronome, Rate, RecursionId, Samples, Scheduler, Tempo, Timeline};
 
 use super::{Evaluation, Message, News, Options, Outcome, Work};
+use crate::dsp::Library;
+use crate::sound::Bridge;
 use crate::{Diagnostic, Event, EventKind, Node, Outlet, Severity, Value};
 
 /// Bounds the memory that notes for the far future can take.
@@ -24,6 +26,9 @@ pub(crate) struct Performance {
     pub evaluation: Option<Evaluation>,
     /// Counts the tasks that have begun.
     pub call: u64,
+    pub sounds: Library,
+    /// None if events make no sound.
+    pub(super) bridge: Option<Bridge>,
     pub(super) errors: u64,
     pub(super) outbox: Timeline<Event>,
     pub(super) outlets: Vec<Box<dyn Outlet>>,
@@ -43,6 +48,8 @@ impl Performance {
             seed: options.seed,
             evaluation: None,
             call: 0,
+            sounds: Library::new(options.settings.rate.0),
+            bridge: None,
             errors: 0,
             outbox: Timeline::default(),
             outlets: Vec::new(),
@@ -76,6 +83,7 @@ impl Performance {
             return Err(Diagnostic::error(message).with_help("Let a recursion make them as they are needed."));
         }
         event.call = self.call;
+        self.expect_sound(&mut event);
         event.recursion = self.scheduler.running().map(|id| self.scheduler.describe(id).name.clone());
         self.outbox.push(event.time, event);
         Ok(())
@@ -83,7 +91,8 @@ impl Performance {
 
     /// Takes back the events of the running call that have not gone out.
     pub fn withdraw_events(&mut self) {
-        self.outbox.retain(|event| event.call != self.call || event.kind == EventKind::Print);
+        self.outbox
+            .retain(|event| event.call != self.call || matches!(event.kind, EventKind::Print | EventKind::FxEnd));
     }
 
     /// Takes back the sounds from `time` on that a recursion has made and that have not gone out.
@@ -151,6 +160,7 @@ impl Performance {
     pub(super) fn send_through(&mut self, latest: Samples) {
         while let Some((_, event)) = self.outbox.pop_through(latest) {
             self.outlets.iter_mut().for_each(|outlet| outlet.take(&event));
+            self.sound(event);
         }
         self.outlets.iter_mut().for_each(|outlet| outlet.reach(latest));
     }

@@ -121,7 +121,7 @@ impl Turn<'_> {
         let mut event = Event::new(kind, name, own.time.sample(rate), rate);
         event.seconds = own.time.seconds();
         event.fx = own.effect.as_ref().map(|effect| effect.used_at(event.time));
-        event.place = place;
+        (event.place, event.notation) = (place, crate::Notation::SonicPi);
         event
     }
 

@@ -1,0 +1,195 @@
+//! Turns each order into the engine's commands, and remembers which of the engine's nodes an event's node is.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use dacapo_audio::{BusId, Controller, DataBlock, Group, Kernel, NodeId, Notice, Patch, Slide, Status};
+use dacapo_runtime::{Rate, Samples};
+use rustc_hash::FxHashMap;
+
+use super::options::{self, Slides};
+use super::stand_ins::sound_for;
+use super::supplies::Supplies;
+use super::warnings::Warnings;
+use crate::dsp::{Library, Prepared, unknown_option};
+use crate::{Diagnostic, Event, EventKind, Node, Notation};
+
+const EVERYTHING: Group = Group(0);
+
+/// Seconds that it takes for all to fade when it is stopped, and for the volume to change.
+const HUSH: f64 = 0.25;
+const VOLUME_SLIDE: f64 = 0.02;
+
+/// The mixer has no node of its own, and no other node has this number.
+const MIXER: Node = Node(0);
+
+struct Playing {
+    id: NodeId,
+    slides: Slides,
+}
+
+pub(super) struct Desk {
+    pub supplies: Supplies,
+    controller: Controller,
+    rate: Rate,
+    playing: FxHashMap<Node, Playing>,
+    /// When `playing` has grown to this, what has ended is taken out.
+    next_sweep: usize,
+    /// The bus of each effect that is open.
+    buses: FxHashMap<Node, BusId>,
+    slots: HashMap<Arc<str>, NodeId>,
+    warnings: Warnings,
+}
+
+impl Desk {
+    pub fn new(controller: Controller) -> Self {
+        let (supplies, playing, buses, slots, warnings) = Default::default();
+        let rate = Rate(controller.status().sample_rate());
+        Self { supplies, controller, rate, playing, next_sweep: 0, buses, slots, warnings }
+    }
+
+    pub fn status(&self) -> &Status {
+        self.controller.status()
+    }
+
+    pub fn play(&mut self, at: u64, event: &Event, library: &Library) {
+        let id = |desk: &Self| Some(desk.playing.get(&event.node?)?.id);
+        match event.kind {
+            EventKind::Synth | EventKind::Sample => self.start(at, event, event.node, self.bus_of(event), library),
+            EventKind::Fx => {
+                if let Some(bus) = self.make_way_for(at, event) {
+                    self.start(at, event, event.node, bus, library);
+                }
+            }
+            EventKind::FxEnd => {
+                let bus = event.node.and_then(|node| self.buses.remove(&node));
+                bus.into_iter().for_each(|bus| self.controller.retire_bus(at, bus));
+            }
+            EventKind::Control => event.node.into_iter().for_each(|node| self.control(at, event, node)),
+            EventKind::Release => id(self).into_iter().for_each(|id| self.controller.release(at, id)),
+            EventKind::Kill => id(self).into_iter().for_each(|id| self.controller.kill(at, id)),
+            EventKind::Mixer => self.mix(at, event, library),
+            _ => {}
+        }
+    }
+
+    /// Gives an effect its bus, into which sounds can play even before its kernel is ready.
+    pub fn make_way_for(&mut self, at: u64, event: &Event) -> Option<BusId> {
+        let (node, outer) = (event.node.filter(|_| event.kind == EventKind::Fx)?, self.bus_of(event));
+        Some(*self.buses.entry(node).or_insert_with(|| self.controller.add_bus(at, outer, EVERYTHING)))
+    }
+
+    /// That of the innermost effect that is open.
+    fn bus_of(&self, event: &Event) -> BusId {
+        let mut effects = std::iter::successors(event.fx.as_deref(), |effect| effect.outer.as_deref());
+        effects.find_map(|effect| self.buses.get(&effect.node).copied()).unwrap_or(BusId::MASTER)
+    }
+
+    fn start(&mut self, at: u64, event: &Event, node: Option<Node>, bus: BusId, library: &Library) {
+        let patch = match self.prepare(at, event, library) {
+            Ok(Some(Prepared { patch, unknown_options })) => {
+                unknown_options.iter().for_each(|problem| self.tell_of_option(problem, event));
+                patch
+            }
+            Ok(None) => return,
+            Err(problem) => return self.warnings.add(&problem, event),
+        };
+        let id = self.controller.start(at, patch, bus, EVERYTHING);
+        let mut slides = Slides::default();
+        slides.learn(event);
+        if let Some(former) = node.and_then(|node| self.playing.insert(node, Playing { id, slides })) {
+            self.controller.kill(at, former.id);
+        }
+        if self.playing.len() >= self.next_sweep {
+            self.playing.retain(|_, playing| self.controller.patch(playing.id).is_some());
+            self.next_sweep = 2 * self.playing.len() + 256;
+        }
+    }
+
+    fn prepare(&mut self, at: u64, event: &Event, library: &Library) -> Result<Option<Prepared>, Diagnostic> {
+        if event.kind == EventKind::Sample {
+            let missing = || Diagnostic::error(format!("there is no sample called {}", event.name));
+            let sample = self.supplies.sample(event.file.as_ref().ok_or_else(missing)?)?;
+            let late_by = self.rate.seconds(Samples(self.status().frames().saturating_sub(at) as i64));
+            return Ok(Some(options::sample_patch(event, &sample, late_by)));
+        }
+        let (sound, warning) = sound_for(event, library);
+        warning.inspect(|warning| self.warnings.add(warning, event));
+        sound.map(|sound| options::kernel_patch(event, sound, library)).transpose()
+    }
+
+    /// Sonic Pi hands every sound the same defaults, and a sound takes what it knows.
+    fn tell_of_option(&mut self, problem: &Diagnostic, event: &Event) {
+        if event.notation != Notation::SonicPi {
+            self.warnings.add(problem, event);
+        }
+    }
+
+    fn control(&mut self, at: u64, event: &Event, node: Node) {
+        let Some(Playing { id, slides }) = self.playing.get_mut(&node) else { return };
+        slides.learn(event);
+        let mut problems = Vec::new();
+        for (name, value) in options::values(event) {
+            match self.controller.patch(*id) {
+                Some(patch) if patch.parameters().all(|(known, _)| known != name) => {
+                    problems.push(unknown_option(&event.name, patch, name));
+                }
+                _ => self.controller.control(at, *id, name, value, slides.of(name, event, self.rate)),
+            }
+        }
+        problems.iter().for_each(|problem| self.tell_of_option(problem, event));
+    }
+
+    /// The mixer's effect joins the master bus when one of its options is first set.
+    fn mix(&mut self, at: u64, event: &Event, library: &Library) {
+        let mut event = event.clone();
+        if let Some(volume) = event.number("volume") {
+            let frames = self.frames(VOLUME_SLIDE).min(at);
+            self.controller.set_volume(at, volume, Slide::linear(frames));
+            event.args.retain(|(name, _)| &**name != "volume");
+        }
+        if !event.args.is_empty() && !self.playing.contains_key(&MIXER) {
+            self.start(at, &Event { args: Vec::new(), ..event.clone() }, Some(MIXER), BusId::MASTER, library);
+        }
+        self.control(at, &event, MIXER);
+    }
+
+    pub fn replace(&mut self, at: u64, kernels: &[(Kernel, Kernel)]) {
+        kernels.iter().for_each(|(old, new)| self.controller.replace(at, old, new));
+    }
+
+    pub fn load(&mut self, at: u64, slot: Arc<str>, kernel: &Kernel) {
+        match self.slots.get(&slot).filter(|&&id| self.controller.patch(id).is_some()) {
+            Some(&id) => self.controller.swap(at, id, kernel),
+            None => {
+                _ = self.slots.insert(slot, self.controller.start(at, Patch::kernel(kernel), BusId::MASTER, EVERYTHING))
+            }
+        }
+    }
+
+    pub fn write(&mut self, at: u64, data: &DataBlock, index: usize, value: f64) {
+        self.controller.write(at, data, index, value);
+    }
+
+    /// Fades everything. Loaded code can make sound from nothing, so it goes too.
+    pub fn hush(&mut self, at: u64) {
+        let frames = self.frames(HUSH);
+        self.controller.fade(at, None, frames);
+        self.slots.drain().for_each(|(_, id)| self.controller.kill(at, id));
+    }
+
+    pub fn poll(&mut self) -> Vec<Diagnostic> {
+        let mut diagnostics = self.warnings.take();
+        diagnostics.extend(self.controller.poll().iter().map(|notice| match notice {
+            Notice::NotFinite { .. } => {
+                Diagnostic::error(notice.to_string()).with_help("Look for a division by 0, or for feedback that grows.")
+            }
+            _ => Diagnostic::warning(notice.to_string()),
+        }));
+        diagnostics
+    }
+
+    fn frames(&self, seconds: f64) -> u64 {
+        self.rate.samples(seconds).0 as u64
+    }
+}

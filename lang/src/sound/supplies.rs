@@ -1,0 +1,123 @@
+//! Gets samples decoded and built-in kernels compiled, on other threads, before they are needed.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+use std::time::SystemTime;
+
+use dacapo_audio::Sample;
+
+use super::stand_ins::sound_for;
+use crate::dsp::{Library, Sound};
+use crate::{Diagnostic, Event, EventKind};
+
+/// Past this many frames in all, about 1 GB in stereo, the samples that have waited longest for a use are let go.
+const MOST_FRAMES: usize = 1 << 27;
+
+type Decoded = Arc<OnceLock<Result<Sample, String>>>;
+
+struct Stored {
+    decoded: Decoded,
+    /// The file's size and time when it was read.
+    version: Option<(u64, SystemTime)>,
+    is_checked: bool,
+    is_fetched: bool,
+    last_use: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Supplies {
+    samples: HashMap<Arc<Path>, Stored>,
+    uses: u64,
+    /// The sounds that have a thread of their own to compile them.
+    hurried: HashSet<Arc<str>>,
+}
+
+impl Supplies {
+    pub fn expect_program(&mut self, text: &str, library: &Library) {
+        self.samples.values_mut().for_each(|stored| stored.is_checked = false);
+        let words = text.split(|c: char| !c.is_alphanumeric() && !"_-".contains(c));
+        let mut seen = HashSet::new();
+        let named = words.filter_map(|word| library.get(word)).flat_map(|sound| library.parts_of(sound));
+        let sounds: Vec<_> = named.filter(|sound| !sound.is_ready() && seen.insert(sound.name())).cloned().collect();
+        if !sounds.is_empty() {
+            in_background("compiler", move || sounds.iter().for_each(|sound| drop(sound.kernel())));
+        }
+    }
+
+    /// Whether the event can be played without waiting. If not, the work has begun.
+    pub fn fetch_for(&mut self, event: &Event, library: &Library) -> bool {
+        match (event.kind, &event.file) {
+            (EventKind::Sample, Some(file)) => self.fetch_sample(file),
+            (EventKind::Synth | EventKind::Fx | EventKind::Mixer, _) => {
+                let parts = sound_for(event, library).0.into_iter().flat_map(|sound| library.parts_of(sound));
+                parts.filter(|sound| !self.fetch_kernel(sound)).count() == 0
+            }
+            _ => true,
+        }
+    }
+
+    fn fetch_kernel(&mut self, sound: &Sound) -> bool {
+        if !sound.is_ready() && self.hurried.insert(sound.name().clone()) {
+            let sound = sound.clone();
+            in_background("compiler", move || drop(sound.kernel()));
+        }
+        sound.is_ready()
+    }
+
+    fn fetch_sample(&mut self, file: &Arc<Path>) -> bool {
+        let stored = self.stored(file);
+        if stored.decoded.get().is_none() && !std::mem::replace(&mut stored.is_fetched, true) {
+            let (decoded, file) = (stored.decoded.clone(), file.clone());
+            in_background("decoder", move || _ = decode(&decoded, &file));
+        }
+        stored.decoded.get().is_some()
+    }
+
+    /// Waits until it is decoded.
+    pub fn sample(&mut self, file: &Arc<Path>) -> Result<Sample, Diagnostic> {
+        decode(&self.stored(file).decoded, file).clone().map_err(Diagnostic::error)
+    }
+
+    fn stored(&mut self, file: &Arc<Path>) -> &mut Stored {
+        self.uses += 1;
+        if !self.samples.get(file).is_some_and(|stored| stored.is_checked) {
+            let version = file.metadata().ok().and_then(|facts| Some((facts.len(), facts.modified().ok()?)));
+            if self.samples.get(file).is_none_or(|stored| stored.version != version) {
+                self.make_room();
+                let stored =
+                    Stored { decoded: Arc::default(), version, is_checked: true, is_fetched: false, last_use: 0 };
+                self.samples.insert(file.clone(), stored);
+            }
+        }
+        let stored = self.samples.get_mut(file).expect("it has just been stored");
+        (stored.is_checked, stored.last_use) = (true, self.uses);
+        stored
+    }
+
+    fn make_room(&mut self) {
+        // A file that cannot be read counts too, so that made-up paths do not pile up.
+        let frames = |stored: &Stored| match stored.decoded.get() {
+            Some(Ok(sample)) => sample.frames().max(1 << 12),
+            _ => 1 << 12,
+        };
+        let mut total: usize = self.samples.values().map(frames).sum();
+        while total > MOST_FRAMES
+            && let Some((file, oldest)) = self.samples.iter().min_by_key(|(_, stored)| stored.last_use)
+        {
+            total = total.saturating_sub(frames(oldest));
+            self.samples.remove(&file.clone());
+        }
+    }
+}
+
+fn decode<'a>(decoded: &'a Decoded, file: &Path) -> &'a Result<Sample, String> {
+    decoded.get_or_init(|| Sample::load(file).map_err(|error| error.to_string()))
+}
+
+/// If the system has no thread to spare, the work is done here and now.
+fn in_background(name: &str, work: impl FnOnce() + Clone + Send + 'static) {
+    if std::thread::Builder::new().name(name.into()).spawn(work.clone()).is_err() {
+        work();
+    }
+}

@@ -1,0 +1,165 @@
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Duration;
+
+use dacapo_audio::{CHANNELS, Config, Output, Renderer, WavWriter, engine};
+use dacapo_runtime::{Clock, Samples, VirtualClock};
+
+use crate::{EngineClock, Message, Notation, Options, Program, Session, Source};
+
+const RATE: usize = 48_000;
+
+struct Piece {
+    session: Session,
+    renderer: Renderer,
+    told: Rc<RefCell<Vec<String>>>,
+}
+
+fn session(options: Options, clock: impl Clock + 'static) -> (Session, Rc<RefCell<Vec<String>>>) {
+    let told = Rc::<RefCell<Vec<String>>>::default();
+    let list = told.clone();
+    let listener = move |message| {
+        if let Message::Diagnostic { diagnostic, .. } = message {
+            list.borrow_mut().push(diagnostic.message().into());
+        }
+    };
+    (Session::new(options, clock, listener).unwrap(), told)
+}
+
+fn sonic_pi(text: &str) -> Program {
+    Program::typed(Source::new("piece.rb", text), Notation::SonicPi)
+}
+
+impl Piece {
+    fn new(program: Program) -> Self {
+        let options = Options::default();
+        let clock = VirtualClock::jumping(options.settings.rate);
+        let ((mut session, told), (controller, renderer)) = (session(options, clock), engine(Config::new(RATE as u32)));
+        session.play_through(controller);
+        session.eval(program);
+        Self { session, renderer, told }
+    }
+
+    fn stereo(&mut self, seconds: f64) -> Vec<f32> {
+        let mut sound = vec![0.0; (seconds * RATE as f64) as usize * CHANNELS];
+        self.session.render(&mut self.renderer, Samples::NEVER, &mut sound);
+        sound
+    }
+
+    fn left(&mut self, seconds: f64) -> Vec<f32> {
+        self.stereo(seconds).into_iter().step_by(CHANNELS).collect()
+    }
+}
+
+fn heard(text: &str, seconds: f64) -> Vec<f32> {
+    let mut piece = Piece::new(sonic_pi(text));
+    let sound = piece.left(seconds);
+    assert_eq!(*piece.told.borrow(), [""; 0]);
+    sound
+}
+
+fn part(sound: &[f32], from: f64, to: f64) -> &[f32] {
+    &sound[(from * RATE as f64) as usize..(to * RATE as f64) as usize]
+}
+
+fn peak(sound: &[f32]) -> f32 {
+    sound.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+}
+
+fn hz(sound: &[f32]) -> f64 {
+    let rises = sound.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+    rises as f64 * RATE as f64 / sound.len() as f64
+}
+
+/// A file of a tenth of a second at a steady 0.5.
+fn steady_sample(folder: &tempfile::TempDir) -> String {
+    let path = folder.path().join("steady.wav");
+    let mut file = WavWriter::create(&path, RATE as u32).unwrap();
+    file.write(&[0.5; RATE / 10 * CHANNELS]).unwrap();
+    file.finish().unwrap();
+    format!("{path:?}")
+}
+
+#[test]
+fn a_sample_begins_on_its_frame() {
+    let folder = tempfile::tempdir().unwrap();
+    let sound = heard(&format!("sleep 0.2501; sample {}", steady_sample(&folder)), 0.5);
+    assert_eq!(sound.iter().position(|&sample| sample != 0.0), Some(12_005));
+}
+
+#[test]
+fn a_control_slides_by_the_time_that_the_note_was_given() {
+    let sound = heard("s = play 69, sustain: 3, note_slide: 1; sleep 0.5; control s, note: 81", 2.0);
+    let pitches = [(0.0, 0.5), (0.9, 1.1), (1.5, 2.0)].map(|(from, to)| hz(part(&sound, from, to)));
+    assert!(pitches.iter().zip([440.0, 622.0, 880.0]).all(|(hz, meant)| (hz - meant).abs() < 8.0), "{pitches:?}");
+}
+
+#[test]
+fn an_effect_outlives_its_block_and_then_the_piece_is_over() {
+    let mut piece = Piece::new(sonic_pi("with_fx(:echo, phase: 0.5, decay: 2) { play 69, release: 0.1 }"));
+    let sound = piece.left(1.0);
+    assert!(peak(part(&sound, 0.2, 0.45)) < 1e-4 && peak(part(&sound, 0.5, 0.6)) > 0.05);
+    assert!(piece.session.idle_for().is_some());
+    piece.left(8.0);
+    assert_eq!(piece.session.idle_for(), None);
+}
+
+#[test]
+fn kill_and_stop_all_end_the_sound() {
+    let sound = heard("s = play 69, sustain: 9; sleep 0.25; kill s", 0.5);
+    assert!(peak(part(&sound, 0.2, 0.25)) > 0.1 && peak(part(&sound, 0.26, 0.5)) == 0.0);
+
+    let mut piece = Piece::new(sonic_pi("live_loop(:a) { with_fx(:reverb) { play 60, sustain: 9; sleep 0.25 } }"));
+    piece.left(0.6);
+    piece.session.stop_all();
+    let sound = piece.left(1.0);
+    assert!(peak(part(&sound, 0.1, 0.15)) > 0.05 && peak(part(&sound, 0.35, 1.0)) < 1e-4);
+}
+
+#[test]
+fn the_mixer_sets_the_volume_and_swaps_the_sides() {
+    let (plain, soft) = (heard("play 69, amp: 0.5", 0.2), heard("set_volume! 0.5; play 69, amp: 0.5", 0.2));
+    assert_eq!(peak(&soft), peak(&plain) / 2.0);
+    assert!(peak(&heard("set_mixer_invert_stereo!; play 69, pan: -1", 0.2)) < 1e-4);
+    assert!(peak(&heard("set_mixer_control! lpf: 40; play 100", 0.2)[RATE / 10..]) < 0.01);
+}
+
+#[test]
+fn more_notes_than_the_ring_holds_are_all_played() {
+    let folder = tempfile::tempdir().unwrap();
+    let hit = format!("sample {}, amp: 0.001, finish: 0.01", steady_sample(&folder));
+    let (one, many) = (heard(&hit, 0.1), heard(&format!("6000.times {{ {hit}; sleep 0.0001 }}"), 1.0));
+    let sum = |sound: Vec<f32>| sound.into_iter().map(f64::from).sum::<f64>();
+    assert_eq!((sum(many) / sum(one)).round(), 6000.0);
+}
+
+#[test]
+fn live_and_offline_give_the_same_samples() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = format!(
+        "live_loop(:a) {{ with_fx(:reverb) {{ synth :pluck, note: rrand(50, 70); sleep 0.13; sample {} }} }}",
+        steady_sample(&folder)
+    );
+    let offline = Piece::new(sonic_pi(&text)).stereo(0.5);
+
+    // So long a lookahead keeps a loaded machine from making anything late.
+    let mut options = Options::default();
+    options.settings.lookahead = Duration::from_secs(5);
+    options.settings.budget = Duration::from_secs(5);
+    let (mut output, (controller, renderer)) = (Output::none(RATE as u32), engine(Config::new(RATE as u32)));
+    let (clock, mut recording) = (EngineClock::new(controller.status().clone()), output.attach_and_record(renderer));
+    let (mut session, end) = (session(options, clock.clone()).0, RATE as i64 / 2);
+    session.play_through(controller);
+    session.eval(sonic_pi(&text));
+    session.run_until(Samples(end));
+    clock.start();
+    output.go();
+    recording.end_at(end as u64);
+    let mut live = Vec::new();
+    while !recording.is_finished() {
+        session.run_until(Samples(end));
+        recording.read(&mut live);
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    assert!(peak(&live) > 0.1 && live == offline);
+}
