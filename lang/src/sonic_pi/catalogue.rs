@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use crate::ruby::{Symbol, Value};
 
+const TABLE: &str = include_str!("catalogue.txt");
+
 pub(super) struct Sound {
     /// Without `fx_`, and for an alias the name that it stands for.
     pub name: Arc<str>,
@@ -42,7 +44,7 @@ pub(super) struct Catalogue {
 impl Default for Catalogue {
     fn default() -> Self {
         let (mut lines, mut current) = (HashMap::<_, Vec<_>>::new(), "");
-        for line in include_str!("catalogue.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        for line in TABLE.lines().filter(|line| !line.is_empty() && !line.starts_with('#') && !line.ends_with(':')) {
             let mut words = line.split_ascii_whitespace();
             if !line.starts_with(' ') {
                 current = words.next().unwrap_or_default();
@@ -75,6 +77,10 @@ impl Catalogue {
             all.extend(word.strip_prefix('<').map_or_else(|| vec![word], |base| self.words(base)));
         }
         all
+    }
+
+    pub fn is_later(&self, name: &str) -> bool {
+        TABLE.lines().skip_while(|&line| line != "later:").any(|line| line.split(' ').next() == Some(name))
     }
 
     /// In alphabetical order.

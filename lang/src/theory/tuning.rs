@@ -5,7 +5,7 @@ pub(crate) enum Tuning {
     Equal,
     Just,
     Pythagorean,
-    /// Quarter-comma.
+    /// Quarter-comma, with ratios to four places, as tables give them.
     Meantone,
 }
 
@@ -30,7 +30,7 @@ impl Tuning {
             Self::Equal => (semitones as f64 / 12.0).exp2(),
             Self::Just => f64::from(JUST[semitones].0) / f64::from(JUST[semitones].1),
             Self::Pythagorean => by_fifths(1.5, 1),
-            Self::Meantone => by_fifths(5f64.powf(0.25), 3),
+            Self::Meantone => (by_fifths(5f64.powf(0.25), 3) * 1e4).round() / 1e4,
         }
     }
 

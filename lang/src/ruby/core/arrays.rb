@@ -38,6 +38,7 @@ class Array
   def index(*wanted, &block) = block ? find_index(&block) : __index(*wanted)
   def rindex(*wanted, &block) = reverse.index(*wanted, &block)&.then { |index| size - 1 - index }
   def bsearch(&block) = find(&block)
+  def bsearch_index(&block) = find_index(&block)
 
   def fetch(index, *default)
     return __at(index) if index >= -size && index < size

@@ -7,6 +7,7 @@ module Enumerable
     all
   end
   def entries = to_a
+  def each_entry(&block) = each(&block)
   def to_set = Set.new(self)
   def lazy = Enumerator::Lazy.new { |out| each { |item| out << item } }
   def chain(*others) = Enumerator.new { |out| [self, *others].each { |part| part.each { |item| out << item } } }

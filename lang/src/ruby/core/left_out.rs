@@ -14,3 +14,7 @@ pub(in crate::ruby) fn constant(name: &str) -> Option<Fault> {
     let (_, subject) = CONSTANTS.iter().find(|(names, _)| names.split(' ').any(|known| known == name))?;
     Some(Fault::new("NotImplementedError", format!("dacapo's Ruby leaves out {name}, which is for {subject}")))
 }
+
+pub(in crate::ruby) fn minecraft(function: &str) -> Fault {
+    Fault::new("NotImplementedError", format!("dacapo leaves out {function}, and all else for Minecraft"))
+}

@@ -82,6 +82,10 @@ class Integer
   def bit_length = self < 0 ? (~self).bit_length : self == 0 ? 0 : to_s(2).size
   def ceildiv(other) = -(-self).div(other)
   def gcd(other) = other == 0 ? abs : other.gcd(self % other)
+  def gcdlcm(other) = [gcd(other), lcm(other)]
+  def allbits?(mask) = self & mask == mask
+  def anybits?(mask) = self & mask != 0
+  def nobits?(mask) = self & mask == 0
   def lcm(other) = self == 0 ? 0 : (self * other).abs / gcd(other)
   def digits(base = 10) = self < base ? [self] : [self % base] + (self / base).digits(base)
   def prime? = self > 1 && (2..Integer.sqrt(self)).none? { |factor| self % factor == 0 }

@@ -16,6 +16,8 @@ class Module
   def >(other) = other < self
   def constants = __constants.sort
   def instance_methods(inherited = true) = (inherited ? ancestors : [self]).flat_map(&:__own_methods).grep_v(/^__/).sort
+  def class_variable_get(name) = instance_variable_get(name)
+  def class_variable_set(name, value) = instance_variable_set(name, value)
   def class_eval(&block) = instance_exec(self, &block)
   alias module_eval class_eval
   alias class_exec instance_exec
@@ -26,6 +28,8 @@ class Module
       define_method(name) { instance_variable_get(field) }
     end
   end
+
+  alias attr attr_reader
 
   def attr_writer(*names)
     names.each do |name|
@@ -63,6 +67,7 @@ BasicObject = Object
 RUBY_VERSION = "3.1.2"
 
 module Kernel
+  def self.rand(limit = 1.0) = Random.rand(limit)
 end
 
 class Object
@@ -75,6 +80,7 @@ class Object
   def instance_eval(&block) = block ? instance_exec(self, &block) : __left_out("instance_eval of a string")
   def instance_variable_defined?(name) = instance_variables.include?(name.to_sym)
   def define_singleton_method(name, &body) = singleton_class.define_method(name, &body)
+  alias __id__ object_id
   def methods = self.class.instance_methods
   def alias_method(name, original) = self.class.alias_method(name, original)
   def =~(_other) = nil
@@ -112,6 +118,7 @@ class Object
     raise NameError, "there is no method called #{name}" unless respond_to?(name)
     Method.new(self, name.to_sym)
   end
+  alias public_method method
 
   def loop
     return to_enum(:loop) unless block_given?
@@ -133,6 +140,8 @@ class Object
 end
 
 class NilClass
+  def to_r = 0r
+  def ^(other) = !!other
   def to_a = []
   def to_h = {}
   def to_i = 0

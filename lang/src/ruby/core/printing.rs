@@ -150,13 +150,20 @@ pub(super) fn float(x: f64) -> String {
         }
         .into();
     }
-    let with_point = |digits: &str| if digits.contains('.') { digits.to_owned() } else { format!("{digits}.0") };
-    if x == 0.0 || (1e-4..1e15).contains(&x.abs()) {
-        return with_point(&x.to_string());
-    }
-    let scientific = format!("{x:e}");
+    // Of two shortest spellings that are equally near, Ruby takes the even one, as rounding to a precision does.
+    let shortest = format!("{:e}", x.abs());
+    let nearest = format!("{:.*e}", shortest.find('e').unwrap_or(0).saturating_sub(2), x.abs());
+    let scientific = if nearest.parse() == Ok(x.abs()) { nearest } else { shortest };
     let (digits, exponent) = scientific.split_once('e').unwrap_or_default();
-    format!("{}e{:+03}", with_point(digits), exponent.parse::<i32>().unwrap_or_default())
+    let (digits, exponent) = (digits.replace('.', ""), exponent.parse::<i32>().unwrap_or_default());
+    let with_point =
+        |digits: &str, whole: usize| format!("{:0<whole$.whole$}.{:0<1}", digits, digits.get(whole..).unwrap_or(""));
+    let unsigned = match exponent {
+        0..15 => with_point(&digits, exponent as usize + 1),
+        -4..0 => with_point(&("0".repeat(-exponent as usize) + &digits), 1),
+        _ => format!("{}e{exponent:+03}", with_point(&digits, 1)),
+    };
+    if x.is_sign_negative() { format!("-{unsigned}") } else { unsigned }
 }
 
 fn quoted(text: &str) -> String {

@@ -79,6 +79,8 @@ class Set
   def merge(items) = tap { items.each { |item| add(item) } }
   def delete(item) = tap { @__items.delete(item) }
   def clear = tap { @__items.clear }
+  def subtract(items) = tap { items.each { |item| delete(item) } }
+  def delete_if(&block) = subtract(select(&block))
   def |(other) = dup.merge(other)
   alias + |
   alias union |

@@ -17,6 +17,9 @@ class String
   def oct = to_i(8)
   def sum = bytes.sum
   def force_encoding(_encoding) = self
+  def encode(*) = dup
+  def getbyte(index) = bytes[index]
+  alias grapheme_clusters chars
   def ascii_only? = size == bytesize
 
   def to_r
@@ -86,8 +89,9 @@ class String
   def __change_to(text) = text == self ? nil : replace(text)
   def reverse! = replace(reverse)
   def succ! = replace(succ)
+  alias next! succ!
 
-  %i[upcase downcase capitalize swapcase strip lstrip rstrip chomp chop squeeze delete tr sub gsub].each do |name|
+  %i[upcase downcase capitalize swapcase strip lstrip rstrip chomp chop squeeze delete tr sub gsub delete_prefix delete_suffix].each do |name|
     define_method("#{name}!") { |*arguments, &block| __change_to(__send__(name, *arguments, &block)) }
   end
 end
@@ -100,7 +104,7 @@ class Symbol
   alias id2name to_s
   def to_proc = ->(receiver, *arguments) { receiver.__send__(self, *arguments) }
 
-  %i[size length [] slice empty? start_with? end_with? =~ match match?].each do |name|
+  %i[size length [] slice empty? start_with? end_with? =~ match match? casecmp].each do |name|
     define_method(name) { |*arguments| to_s.__send__(name, *arguments) }
   end
 

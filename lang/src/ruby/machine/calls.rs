@@ -6,6 +6,7 @@ use super::arguments::{Fit, bind};
 use super::fiber::Frame;
 use super::{Arguments, Fault, Fiber, Outcome, Ruby, Signal};
 use crate::ruby::code::{Site, SiteKind};
+use crate::ruby::core::left_out;
 use crate::ruby::values::{Method, Native, Proc, Scope, Symbol, Value};
 use crate::text::did_you_mean;
 
@@ -85,6 +86,7 @@ impl Ruby<'_> {
             self.world.dispatch_class(receiver).ancestors(true).into_iter().flat_map(|class| class.method_names());
         let help = did_you_mean(name, known.filter(|name| !name.starts_with("__")));
         let fault = match is_function {
+            true if name.starts_with("mc_") => return left_out::minecraft(name).into(),
             true => Fault::new("NoMethodError", format!("there is no function or variable called {name}")),
             false => Fault::new("NoMethodError", format!("{} has no method {name}", receiver.brief())),
         };

@@ -37,7 +37,8 @@ impl Lowering<'_> {
     }
 
     fn scope_of(&mut self, path: &Tree) -> Lowered<Option<Node>> {
-        self.optional(path.as_constant_path_node().and_then(|path| path.parent()))
+        let Some(path) = path.as_constant_path_node() else { return Ok(None) };
+        Ok(self.optional(path.parent())?.or_else(|| Some(span(&path.location()).constant("Object"))))
     }
 
     fn class(&mut self, header: Header, locals: &ConstantList, body: Option<Tree>, at: Span) -> Lowered<Kind> {

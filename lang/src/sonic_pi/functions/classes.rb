@@ -27,6 +27,7 @@ module SonicPi
       def __kind = "vector"
       def __place(index) = index
       def to_a = __label ? __as(WrappingArray) : __to_a
+      alias vec to_a
       def dup = self
       def ring = self
       def inspect = empty? ? "(#{__kind})" : "(#{__kind} #{to_a.inspect[1...-1]})"
@@ -185,6 +186,8 @@ class Object
   def tick(*arguments) = ring.tick(*arguments)
   def look(*arguments) = ring.look(*arguments)
   def __logged = inspect
+  def blank? = respond_to?(:empty?) ? empty? : !self
+  def present? = !blank?
 end
 
 class Array

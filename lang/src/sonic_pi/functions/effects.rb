@@ -43,12 +43,3 @@ def set_mixer_mono_mode! = __mix(force_mono: 1)
 # Plays in stereo again.
 #     set_mixer_stereo_mode!
 def set_mixer_stereo_mode! = __mix(force_mono: 0)
-
-module SonicPi::RuntimeMethods
-  %i[recording_start recording_stop recording_save recording_delete set_recording_bit_depth!].each do |name|
-    define_method(name) { |*| __warn("a piece cannot record itself; use dacapo play --record, or dacapo render") }
-  end
-
-  def status = __left_out("status, which asks SuperCollider; dacapo status tells of a running piece")
-  def scsynth_info = __left_out("scsynth_info, which asks SuperCollider")
-end

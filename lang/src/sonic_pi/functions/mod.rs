@@ -98,5 +98,6 @@ pub(super) fn install(world: &World) -> Result<Vec<Native>, Diagnostic> {
     for subject in SUBJECTS {
         world.run_built_in(&classes.functions, &Source::built_in(subject.file, subject.ruby))?;
     }
+    world.run_built_in(&classes.top_level, &Source::built_in("unlisted.rb", include_str!("unlisted.rb")))?;
     Ok(natives)
 }

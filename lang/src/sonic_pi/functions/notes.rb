@@ -80,9 +80,9 @@ end
 #     assert_equal midi_to_hz(:a4), 440
 def midi_to_hz(name) = 440.0 * 2**((note(name) - 69) / 12.0)
 
-# The note of a frequency.
+# The note of a frequency. As in Sonic Pi, it comes out a hair flat.
 #     assert_equal hz_to_midi(880).round, 81
-def hz_to_midi(hz) = 12 * Math.log(hz / 440.0, 2) + 69
+def hz_to_midi(hz) = 12 * Math.log(hz * (1 / 440.0).round(13), 2) + 69
 
 # The playback rate that moves a sound by so many semitones.
 #     assert_equal pitch_to_ratio(12), 2

@@ -11,9 +11,9 @@ end
 #     with_random_seed(3) { 4.times { play rrand_i(50, 70); sleep 0.25 } }
 def with_random_seed(seed, &block)
   before = __seed(seed || 0)
-  yield
-ensure
-  __seed(before) if before
+  result = yield
+  __seed(before)
+  result
 end
 
 # A random number from 0 up to a limit, or within a range.
@@ -80,13 +80,3 @@ end
 # A list or a string in a random order.
 #     assert_equal shuffle([1, 2, 3]).sort, [1, 2, 3]
 def shuffle(list) = (list.respond_to?(:shuffle) ? list : list.to_a).shuffle
-
-module SonicPi::RuntimeMethods
-  def use_random_source(kind) = (__left_out("the random source #{kind.inspect}; only :white is known") unless kind == :white)
-  def current_random_source = :white
-
-  def with_random_source(kind)
-    use_random_source(kind)
-    yield
-  end
-end

@@ -87,7 +87,3 @@ def factor?(number, factor) = factor != 0 && number % factor == 0
 # The nearest multiple of `step`.
 #     assert_equal quantise(13, 5), 15
 def quantise(number, step) = (number.to_f / __positive(step, "the step")).round * step
-
-module SonicPi::RuntimeMethods
-  def math_scale(value, from_low, from_high, to_low, to_high) = (to_high - to_low) * (value - from_low) / (from_high - from_low) + to_low
-end

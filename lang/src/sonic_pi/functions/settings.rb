@@ -1,9 +1,10 @@
+# As in Sonic Pi, a block that is left by `break` or `return` keeps the setting.
 def __with(setting, value)
   before = __setting(setting)
   __use(setting, value)
-  yield
-ensure
+  result = yield
   __use(setting, before)
+  result
 end
 
 def __set(setting, value, block) = __no_block(setting, block) || __use(setting, value)

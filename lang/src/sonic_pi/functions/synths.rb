@@ -19,20 +19,3 @@ def live_audio(name, *stop_or_options)
   options = __options(*stop_or_options.grep(Hash))
   __live_input(name, __is_yes?(options.delete(:stereo)) ? :live_audio_stereo : :live_audio_mono, options)
 end
-
-module SonicPi::RuntimeMethods
-  def load_synthdefs(*) = __warn("dacapo cannot load SuperCollider's synths; write yours in its DSP language")
-  alias load_synthdef load_synthdefs
-
-  def play_nested_pattern(pattern, mode: :notes, beat_length: 1, **)
-    pattern.each do |step|
-      parts, beats = step.is_a?(Hash) ? step.values_at(:val, :over) : [step, 1]
-      if parts.is_a?(Array)
-        play_nested_pattern(parts, mode:, beat_length: beat_length * beats.to_f / parts.sum { |part| part.is_a?(Hash) ? part[:over] : 1 })
-      else
-        mode == :samples ? sample(step) : mode == :lambdas ? step.call : play(step)
-        sleep beat_length
-      end
-    end
-  end
-end

@@ -46,7 +46,7 @@ natives! {
     ///
     ///     voice = play 50, sustain: 2, note_slide: 1
     ///     sleep 0.5; control voice, note: 62
-    "control(node = nil, *options)" => control,
+    "control(node = nil, *options)" => |pi, a| control(pi, a, true),
 
     /// Ends a sound at once.
     ///
@@ -54,12 +54,16 @@ natives! {
     ///     sleep 1; kill drone
     "kill(node)" => kill,
 
-    /// The names of all synths, as a ring.
+    /// The names of the synths of Sonic Pi 3.2.2, as a ring. Later ones play too, but would change a random choice.
     ///
     ///     assert synth_names.include?(:prophet)
-    "synth_names" => |pi, _| Ok(pi.ring(pi.shared.catalogue.names(false).into_iter().map(Value::symbol).collect())),
+    "synth_names" => |pi, _| {
+        let catalogue = &pi.shared.catalogue;
+        Ok(pi.ring(catalogue.names(false).into_iter().filter(|name| !catalogue.is_later(name)).map(Value::symbol).collect()))
+    },
 
-    "__control(node, *options)" => control,
+    // `node.control`, which knows nothing of the thread's tempo and transposition.
+    "__control(node, *options)" => |pi, a| control(pi, a, false),
     "__kill(node)" => kill,
     // Its options, its name, and whether it still sounds.
     "__node_facts(node)" => |pi, a| {
@@ -172,7 +176,7 @@ fn chord(pi: &mut Turn, sound: &Rc<Sound>, notes: &[Value], mut options: Options
     pi.take_steps(steps, node)
 }
 
-fn control(pi: &mut Turn, a: Arguments) -> Outcome {
+fn control(pi: &mut Turn, a: Arguments, follows_settings: bool) -> Outcome {
     let has_node = !a.values.is_empty() && (a[0].held::<Handle>().is_some() || a[0].is_nil());
     let node = if has_node { a[0].clone() } else { pi.thread.last_node.clone() };
     if node.is_nil() {
@@ -186,10 +190,14 @@ fn control(pi: &mut Turn, a: Arguments) -> Outcome {
         .flatten()
         .find(Value::is_truthy);
     let notes = notes.map(|notes| if handle.is_chord { notes.items().unwrap_or(vec![notes]) } else { vec![notes] });
-    let pitches = pitches(pi, &notes.unwrap_or_default(), &options)?;
+    let notes = notes.unwrap_or_default();
+    let pitches = match follows_settings {
+        true => pitches(pi, &notes, &options)?,
+        false => notes.iter().map(|note| Ok(pi.note(note)?.as_f64())).collect::<Outcome<_>>()?,
+    };
     options.spread_slide(sound);
     pi.make_numbers(&mut options, sound)?;
-    options.scale_to_tempo(sound, pi.thread.own.beat_length, false);
+    options.scale_to_tempo(sound, if follows_settings { pi.thread.own.beat_length } else { 1.0 }, false);
     if let Some(amp) = options.number("amp").filter(|_| !pitches.is_empty()) {
         options.set("amp", amp / handle.nodes.len() as f64);
     }

@@ -86,9 +86,3 @@ def comment(*reasons, &block) = nil
 # Runs the block: the opposite of `comment`.
 #     uncomment { play 60 }
 def uncomment(*reasons, &block) = yield
-
-# A program may define these for itself, so they stand among its own functions.
-module SonicPi::RuntimeMethods
-  def load_buffer(*) = raise(NotImplementedError, "dacapo has no editor for load_buffer to fill; run_file plays a file")
-  def load_example(*) = raise(NotImplementedError, "dacapo has no editor for load_example to fill; run_file plays a file")
-end

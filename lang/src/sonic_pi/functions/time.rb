@@ -9,9 +9,9 @@ end
 def __with_beat_duration(seconds)
   before = current_beat_duration
   __beat_duration(seconds)
-  yield
-ensure
+  result = yield
   __beat_duration(before)
+  result
 end
 
 # Sets the thread's tempo, in beats a minute. Sleeps and envelopes follow it.
@@ -60,7 +60,6 @@ def density(times, &block)
   outer = __density(1)
   __density(outer * __positive(times, "the density"))
   with_bpm_mul(times) { (times < 1 ? 1.0 : times).times { |index| yield index } }
-ensure
   __density(outer)
 end
 
@@ -94,9 +93,8 @@ def time_warp(times = 0, values = nil, &block)
     __warp(start, time)
     block.call(*arguments)
   end
-  __steps(1)
-ensure
   __return_to(start)
+  __steps(1)
 end
 
 # Shifts the block by `shift` beats on every `pulse`th call, counted by the tick called `tick`.
