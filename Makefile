@@ -6,7 +6,7 @@ BUILD_PACKAGES := build-essential pkg-config libasound2-dev
 # A sound server with a null sink, and ALSA's way to it.
 TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins
 
-.PHONY: help build test lint format build-tools test-tools
+.PHONY: help build test lint format reference build-tools test-tools
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -25,6 +25,11 @@ lint: build-tools ## Check the formatting, and run clippy with warnings denied
 format: ## Format the Rust source
 	@scripts/install-rust rustfmt
 	cargo fmt --all
+
+reference: build-tools ## Write docs/reference from the built-ins' declarations
+	cargo build --locked
+	rm -f docs/reference/*.md
+	cargo run --locked --quiet -- doc --markdown docs/reference
 
 build-tools:
 	@scripts/install-packages $(BUILD_PACKAGES)

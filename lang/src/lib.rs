@@ -19,8 +19,11 @@ mod value;
 
 pub use event::{Effect, Event, EventKind, Node, Outlet};
 pub use notation::Notation;
+pub use reader::{Token, tokens as scheme_tokens};
 pub use reference::{Entry, reference};
-pub use session::{Evaluation, Message, Options, Outcome, Program, RecursionReport, Report, STACK_SIZE, Session};
+pub use session::{
+    Awaited, Evaluation, Message, Options, Outcome, Program, RecursionReport, Report, STACK_SIZE, Session,
+};
 pub use sonic_pi::SampleFolders;
 pub use sound::EngineClock;
 pub use text::{Diagnostic, Place, Severity, Source, decode};

@@ -38,10 +38,39 @@ impl Notation {
     pub fn of_file(path: &Path) -> Option<Self> {
         Self::named(path.extension()?.to_str()?)
     }
+
+    /// Whether the text breaks off in the middle of something, so that a prompt should wait for more.
+    pub fn is_unfinished(self, text: &str) -> bool {
+        match self {
+            Self::Scheme => crate::reader::is_unfinished(text),
+            Self::SonicPi => crate::ruby::is_unfinished(text),
+        }
+    }
 }
 
 impl fmt::Display for Notation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(self.name())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Notation::{Scheme, SonicPi};
+
+    #[test]
+    fn text_is_unfinished_only_if_more_text_could_mend_it() {
+        for text in ["(a (b)", "\"a", "#| a", "'", "(a ; )", "(a #\\)"] {
+            assert!(Scheme.is_unfinished(text), "{text}");
+        }
+        for text in ["", "(a)", "a)", ") (", "; (", "\"(\""] {
+            assert!(!Scheme.is_unfinished(text), "{text}");
+        }
+        for text in ["loop do", "play [60,", "puts \"a", "puts 'a", "if a\n b\n", "1 +", "a {", "play 60,", "a <<E\n"] {
+            assert!(SonicPi.is_unfinished(text), "{text}");
+        }
+        for text in ["", "play 60", "end", "play 60)", "loop do\nend\nend", "# do", "loop do\n play 60)"] {
+            assert!(!SonicPi.is_unfinished(text), "{text}");
+        }
     }
 }

@@ -21,6 +21,11 @@ impl<W: Write> Trace<W> {
         Self { out, held: Timeline::default(), delay, failure: None }
     }
 
+    /// Whether writing has failed. Closing gives the cause.
+    pub fn has_failed(&self) -> bool {
+        self.failure.is_some()
+    }
+
     fn write_through(&mut self, latest: Samples) {
         let before = self.held.len();
         while let Some((_, (_, line))) = self.held.pop_through(latest) {

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use dacapo_lang::{Notation, Options, Program, Report, SampleFolders, Source};
+use dacapo_lang::{Diagnostic, Notation, Options, Program, Report, SampleFolders, Source};
 use dacapo_runtime::Rate;
 
+use crate::console::LogFormat;
 use crate::failure::Failure;
 
 /// How a piece is to be read and run, live or offline.
@@ -41,6 +42,10 @@ pub struct PieceArguments {
     /// Write how the run went to this file, as JSON
     #[arg(long, value_name = "OUT")]
     pub report: Option<PathBuf>,
+
+    /// How messages are written
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    pub log_format: LogFormat,
 }
 
 impl PieceArguments {
@@ -59,15 +64,13 @@ impl PieceArguments {
     }
 
     pub fn read(&self, path: &Path) -> Result<Program, Failure> {
-        let source = Source::read(path).map_err(Failure::Usage)?;
-        let notation = self.lang.or_else(|| Notation::of_file(path)).ok_or_else(|| {
-            let help = format!("Give it one of the extensions {}, or say --lang NAME.", known(Notation::extensions));
-            Failure::usage(format!("cannot tell what language {} is in", path.display()), help)
-        })?;
-        Ok(Program::file(source, notation, path.to_owned()))
+        read_program(path, self.lang).map_err(Failure::Usage)
     }
 
+    /// The first step of every command that runs a piece.
     pub fn read_all(&self, paths: &[PathBuf]) -> Result<Vec<Program>, Failure> {
+        self.log_format.adopt();
+        spare(paths, self.report.as_deref())?;
         paths.iter().map(|path| self.read(path)).collect()
     }
 
@@ -80,6 +83,26 @@ impl PieceArguments {
         }
         if report.errors == 0 { Ok(()) } else { Err(Failure::Told) }
     }
+}
+
+pub fn read_program(path: &Path, notation: Option<Notation>) -> Result<Program, Diagnostic> {
+    let source = Source::read(path)?;
+    let notation = notation.or_else(|| Notation::of_file(path)).ok_or_else(|| {
+        let help = format!("Give it one of the extensions {}, or say --lang NAME.", known(Notation::extensions));
+        Diagnostic::error(format!("cannot tell what language {} is in", path.display())).with_help(help)
+    })?;
+    Ok(Program::file(source, notation, path.to_owned()))
+}
+
+/// Refuses to write over one of the piece's files. A forgotten argument is enough to ask for that.
+pub fn spare(files: &[PathBuf], output: Option<&Path>) -> Result<(), Failure> {
+    let Some((named, real)) = output.and_then(|path| Some((path, path.canonicalize().ok()?))) else { return Ok(()) };
+    let is_source = Notation::of_file(named).is_some() && named.extension().is_some_and(|it| it != "txt");
+    if is_source || files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == real)) {
+        let message = format!("{} is a program, and would be written over", named.display());
+        return Err(Failure::usage(message, "Give the output a name of its own."));
+    }
+    Ok(())
 }
 
 fn known<Words: IntoIterator<Item = &'static &'static str>>(words: impl Fn(Notation) -> Words) -> String {

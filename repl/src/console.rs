@@ -3,13 +3,37 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, IsTerminal, Write};
+use std::sync::OnceLock;
 
+use clap::ValueEnum;
 use dacapo_lang::{Diagnostic, Place, Severity};
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, NamedSource};
 use nu_ansi_term::Color;
+use serde_json::{Value as Json, json};
 
 /// A longer line is not worth showing, and neither are more lines than a screen holds.
 const LONGEST_EXCERPT_LINE: usize = 400;
+
+static FORMAT: OnceLock<LogFormat> = OnceLock::new();
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum LogFormat {
+    /// For people
+    Text,
+    /// One object to a line
+    Json,
+}
+
+impl LogFormat {
+    /// Holds for the rest of the run.
+    pub fn adopt(self) {
+        FORMAT.get_or_init(|| self);
+    }
+}
+
+fn is_json() -> bool {
+    FORMAT.get() == Some(&LogFormat::Json)
+}
 
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
@@ -17,7 +41,62 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
 
 /// Writes to standard error. If that is closed, there is nobody left to tell.
 pub fn log(diagnostic: &Diagnostic) {
-    let _ = writeln!(io::stderr(), "{}", render(diagnostic, wants_colour(&io::stderr())));
+    let _ = io::stderr().write_all((entry(diagnostic, 0) + "\n").as_bytes());
+}
+
+/// Writes to standard output. A reader that has had enough is no error.
+pub fn answer(text: &str) -> io::Result<()> {
+    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => written,
+    }
+}
+
+/// A diagnostic in the log's format; or, if it has `repeats`, the sum of them. No line end follows.
+pub fn entry(diagnostic: &Diagnostic, repeats: u64) -> String {
+    let (place, colour) = (diagnostic.place(), wants_colour(&io::stderr()));
+    if is_json() {
+        let mut entry = json_entry(severity(diagnostic).0, diagnostic.message());
+        if let Some(place) = place {
+            entry["file"] = place.source().name().into();
+            (entry["line"], entry["column"]) = (place.line().into(), place.column().into());
+        }
+        diagnostic.help().inspect(|&help| entry["help"] = help.into());
+        if repeats > 0 {
+            entry["repeats"] = repeats.into();
+        }
+        return json_line(&entry);
+    }
+    let at = place.map_or_else(String::new, |place| format!(", at {}", harmless(&place.to_string())));
+    match repeats {
+        0 => render(diagnostic, colour),
+        1 => format!("{} (once more{at})", heading(diagnostic, colour)),
+        _ => format!("{} ({repeats} more times{at})", heading(diagnostic, colour)),
+    }
+}
+
+/// Whole lines that a piece has printed, in the log's format.
+pub fn printed(lines: &str) -> String {
+    match is_json() {
+        true => json_line(&json_entry("print", lines.strip_suffix('\n').unwrap_or(lines))) + "\n",
+        false => harmless(lines).into_owned(),
+    }
+}
+
+fn json_entry(level: &str, message: &str) -> Json {
+    json!({"time": format!("{:.3}", jiff::Timestamp::now()), "level": level, "message": message})
+}
+
+/// JSON lets some control characters stand as they are, and a terminal would obey them.
+pub fn json_line(value: &Json) -> String {
+    let escape = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
+    let line = value.to_string();
+    if line.contains(char::is_control) { line.chars().map(escape).collect() } else { line }
+}
+
+/// [`harmless`], for a name that has to stay on its line.
+pub fn harmless_name(name: &str) -> String {
+    harmless(name).replace('\n', "\\n").replace('\t', "\\t")
 }
 
 /// Replaces the control characters with which text could drive a terminal.
@@ -29,22 +108,33 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| if is_harmful(c) { c.escape_default().to_string() } else { c.into() }).collect()
 }
 
-/// The message, the place with its line of source, and the help. No line end follows.
-pub fn render(diagnostic: &Diagnostic, colour: bool) -> String {
-    let (word, tint) = match diagnostic.severity() {
+fn severity(diagnostic: &Diagnostic) -> (&'static str, Color) {
+    match diagnostic.severity() {
         Severity::Error => ("error", Color::Red),
         Severity::Warning => ("warning", Color::Yellow),
         _ => ("note", Color::Cyan),
-    };
-    let paint = |tint: Color, word: &str| if colour { tint.bold().paint(word).to_string() } else { word.to_owned() };
-    let mut text = format!("{}: {}", paint(tint, word), harmless(diagnostic.message()));
+    }
+}
+
+fn paint(word: &str, tint: Color, colour: bool) -> String {
+    if colour { tint.bold().paint(word).to_string() } else { word.to_owned() }
+}
+
+fn heading(diagnostic: &Diagnostic, colour: bool) -> String {
+    let (word, tint) = severity(diagnostic);
+    format!("{}: {}", paint(word, tint, colour), harmless(diagnostic.message()))
+}
+
+/// The message, the place with its line of source, and the help. No line end follows.
+pub fn render(diagnostic: &Diagnostic, colour: bool) -> String {
+    let mut text = heading(diagnostic, colour);
     if let Some(place) = diagnostic.place() {
         text.push('\n');
         text +=
             &excerpt(place, diagnostic.labels(), colour).unwrap_or(format!("  at {}", harmless(&place.to_string())));
     }
     if let Some(help) = diagnostic.help() {
-        text += &format!("\n  {}: {}", paint(Color::Cyan, "help"), harmless(help));
+        text += &format!("\n  {}: {}", paint("help", Color::Cyan, colour), harmless(help));
     }
     text
 }

@@ -6,7 +6,16 @@
 mod arguments;
 mod commands;
 mod console;
+mod control;
 mod failure;
+mod folders;
+mod live;
+mod log;
+mod manual;
+mod offline;
+mod prompt;
+mod signals;
+mod status;
 
 use std::process::ExitCode;
 

@@ -17,6 +17,7 @@ impl Cues {
         if tickets.len() == tickets.capacity() {
             tickets.retain(|&ticket| scheduler.is_parked(ticket));
         }
+        scheduler.note_awaited(task.entry.recursion, name);
         tickets.push(scheduler.park(task));
     }
 

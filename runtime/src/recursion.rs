@@ -25,8 +25,11 @@ pub struct Recursion {
     pub latest: Duration,
     /// How far ahead the last call scheduled the next.
     pub period: Option<Samples>,
+    /// How long before its deadline the last call began, on a running clock. Negative if it was late.
+    pub slack: Option<Samples>,
     /// Tasks that are queued, parked or suspended.
     pub pending: usize,
+    pub(crate) awaited: Option<Arc<str>>,
     pub(crate) is_late: bool,
     /// Its last call took longer than its period, or than the others can wait.
     pub(crate) is_heavy: bool,

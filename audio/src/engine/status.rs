@@ -111,7 +111,7 @@ impl Status {
         self.0.is_device_lost.store(true, Relaxed);
     }
 
-    pub(super) fn is_device_lost(&self) -> bool {
+    pub fn is_device_lost(&self) -> bool {
         self.0.is_device_lost.load(Relaxed)
     }
 }

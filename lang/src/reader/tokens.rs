@@ -4,7 +4,8 @@ use std::fmt::Write;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Token {
+#[non_exhaustive]
+pub enum Token {
     /// `(`, `[` or `#(`.
     Open,
     Close,
@@ -34,7 +35,7 @@ const CHAR_NAMES: [(&str, char); 9] = [
 ];
 
 /// Each token with its range of bytes.
-pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (Token, Range<usize>)> {
+pub fn tokens(text: &str) -> impl Iterator<Item = (Token, Range<usize>)> {
     let mut at = 0;
     std::iter::from_fn(move || {
         let rest = text[at..].trim_start_matches(is_blank);
@@ -43,6 +44,21 @@ pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (Token, Range<usize>)> 
         at = start + length;
         Some((token, start..at))
     })
+}
+
+/// Whether the text ends inside a list, a string or a comment, or after a quote.
+pub(crate) fn is_unfinished(text: &str) -> bool {
+    let (mut depth, mut needs_more) = (0_usize, false);
+    for (token, _) in tokens(text).filter(|(token, _)| *token != Token::Comment) {
+        needs_more = matches!(token, Token::Prefix | Token::Skip | Token::UnclosedString | Token::UnclosedComment);
+        match token {
+            Token::Open => depth += 1,
+            Token::Close if depth == 0 => return false,
+            Token::Close => depth -= 1,
+            _ => {}
+        }
+    }
+    depth > 0 || needs_more
 }
 
 /// Includes what a web page or an editor leaves behind unseen: no-break and zero-width spaces, byte-order marks.

@@ -16,12 +16,12 @@ use std::io;
 use std::rc::Rc;
 use std::time::Duration;
 
-use dacapo_runtime::{Clock, Pulse, RecursionId, Samples, Settings, Task};
+use dacapo_runtime::{Clock, Pulse, RecursionId, Samples, Settings, Task, Timings, Totals};
 
 pub use self::message::{Evaluation, Message, Outcome, Program};
 pub(crate) use self::news::News;
 pub(crate) use self::performance::Performance;
-pub use self::report::{RecursionReport, Report};
+pub use self::report::{Awaited, RecursionReport, Report};
 pub(crate) use self::work::Work;
 use crate::sonic_pi::SonicPi;
 use crate::sound::{Bridge, Order};
@@ -194,6 +194,11 @@ impl Session {
         pause.into_iter().chain(performance.bridge.as_ref().and_then(Bridge::idle_for)).min()
     }
 
+    /// Whether nothing waits, either for a time or for a cue.
+    pub fn is_finished(&self) -> bool {
+        self.idle_for().is_none() && self.performance.borrow().scheduler.parked() == 0
+    }
+
     /// Aborts the evaluations that are under way, and says whether there were any.
     pub fn interrupt(&mut self) -> bool {
         let top_level = self.top_level;
@@ -218,26 +223,15 @@ impl Session {
     }
 
     pub fn report(&self) -> Report {
-        let performance = self.performance.borrow();
-        let (scheduler, totals) = (&performance.scheduler, performance.scheduler.totals());
-        let top_level = &scheduler.describe(self.top_level).name;
-        let recursions =
-            scheduler.recursions().filter(|it| it.name != *top_level && it.calls + it.late + it.pending as u64 > 0);
-        let recursions = recursions.map(|recursion| RecursionReport {
-            name: recursion.name.to_string(),
-            calls: recursion.calls,
-            late: recursion.late,
-            worst_ms: recursion.worst.as_micros() as f64 / 1e3,
-            pending: recursion.pending,
-        });
-        Report {
-            dispatched: totals.dispatched,
-            late: totals.late,
-            overruns: totals.overruns,
-            underruns: performance.bridge.as_ref().map_or(0, |bridge| bridge.status().underruns()),
-            errors: performance.errors,
-            recursions: recursions.collect(),
-        }
+        self.performance.borrow().figures(self.top_level)
+    }
+
+    pub fn totals(&self) -> Totals {
+        self.performance.borrow().scheduler.totals()
+    }
+
+    pub fn timings(&self) -> Timings {
+        *self.performance.borrow().scheduler.timings()
     }
 
     /// Closes the outlets. Events whose time has not come are not sent.

@@ -46,6 +46,13 @@ pub(super) enum Pattern {
 }
 
 impl Pattern {
+    pub fn text(&self) -> &str {
+        match self {
+            Self::Name(text) | Self::Path(text) => text,
+            Self::Wild(expression) => expression.as_str(),
+        }
+    }
+
     /// `compile` makes a regular expression, or finds one made before.
     pub fn new(key: &Value, text: &str, compile: impl FnOnce(String) -> Option<Rc<Regex>>) -> Outcome<Self> {
         if let Value::Symbol(_) = key {

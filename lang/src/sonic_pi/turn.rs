@@ -209,6 +209,7 @@ impl Shared {
             Wish::GiveWay => scheduler.suspend(Work::SonicPi(thread)),
             Wish::AwaitCue(pattern) => {
                 let after = thread.state.listening_position();
+                scheduler.note_awaited(recursion, pattern.text());
                 let ticket = scheduler.park(Task::new(Samples::NEVER, recursion, Work::SonicPi(thread)));
                 self.cues.await_cue(scheduler, *pattern, after, ticket);
             }

@@ -9,9 +9,12 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Diagnostic, Source};
 
-const LARGEST_FILE: u64 = 16 << 20;
+const LARGEST_FILE: u64 = Source::LARGEST as u64;
 
 impl Source {
+    /// The most bytes that a program may have.
+    pub const LARGEST: usize = 16 << 20;
+
     /// Takes UTF-8 and UTF-16, with or without a byte-order mark, and otherwise Windows-1252.
     pub fn read(path: &Path) -> Result<Arc<Self>, Diagnostic> {
         let refuse =

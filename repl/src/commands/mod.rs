@@ -1,29 +1,63 @@
 //! The command line: one file for each command.
 
+mod devices;
+mod doc;
+mod eval;
+mod play;
+mod render;
+mod status;
+mod stop;
 mod trace;
 
 use clap::{Parser, Subcommand};
 
 use crate::failure::Failure;
+use crate::live::LiveArguments;
+use crate::prompt;
 
-/// A runtime for programming with time
+/// A runtime for programming with time. With no command it starts the REPL.
 #[derive(Debug, Parser)]
-#[command(version)]
+#[command(version, args_conflicts_with_subcommands = true)]
 pub struct CommandLine {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+
+    #[command(flatten)]
+    repl: LiveArguments,
 }
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Play a piece in real time
+    Play(play::Arguments),
+    /// Write a piece to a sound file, as fast as it can be made
+    Render(render::Arguments),
     /// Print a piece's events as JSON Lines, without sound
     Trace(trace::Arguments),
+    /// Evaluate code in a dacapo that is running
+    Eval(eval::Arguments),
+    /// Show what a running dacapo is playing, and how well it keeps time
+    Status(status::Arguments),
+    /// Stop one recursion or loop of a running dacapo, or all of them
+    Stop(stop::Arguments),
+    /// List the audio devices
+    Devices,
+    /// Show the help of a built-in, or list the built-ins
+    Doc(doc::Arguments),
 }
 
 impl CommandLine {
     pub fn run(self) -> Result<(), Failure> {
-        match self.command {
+        let Some(command) = self.command else { return prompt::run(self.repl) };
+        match command {
+            Command::Play(arguments) => play::run(arguments),
+            Command::Render(arguments) => render::run(arguments),
             Command::Trace(arguments) => trace::run(arguments),
+            Command::Eval(arguments) => eval::run(arguments),
+            Command::Status(arguments) => status::run(arguments),
+            Command::Stop(arguments) => stop::run(arguments),
+            Command::Devices => devices::run(),
+            Command::Doc(arguments) => doc::run(arguments),
         }
     }
 }

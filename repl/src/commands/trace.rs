@@ -8,8 +8,8 @@ use dacapo_lang::{Message, Session, Trace};
 use dacapo_runtime::VirtualClock;
 
 use crate::arguments::{self, PieceArguments};
-use crate::console;
 use crate::failure::Failure;
+use crate::log::Log;
 
 /// Seconds into the past that an event may be made for, and still be in order.
 const SORTING_WINDOW: f64 = 30.0;
@@ -30,11 +30,8 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let (piece, rate) = (&arguments.piece, arguments.piece.rate());
     let programs = piece.read_all(&arguments.files)?;
-    let mut session = Session::new(piece.options(rate), VirtualClock::jumping(rate), |message| {
-        if let Message::Diagnostic { diagnostic, .. } = message {
-            console::log(&diagnostic);
-        }
-    })?;
+    let log = Log::writer(|message| matches!(message, Message::Diagnostic { .. }));
+    let mut session = Session::new(piece.options(rate), VirtualClock::jumping(rate), log)?;
     session.add_outlet(Trace::new(BufWriter::new(io::stdout()), rate.samples(SORTING_WINDOW)));
     for program in programs {
         session.eval(program);

@@ -83,6 +83,10 @@ impl<J: Job> Scheduler<J> {
             self.open(Turn::new(time, &entry, self.settings.budget, is_muted));
             return Some(entry.job);
         }
+        if self.clock.is_running() && !entry.is_essential {
+            recursion.slack = Some(Samples::ZERO - by);
+            self.timings.slack.add(-self.settings.rate.seconds(by));
+        }
         let was_late = std::mem::replace(&mut recursion.is_late, is_late);
         if is_late {
             recursion.late += 1;

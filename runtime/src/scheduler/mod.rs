@@ -9,17 +9,21 @@ mod overload;
 #[cfg(test)]
 mod tests;
 mod turn;
+mod waiting;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 pub use turn::Verdict;
+pub use waiting::Wait;
 
 use self::overload::Backlog;
 use self::turn::Turn;
 use crate::recursion::Recursions;
 use crate::task::Entry;
-use crate::{Clock, Incident, Job, Recursion, RecursionId, Samples, Settings, Start, Task, Timeline, Totals, WallTime};
+use crate::{
+    Clock, Incident, Job, Recursion, RecursionId, Samples, Settings, Start, Task, Timeline, Timings, Totals, WallTime,
+};
 
 /// Names a parked task. It is never given out twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,6 +51,7 @@ pub struct Scheduler<J> {
     backlog: Option<Backlog>,
     recursions: Recursions,
     totals: Totals,
+    timings: Timings,
     incidents: Vec<Incident>,
 }
 
@@ -70,6 +75,7 @@ impl<J: Job> Scheduler<J> {
             backlog: None,
             recursions: Recursions::default(),
             totals: Totals::default(),
+            timings: Timings::default(),
             incidents: Vec::new(),
         }
     }
@@ -132,6 +138,10 @@ impl<J: Job> Scheduler<J> {
 
     pub fn totals(&self) -> Totals {
         self.totals
+    }
+
+    pub fn timings(&self) -> &Timings {
+        &self.timings
     }
 
     /// What happened since the last call.

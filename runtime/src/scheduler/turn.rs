@@ -152,6 +152,9 @@ impl<J: Job> Scheduler<J> {
     pub fn finish(&mut self) {
         let Some(turn) = self.close() else { return };
         let run_time = self.settings.rate.samples_in(turn.spent);
+        if self.clock.is_running() {
+            self.timings.run_time.add(turn.spent.as_secs_f64());
+        }
         let recursion = &mut self.recursions[turn.recursion];
         recursion.latest = turn.spent;
         recursion.worst = recursion.worst.max(turn.spent);

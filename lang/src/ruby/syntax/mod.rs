@@ -43,6 +43,23 @@ pub(crate) fn parse_after(source: &Arc<Source>, variables: &[Name]) -> Result<Pr
     })?
 }
 
+/// Whether the text ends too early, and has no other fault that more text could not mend.
+pub(crate) fn is_unfinished(text: &str) -> bool {
+    const SIGNS: [&str; 4] = ["end-of-input", "end of file", "unterminated", "expected a closing delimiter"];
+    let judge = || {
+        let text = ring_calls::rewrite(&Source::new("", text));
+        let tree = ruby_prism::parse(&text);
+        let is_about_the_end = |error: &ruby_prism::Diagnostic| {
+            error.location().start() as usize >= text.trim_ascii_end().len()
+                || SIGNS.iter().any(|sign| error.message().windows(sign.len()).any(|words| words == sign.as_bytes()))
+        };
+        let is_stray = |error: &ruby_prism::Diagnostic| error.message().ends_with(b"ignoring it");
+        let errors: Vec<_> = tree.errors().collect();
+        errors.iter().any(is_about_the_end) && errors.iter().all(|error| !is_stray(error) || is_about_the_end(error))
+    };
+    on_a_deep_stack(judge).unwrap_or(false)
+}
+
 fn on_a_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Diagnostic> {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(PARSER_STACK).spawn_scoped(scope, work);

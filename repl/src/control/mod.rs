@@ -1,0 +1,53 @@
+//! How `eval`, `status` and `stop` reach a running dacapo: a local socket that only its user can open.
+//!
+//! A connection carries one request and its replies, each a line of JSON.
+
+mod client;
+mod server;
+
+use std::io;
+use std::path::Path;
+
+use interprocess::local_socket::prelude::*;
+use interprocess::local_socket::{GenericFilePath, Stream};
+use serde::{Deserialize, Serialize};
+
+pub use self::client::Address;
+pub use self::server::Socket;
+use crate::status::Status;
+
+const VERSION: u32 = 1;
+
+/// Bytes. Leaves room for the largest program, with its quotes and line ends escaped.
+pub const LONGEST_REQUEST: u64 = 32 << 20;
+
+const SOCKET_PREFIX: &str = "dacapo-";
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Envelope<R> {
+    version: u32,
+    request: R,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Request {
+    Evaluate { name: String, text: String, lang: Option<String>, file: Option<String>, colour: bool },
+    Status,
+    Stop { name: Option<String> },
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Reply {
+    Result(String),
+    Log(String),
+    /// The last three each end the replies.
+    Status(Box<Status>),
+    Done,
+    Failed,
+}
+
+fn connect(path: &Path) -> io::Result<Stream> {
+    Stream::connect(path.to_fs_name::<GenericFilePath>()?)
+}

@@ -1,0 +1,137 @@
+//! The help of the built-ins, as a terminal shows it and as the reference pages.
+
+use dacapo_lang::{Diagnostic, Entry, Notation};
+
+const WIDTH: usize = 100;
+
+pub struct Manual {
+    entries: Vec<Entry>,
+}
+
+impl Manual {
+    /// Sounds belong to every language.
+    pub fn of(notation: Option<Notation>) -> Self {
+        let mut entries = dacapo_lang::reference();
+        entries.retain(|entry| notation.is_none_or(|it| it == entry.notation) || entry.page == "sounds");
+        Self { entries }
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// Every name, under its subject.
+    pub fn contents(&self) -> String {
+        let mut text = String::new();
+        for (page, entries) in grouped(&self.entries, |entry| entry.page) {
+            for (subject, entries) in grouped(entries, |entry| entry.subject) {
+                let names: Vec<&str> = entries.iter().map(|entry| &*entry.name).collect();
+                text += &format!("{subject} ({page})\n{}\n", wrapped(&names.join(" ")));
+            }
+        }
+        text
+    }
+
+    /// All about the built-ins of this name; or else a line for each whose name or help has it.
+    pub fn look_up(&self, name: &str) -> Result<String, Diagnostic> {
+        let bare = name.trim_start_matches([':', '\'']);
+        let named: Vec<_> = self.entries.iter().filter(|entry| entry.name == name || entry.name == bare).collect();
+        if !named.is_empty() {
+            return Ok(named.into_iter().map(in_full).collect::<Vec<_>>().join("\n"));
+        }
+        let word = name.to_lowercase();
+        let mentions = |entry: &&Entry| entry.name.contains(&word) || entry.help.to_lowercase().contains(&word);
+        let line = |entry: &Entry| format!("{}  ({})\n{}", entry.signature, entry.page, wrapped(summary(entry)));
+        let found: String = self.entries.iter().filter(mentions).map(line).collect();
+        if found.is_empty() {
+            let distance = |entry: &&Entry| strsim::osa_distance(bare, &entry.name);
+            let nearest = self.entries.iter().min_by_key(distance).filter(|entry| distance(entry) <= 2);
+            let help = nearest.map_or("`dacapo doc` lists them all.".into(), |it| format!("did you mean {}?", it.name));
+            return Err(Diagnostic::error(format!("there is no built-in called {name}")).with_help(help));
+        }
+        Ok(found)
+    }
+
+    /// Each page's name and its Markdown.
+    pub fn pages(&self) -> Vec<(&'static str, String)> {
+        let page = |(page, entries)| {
+            let mut text = format!("# Reference: {page}\n\n");
+            text += "Made by `make reference` from where each is declared. `dacapo doc NAME` shows the same.\n";
+            for (subject, entries) in grouped(entries, |entry| entry.subject) {
+                text += &format!("\n## {subject}\n");
+                text.extend(entries.into_iter().map(in_markdown));
+            }
+            (page, text)
+        };
+        grouped(&self.entries, |entry| entry.page).into_iter().map(page).collect()
+    }
+}
+
+/// The first sentence of the help.
+pub fn summary(entry: &Entry) -> &str {
+    let help = entry.help.lines().next().unwrap_or_default();
+    help.find(". ").map_or(help, |end| &help[..=end])
+}
+
+/// In the order in which each key is first seen.
+fn grouped<'a>(
+    entries: impl IntoIterator<Item = &'a Entry>,
+    key: impl Fn(&Entry) -> &'static str,
+) -> Vec<(&'static str, Vec<&'a Entry>)> {
+    let mut groups: Vec<(&str, Vec<&Entry>)> = Vec::new();
+    for entry in entries {
+        match groups.iter_mut().find(|(known, _)| *known == key(entry)) {
+            Some((_, group)) => group.push(entry),
+            None => groups.push((key(entry), vec![entry])),
+        }
+    }
+    groups
+}
+
+fn in_full(entry: &Entry) -> String {
+    let indented = |code: &str| code.lines().map(|line| format!("    {line}\n")).collect::<String>();
+    let mut text = format!("{}  ({}: {})\n{}", entry.signature, entry.page, entry.subject, wrapped(&entry.help));
+    if !entry.example.is_empty() {
+        text += &format!("\n{}", indented(&entry.example));
+    }
+    if let Some(source) = &entry.source {
+        text += &format!("\n  It is defined as:\n\n{}", indented(source));
+    }
+    text
+}
+
+fn in_markdown(entry: &Entry) -> String {
+    let fence = if entry.notation == Notation::SonicPi { "ruby" } else { entry.notation.name() };
+    let quote = if entry.signature.contains('`') { "`` " } else { "`" };
+    let unquote: String = quote.chars().rev().collect();
+    let mut text = format!("\n### {quote}{}{unquote}\n\n{}\n", entry.signature, as_prose(&entry.help));
+    if !entry.example.is_empty() {
+        text += &format!("\n```{fence}\n{}\n```\n", entry.example.trim_end());
+    }
+    text
+}
+
+/// Keeps a name such as `*metro*` from turning into emphasis. What is between backquotes is safe as it is.
+fn as_prose(help: &str) -> String {
+    let escape = |(index, part): (usize, &str)| match index % 2 {
+        0 => part.replace('*', "\\*").replace('<', "\\<"),
+        _ => part.to_owned(),
+    };
+    help.split('`').enumerate().map(escape).collect::<Vec<_>>().join("`")
+}
+
+/// Indented lines that fit a terminal.
+fn wrapped(text: &str) -> String {
+    let mut wrapped = String::new();
+    for paragraph in text.lines() {
+        let mut line = String::from(" ");
+        for word in paragraph.split_whitespace() {
+            if line.len() > 1 && line.chars().count() + word.chars().count() >= WIDTH {
+                wrapped += &(std::mem::replace(&mut line, " ".into()) + "\n");
+            }
+            line = line + " " + word;
+        }
+        wrapped = wrapped + line.trim_end() + "\n";
+    }
+    wrapped
+}

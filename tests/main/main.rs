@@ -1,0 +1,6 @@
+//! The `dacapo` program from end to end. It is one binary, since each takes long to link.
+
+mod desk;
+mod play;
+mod reference;
+mod render;

@@ -1,0 +1,49 @@
+//! `dacapo render`.
+
+use crate::desk::{Desk, assert_same_sound, peak};
+
+#[test]
+fn a_render_has_exactly_the_length_asked_for_and_its_onset_on_the_sample() {
+    let desk = Desk::with("late.rb", "sleep 0.5\nplay 69");
+    desk.run("render late.rb --seconds 0.75 --rate 44100 -o late.wav").succeeded();
+    let sound = desk.sound("late.wav");
+    assert_eq!(sound.len(), 2 * 33_075);
+    assert_eq!(peak(&sound[..2 * 22_050]), 0.0);
+    assert!(peak(&sound[2 * 22_050..2 * 22_060]) > 0.0);
+}
+
+#[test]
+fn the_seed_alone_decides_the_random_choices() {
+    let desk = Desk::with("dice.rb", "4.times { play rrand_i(50, 90), release: 0.1; sleep 0.1 }");
+    for line in ["-o one.wav", "-o two.wav", "-o other.wav --seed 7"] {
+        desk.run(&format!("render dice.rb --seconds 0.5 {line}")).succeeded();
+    }
+    assert_same_sound(&desk.sound("one.wav"), &desk.sound("two.wav"));
+    assert!(desk.sound("one.wav") != desk.sound("other.wav"));
+}
+
+#[test]
+fn a_render_that_fails_leaves_an_existing_file_as_it_was() {
+    let desk = Desk::with("kept.wav", "the take from last night");
+    desk.write("unreadable.rb", "play 60\nend");
+    desk.write("midway.rb", "play 60\nsleep 0.2\nplya 62");
+    desk.run("render unreadable.rb -o kept.wav").ended_with(1, "unreadable.rb:2:1");
+    assert!(!desk.path("kept.failed.wav").exists());
+    desk.run("render midway.rb -o kept.wav").ended_with(1, "kept.failed.wav");
+    assert_eq!(desk.read("kept.wav"), "the take from last night");
+    assert!(peak(&desk.sound("kept.failed.wav")) > 0.1);
+    assert_eq!(desk.path("").read_dir().unwrap().count(), 4, "no draft is left behind");
+}
+
+#[test]
+fn wrong_usage_exits_with_2_and_names_its_cause() {
+    let desk = Desk::with("song.rb", "play 60");
+    desk.write("song.abc", "play 60");
+    desk.run("render missing.rb -o out.wav").ended_with(2, "cannot read missing.rb");
+    desk.run("render song.abc -o out.wav").ended_with(2, "--lang");
+    desk.run("render song.rb -o out.xyz").ended_with(2, ".wav");
+    desk.run("render song.rb -o out.wav --seconds=-1").ended_with(2, "from 0 up");
+    desk.run("render song.rb -o out.wav --report song.rb").ended_with(2, "would be written over");
+    desk.run("play song.rb --device no-such-card").ended_with(2, "dacapo devices");
+    assert_eq!(desk.read("song.rb"), "play 60");
+}
