@@ -30,6 +30,12 @@ pub struct SampleError {
     cause: String,
 }
 
+impl SampleError {
+    pub(crate) fn new(path: &Path, cause: String) -> Self {
+        Self { path: path.into(), cause }
+    }
+}
+
 /// What a file's header says of its sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -62,7 +68,7 @@ impl Sample {
     pub fn load(path: &Path) -> Result<Self, SampleError> {
         // The decoders have been known to panic on damaged files.
         let decoded = std::panic::catch_unwind(|| decode(path)).unwrap_or(Err(Error::DecodeError("bad header")));
-        decoded.map_err(|error| SampleError { path: path.into(), cause: explain(error) })
+        decoded.map_err(|error| SampleError::new(path, explain(error)))
     }
 
     /// The shorter channel is padded with silence, and what is not finite becomes 0.
@@ -140,11 +146,17 @@ fn decode(path: &Path) -> Result<Sample, Error> {
     Ok(Sample::new(rate, left, Some(right).filter(|right| !right.is_empty())))
 }
 
+pub(crate) fn explain_io(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".into(),
+        io::ErrorKind::UnexpectedEof => "it is empty or cut short".into(),
+        _ => error.to_string(),
+    }
+}
+
 fn explain(error: Error) -> String {
     match error {
-        Error::IoError(error) if error.kind() == io::ErrorKind::NotFound => "there is no such file".into(),
-        Error::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => "it is empty or cut short".into(),
-        Error::IoError(error) => error.to_string(),
+        Error::IoError(error) => explain_io(&error),
         Error::Unsupported(_) => "it is not WAV, FLAC, AIFF, Ogg Vorbis or MP3 of a kind that can be read".into(),
         error => format!("it is damaged ({error})"),
     }

@@ -1,11 +1,13 @@
 //! One bus: a mix and a chain of effects, which sleeps once its input and its tail are silent.
 
 use super::command::Spent;
+use super::crew::{Bench, Job};
 use super::effect::Effect;
 use super::fade::{Fade, KILL_SECONDS, SWAP_SECONDS};
-use super::mix::Mix;
+use super::outputs::Outputs;
 use super::post::{Report, Returns};
 use super::{BusId, Group, NodeId, frames_in};
+use crate::input::Captured;
 use crate::{BLOCK, Block, CHANNELS};
 
 pub(super) const CHAIN_LIMIT: usize = 32;
@@ -16,15 +18,20 @@ const SILENCE: f32 = 1e-5;
 /// How long a tail must be silent, beyond the length of the delay lines, to count as dead.
 const PATIENCE_SECONDS: f64 = 0.05;
 
+/// How long a tail takes to go when it has lasted too long.
+const CUT_SECONDS: f64 = 0.05;
+
 pub(super) struct Bus {
     pub id: BusId,
     pub group: Group,
-    pub mix: Mix,
     /// The index of the bus that it feeds.
     pub target: usize,
-    /// Units and buses that feed it.
+    /// Batches and buses that feed it.
     pub users: usize,
-    pub is_retired: bool,
+    /// Once it is retired: the frames that its tail has left.
+    pub tail_left: Option<u64>,
+    /// What has come in during this block, and then what goes out. `None` is silence.
+    sound: Option<Block>,
     /// Neighbours with one id are the versions of an effect that is being swapped, oldest first.
     #[expect(clippy::vec_box, reason = "the audio thread cannot free a box to take the effect out of it")]
     chain: Vec<Box<Effect>>,
@@ -39,10 +46,10 @@ impl Bus {
         Self {
             id,
             group,
-            mix: Mix::SILENT,
             target: 0,
             users: 0,
-            is_retired: false,
+            tail_left: None,
+            sound: None,
             chain: Vec::with_capacity(2 * CHAIN_LIMIT),
             level: Fade::FULL,
             silent_frames: u64::MAX,
@@ -50,8 +57,13 @@ impl Bus {
         }
     }
 
-    pub fn has(&self, id: NodeId) -> bool {
-        self.chain.iter().any(|effect| effect.node.id == id)
+    /// The present block, to be added to.
+    pub fn input(&mut self) -> &mut Block {
+        self.sound.get_or_insert([[0.0; BLOCK]; CHANNELS])
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.tail_left.is_some() && self.users == 0 && self.is_quiet()
     }
 
     pub fn versions(&mut self, id: NodeId) -> impl Iterator<Item = &mut Effect> {
@@ -69,7 +81,7 @@ impl Bus {
 
     /// No fade is needed where nothing can be sounding.
     fn swap_frames(&self) -> u64 {
-        let is_silent = self.users == 0 && self.mix.is_silent() && self.is_quiet();
+        let is_silent = self.users == 0 && self.sound.is_none() && self.is_quiet();
         if is_silent { 0 } else { frames_in(SWAP_SECONDS, self.sample_rate) }
     }
 
@@ -116,20 +128,19 @@ impl Bus {
         self.chain.drain(..).for_each(|effect| returns.give(Spent::Effect(effect)));
     }
 
-    /// The block that begins at `start`, unless it is silent.
-    pub fn render(&mut self, start: u64, returns: &mut Returns) -> Option<Block> {
-        let (has_input, end) = (!self.mix.is_silent(), start + BLOCK as u64);
+    /// Whether it has to be run for the block that begins at `start`.
+    pub fn is_awake(&self, start: u64) -> bool {
         let can_sleep = self.chain.iter().all(|effect| effect.can_sleep() && effect.starts < start);
-        let sound = if !has_input && can_sleep && self.is_quiet() {
-            self.chain.iter_mut().for_each(|effect| effect.skip());
-            None
-        } else {
-            let mut sound = self.mix.take();
-            self.process(&mut sound, start, returns);
-            let is_loud = has_input || sound.as_flattened().iter().any(|sample| sample.abs() > SILENCE);
-            self.silent_frames = if is_loud { 0 } else { self.silent_frames.saturating_add(BLOCK as u64) };
-            Some(sound)
-        };
+        self.sound.is_some() || !can_sleep || !self.is_quiet()
+    }
+
+    /// Tidies up, whether it has been run or not, and gives the block unless it is silent.
+    pub fn finish_block(&mut self, start: u64, outputs: &mut Outputs, returns: &mut Returns) -> Option<Block> {
+        let end = start + BLOCK as u64;
+        for effect in &mut self.chain {
+            effect.skip();
+            effect.finish_block(start, &self.level, outputs, returns);
+        }
         for effect in self.chain.extract_if(.., |effect| effect.node.fade.is_silent_from(end)) {
             returns.give(Spent::Effect(effect));
         }
@@ -138,21 +149,27 @@ impl Bus {
             self.level = Fade::rising(end, frames_in(KILL_SECONDS, self.sample_rate));
             self.silent_frames = u64::MAX;
         }
-        sound
+        if let Some(left) = self.tail_left.as_mut().filter(|_| self.users == 0) {
+            *left = left.saturating_sub(BLOCK as u64);
+            if *left == 0 {
+                self.hush(end, frames_in(CUT_SECONDS, self.sample_rate));
+            }
+        }
+        self.sound.take()
     }
 
-    fn process(&mut self, sound: &mut Block, start: u64, returns: &mut Returns) {
+    fn process(&mut self, sound: &mut Block, start: u64, input: &Captured) {
         for versions in self.chain.chunk_by_mut(|a, b| a.node.id == b.node.id) {
             if let [only] = versions
                 && only.node.fade.is_full_from(start)
             {
-                only.process(sound, start, returns);
+                only.process(sound, start, input);
                 continue;
             }
             let dry = *sound;
             for effect in versions {
                 let mut wet = dry;
-                effect.process(&mut wet, start, returns);
+                effect.process(&mut wet, start, input);
                 for (frame, index) in (start..).zip(0..BLOCK) {
                     let share = effect.node.fade.gain(frame);
                     (0..CHANNELS).for_each(|side| sound[side][index] += share * (wet[side][index] - dry[side][index]));
@@ -164,5 +181,17 @@ impl Bus {
                 channel.iter_mut().zip(start..).for_each(|(sample, frame)| *sample *= self.level.gain(frame));
             }
         }
+    }
+}
+
+impl Job for Bus {
+    fn run(&mut self, start: u64, bench: &mut Bench) {
+        let (has_input, mut sound) = (self.sound.is_some(), *self.input());
+        self.process(&mut sound, start, &bench.input);
+        let is_loud = has_input
+            || sound.as_flattened().iter().any(|sample| sample.abs() > SILENCE)
+            || self.chain.iter().any(|effect| effect.has_sent(SILENCE));
+        self.silent_frames = if is_loud { 0 } else { self.silent_frames.saturating_add(BLOCK as u64) };
+        self.sound = Some(sound);
     }
 }

@@ -1,12 +1,14 @@
-//! The tree of buses, with the master at its root. Each is rendered before the one that it feeds.
+//! The tree of buses, with the master at its root. Each is rendered before the one that it feeds, and those that are
+//! equally far from the master can be rendered side by side.
 
-use std::cmp::Reverse;
+use std::collections::HashMap;
 
 use super::bus::Bus;
 use super::command::Spent;
+use super::crew::{Crew, Job};
+use super::outputs::Outputs;
 use super::post::{Report, Returns};
-use super::{BusId, Group, NodeId};
-use crate::Block;
+use super::{BusId, Group, mix};
 
 pub(super) const BUS_LIMIT: usize = 4096;
 
@@ -15,15 +17,19 @@ const MASTER: usize = 0;
 pub(super) struct Buses {
     /// A bus keeps its index for life.
     places: Vec<Option<Box<Bus>>>,
-    /// The indices of all but the master. Each comes after the bus that it feeds.
-    order: Vec<usize>,
+    indices: HashMap<BusId, usize>,
+    /// The distance from the master and the index of all the others, nearest first.
+    order: Vec<(usize, usize)>,
 }
 
 impl Buses {
     pub fn new(sample_rate: u32) -> Self {
         let mut places = Vec::with_capacity(BUS_LIMIT + 1);
         places.push(Some(Box::new(Bus::new(BusId::MASTER, Group(u64::MAX), sample_rate))));
-        Self { places, order: Vec::with_capacity(BUS_LIMIT) }
+        // A table that is at most half full is tidied in place, and never grows.
+        let mut indices = HashMap::with_capacity(2 * BUS_LIMIT + 4);
+        indices.insert(BusId::MASTER, MASTER);
+        Self { places, indices, order: Vec::with_capacity(BUS_LIMIT) }
     }
 
     pub fn at(&mut self, index: usize) -> &mut Bus {
@@ -34,16 +40,12 @@ impl Buses {
         self.places.iter_mut().flatten().map(|bus| &mut **bus)
     }
 
-    pub fn find(&self, id: BusId) -> Option<usize> {
-        self.places.iter().position(|bus| bus.as_ref().is_some_and(|bus| bus.id == id))
+    pub fn get(&mut self, id: BusId) -> Option<&mut Bus> {
+        Some(self.at(*self.indices.get(&id)?))
     }
 
     pub fn find_or_master(&self, id: BusId) -> usize {
-        self.find(id).unwrap_or(MASTER)
-    }
-
-    pub fn holding(&mut self, effect: NodeId) -> Option<&mut Bus> {
-        self.all().find(|bus| bus.has(effect))
+        self.indices.get(&id).copied().unwrap_or(MASTER)
     }
 
     pub fn add(&mut self, mut bus: Box<Bus>, target: BusId, returns: &mut Returns) {
@@ -57,8 +59,10 @@ impl Buses {
             self.places.push(None);
             self.places.len() - 1
         });
+        let rank = (path(&self.places, bus.target).count(), index);
+        self.order.insert(self.order.partition_point(|&other| other < rank), rank);
+        self.indices.insert(bus.id, index);
         self.places[index] = Some(bus);
-        self.order.push(index);
     }
 
     /// Does nothing if the sound would go round in a circle.
@@ -70,29 +74,47 @@ impl Buses {
         let former = std::mem::replace(&mut self.at(index).target, target);
         self.at(former).users -= 1;
         self.at(target).users += 1;
-        self.order.sort_unstable_by_key(|&index| (path(&self.places, index).count(), Reverse(index)));
+        self.order.iter_mut().for_each(|(distance, index)| *distance = path(&self.places, *index).count() - 1);
+        self.order.sort_unstable();
     }
 
-    /// The master's block that begins at `start`, unless it is silent.
-    pub fn render(&mut self, start: u64, returns: &mut Returns) -> Option<Block> {
-        for position in (0..self.order.len()).rev() {
-            let index = self.order[position];
-            let bus = self.at(index);
-            let (sound, target) = (bus.render(start, returns), bus.target);
-            let is_finished = bus.is_retired && bus.users == 0 && bus.is_quiet();
-            if let Some(sound) = sound {
-                let sums = self.at(target).mix.plain().as_flattened_mut();
-                sums.iter_mut().zip(sound.as_flattened()).for_each(|(sum, sample)| *sum += sample);
-            }
-            if is_finished && let Some(mut bus) = self.places[index].take() {
-                bus.dismantle(returns);
-                returns.give(Spent::Bus(bus));
-                self.at(target).users -= 1;
-                self.order.remove(position);
-            }
+    /// Renders the block that begins at `start` into the outputs.
+    pub fn render(&mut self, start: u64, crew: &mut Crew, outputs: &mut Outputs, returns: &mut Returns) {
+        outputs.begin_block();
+        let mut end = self.order.len();
+        while let Some(&(distance, _)) = self.order[..end].last() {
+            let level = self.order.partition_point(|&(other, _)| other < distance)..end;
+            let indices = self.order[level.clone()].iter().map(|&(_, index)| index);
+            crew.run(&mut self.places, indices, |bus| bus.is_awake(start), start);
+            end = level.start;
+            level.rev().for_each(|position| self.pass_on(position, start, outputs, returns));
         }
         while self.places.pop_if(|bus| bus.is_none()).is_some() {}
-        self.at(MASTER).render(start, returns)
+        let master = self.at(MASTER);
+        if master.is_awake(start) {
+            master.run(start, &mut crew.bench);
+        }
+        let sound = master.finish_block(start, outputs, returns);
+        outputs.finish_block(sound.as_ref(), start);
+    }
+
+    /// Hands a bus's block to its target, and lets the bus go if it is finished.
+    fn pass_on(&mut self, position: usize, start: u64, outputs: &mut Outputs, returns: &mut Returns) {
+        let index = self.order[position].1;
+        let mut bus = self.places[index].take().expect("a bus in the order has its place");
+        let target = self.at(bus.target);
+        if let Some(sound) = bus.finish_block(start, outputs, returns) {
+            mix::add(target.input(), &sound);
+        }
+        if bus.is_finished() {
+            target.users -= 1;
+            self.order.remove(position);
+            self.indices.remove(&bus.id);
+            bus.dismantle(returns);
+            returns.give(Spent::Bus(bus));
+        } else {
+            self.places[index] = Some(bus);
+        }
     }
 }
 

@@ -2,12 +2,14 @@
 
 use std::cmp::Ordering;
 
+use super::batch::{Batch, Unit};
 use super::bus::Bus;
 use super::effect::Effect;
 use super::node::{Change, Node};
+use super::post::Returns;
 use super::slide::Slide;
-use super::voices::Unit;
 use crate::DataBlock;
+use crate::input::Source;
 
 /// A voice or an effect. Commands for one that has ended do nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -26,26 +28,39 @@ impl BusId {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Group(pub u64);
 
+/// A voice, and all that it may need: the unit is used only if no other has room for it, and the batch likewise.
+pub(super) struct Voice {
+    pub node: Box<Node>,
+    pub unit: Box<dyn Unit>,
+    pub batch: Box<Batch>,
+}
+
+impl Voice {
+    pub fn new(node: Node, unit: Box<dyn Unit>) -> Self {
+        Self { node: Box::new(node), unit, batch: Batch::new() }
+    }
+
+    pub fn give_back(self, returns: &mut Returns) {
+        returns.give(Spent::Node(self.node));
+        returns.give(Spent::Unit(self.unit));
+        returns.give(Spent::Batch(self.batch));
+    }
+}
+
 pub(super) enum Command {
-    /// The unit is used only if no other has room for the voice.
-    Start {
-        node: Box<Node>,
-        unit: Box<dyn Unit>,
-        bus: BusId,
-    },
-    SwapVoice {
-        node: Box<Node>,
-        unit: Box<dyn Unit>,
-    },
+    Start(Voice, BusId),
+    SwapVoice(Voice),
     ChangeVoice(NodeId, Change),
     KillVoice(NodeId),
     AddEffect(Box<Effect>, BusId),
-    SwapEffect(Box<Effect>),
-    ChangeEffect(NodeId, Change),
-    KillEffect(NodeId),
+    SwapEffect(Box<Effect>, BusId),
+    ChangeEffect(NodeId, BusId, Change),
+    KillEffect(NodeId, BusId),
     AddBus(Box<Bus>, BusId),
     Connect(BusId, BusId),
-    Retire(BusId),
+    /// With the most frames that its tail may last.
+    Retire(BusId, u64),
+    Listen(Box<Source>),
     Fade {
         group: Option<Group>,
         frames: u64,
@@ -58,8 +73,8 @@ impl Command {
     /// How many [`Spent`] objects will come back because of it.
     pub fn objects(&self) -> usize {
         match self {
-            Self::Start { .. } | Self::SwapVoice { .. } => 2,
-            Self::AddEffect(..) | Self::SwapEffect(_) | Self::AddBus(..) | Self::Write(..) => 1,
+            Self::Start(..) | Self::SwapVoice(_) => 3,
+            Self::AddEffect(..) | Self::SwapEffect(..) | Self::AddBus(..) | Self::Listen(_) | Self::Write(..) => 1,
             _ => 0,
         }
     }
@@ -99,6 +114,8 @@ impl Eq for Timed {}
 pub(super) enum Spent {
     Node(Box<Node>),
     Unit(Box<dyn Unit>),
+    Batch(Box<Batch>),
+    Input(Box<Source>),
     Effect(Box<Effect>),
     Bus(Box<Bus>),
     Data(DataBlock),

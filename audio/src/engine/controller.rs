@@ -1,20 +1,22 @@
 //! The half of the engine that gives the orders. It allocates all that the renderer needs, and frees it afterwards.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::mem::discriminant;
 
+use super::batch::Unit;
 use super::bus::{Bus, CHAIN_LIMIT};
 use super::buses::BUS_LIMIT;
-use super::command::{Command, Spent, Timed};
+use super::command::{Command, Spent, Timed, Voice};
 use super::effect::Effect;
+use super::font_player::FontPlayer;
 use super::node::{Change, Key, Node};
 use super::pack::Pack;
 use super::patch::Source;
 use super::player::Player;
 use super::post::{Report, Sender};
-use super::voices::Unit;
 use super::{BusId, Config, Group, NodeId, Notice, Patch, Slide, Status};
 use crate::graph::Role;
-use crate::{DataBlock, Kernel};
+use crate::{DataBlock, Input, Kernel};
 
 /// How many faulty kernels are remembered, so that each is named once.
 const REMEMBERED_FAULTS: usize = 64;
@@ -32,10 +34,13 @@ pub struct Controller {
     buses: HashMap<BusId, BusRecord>,
     faulty: VecDeque<Kernel>,
     told: Vec<Notice>,
+    /// Keeps the input device recording.
+    recorder: Option<cpal::Stream>,
 }
 
 struct Record {
     patch: Patch,
+    bus: BusId,
     group: Group,
     starts: u64,
 }
@@ -49,7 +54,7 @@ struct BusRecord {
 impl Controller {
     pub(super) fn new(config: &Config, sender: Sender, status: Status) -> Self {
         let (nodes, buses, faulty, told) = Default::default();
-        Self { config: config.clone(), sender, status, sent: 0, last_id: 0, nodes, buses, faulty, told }
+        Self { config: config.clone(), sender, status, sent: 0, last_id: 0, nodes, buses, faulty, told, recorder: None }
     }
 
     pub fn status(&self) -> &Status {
@@ -60,13 +65,13 @@ impl Controller {
     /// and stays there until it is killed or the bus is retired.
     pub fn start(&mut self, at: u64, patch: Patch, bus: BusId, group: Group) -> NodeId {
         let (id, at) = (NodeId(self.next_id()), self.use_bus(bus, at));
-        let node = Node::new(id, group, &patch);
+        let node = Node::new(id, group, &patch, self.config.seed);
         let command = match patch.as_kernel().filter(|kernel| kernel.role() == Role::Effect) {
             Some(kernel) => Command::AddEffect(Box::new(Effect::new(node, kernel)), bus),
-            None => Command::Start { node: Box::new(node), unit: self.unit(&patch), bus },
+            None => Command::Start(Voice::new(node, self.unit(&patch)), bus),
         };
-        self.nodes.insert(id, Record { patch, group, starts: at });
-        self.send_about(at, id, |_| command);
+        self.nodes.insert(id, Record { patch, bus, group, starts: at });
+        self.send_about(at, id, |_, _| command);
         id
     }
 
@@ -87,9 +92,9 @@ impl Controller {
 
     /// Fades a voice within 5 ms, or takes an effect out of its chain.
     pub fn kill(&mut self, at: u64, node: NodeId) {
-        self.send_about(at, node, |role| match role {
+        self.send_about(at, node, |role, bus| match role {
             Role::Synth => Command::KillVoice(node),
-            Role::Effect => Command::KillEffect(node),
+            Role::Effect => Command::KillEffect(node, bus),
         });
     }
 
@@ -100,10 +105,10 @@ impl Controller {
             return;
         };
         record.patch = record.patch.carried_to(kernel);
-        let successor = Node::new(node, record.group, &record.patch);
-        self.send_about(at, node, |role| match role {
-            Role::Synth => Command::SwapVoice { node: Box::new(successor), unit: Box::new(Pack::new(kernel)) },
-            Role::Effect => Command::SwapEffect(Box::new(Effect::new(successor, kernel))),
+        let successor = Node::new(node, record.group, &record.patch, self.config.seed);
+        self.send_about(at, node, |role, bus| match role {
+            Role::Synth => Command::SwapVoice(Voice::new(successor, Box::new(Pack::new(kernel)))),
+            Role::Effect => Command::SwapEffect(Box::new(Effect::new(successor, kernel)), bus),
         });
     }
 
@@ -130,10 +135,11 @@ impl Controller {
         self.send(at, None, Command::Connect(bus, target));
     }
 
-    /// Lets a bus go, with its effects, once all that has been sent to it has ended and its tail has died.
-    pub fn retire_bus(&mut self, at: u64, bus: BusId) {
+    /// Lets a bus go, with its effects, once all that has been sent to it has ended and its tail has died. A tail
+    /// that lasts for more than `longest_tail` frames is faded.
+    pub fn retire_bus(&mut self, at: u64, bus: BusId, longest_tail: u64) {
         if let Some(record) = self.buses.get(&bus) {
-            self.send(at.max(record.last_used), None, Command::Retire(bus));
+            self.send(at.max(record.last_used), None, Command::Retire(bus, longest_tail));
         }
     }
 
@@ -153,6 +159,13 @@ impl Controller {
         self.send(at, None, Command::Write(data.clone(), index, value));
     }
 
+    /// Gives kernels something to [`listen`](crate::graph::Graph::listen) to, from the block that holds `at`. It must
+    /// have been made for the engine's rate.
+    pub fn listen(&mut self, at: u64, input: Input) {
+        self.recorder = input.stream;
+        self.send(at, None, Command::Listen(input.source));
+    }
+
     /// Frees what has ended, and returns what the user should be told. Call it several times a second of sound.
     pub fn poll(&mut self) -> Vec<Notice> {
         self.free_spent();
@@ -163,6 +176,9 @@ impl Controller {
                 Report::VoiceLimit => self.tell_once(Notice::VoiceLimit { limit: self.config.voice_limit }),
                 Report::BusLimit => self.tell_once(Notice::BusLimit { limit: BUS_LIMIT }),
                 Report::ChainLimit => self.tell_once(Notice::ChainLimit { limit: CHAIN_LIMIT }),
+                Report::NoOutput(channel) => {
+                    self.tell_once(Notice::NoOutput { channel, channels: self.config.channels })
+                }
             };
             notices.extend(notice);
         }
@@ -173,7 +189,8 @@ impl Controller {
     }
 
     fn tell_once(&mut self, notice: Notice) -> Option<Notice> {
-        (!self.told.contains(&notice)).then_some(notice).inspect(|notice| self.told.push(notice.clone()))
+        let is_new = self.told.iter().all(|told| discriminant(told) != discriminant(&notice));
+        is_new.then_some(notice).inspect(|notice| self.told.push(notice.clone()))
     }
 
     fn name_once(&mut self, kernel: Kernel) -> Option<Notice> {
@@ -213,20 +230,21 @@ impl Controller {
         match &patch.source {
             Source::Kernel(kernel) => Box::new(Pack::new(kernel)),
             Source::Sample(sample) => Box::new(Player::new(sample, patch, self.config.sample_rate)),
+            Source::Font(font) => Box::new(FontPlayer::new(font, patch, self.config.sample_rate)),
         }
     }
 
     fn change(&mut self, at: u64, node: NodeId, change: Change) {
-        self.send_about(at, node, |role| match role {
+        self.send_about(at, node, |role, bus| match role {
             Role::Synth => Command::ChangeVoice(node, change),
-            Role::Effect => Command::ChangeEffect(node, change),
+            Role::Effect => Command::ChangeEffect(node, bus, change),
         });
     }
 
-    fn send_about(&mut self, at: u64, node: NodeId, command: impl FnOnce(Role) -> Command) {
-        if let Some(&Record { ref patch, group, starts }) = self.nodes.get(&node) {
+    fn send_about(&mut self, at: u64, node: NodeId, command: impl FnOnce(Role, BusId) -> Command) {
+        if let Some(&Record { ref patch, bus, group, starts }) = self.nodes.get(&node) {
             let role = patch.role();
-            self.send(at.max(starts), (role == Role::Synth).then_some((group, starts)), command(role));
+            self.send(at.max(starts), (role == Role::Synth).then_some((group, starts)), command(role, bus));
         }
     }
 

@@ -2,9 +2,12 @@
 //!
 //! Its input is complete only at the end of a block, so changes wait here until then, each with its frame.
 
+use super::fade::Fade;
 use super::node::{Change, Node};
+use super::outputs::Outputs;
 use super::post::{Report, Returns};
 use super::within_block;
+use crate::input::Captured;
 use crate::kernel::Machine;
 use crate::{BLOCK, Block, Kernel};
 
@@ -19,8 +22,11 @@ pub(super) struct Effect {
     pub memory_frames: u64,
     machine: Machine,
     changes: Vec<(u64, Change)>,
+    /// What it has sent to the outputs in this block, by port.
+    sent: Vec<[f32; BLOCK]>,
     is_faulty: bool,
-    seed: u64,
+    /// Whether it has become faulty in this block.
+    has_failed: bool,
 }
 
 impl Effect {
@@ -28,12 +34,13 @@ impl Effect {
         let (mut machine, memory_frames) = (Machine::new(kernel), node.memory.frames());
         machine.exchange_memory(0, &mut node.memory);
         let changes = Vec::with_capacity(MOST_CHANGES);
-        Self { node, starts: 0, memory_frames, machine, changes, is_faulty: false, seed: 0 }
+        let sent = vec![[0.0; BLOCK]; kernel.graph().sends.len()];
+        Self { node, starts: 0, memory_frames, machine, changes, sent, is_faulty: false, has_failed: false }
     }
 
-    pub fn begin(&mut self, now: u64, seed: u64) {
-        (self.starts, self.node.born, self.seed) = (now, now, seed);
-        self.machine.restart(0, seed);
+    pub fn begin(&mut self, now: u64) {
+        (self.starts, self.node.born) = (now, now);
+        self.machine.restart(0, self.node.seed);
     }
 
     pub fn succeed(&mut self, other: &mut Effect) {
@@ -41,9 +48,9 @@ impl Effect {
         self.changes.extend_from_slice(&other.changes);
     }
 
-    /// A kernel with a data block can be made to sound at any time, by a write that the engine does not see.
+    /// A kernel with a data block, or that listens to the input, can begin to sound at any time.
     pub fn can_sleep(&self) -> bool {
-        self.machine.kernel().graph().data.is_none()
+        self.machine.kernel().graph().data.is_none() && !self.machine.kernel().listens()
     }
 
     pub fn change(&mut self, change: Change, now: u64) {
@@ -59,7 +66,7 @@ impl Effect {
 
     /// Drops its tail.
     pub fn forget(&mut self) {
-        self.machine.forget(self.seed);
+        self.machine.forget(self.node.seed);
         self.is_faulty = false;
     }
 
@@ -69,7 +76,7 @@ impl Effect {
     }
 
     /// Changes the block that begins at `start`. An effect that is not finite leaves it as it is.
-    pub fn process(&mut self, sound: &mut Block, start: u64, returns: &mut Returns) {
+    pub fn process(&mut self, sound: &mut Block, start: u64, input: &Captured) {
         if self.is_faulty {
             return self.skip();
         }
@@ -81,16 +88,44 @@ impl Effect {
             }
             self.node.update(&mut self.machine, 0, now).refresh(&mut self.machine);
             let until = changes.peek().map_or(end, |&(frame, _)| frame).min(self.node.next_update());
-            self.machine.run_effect(sound, within_block(&(now..until)));
+            let part = within_block(&(now..until));
+            self.machine.listen(input, part.clone());
+            self.machine.run_effect(sound, part.clone());
+            self.sent
+                .iter_mut()
+                .enumerate()
+                .for_each(|(port, sent)| self.machine.read_sent(port, &mut sent[part.clone()]));
             now = until;
         }
-        if !is_finite(sound) {
-            (*sound, self.is_faulty) = (dry, true);
+        if !is_finite(sound) || !is_finite(&self.sent) {
+            (*sound, self.is_faulty, self.has_failed) = (dry, true, true);
+            self.sent.fill([0.0; BLOCK]);
+        }
+    }
+
+    /// Whether it has sent anything louder than `silence` in this block.
+    pub fn has_sent(&self, silence: f32) -> bool {
+        self.sent.as_flattened().iter().any(|sample| sample.abs() > silence)
+    }
+
+    /// Passes on what it has to send and to report. `level` is its bus's.
+    pub fn finish_block(&mut self, start: u64, level: &Fade, outputs: &mut Outputs, returns: &mut Returns) {
+        if std::mem::take(&mut self.has_failed) {
             returns.report(Report::NotFinite(self.machine.kernel().clone()));
+        }
+        for (port, sent) in self.sent.iter_mut().enumerate().filter(|(_, sent)| **sent != [0.0; BLOCK]) {
+            let (number, sent) = (self.machine.sent_to(port), std::mem::replace(sent, [0.0; BLOCK]));
+            let Some(channel) = outputs.channel(number) else {
+                returns.report(Report::NoOutput(number));
+                continue;
+            };
+            for ((sum, sample), frame) in channel.iter_mut().zip(sent).zip(start..) {
+                *sum += sample * self.node.fade.gain(frame) * level.gain(frame);
+            }
         }
     }
 }
 
-fn is_finite(sound: &Block) -> bool {
+fn is_finite(sound: &[[f32; BLOCK]]) -> bool {
     sound.as_flattened().iter().fold(true, |all, sample| all & sample.is_finite())
 }

@@ -1,24 +1,28 @@
 //! The engine: a [`Controller`] that sends commands stamped with a frame, and a [`Renderer`] that obeys them.
 //!
 //! The sound depends only on the commands, their frames and, among equal frames, their order. It does not depend on
-//! how early they arrive, or on the size of the buffers that the renderer fills.
+//! how early they arrive, on the size of the buffers that the renderer fills, or on the number of threads.
 
+mod batch;
 mod bus;
 mod buses;
 mod command;
 mod controller;
+mod crew;
 mod denormals;
 mod effect;
 mod fade;
+mod font_player;
 mod limiter;
 mod mix;
 mod node;
+mod outputs;
 mod pack;
 mod patch;
 mod player;
 mod post;
 mod renderer;
-mod resample;
+pub(crate) mod resample;
 mod slide;
 mod status;
 mod voices;
@@ -39,17 +43,26 @@ pub struct Config {
     pub voice_limit: usize,
     /// Chooses the noise.
     pub seed: u64,
+    /// How many channels come out, from 1 to [`MOST_CHANNELS`](Self::MOST_CHANNELS). The master bus is on the first
+    /// two, or is mixed down to one. Effects can [`send`](crate::graph::Graph::send) to any.
+    pub channels: usize,
+    /// How many threads render, the caller's included.
+    pub threads: usize,
 }
 
 impl Config {
+    pub const MOST_CHANNELS: usize = 256;
+
     pub fn new(sample_rate: u32) -> Self {
-        Self { sample_rate, voice_limit: 2048, seed: 0 }
+        Self { sample_rate, voice_limit: 2048, seed: 0, channels: crate::CHANNELS, threads: 1 }
     }
 }
 
 /// An engine at frame 0. Its two halves may be on one thread or on two.
 pub fn engine(mut config: Config) -> (Controller, Renderer) {
     config.voice_limit = config.voice_limit.max(1);
+    config.channels = config.channels.clamp(1, Config::MOST_CHANNELS);
+    config.threads = config.threads.max(1);
     let status = Status::new(config.sample_rate);
     let (sender, inbox, returns) = post::open(status.clone());
     (Controller::new(&config, sender, status.clone()), Renderer::new(&config, inbox, returns, status))

@@ -1,12 +1,15 @@
 //! What every voice and effect has: an age, parameters that slide, a release and a fade.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use super::fade::Fade;
 use super::slide::{Slide, Sliding};
 use super::{Group, NodeId, Patch};
+use crate::BLOCK;
 use crate::graph::TICK;
 use crate::kernel::{DelayMemory, Machine};
+
+/// For this many frames a note's ticks count from its own start, so that its attack is the same wherever it falls.
+/// Then they join the blocks, and the voices of a pack tick together.
+const OWN_TICKS: u64 = 2048;
 
 /// A parameter's name in a form that can be copied, and that means the same after a kernel is swapped.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,9 +17,11 @@ pub(super) struct Key(u64);
 
 impl Key {
     pub fn of(name: &str) -> Self {
-        let mut hasher = DefaultHasher::new();
-        name.hash(&mut hasher);
-        Self(hasher.finish())
+        // FNV-1a.
+        Self(
+            name.bytes()
+                .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)),
+        )
     }
 }
 
@@ -35,6 +40,8 @@ struct Parameter {
 pub(super) struct Node {
     pub id: NodeId,
     pub group: Group,
+    /// Chooses its noise.
+    pub seed: u64,
     pub born: u64,
     pub released: Option<u64>,
     pub fade: Fade,
@@ -44,6 +51,8 @@ pub(super) struct Node {
     pub memory: DelayMemory,
     /// Whether another node carries on under this one's id.
     pub is_superseded: bool,
+    /// Whether it was ended for not being finite.
+    pub is_faulty: bool,
     parameters: Vec<Parameter>,
     next_step: u64,
     next_tick: u64,
@@ -58,8 +67,9 @@ pub(super) enum Stale {
 }
 
 impl Node {
-    pub fn new(id: NodeId, group: Group, patch: &Patch) -> Self {
-        let values: Vec<_> = patch.parameters().map(|(_, value)| value).collect();
+    pub fn new(id: NodeId, group: Group, patch: &Patch, seed: u64) -> Self {
+        let memory =
+            |kernel| DelayMemory::new(kernel, |index| patch.parameters().nth(index).map_or(0.0, |(_, value)| value));
         let parameter = |(index, (name, value))| Parameter {
             key: Key::of(name),
             value: Sliding::steady(value),
@@ -68,16 +78,28 @@ impl Node {
         Self {
             id,
             group,
+            seed: seed.rotate_left(32) ^ id.0,
             born: 0,
             released: None,
             fade: Fade::FULL,
             ends: u64::MAX,
-            memory: patch.as_kernel().map(|kernel| DelayMemory::new(kernel, &values)).unwrap_or_default(),
+            memory: patch.as_kernel().map(memory).unwrap_or_default(),
             is_superseded: false,
+            is_faulty: false,
             parameters: patch.parameters().enumerate().map(parameter).collect(),
             next_step: 0,
             next_tick: 0,
         }
+    }
+
+    /// Whether a lane holds a voice that is over.
+    pub fn has_ended(lane: &Option<Box<Self>>, now: u64) -> bool {
+        lane.as_ref().is_some_and(|node| node.fade.is_silent_from(now))
+    }
+
+    pub fn fail(&mut self, now: u64) {
+        self.fade.fall(now, 0);
+        self.is_faulty = true;
     }
 
     pub fn apply(&mut self, change: Change, now: u64) {
@@ -127,14 +149,23 @@ impl Node {
         self.next_step.min(self.next_tick)
     }
 
+    /// Whether from `now`, the start of a block, it needs no ticks but those at the start of each block.
+    pub fn ticks_with_blocks(&self, now: u64) -> bool {
+        self.next_tick == u64::MAX || (self.next_tick <= now && now - self.born >= OWN_TICKS)
+    }
+
     /// Tells the machine what has changed by `now`.
     pub fn update(&mut self, machine: &mut Machine, lane: usize, now: u64) -> Stale {
         let (born, rate) = (self.born, f64::from(machine.kernel().graph().sample_rate));
         let age_at = |frame: u64| frame.saturating_sub(born) as f64 / rate;
         let mut stale = Stale::Nothing;
         if self.next_tick <= now {
-            machine.begin_tick(lane, age_at(now), now);
-            self.next_tick = if machine.kernel().has_clock() { now + TICK as u64 } else { u64::MAX };
+            machine.begin_tick(lane, now.saturating_sub(born), now);
+            self.next_tick = match machine.kernel().has_clock() {
+                false => u64::MAX,
+                true if now.saturating_sub(born) < OWN_TICKS => now + TICK as u64,
+                true => (now + 1).next_multiple_of(BLOCK as u64),
+            };
             stale = Stale::Control;
         }
         if self.take_step(now) {

@@ -1,27 +1,39 @@
 //! Up to four voices of one kernel on one bus, each in a lane of the same vectors.
 //!
-//! A voice sounds the same whichever others share its pack: its ticks are counted from its own start, and computing
-//! the slower rates again for a neighbour's sake gives it the values that it had.
+//! A voice sounds the same whichever others share its pack: its ticks are its own, and computing the slower rates
+//! again for a neighbour's sake gives it the values that it had.
 
 use std::ops::Range;
 
+use super::batch::Unit;
+use super::crew::Bench;
 use super::fade::KILL_SECONDS;
-use super::mix::Mix;
 use super::node::{Node, Stale};
-use super::post::{Report, Returns};
-use super::voices::Unit;
-use super::{frames_in, within_block};
-use crate::Kernel;
-use crate::kernel::{LANES, LaneBlock, Lanes, Machine};
+use super::{frames_in, mix, within_block};
+use crate::kernel::{LANES, Machine};
+use crate::{BLOCK, Kernel};
 
 pub(super) struct Pack {
     machine: Machine,
     nodes: [Option<Box<Node>>; LANES],
+    /// Until this frame four voices play at full level and tick together, so the nodes need not be looked at.
+    calm_until: u64,
+    births: [u64; LANES],
 }
 
 impl Pack {
     pub fn new(kernel: &Kernel) -> Self {
-        Self { machine: Machine::new(kernel), nodes: Default::default() }
+        Self { machine: Machine::new(kernel), nodes: Default::default(), calm_until: 0, births: [0; LANES] }
+    }
+
+    pub fn kernel(&self) -> &Kernel {
+        self.machine.kernel()
+    }
+
+    /// Moves a voice here from another pack of the same kernel, which has been rendered as far.
+    pub fn take_over(&mut self, lane: usize, other: &mut Self, other_lane: usize) {
+        self.machine.take_over(lane, &mut other.machine, other_lane);
+        self.nodes()[lane] = other.nodes()[other_lane].take();
     }
 
     /// Brings the slower rates up to `now`, and returns the frame until which they hold.
@@ -47,25 +59,48 @@ impl Pack {
         until
     }
 
-    fn render_steadily(&mut self, frames: Range<u64>, scratch: &mut LaneBlock, mix: &mut Mix, returns: &mut Returns) {
-        let (part, is_mono) = (within_block(&frames), self.machine.kernel().is_mono());
-        self.machine.run_synth(scratch, part.clone());
-        let channels = &mut scratch.0[..if is_mono { 1 } else { 2 }];
-        let totals = totals(channels.iter().map(|channel| &channel[part.clone()]));
+    fn is_full_from(&self, frame: u64) -> bool {
+        self.nodes.iter().all(|node| node.as_ref().is_some_and(|node| node.fade.is_full_from(frame)))
+    }
+
+    /// The kernel adds its voices to the mix itself. Says whether they were all finite.
+    fn render_full_block(&mut self, start: u64, bench: &mut Bench) -> bool {
+        self.machine.listen(&bench.input, 0..BLOCK);
+        let is_mono = self.kernel().is_mono();
+        let is_finite = bench.mix.add_block(is_mono, |before, after| self.machine.run_synth(before, after, 0..BLOCK));
+        if is_finite != [true; LANES] {
+            seated(self.nodes()).filter(|&(lane, _)| !is_finite[lane]).for_each(|(_, node)| node.fail(start));
+        }
+        is_finite == [true; LANES]
+    }
+
+    fn render_apart(&mut self, frames: Range<u64>, bench: &mut Bench) {
+        let (part, is_mono) = (within_block(&frames), self.kernel().is_mono());
+        let (silence, sound) = bench.mix.apart();
+        self.machine.listen(&bench.input, part.clone());
+        let is_finite = self.machine.run_synth(silence, sound, part.clone());
         let mut is_heard = [false; LANES];
         for (lane, node) in seated(&mut self.nodes).filter(|(_, node)| !node.fade.is_silent_from(frames.start)) {
-            is_heard[lane] = totals[lane].is_finite();
+            is_heard[lane] = is_finite[lane];
             if !is_heard[lane] {
-                node.fade.fall(frames.start, 0);
-                returns.report(Report::NotFinite(self.machine.kernel().clone()));
+                node.fail(frames.start);
             } else if !node.fade.is_full_from(frames.start) {
                 for (frame, index) in frames.clone().zip(part.clone()) {
                     let gain = node.fade.gain(frame);
-                    channels.iter_mut().for_each(|channel| channel[index][lane] *= gain);
+                    sound.0[..mix::channels(is_mono)].iter_mut().for_each(|channel| channel[index][lane] *= gain);
                 }
             }
         }
-        mix.add_lanes(scratch, is_mono, part, is_heard);
+        bench.mix.add_apart(is_mono, part, is_heard);
+    }
+
+    /// Looks ahead from the end of a block.
+    fn plan(&mut self, now: u64) {
+        self.calm_until = if self.is_full_from(now) { u64::MAX } else { 0 };
+        for (lane, node) in seated(&mut self.nodes) {
+            let until = if node.ticks_with_blocks(now) { node.next_step().min(node.ends) } else { 0 };
+            (self.calm_until, self.births[lane]) = (self.calm_until.min(until), node.born);
+        }
     }
 }
 
@@ -73,47 +108,54 @@ fn seated(nodes: &mut [Option<Box<Node>>]) -> impl Iterator<Item = (usize, &mut 
     nodes.iter_mut().enumerate().filter_map(|(lane, node)| Some((lane, node.as_deref_mut()?)))
 }
 
-/// Each lane's sum, which is finite only if all its samples are. Eight sums run side by side, for speed.
-fn totals<'a>(channels: impl Iterator<Item = &'a [Lanes]>) -> Lanes {
-    let add = |a: Lanes, b: &Lanes| std::array::from_fn(|lane| a[lane] + b[lane]);
-    let (mut sums, mut total) = ([[0.0; LANES]; 8], [0.0; LANES]);
-    for channel in channels {
-        let (chunks, rest) = channel.as_chunks::<8>();
-        for chunk in chunks {
-            sums = std::array::from_fn(|index| add(sums[index], &chunk[index]));
-        }
-        total = rest.iter().fold(total, add);
-    }
-    sums.iter().fold(total, add)
-}
-
 impl Unit for Pack {
-    fn kind(&self) -> Option<usize> {
-        Some(self.machine.kernel().identity())
+    fn as_pack(&mut self) -> Option<&mut Pack> {
+        Some(self)
+    }
+
+    fn cost(&self) -> usize {
+        self.kernel().cost()
     }
 
     fn nodes(&mut self) -> &mut [Option<Box<Node>>] {
+        self.calm_until = 0;
         &mut self.nodes
     }
 
-    fn seat(&mut self, lane: usize, mut node: Box<Node>, seed: u64) {
+    fn seat(&mut self, lane: usize, mut node: Box<Node>) {
         self.machine.exchange_memory(lane, &mut node.memory);
-        self.machine.restart(lane, seed);
-        self.nodes[lane] = Some(node);
+        self.machine.restart(lane, node.seed);
+        self.nodes()[lane] = Some(node);
     }
 
     fn unseat(&mut self, lane: usize) -> Option<Box<Node>> {
-        let mut node = self.nodes[lane].take()?;
+        let mut node = self.nodes()[lane].take()?;
         self.machine.exchange_memory(lane, &mut node.memory);
         Some(node)
     }
 
-    fn render(&mut self, frames: Range<u64>, scratch: &mut LaneBlock, mix: &mut Mix, returns: &mut Returns) {
-        let mut now = frames.start;
+    fn render(&mut self, frames: Range<u64>, bench: &mut Bench) -> bool {
+        let (mut now, is_whole) = (frames.start, frames.end - frames.start == BLOCK as u64);
+        if is_whole && frames.end <= self.calm_until {
+            if self.kernel().has_clock() {
+                self.machine.begin_ticks(self.births.map(|born| now - born), now);
+                self.machine.run_control_rate();
+            }
+            return !self.render_full_block(now, bench);
+        }
         while now < frames.end {
             let until = self.update(now).min(frames.end);
-            self.render_steadily(now..until, scratch, mix, returns);
+            if until - now == BLOCK as u64 && self.is_full_from(now) {
+                self.render_full_block(now, bench);
+            } else {
+                self.render_apart(now..until, bench);
+            }
             now = until;
         }
+        self.calm_until = 0;
+        if is_whole {
+            self.plan(now);
+        }
+        self.nodes.iter().any(|node| Node::has_ended(node, now))
     }
 }

@@ -1,8 +1,8 @@
-//! What is to be played: a kernel or a sample, and values for its parameters.
+//! What is to be played: a kernel, a sample or a SoundFont, and values for its parameters.
 
-use super::player;
+use super::{font_player, player};
 use crate::graph::Role;
-use crate::{Kernel, Sample};
+use crate::{Kernel, Sample, SoundFont};
 
 #[derive(Clone, Debug)]
 pub struct Patch {
@@ -15,6 +15,7 @@ pub struct Patch {
 pub(super) enum Source {
     Kernel(Kernel),
     Sample(Sample),
+    Font(SoundFont),
 }
 
 impl Patch {
@@ -30,13 +31,21 @@ impl Patch {
         Self { source: Source::Sample(sample.clone()), values: vec![None; player::PARAMETERS.len()] }
     }
 
+    /// One note of an instrument. `note`, `amp` and `pan` can be controlled while it sounds, and it is released after
+    /// `dur` seconds, 1 unless that is given. `program` and `bank` count from 0, and bank 128 has the drums. `velocity`,
+    /// up to 127, chooses only the tone; it follows `amp` unless it is given.
+    pub fn sound_font(font: &SoundFont) -> Self {
+        Self { source: Source::Font(font.clone()), values: vec![None; font_player::PARAMETERS.len()] }
+    }
+
     /// Each parameter's name, and its value here: the one given, or the default.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
-        let (kernel, sample) = match &self.source {
+        let (kernel, fixed) = match &self.source {
             Source::Kernel(kernel) => (Some(kernel.parameters()), &[][..]),
             Source::Sample(_) => (None, &player::PARAMETERS[..]),
+            Source::Font(_) => (None, &font_player::PARAMETERS[..]),
         };
-        let defaults = kernel.into_iter().flatten().chain(sample.iter().map(|&(name, default)| (name, default)));
+        let defaults = kernel.into_iter().flatten().chain(fixed.iter().map(|&(name, default)| (name, default)));
         defaults.zip(&self.values).map(|((name, default), given)| (name, given.unwrap_or(default)))
     }
 
@@ -56,6 +65,11 @@ impl Patch {
         self
     }
 
+    /// 0 if there is no such parameter.
+    pub(super) fn value(&self, name: &str) -> f64 {
+        self.parameters().find(|&(known, _)| known == name).map_or(0.0, |(_, value)| value)
+    }
+
     pub(super) fn is_given(&self, index: usize) -> bool {
         self.values[index].is_some()
     }
@@ -63,7 +77,7 @@ impl Patch {
     pub(super) fn as_kernel(&self) -> Option<&Kernel> {
         match &self.source {
             Source::Kernel(kernel) => Some(kernel),
-            Source::Sample(_) => None,
+            Source::Sample(_) | Source::Font(_) => None,
         }
     }
 

@@ -5,15 +5,13 @@
 use std::f64::consts::FRAC_PI_4;
 use std::ops::Range;
 
+use super::batch::Unit;
+use super::crew::Bench;
 use super::fade::KILL_SECONDS;
-use super::mix::Mix;
 use super::node::Node;
-use super::post::Returns;
 use super::resample::{SINC, Sinc};
-use super::voices::Unit;
 use super::{Patch, Shape, frames_in, within_block};
-use crate::Sample;
-use crate::kernel::LaneBlock;
+use crate::{Block, Sample};
 
 /// Names and defaults. A negative `sustain`, `dur` or `decay_level` counts as not given.
 pub(super) const PARAMETERS: [(&str, f64); 14] = [
@@ -88,7 +86,7 @@ impl Envelope {
 
 impl Player {
     pub fn new(sample: &Sample, patch: &Patch, sample_rate: u32) -> Self {
-        let value = |name| patch.parameters().find(|&(known, _)| known == name).map_or(0.0, |(_, value)| value);
+        let value = |name| patch.value(name);
         let given = |name| Some(value(name)).filter(|&value| value >= 0.0);
         let frames = |name| given(name).map(|seconds| seconds * f64::from(sample_rate));
         let [start, finish] = ["start", "finish"].map(|name| given(name).unwrap_or(0.0).min(1.0));
@@ -121,15 +119,15 @@ impl Player {
 }
 
 impl Unit for Player {
-    fn kind(&self) -> Option<usize> {
-        None
+    fn cost(&self) -> usize {
+        160
     }
 
     fn nodes(&mut self) -> &mut [Option<Box<Node>>] {
         &mut self.node
     }
 
-    fn seat(&mut self, _: usize, node: Box<Node>, _: u64) {
+    fn seat(&mut self, _: usize, node: Box<Node>) {
         self.node = [Some(node)];
     }
 
@@ -137,9 +135,15 @@ impl Unit for Player {
         self.node[0].take()
     }
 
-    fn render(&mut self, frames: Range<u64>, _: &mut LaneBlock, mix: &mut Mix, _: &mut Returns) {
+    fn render(&mut self, frames: Range<u64>, bench: &mut Bench) -> bool {
+        self.play(frames.clone(), bench.mix.plain());
+        Node::has_ended(&self.node[0], frames.end)
+    }
+}
+
+impl Player {
+    fn play(&mut self, frames: Range<u64>, sound: &mut Block) {
         let [Some(node)] = &mut self.node else { return };
-        let sound = mix.plain();
         for (frame, index) in frames.clone().zip(within_block(&frames)) {
             if node.next_step() <= frame && node.take_step(frame) {
                 let angle = (node.value(PAN, frame).clamp(-1.0, 1.0) + 1.0) * FRAC_PI_4;

@@ -35,6 +35,7 @@ pub(super) enum Report {
     VoiceLimit,
     BusLimit,
     ChainLimit,
+    NoOutput(usize),
 }
 
 pub(super) struct Sender {

@@ -1,29 +1,29 @@
-//! The half of the engine that makes sound. Once it is made, it never allocates, frees, locks or waits.
+//! The half of the engine that makes sound. Once it is made, it never allocates, frees or locks, and it waits
+//! only for a share of the block that another of its own threads has begun.
 
 use super::buses::Buses;
 use super::command::{Command, Spent, Timed};
+use super::crew::Crew;
 use super::denormals::FlushDenormals;
-use super::limiter::Limiter;
+use super::outputs::Outputs;
 use super::post::{Inbox, Returns};
-use super::slide::Sliding;
 use super::voices::{Stage, Voices};
 use super::{BusId, Config, Status};
-use crate::{BLOCK, Block, CHANNELS};
+use crate::BLOCK;
+use crate::input::{Captured, Source};
 
 pub struct Renderer {
     inbox: Inbox,
     returns: Returns,
     status: Status,
+    input: Option<Box<Source>>,
     voices: Voices,
     buses: Buses,
-    volume: Sliding,
-    limiter: Limiter,
-    /// The seed of the last effect that started.
-    effect_seed: u64,
-    block: Block,
-    /// How much of `block` has been handed out.
+    outputs: Outputs,
+    crew: Crew,
+    /// How many frames of the outputs' block have been handed out.
     taken: usize,
-    /// The frame after `block`.
+    /// The frame after that block.
     next_block: u64,
 }
 
@@ -33,15 +33,19 @@ impl Renderer {
             inbox,
             returns,
             status,
+            input: None,
             voices: Voices::new(config),
             buses: Buses::new(config.sample_rate),
-            volume: Sliding::steady(1.0),
-            limiter: Limiter::new(config.sample_rate),
-            effect_seed: !config.seed.rotate_left(32),
-            block: [[0.0; BLOCK]; CHANNELS],
+            outputs: Outputs::new(config),
+            crew: Crew::new(config.threads, &Captured::new()),
             taken: BLOCK,
             next_block: 0,
         }
+    }
+
+    /// How many samples make a frame.
+    pub fn channels(&self) -> usize {
+        self.outputs.channels()
     }
 
     pub fn status(&self) -> &Status {
@@ -57,14 +61,16 @@ impl Renderer {
     ///
     /// Whole blocks are rendered, and the rest of the last is kept for the next call. So every command for a frame
     /// before the next multiple of [`BLOCK`] must have been sent by now; one that comes later is obeyed late.
-    pub fn render(&mut self, sound: &mut [f32]) {
-        let _flush = FlushDenormals::begin();
-        for frame in sound.as_chunks_mut::<CHANNELS>().0 {
+    pub fn render(&mut self, mut sound: &mut [f32]) {
+        let (_flush, channels) = (FlushDenormals::begin(), self.channels());
+        while sound.len() >= channels {
             if self.taken == BLOCK {
                 self.render_block();
             }
-            *frame = std::array::from_fn(|channel| self.block[channel][self.taken]);
-            self.taken += 1;
+            let frames = (sound.len() / channels).min(BLOCK - self.taken);
+            let (part, rest) = sound.split_at_mut(frames * channels);
+            self.outputs.interleave(self.taken, part);
+            (sound, self.taken) = (rest, self.taken + frames);
         }
     }
 
@@ -80,56 +86,58 @@ impl Renderer {
     fn render_block(&mut self) {
         let (start, end) = (self.next_block, self.next_block + BLOCK as u64);
         self.receive();
+        self.input.iter_mut().for_each(|input| input.read(start, &self.crew.bench.input));
         while let Some(timed) = self.inbox.take_before(end) {
             self.obey(timed.frame.max(start), timed);
         }
-        self.voices.render(&mut Stage { now: end, buses: &mut self.buses, returns: &mut self.returns });
-        self.block = self.buses.render(start, &mut self.returns).unwrap_or([[0.0; BLOCK]; CHANNELS]);
-        for (frame, index) in (start..).zip(0..BLOCK) {
-            let volume = self.volume.at(frame) as f32;
-            self.block.iter_mut().for_each(|channel| channel[index] *= volume);
-        }
-        self.limiter.process(&mut self.block);
+        let (buses, returns, crew) = (&mut self.buses, &mut self.returns, &mut self.crew);
+        self.voices.finish_block(&mut Stage { now: end, buses, returns, crew });
+        buses.render(start, crew, &mut self.outputs, returns);
         (self.taken, self.next_block) = (0, end);
         let is_silent = self.voices.is_empty() && self.buses.all().all(|bus| bus.is_quiet());
         self.status.publish(end, self.voices.count(), self.inbox.done, is_silent);
     }
 
     fn obey(&mut self, now: u64, timed: Timed) {
-        let stage = &mut Stage { now, buses: &mut self.buses, returns: &mut self.returns };
+        let stage = &mut Stage { now, buses: &mut self.buses, returns: &mut self.returns, crew: &mut self.crew };
         match timed.command {
-            Command::Start { node, unit, bus } => self.voices.start(node, unit, stage.buses.find_or_master(bus), stage),
-            Command::SwapVoice { node, unit } => self.voices.swap(node, unit, stage),
+            Command::Start(voice, bus) => self.voices.start(voice, stage.buses.find_or_master(bus), stage),
+            Command::SwapVoice(voice) => self.voices.swap(voice, stage),
             Command::ChangeVoice(id, change) => self.voices.change(id, change, stage),
             Command::KillVoice(id) => self.voices.kill(id, stage),
             Command::AddEffect(mut effect, bus) => {
-                self.effect_seed = self.effect_seed.wrapping_sub(1);
-                effect.begin(now, self.effect_seed);
-                match stage.buses.find(bus) {
-                    Some(index) => stage.buses.at(index).append(effect, stage.returns),
+                effect.begin(now);
+                match stage.buses.get(bus) {
+                    Some(bus) => bus.append(effect, stage.returns),
                     None => stage.returns.give(Spent::Effect(effect)),
                 }
             }
-            Command::SwapEffect(mut effect) => {
-                self.effect_seed = self.effect_seed.wrapping_sub(1);
-                effect.begin(now, self.effect_seed);
-                match stage.buses.holding(effect.node.id) {
+            Command::SwapEffect(mut effect, bus) => {
+                effect.begin(now);
+                match stage.buses.get(bus) {
                     Some(bus) => bus.swap(effect, stage.returns),
                     None => stage.returns.give(Spent::Effect(effect)),
                 }
             }
-            Command::ChangeEffect(id, change) => {
-                if let Some(bus) = stage.buses.holding(id) {
+            Command::ChangeEffect(id, bus, change) => {
+                if let Some(bus) = stage.buses.get(bus) {
                     bus.versions(id).for_each(|effect| effect.change(change, now));
                     bus.wake();
                 }
             }
-            Command::KillEffect(id) => stage.buses.holding(id).into_iter().for_each(|bus| bus.remove(id, now)),
+            Command::KillEffect(id, bus) => stage.buses.get(bus).into_iter().for_each(|bus| bus.remove(id, now)),
             Command::AddBus(bus, target) => stage.buses.add(bus, target, stage.returns),
             Command::Connect(bus, target) => stage.buses.connect(bus, target),
-            Command::Retire(id) => {
-                let buses = stage.buses.all().filter(|bus| bus.id == id && id != BusId::MASTER);
-                buses.for_each(|bus| bus.is_retired = true);
+            Command::Retire(id, longest_tail) => {
+                if let Some(bus) = stage.buses.get(id).filter(|_| id != BusId::MASTER) {
+                    bus.tail_left = Some(longest_tail);
+                }
+            }
+            Command::Listen(mut input) => {
+                let captured = &stage.crew.bench.input;
+                captured.clear();
+                input.read(self.next_block, captured);
+                self.input.replace(input).into_iter().for_each(|former| stage.returns.give(Spent::Input(former)));
             }
             Command::Fade { group, frames } => {
                 let is_meant = |other| group.is_none_or(|group| group == other);
@@ -142,13 +150,12 @@ impl Renderer {
                         && other.voice.is_some_and(|(of, starts)| is_meant(of) && is_past(starts))
                 };
                 self.inbox.cancel(is_void, |void| {
-                    if let Command::Start { node, unit, .. } | Command::SwapVoice { node, unit } = void.command {
-                        stage.returns.give(Spent::Node(node));
-                        stage.returns.give(Spent::Unit(unit));
+                    if let Command::Start(voice, _) | Command::SwapVoice(voice) = void.command {
+                        voice.give_back(stage.returns);
                     }
                 });
             }
-            Command::Volume(level, slide) => self.volume.slide_to(level, slide, now),
+            Command::Volume(level, slide) => self.outputs.volume.slide_to(level, slide, now),
             Command::Write(data, index, value) => {
                 data.set(index, value);
                 stage.returns.give(Spent::Data(data));

@@ -15,9 +15,9 @@ const BETA: f64 = 8.0;
 const MOST_STRETCH: f64 = 8.0;
 
 /// Row `p` weighs the frames from `1 - REACH` to `REACH` for a position `p / PHASES` past frame 0.
-pub(super) struct Sinc(Vec<[f32; TAPS]>);
+pub(crate) struct Sinc(Vec<[f32; TAPS]>);
 
-pub(super) static SINC: LazyLock<Sinc> = LazyLock::new(|| {
+pub(crate) static SINC: LazyLock<Sinc> = LazyLock::new(|| {
     let row = |phase: usize| {
         let weights: [f64; TAPS] =
             std::array::from_fn(|tap| weight((tap + 1) as f64 - REACH as f64 - phase as f64 / PHASES as f64));

@@ -102,6 +102,11 @@ impl Sliding {
         self.start.saturating_add(self.slide.frames)
     }
 
+    /// Whether it has arrived by that frame.
+    pub fn holds_from(&self, frame: u64) -> bool {
+        frame >= self.end()
+    }
+
     pub fn at(&self, frame: u64) -> f64 {
         if frame < self.start {
             self.from

@@ -133,6 +133,11 @@ pub enum Notice {
     ChainLimit {
         limit: usize,
     },
+    /// An effect sends to an output channel that is not there.
+    NoOutput {
+        channel: usize,
+        channels: usize,
+    },
     DeviceLost,
 }
 
@@ -143,6 +148,7 @@ impl fmt::Display for Notice {
             Self::NotFinite { kernel } => write!(f, "{kernel} gave NaN or infinity, and was silenced"),
             Self::BusLimit { limit } => write!(f, "more than {limit} buses at once: the newest play without effects"),
             Self::ChainLimit { limit } => write!(f, "more than {limit} effects on one bus: the newest are left out"),
+            Self::NoOutput { channel, channels } => write!(f, "there is no output {channel}, only 1 to {channels}"),
             Self::DeviceLost => f.write_str("the audio device is gone; time goes on without sound"),
         }
     }

@@ -4,58 +4,37 @@
 //! note that starts in mid-block splits the work of one unit, not of all.
 
 use std::collections::{HashMap, VecDeque};
-use std::ops::Range;
 
+use super::batch::{Batch, Entry};
 use super::buses::Buses;
-use super::command::Spent;
+use super::command::{Spent, Voice};
+use super::crew::Crew;
 use super::fade::{Fade, KILL_SECONDS, SWAP_SECONDS};
-use super::mix::Mix;
 use super::node::{Change, Node};
 use super::post::{Report, Returns};
-use super::{Config, Group, NodeId, frames_in};
-use crate::kernel::LaneBlock;
-
-/// Something that renders one or more voices into a bus.
-pub(super) trait Unit: Send {
-    /// Units of the same kind can play each other's voices.
-    fn kind(&self) -> Option<usize>;
-    /// By lane.
-    fn nodes(&mut self) -> &mut [Option<Box<Node>>];
-    fn seat(&mut self, lane: usize, node: Box<Node>, seed: u64);
-    fn unseat(&mut self, lane: usize) -> Option<Box<Node>>;
-    /// The frames lie within one block. A voice ends by letting its fade fall.
-    fn render(&mut self, frames: Range<u64>, scratch: &mut LaneBlock, mix: &mut Mix, returns: &mut Returns);
-}
+use super::{Config, Group, NodeId, frames_in, mix};
+use crate::BLOCK;
 
 /// What voices need of the rest of the renderer.
 pub(super) struct Stage<'a> {
     pub now: u64,
     pub buses: &'a mut Buses,
     pub returns: &'a mut Returns,
+    pub crew: &'a mut Crew,
 }
 
-struct Entry {
-    unit: Box<dyn Unit>,
-    kind: Option<usize>,
-    bus: usize,
-    free_lanes: usize,
-    rendered_until: u64,
-}
-
-/// The index of an entry, and a lane.
-type Seat = (usize, usize);
+/// The index of a batch, and of an entry in it.
+type Place = (usize, usize);
 
 pub(super) struct Voices {
     config: Config,
-    entries: Vec<Option<Entry>>,
-    /// The voices that take commands and count towards the limit.
-    seats: HashMap<NodeId, Seat>,
+    batches: Vec<Option<Box<Batch>>>,
+    /// The place and lane of the voices that take commands and count towards the limit.
+    seats: HashMap<NodeId, (Place, usize)>,
     /// Those voices, oldest first, among some that have ended.
     by_age: VecDeque<NodeId>,
     /// Voices that were stolen or swapped and still fade. There are no more of them than the limit.
     leaving: usize,
-    started: u64,
-    scratch: Box<LaneBlock>,
 }
 
 impl Voices {
@@ -63,13 +42,11 @@ impl Voices {
         let limit = config.voice_limit;
         Self {
             config: config.clone(),
-            entries: Vec::with_capacity(2 * limit + 1),
+            batches: Vec::with_capacity(2 * limit + 1),
             // A table that is at most half full is tidied in place, and never grows.
             seats: HashMap::with_capacity(2 * limit + 4),
             by_age: VecDeque::with_capacity(2 * limit + 1),
             leaving: 0,
-            started: 0,
-            scratch: Box::new(LaneBlock::SILENT),
         }
     }
 
@@ -81,7 +58,7 @@ impl Voices {
         self.seats.is_empty() && self.leaving == 0
     }
 
-    pub fn start(&mut self, mut node: Box<Node>, unit: Box<dyn Unit>, bus: usize, stage: &mut Stage) {
+    pub fn start(&mut self, mut voice: Voice, bus: usize, stage: &mut Stage) {
         while self.seats.len() >= self.config.voice_limit
             && let Some(oldest) = self.by_age.pop_front()
         {
@@ -93,23 +70,23 @@ impl Voices {
         if self.by_age.len() == self.by_age.capacity() {
             self.by_age.retain(|id| self.seats.contains_key(id));
         }
-        self.by_age.push_back(node.id);
-        node.born = stage.now;
-        self.seat(node, unit, bus, stage);
+        self.by_age.push_back(voice.node.id);
+        voice.node.born = stage.now;
+        self.seat(voice, bus, stage);
     }
 
-    pub fn swap(&mut self, mut node: Box<Node>, unit: Box<dyn Unit>, stage: &mut Stage) {
-        let (id, frames) = (node.id, frames_in(SWAP_SECONDS, self.config.sample_rate));
-        let Some(old) = self.reach(id, stage).filter(|old| !old.fade.is_falling()) else {
+    pub fn swap(&mut self, mut voice: Voice, stage: &mut Stage) {
+        let (node, frames) = (&mut voice.node, frames_in(SWAP_SECONDS, self.config.sample_rate));
+        let Some(old) = self.reach(node.id, stage).filter(|old| !old.fade.is_falling()) else {
             node.is_superseded = true;
-            stage.returns.give(Spent::Node(node));
-            return stage.returns.give(Spent::Unit(unit));
+            return voice.give_back(stage.returns);
         };
         node.succeed(old);
         node.fade = Fade::rising(stage.now, if node.born == stage.now { 0 } else { frames });
-        let bus = self.entry(self.seats[&id].0).bus;
-        self.dismiss(id, SWAP_SECONDS, stage);
-        self.seat(node, unit, bus, stage);
+        let ((batch, _), _) = self.seats[&node.id];
+        let bus = self.batch(batch).bus;
+        self.dismiss(node.id, SWAP_SECONDS, stage);
+        self.seat(voice, bus, stage);
     }
 
     pub fn change(&mut self, id: NodeId, change: Change, stage: &mut Stage) {
@@ -126,95 +103,195 @@ impl Voices {
     }
 
     pub fn fade(&mut self, group: Option<Group>, frames: u64, stage: &mut Stage) {
-        self.render(stage);
-        let nodes = self.entries.iter_mut().flatten().flat_map(|entry| entry.unit.nodes().iter_mut().flatten());
+        for index in 0..self.batches.len() {
+            self.for_each_entry(index, |voices, place| voices.catch_up(place, stage));
+        }
+        let entries = self.batches.iter_mut().flatten().flat_map(|batch| batch.entries.iter_mut().flatten());
+        let nodes = entries.flat_map(|entry| entry.unit.nodes().iter_mut().flatten());
         for node in nodes.filter(|node| group.is_none_or(|group| group == node.group)) {
             fade_out(node, stage.now, frames);
         }
     }
 
-    /// Renders every voice up to the stage's frame.
-    pub fn render(&mut self, stage: &mut Stage) {
-        (0..self.entries.len()).for_each(|index| self.catch_up(index, stage));
-        while self.entries.pop_if(|entry| entry.is_none()).is_some() {}
+    /// Renders every voice up to the stage's frame, which ends a block.
+    pub fn finish_block(&mut self, stage: &mut Stage) {
+        let all = 0..self.batches.len();
+        stage.crew.run(&mut self.batches, all.clone(), |_| true, stage.now - BLOCK as u64);
+        for index in all {
+            let Some(batch) = &self.batches[index] else { continue };
+            mix::add(stage.buses.at(batch.bus).input(), &batch.sound);
+            if batch.has_loss {
+                self.for_each_entry(index, |voices, place| voices.recover(place, stage));
+            }
+        }
+        while self.batches.pop_if(|batch| batch.is_none()).is_some() {}
     }
 
-    fn entry(&mut self, index: usize) -> &mut Entry {
-        self.entries[index].as_mut().expect("a seat is in a unit")
+    fn batch(&mut self, index: usize) -> &mut Batch {
+        self.batches[index].as_mut().expect("a seat is in a batch")
+    }
+
+    fn entry(&mut self, place: Place) -> &mut Entry {
+        self.batch(place.0).entries[place.1].as_mut().expect("a seat is in a unit")
+    }
+
+    fn is_taken(&self, place: Place) -> bool {
+        self.batches[place.0].as_ref().is_some_and(|batch| batch.entries[place.1].is_some())
+    }
+
+    fn for_each_entry(&mut self, batch: usize, mut visit: impl FnMut(&mut Self, Place)) {
+        for index in 0..self.batches[batch].as_ref().map_or(0, |batch| batch.entries.len()) {
+            if self.is_taken((batch, index)) {
+                visit(self, (batch, index));
+            }
+        }
     }
 
     /// A voice, rendered up to now, unless it has ended by then.
     fn reach(&mut self, id: NodeId, stage: &mut Stage) -> Option<&mut Node> {
         self.catch_up(self.seats.get(&id)?.0, stage);
-        let &(index, lane) = self.seats.get(&id)?;
-        self.entry(index).unit.nodes()[lane].as_deref_mut()
+        let &(place, lane) = self.seats.get(&id)?;
+        self.entry(place).unit.nodes()[lane].as_deref_mut()
     }
 
     /// Fades a voice that has been reached, and frees its id.
     fn dismiss(&mut self, id: NodeId, seconds: f64, stage: &mut Stage) {
-        let Some((index, lane)) = self.seats.remove(&id) else { return };
+        let Some((place, lane)) = self.seats.remove(&id) else { return };
         let has_room = self.leaving < self.config.voice_limit;
         let frames = if has_room { frames_in(seconds, self.config.sample_rate) } else { 0 };
         self.leaving += 1;
-        if let Some(node) = &mut self.entry(index).unit.nodes()[lane] {
+        if let Some(node) = &mut self.entry(place).unit.nodes()[lane] {
             fade_out(node, stage.now, frames);
         }
-        self.catch_up(index, stage);
+        self.catch_up(place, stage);
     }
 
-    fn seat(&mut self, node: Box<Node>, mut unit: Box<dyn Unit>, bus: usize, stage: &mut Stage) {
-        let kind = unit.kind();
-        let has_room = |entry: &Entry| entry.free_lanes > 0 && entry.kind == kind && entry.bus == bus;
-        let shared = self.entries.iter().position(|entry| entry.as_ref().is_some_and(has_room));
-        shared.inspect(|&index| self.catch_up(index, stage));
+    fn batches_on(&self, bus: usize) -> impl Iterator<Item = (usize, &Batch)> {
+        let batches = self.batches.iter().enumerate().filter_map(|(index, batch)| Some((index, batch.as_deref()?)));
+        batches.filter(move |(_, batch)| batch.bus == bus)
+    }
+
+    /// The places of the units of a kind on a bus that have this many lanes free.
+    fn with_room(&self, kind: Option<usize>, bus: usize, lanes: usize) -> impl Iterator<Item = Place> {
+        let fits = move |entry: &Entry| entry.free_lanes >= lanes && entry.kind == kind;
+        self.batches_on(bus).filter(move |(_, batch)| batch.free_lanes >= lanes).flat_map(move |(index, batch)| {
+            let entries = batch.entries.iter().enumerate();
+            entries.filter(move |(_, entry)| entry.as_ref().is_some_and(fits)).map(move |(entry, _)| (index, entry))
+        })
+    }
+
+    fn seat(&mut self, Voice { node, unit, batch }: Voice, bus: usize, stage: &mut Stage) {
+        let entry = Entry::new(unit, stage.now);
+        let shared = self.with_room(entry.kind, bus, 1).next();
+        shared.inspect(|&place| self.catch_up(place, stage));
         // Catching up may have ended the last voice there, and with it the unit.
-        let index = if let Some(index) = shared.filter(|&index| self.entries[index].is_some()) {
-            stage.returns.give(Spent::Unit(unit));
-            index
-        } else {
-            let index = self.entries.iter().position(Option::is_none).unwrap_or_else(|| {
-                self.entries.push(None);
-                self.entries.len() - 1
-            });
-            stage.buses.at(bus).users += 1;
-            let free_lanes = unit.nodes().len();
-            self.entries[index] = Some(Entry { unit, kind, bus, free_lanes, rendered_until: stage.now });
-            index
+        let place = match shared.filter(|&place| self.is_taken(place)) {
+            Some(place) => {
+                stage.returns.give(Spent::Unit(entry.unit));
+                stage.returns.give(Spent::Batch(batch));
+                place
+            }
+            None => self.add(entry, batch, bus, stage),
         };
-        self.started += 1;
-        let (id, seed) = (node.id, self.config.seed.rotate_left(32) ^ self.started);
-        let entry = self.entry(index);
-        let lane = entry.unit.nodes().iter().position(Option::is_none).expect("a lane is free");
-        entry.free_lanes -= 1;
-        entry.unit.seat(lane, node, seed);
-        self.seats.insert(id, (index, lane));
+        let lane = self.take_lane(place);
+        self.seats.insert(node.id, (place, lane));
+        self.entry(place).unit.seat(lane, node);
+    }
+
+    fn take_lane(&mut self, place: Place) -> usize {
+        self.batch(place.0).free_lanes -= 1;
+        let entry = self.entry(place);
+        (entry.free_lanes, entry.voices) = (entry.free_lanes - 1, entry.voices + 1);
+        entry.unit.nodes().iter().position(Option::is_none).expect("a lane is free")
+    }
+
+    /// The spare batch is used only if no other has room.
+    fn add(&mut self, entry: Entry, mut spare: Box<Batch>, bus: usize, stage: &mut Stage) -> Place {
+        let vacancy = self.batches_on(bus).find_map(|(index, batch)| Some((index, batch.vacancy()?)));
+        let place = if let Some(place) = vacancy {
+            stage.returns.give(Spent::Batch(spare));
+            place
+        } else {
+            let index = self.batches.iter().position(Option::is_none).unwrap_or_else(|| {
+                self.batches.push(None);
+                self.batches.len() - 1
+            });
+            spare.bus = bus;
+            stage.buses.at(bus).users += 1;
+            self.batches[index] = Some(spare);
+            (index, 0)
+        };
+        self.batch(place.0).insert(place.1, entry);
+        place
+    }
+
+    /// Takes a unit out, and gives its batch back if that was the last.
+    fn remove(&mut self, place: Place, stage: &mut Stage) -> Entry {
+        let entry = self.batch(place.0).remove(place.1);
+        if let Some(batch) = self.batches[place.0].take_if(|batch| batch.is_empty()) {
+            stage.buses.at(batch.bus).users -= 1;
+            stage.returns.give(Spent::Batch(batch));
+        }
+        entry
     }
 
     /// Renders a unit up to now, and lets go of what has ended.
-    fn catch_up(&mut self, index: usize, stage: &mut Stage) {
-        let Some(entry) = &mut self.entries[index] else { return };
-        let bus = stage.buses.at(entry.bus);
-        entry.unit.render(entry.rendered_until..stage.now, &mut self.scratch, &mut bus.mix, stage.returns);
-        entry.rendered_until = stage.now;
-        let has_ended =
-            |node: &Option<Box<Node>>| node.as_ref().is_some_and(|node| node.fade.is_silent_from(stage.now));
-        while let Some(lane) = entry.unit.nodes().iter().position(has_ended)
+    fn catch_up(&mut self, place: Place, stage: &mut Stage) {
+        let bus = self.batch(place.0).bus;
+        let (entry, bench) = (self.entry(place), &mut *stage.crew.bench);
+        if entry.rendered_until < stage.now {
+            entry.render_until(stage.now, bench);
+            bench.mix.pour_into(stage.buses.at(bus).input());
+        }
+        self.let_go(place, stage);
+    }
+
+    fn let_go(&mut self, place: Place, stage: &mut Stage) {
+        while let entry = self.entry(place)
+            && let Some(lane) = entry.unit.nodes().iter().position(|node| Node::has_ended(node, stage.now))
             && let Some(node) = entry.unit.unseat(lane)
         {
-            if self.seats.get(&node.id) == Some(&(index, lane)) {
+            (entry.free_lanes, entry.voices, entry.has_loss) = (entry.free_lanes + 1, entry.voices - 1, true);
+            if let Some(pack) = entry.unit.as_pack().filter(|_| node.is_faulty) {
+                stage.returns.report(Report::NotFinite(pack.kernel().clone()));
+            }
+            self.batch(place.0).free_lanes += 1;
+            if self.seats.get(&node.id) == Some(&(place, lane)) {
                 self.seats.remove(&node.id);
             } else {
                 self.leaving -= 1;
             }
-            entry.free_lanes += 1;
             stage.returns.give(Spent::Node(node));
         }
-        if entry.free_lanes == entry.unit.nodes().len()
-            && let Some(entry) = self.entries[index].take()
-        {
-            bus.users -= 1;
+        if self.entry(place).voices == 0 {
+            let entry = self.remove(place, stage);
             stage.returns.give(Spent::Unit(entry.unit));
         }
+    }
+
+    /// After a loss, the voices that are left move to another pack if it has room for them all, so that the work
+    /// follows the number of voices and not the number of half-empty vectors.
+    fn recover(&mut self, place: Place, stage: &mut Stage) {
+        if self.entry(place).has_loss {
+            self.let_go(place, stage);
+        }
+        if !self.is_taken(place) || !std::mem::take(&mut self.entry(place).has_loss) {
+            return;
+        }
+        let (bus, &mut Entry { kind, voices, .. }) = (self.batch(place.0).bus, self.entry(place));
+        let Some(target) = self.with_room(kind, bus, voices).find(|&other| other != place) else { return };
+        let mut entry = self.remove(place, stage);
+        for lane in 0..entry.unit.nodes().len() {
+            let Some(id) = entry.unit.nodes()[lane].as_ref().map(|node| node.id) else { continue };
+            let new_lane = self.take_lane(target);
+            if let Some(seat) = self.seats.get_mut(&id).filter(|seat| **seat == (place, lane)) {
+                *seat = (target, new_lane);
+            }
+            let packs = self.entry(target).unit.as_pack().zip(entry.unit.as_pack());
+            let (to, from) = packs.expect("only packs have lanes free");
+            to.take_over(new_lane, from, lane);
+        }
+        stage.returns.give(Spent::Unit(entry.unit));
     }
 }
 

@@ -17,7 +17,7 @@ pub(crate) use node::{Input, Node};
 
 use crate::DataBlock;
 
-/// Frames from one control-rate step to the next, counted from the start of each note.
+/// The most frames from one control-rate step to the next.
 pub const TICK: usize = 64;
 
 /// A time in seconds that does not come.
@@ -48,6 +48,10 @@ pub struct Graph {
     pub(crate) tables: Vec<Arc<[f32]>>,
     pub(crate) data: Option<DataBlock>,
     pub(crate) stores: Vec<Signal>,
+    /// The numbers of the input channels that it listens to.
+    pub(crate) heard: Vec<Signal>,
+    /// The numbers of output channels, each with what is sent there.
+    pub(crate) sends: Vec<(Signal, Signal)>,
     pub(crate) output: [Signal; 2],
     pub(crate) lifetime: Option<Signal>,
     sources: usize,
@@ -81,6 +85,8 @@ impl Graph {
             tables: Vec::new(),
             data: None,
             stores: Vec::new(),
+            heard: Vec::new(),
+            sends: Vec::new(),
             output: [ZERO; 2],
             lifetime: None,
             sources: 0,
@@ -142,6 +148,23 @@ impl Graph {
         [0, 1].map(|channel| if self.role == Role::Effect { self.add(Node::Channel(channel)) } else { ZERO })
     }
 
+    /// A channel of the engine's [`Input`](crate::Input), counted from 1. `None` if the number changes faster than at
+    /// note rate.
+    pub fn listen(&mut self, channel: Signal) -> Option<Signal> {
+        (self.rate(channel) <= Rate::Note).then(|| {
+            self.heard.push(channel);
+            self.add(Node::Heard(self.heard.len() - 1))
+        })
+    }
+
+    /// Adds a signal to one of the engine's output channels, counted from 1. Returns false, and does nothing, in a
+    /// synth or if the number changes faster than at note rate.
+    pub fn send(&mut self, channel: Signal, signal: Signal) -> bool {
+        let can_send = self.role == Role::Effect && self.rate(channel) <= Rate::Note;
+        self.sends.extend(can_send.then_some((channel, signal)));
+        can_send
+    }
+
     /// A new source of white noise, from -1 to 1.
     pub fn noise(&mut self) -> Signal {
         self.sources += 1;
@@ -181,7 +204,8 @@ impl Graph {
 
     /// What the line was fed a whole number of frames ago: at least 1, and at most the line's length.
     pub fn tap(&mut self, line: Line, frames: Signal) -> Signal {
-        self.add(Node::Tap(line, frames))
+        let reach = self.add(Node::Reach(line, frames));
+        self.add(Node::Tap(line, reach))
     }
 
     pub fn feed_line(&mut self, line: Line, signal: Signal) {

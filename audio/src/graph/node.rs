@@ -117,6 +117,8 @@ pub(crate) enum Node {
     Input(Input),
     /// A channel of the sound that enters an effect.
     Channel(usize),
+    /// One of the channels of the engine's input that the graph listens to.
+    Heard(usize),
     /// The position in a table that is being filled.
     Index(usize),
     Unary(Unary, Signal),
@@ -124,6 +126,8 @@ pub(crate) enum Node {
     Select(Signal, Signal, Signal),
     Previous(Cell),
     Noise(usize),
+    /// A number of frames, made whole and kept within the line. Only a `Tap` can use it.
+    Reach(Line, Signal),
     Tap(Line, Signal),
     Lookup(Table, Signal),
     /// `after` counts the stores that come before, so that two loads with a store between them stay two.
@@ -142,15 +146,27 @@ pub(crate) enum Node {
 impl Node {
     pub fn operands(self) -> impl Iterator<Item = Signal> {
         match self {
-            Self::Unary(_, a) | Self::Tap(_, a) | Self::Lookup(_, a) | Self::Load { index: a, .. } => {
-                [Some(a), None, None]
-            }
+            Self::Unary(_, a)
+            | Self::Reach(_, a)
+            | Self::Tap(_, a)
+            | Self::Lookup(_, a)
+            | Self::Load { index: a, .. } => [Some(a), None, None],
             Self::Binary(_, a, b) => [Some(a), Some(b), None],
             Self::Select(a, b, c) | Self::Store { index: a, value: b, when: c, .. } => [Some(a), Some(b), Some(c)],
             _ => [None; 3],
         }
         .into_iter()
         .flatten()
+    }
+
+    /// Roughly the instructions that it takes.
+    pub fn cost(self) -> usize {
+        match self {
+            Self::Constant(_) | Self::Input(_) | Self::Previous(_) => 0,
+            Self::Unary(Unary::Sine | Unary::Exp2 | Unary::Log2, _) | Self::Tap(..) | Self::Lookup(..) => 14,
+            Self::Unary(Unary::Sqrt, _) | Self::Binary(Binary::Divide, ..) | Self::Reach(..) | Self::Noise(_) => 4,
+            _ => 1,
+        }
     }
 
     /// The least rate of this node, whatever its operands are.
@@ -160,7 +176,7 @@ impl Node {
                 Rate::Constant
             }
             Self::Input(Input::TickTime | Input::TickFrame) => Rate::Control,
-            Self::Input(_) => Rate::Note,
+            Self::Input(_) | Self::Reach(..) => Rate::Note,
             _ => Rate::Audio,
         }
     }

@@ -10,14 +10,15 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
+use super::branches::Branches;
 use super::emit::emit;
 use super::layout::Layout;
 use super::vectors::Vectors;
 use crate::graph::{Graph, Rate};
 
-/// Takes the slots, the first frame of sound, and a count of frames that is at least 1. Only the audio-rate function
-/// uses the last two.
-pub(super) type Entry = unsafe extern "C" fn(*mut u8, *mut u8, usize);
+/// Takes the slots, the first frame of sound, a count of frames that is at least 1, and the first frame of what a
+/// synth adds its sound to. Only the audio-rate function uses the last three.
+pub(super) type Entry = unsafe extern "C" fn(*mut u8, *mut u8, usize, *const u8);
 
 pub(super) struct Code {
     pub note: Entry,
@@ -43,11 +44,12 @@ impl Code {
         let isa = this_machine()?;
         let mut module = JITModule::new(JITBuilder::with_isa(isa.clone(), default_libcall_names()));
         let (mut context, mut scratch) = (module.make_context(), FunctionBuilderContext::new());
-        let mut functions = Vec::new();
+        let (mut functions, branches) = (Vec::new(), Branches::of(graph, layout));
         for rate in [Rate::Note, Rate::Control, Rate::Audio] {
-            context.func.signature.params.extend([AbiParam::new(types::I64); 3]);
+            context.func.signature.params.extend([AbiParam::new(types::I64); 4]);
             let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-            emit(Vectors::new(builder, graph.role, &*isa), graph, layout, rate).finalize(isa.frontend_config());
+            emit(Vectors::new(builder, graph.role, &*isa), graph, layout, &branches, rate)
+                .finalize(isa.frontend_config());
             let id = module.declare_anonymous_function(&context.func.signature).map_err(|error| error.to_string())?;
             module.define_function(id, &mut context).map_err(|error| format!("{error:?}"))?;
             module.clear_context(&mut context);
@@ -55,7 +57,7 @@ impl Code {
         }
         module.finalize_definitions().map_err(|error| error.to_string())?;
         let [note, control, audio] = [0, 1, 2].map(|index| {
-            // SAFETY: the function was defined above with three 64-bit arguments and this machine's C convention.
+            // SAFETY: the function was defined above with four 64-bit arguments and this machine's C convention.
             unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(functions[index])) }
         });
         Ok(Self { note, control, audio, _memory: Memory(Mutex::new(Some(module))) })

@@ -19,15 +19,14 @@ pub(super) struct LineMemory {
 }
 
 impl DelayMemory {
-    pub fn new(kernel: &Kernel, parameters: &[f64]) -> Self {
+    pub fn new(kernel: &Kernel, value_of: impl Fn(usize) -> f64) -> Self {
         let (graph, lines) = (kernel.graph(), &kernel.0.layout.lines);
         let mut values = vec![0.0; if lines.is_empty() { 0 } else { graph.size() }];
         let mut left = MOST_NUMBERS;
         let lines = lines.iter().map(|line| {
             for &step in &line.sizing {
                 let node = graph.node(step);
-                let parameter =
-                    || if let Node::Input(Input::Parameter(index)) = node { parameters[index] } else { 0.0 };
+                let parameter = || if let Node::Input(Input::Parameter(index)) = node { value_of(index) } else { 0.0 };
                 values[step.index()] = interpreter::evaluate(graph, node, &values, parameter);
             }
             let wanted = values[graph.lines[line.line.0].longest.index()].ceil() as usize;

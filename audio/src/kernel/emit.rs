@@ -1,11 +1,12 @@
 //! The part of a graph that runs at one rate, as a Cranelift function.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::I32X4;
+use cranelift_codegen::ir::types::{I32, I32X4};
 use cranelift_codegen::ir::{BlockArg, InstBuilder, Value};
 use cranelift_frontend::FunctionBuilder;
 
-use super::layout::{Layout, POSITION};
+use super::branches::{Branches, Side};
+use super::layout::{CHECK, Layout, POSITION};
 use super::vectors::Vectors;
 use crate::graph::{Binary, Graph, Node, Rate, Signal, Unary};
 
@@ -16,24 +17,33 @@ pub(super) struct Emitter<'a, 'b> {
     rate: Rate,
     /// The address of the slots.
     pub slots: Value,
-    /// The address of the current frame of sound.
+    /// The addresses of the first and of the current frame of sound.
+    pub first_frame: Value,
     pub sound: Value,
-    /// The delay lines' frame counter.
+    /// The delay lines' frame counter: a vector in a synth, and one integer in an effect.
     pub position: Option<Value>,
+    branches: &'b Branches,
     /// By signal: those that this function has computed.
     values: Vec<Option<Value>>,
 }
 
-pub(super) fn emit<'a>(mut vectors: Vectors<'a>, graph: &Graph, layout: &Layout, rate: Rate) -> FunctionBuilder<'a> {
+pub(super) fn emit<'a>(
+    mut vectors: Vectors<'a>,
+    graph: &Graph,
+    layout: &Layout,
+    branches: &Branches,
+    rate: Rate,
+) -> FunctionBuilder<'a> {
     let entry = vectors.builder.create_block();
     vectors.builder.append_block_params_for_function_params(entry);
     vectors.builder.switch_to_block(entry);
-    let [slots, sound, frames] = [0, 1, 2].map(|index| vectors.builder.block_params(entry)[index]);
-    let values = vec![None; graph.size()];
-    let mut emitter = Emitter { vectors, graph, layout, rate, slots, sound, position: None, values };
+    let [slots, sound, frames, sums] = [0, 1, 2, 3].map(|index| vectors.builder.block_params(entry)[index]);
+    let (values, first_frame) = (vec![None; graph.size()], sound);
+    let mut emitter =
+        Emitter { vectors, graph, layout, rate, slots, first_frame, sound, position: None, branches, values };
     match rate {
-        Rate::Audio => emitter.frame_loop(frames),
-        _ => emitter.signals(),
+        Rate::Audio => emitter.frame_loop(frames, sums),
+        _ => emitter.signals(None),
     }
     let mut builder = emitter.vectors.builder;
     builder.ins().return_(&[]);
@@ -42,17 +52,19 @@ pub(super) fn emit<'a>(mut vectors: Vectors<'a>, graph: &Graph, layout: &Layout,
 }
 
 impl Emitter<'_, '_> {
-    fn frame_loop(&mut self, frames: Value) {
+    fn frame_loop(&mut self, frames: Value, sums: Value) {
         let (graph, layout, float) = (self.graph, self.layout, self.vectors.float);
+        let is_effect = self.vectors.is_wide();
         let cells = layout.cells.iter().map(|&(_, signal)| (layout.slot(signal), float));
         let noises = layout.noises.iter().map(|&(_, signal)| (layout.slot(signal), I32X4));
-        let position = (!layout.lines.is_empty()).then_some((POSITION, I32X4));
+        let position = (!layout.lines.is_empty()).then_some((POSITION, if is_effect { I32 } else { I32X4 }));
         let state: Vec<_> = cells.chain(noises).chain(position).collect();
 
-        let stride = if self.vectors.is_wide() { 4 } else { 16 };
+        let stride = if is_effect { 4 } else { 16 };
         let length = self.vectors.builder.ins().imul_imm_u(frames, stride);
         let end = self.vectors.builder.ins().iadd(self.sound, length);
-        let mut first = vec![self.sound];
+        let to_sums = self.vectors.builder.ins().isub(sums, self.sound);
+        let mut first = vec![self.sound, self.vectors.number(float, 0.0)];
         first.extend(state.iter().map(|&(slot, vector)| self.load_slot(vector, slot)));
         let builder = &mut self.vectors.builder;
         let (body, exit) = (builder.create_block(), builder.create_block());
@@ -62,6 +74,7 @@ impl Emitter<'_, '_> {
         builder.switch_to_block(body);
 
         self.sound = carried.next().expect("the address is carried");
+        let mut check = carried.next().expect("the check is carried");
         for (&(_, signal), value) in layout.cells.iter().zip(&mut carried) {
             self.values[signal.index()] = Some(value);
         }
@@ -72,36 +85,70 @@ impl Emitter<'_, '_> {
         }
         self.position = carried.next();
 
-        self.signals();
-        for channel in 0..if layout.is_mono { 1 } else { 2 } {
-            let value = self.value(graph.output[channel]);
-            self.write_channel(channel, value);
+        self.signals(None);
+        if is_effect {
+            // Both are computed before either is written, since they are written in place.
+            let sound = graph.output.map(|signal| self.value(signal));
+            sound.into_iter().enumerate().for_each(|(channel, value)| self.write_channel(channel, value));
+        } else {
+            check = self.add_to_sums(to_sums, check);
+        }
+        for (&(_, signal), &first) in graph.sends.iter().zip(&layout.sent) {
+            let value = self.value(signal);
+            self.write_port(first, value);
         }
         for line in &layout.lines {
             let value = self.value(graph.lines[line.line.0].input);
             self.write_line(line, value);
         }
 
-        let mut next = vec![self.vectors.builder.ins().iadd_imm_u(self.sound, stride)];
+        let mut next = vec![self.vectors.builder.ins().iadd_imm_u(self.sound, stride), check];
         next.extend(layout.cells.iter().map(|&(cell, _)| self.value(graph.cells[cell.0])));
         next.extend(noises);
         if let Some(position) = self.position {
-            let one = self.vectors.integer(1);
+            let one = if is_effect { self.vectors.builder.ins().iconst(I32, 1) } else { self.vectors.integer(1) };
             next.push(self.vectors.builder.ins().iadd(position, one));
         }
         let goes_on = self.vectors.builder.ins().icmp(IntCC::UnsignedLessThan, next[0], end);
         self.vectors.builder.ins().brif(goes_on, body, &arguments(&next), exit, &[]);
         self.vectors.builder.switch_to_block(exit);
-        for (&(slot, _), &value) in state.iter().zip(&next[1..]) {
+        for (&(slot, _), &value) in state.iter().zip(&next[2..]) {
             self.store_slot(slot, value);
+        }
+        self.store_slot(CHECK, check);
+    }
+
+    /// Writes a synth's frame, added to the one at an offset from it. `check` stays finite only if that is.
+    fn add_to_sums(&mut self, offset: Value, check: Value) -> Value {
+        let (sums, is_mono) = (self.vectors.builder.ins().iadd(self.sound, offset), self.layout.is_mono);
+        let mut add = |channel: usize| {
+            let signal = self.graph.output[channel];
+            let factors = self.lone_product(signal).map(|(a, b)| (self.value(a), self.value(b)));
+            let sum = match factors {
+                Some((a, b)) => {
+                    let before = self.read_lanes(sums, channel);
+                    self.vectors.multiply_add(a, b, before)
+                }
+                None => {
+                    let (value, before) = (self.value(signal), self.read_lanes(sums, channel));
+                    self.vectors.builder.ins().fadd(value, before)
+                }
+            };
+            self.write_channel(channel, sum);
+            sum
+        };
+        match (add(0), (!is_mono).then(|| add(1))) {
+            (left, Some(right)) => self.vectors.multiply_add(left, right, check),
+            (mono, None) => self.vectors.builder.ins().fadd(check, mono),
         }
     }
 
-    /// Computes the signals of this rate, and stores those that a faster function reads.
-    fn signals(&mut self) {
+    /// Computes the signals of this rate that belong to a side of a choice, or to none, and stores those that a faster
+    /// function reads.
+    fn signals(&mut self, side: Option<Side>) {
         for &signal in &self.layout.live {
             let is_given = matches!(self.graph.node(signal), Node::Input(_) | Node::Previous(_) | Node::Noise(_));
-            if is_given || self.graph.rate(signal) != self.rate {
+            if is_given || self.graph.rate(signal) != self.rate || self.branches.side_of(signal) != side {
                 continue;
             }
             match self.layout.slots[signal.index()] {
@@ -132,31 +179,56 @@ impl Emitter<'_, '_> {
         } else if self.graph.rate(signal) < self.rate || matches!(node, Node::Input(_)) {
             self.load_slot(self.vectors.float, self.layout.slot(signal))
         } else {
-            let value = self.compute(node);
+            let value = self.compute(signal, node);
             *self.values[signal.index()].insert(value)
         }
     }
 
-    fn compute(&mut self, node: Node) -> Value {
+    fn compute(&mut self, signal: Signal, node: Node) -> Value {
         match node {
             Node::Unary(operation, x) => self.unary(operation, x),
             Node::Binary(operation, a, b) => self.binary(operation, a, b),
             Node::Select(condition, yes, no) => {
-                let (mask, yes) = (self.mask(condition), self.value(yes));
+                let mask = self.mask(condition);
+                let yes = self.side((signal, true), yes, mask);
                 if self.graph.as_constant(no) == Some(0.0) {
                     return self.vectors.keep(mask, yes);
                 }
-                let no = self.value(no);
+                let no = self.side((signal, false), no, mask);
                 self.vectors.choose(mask, yes, no)
             }
             Node::Channel(channel) => self.read_channel(channel),
-            Node::Tap(line, frames) => self.read_line(line, frames),
+            Node::Heard(port) => self.read_port(port),
+            Node::Reach(line, frames) => self.reach(line, frames),
+            Node::Tap(line, reach) => self.read_line(line, reach),
             Node::Lookup(table, index) => self.read_table(table, index),
             Node::Load { index, .. } => self.read_data(index),
             Node::Store { index, value, when, .. } => self.write_data(index, value, when),
             Node::Index(_) => self.vectors.number(self.vectors.float, 0.0),
             Node::Constant(_) | Node::Input(_) | Node::Previous(_) | Node::Noise(_) => unreachable!("given"),
         }
+    }
+
+    /// The value of one side of a choice. A costly one is jumped over if no lane takes it.
+    fn side(&mut self, side: Side, signal: Signal, mask: Value) -> Value {
+        if self.branches.side_of(signal) != Some(side) {
+            return self.value(signal);
+        }
+        let (unused, is_unanimous) =
+            (self.vectors.number(self.vectors.float, 0.0), self.vectors.all_are(mask, !side.1));
+        let builder = &mut self.vectors.builder;
+        let (work, after) = (builder.create_block(), builder.create_block());
+        let result = builder.append_block_param(after, self.vectors.float);
+        builder.ins().brif(is_unanimous, after, &arguments(&[unused]), work, &[]);
+        builder.switch_to_block(work);
+        // What is computed in here is not there afterwards.
+        let known = self.values.clone();
+        self.signals(Some(side));
+        let value = self.value(signal);
+        self.values = known;
+        self.vectors.builder.ins().jump(after, &arguments(&[value]));
+        self.vectors.builder.switch_to_block(after);
+        result
     }
 
     fn unary(&mut self, operation: Unary, x: Signal) -> Value {

@@ -1,5 +1,6 @@
 //! Which signals of a graph matter, and the slot of each one that outlives the function that computes it.
 
+use crate::BLOCK;
 use crate::graph::{Cell, Graph, Input, Line, Node, Rate, Role, STEP, Signal};
 
 /// The index of a 16-byte slot, which has one value for each voice.
@@ -7,6 +8,9 @@ pub(super) type Slot = usize;
 
 /// Counts frames, for all the delay lines.
 pub(super) const POSITION: Slot = 0;
+
+/// Finite in the lanes in which a synth's last run was.
+pub(super) const CHECK: Slot = 1;
 
 #[derive(Default)]
 pub(super) struct Layout {
@@ -28,7 +32,13 @@ pub(super) struct Layout {
     pub tick_time: Option<Slot>,
     pub tick_frame: Option<Slot>,
     pub step: Option<Slot>,
+    /// Each input channel that is listened to, and the first of a slot for each frame of a run.
+    pub heard: Vec<(usize, Slot)>,
+    /// By send, likewise.
+    pub sent: Vec<Slot>,
     pub is_mono: bool,
+    /// Roughly the instructions that a frame takes.
+    pub cost: usize,
 }
 
 pub(super) struct LineSlots {
@@ -46,7 +56,7 @@ pub(super) struct LineSlots {
 impl Layout {
     pub fn of(graph: &Graph) -> Self {
         let mut layout = Self {
-            slot_count: POSITION + 1,
+            slot_count: CHECK + 1,
             uses: vec![0; graph.size()],
             slots: vec![None; graph.size()],
             parameters: vec![None; graph.parameters.len()],
@@ -67,15 +77,22 @@ impl Layout {
                     layout.keep(signal);
                     layout.noises.push((source, signal));
                 }
+                Node::Heard(port) => {
+                    let first = layout.reserve(BLOCK);
+                    layout.heard.push((port, first));
+                }
                 _ => {}
             }
+            layout.cost += if graph.rate(signal) == Rate::Audio { graph.node(signal).cost() } else { 0 };
         }
+        layout.sent = graph.sends.iter().map(|_| layout.reserve(BLOCK)).collect();
         layout
     }
 
     fn find_uses(&mut self, graph: &Graph) {
-        let roots = graph.output.iter().chain(&graph.stores).map(|&signal| (signal, Rate::Audio));
-        let mut open: Vec<_> = roots.chain(graph.lifetime.map(|signal| (signal, Rate::Audio))).collect();
+        let outputs = graph.output.iter().skip(self.is_mono.into()).chain(&graph.stores).chain(&graph.lifetime);
+        let sends = graph.sends.iter().flat_map(|(channel, signal)| [channel, signal]);
+        let mut open: Vec<_> = outputs.chain(sends).map(|&signal| (signal, Rate::Audio)).collect();
         while let Some((signal, needed_at)) = open.pop() {
             let rate = graph.rate(signal);
             if rate != Rate::Constant && rate < needed_at {
@@ -89,9 +106,9 @@ impl Layout {
             open.extend(node.operands().map(|operand| (operand, rate)));
             match node {
                 Node::Previous(cell) => open.push((graph.cells[cell.0], Rate::Audio)),
+                Node::Heard(port) => open.push((graph.heard[port], Rate::Audio)),
                 Node::Tap(line, _) if self.lines.iter().all(|known| known.line != line) => {
-                    let (spec, first) = (graph.lines[line.0], self.slot_count);
-                    self.slot_count += 4;
+                    let (spec, first) = (graph.lines[line.0], self.reserve(4));
                     let sizing = graph.ancestry(spec.longest);
                     self.lines.push(LineSlots { line, sizing, longest: first, mask: first + 1, addresses: first + 2 });
                     open.push((spec.input, Rate::Audio));
@@ -113,10 +130,17 @@ impl Layout {
     }
 
     fn keep(&mut self, signal: Signal) -> Slot {
-        *self.slots[signal.index()].get_or_insert_with(|| {
-            self.slot_count += 1;
-            self.slot_count - 1
-        })
+        let slot = self.slots[signal.index()].unwrap_or_else(|| self.reserve(1));
+        *self.slots[signal.index()].insert(slot)
+    }
+
+    fn reserve(&mut self, count: usize) -> Slot {
+        self.slot_count += count;
+        self.slot_count - count
+    }
+
+    pub fn line(&self, line: Line) -> &LineSlots {
+        self.lines.iter().find(|slots| slots.line == line).expect("a tapped line has slots")
     }
 
     pub fn slot(&self, signal: Signal) -> Slot {

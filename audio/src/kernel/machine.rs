@@ -8,9 +8,10 @@
 use std::ops::Range;
 
 use super::code::Entry;
-use super::layout::{POSITION, Slot};
+use super::layout::{CHECK, POSITION, Slot};
 use super::{DelayMemory, Kernel};
-use crate::graph::{NEVER, Role};
+use crate::graph::{NEVER, Role, Signal};
+use crate::input::Captured;
 use crate::{BLOCK, Block, CHANNELS};
 
 /// Voices to a vector.
@@ -54,6 +55,16 @@ impl Machine {
     pub fn exchange_memory(&mut self, lane: usize, memory: &mut DelayMemory) {
         std::mem::swap(&mut self.memories[lane], memory);
         self.point_at_lines(lane);
+    }
+
+    /// Moves a voice here from another machine with the same kernel.
+    pub fn take_over(&mut self, lane: usize, other: &mut Self, other_lane: usize) {
+        assert!(self.kernel == other.kernel);
+        // This scrambles the lines' addresses, which are all set again below.
+        self.slots.iter_mut().zip(&other.slots).for_each(|(own, other)| own.0[lane] = other.0[other_lane]);
+        std::mem::swap(&mut self.memories[lane], &mut other.memories[other_lane]);
+        (0..LANES).for_each(|lane| self.point_at_lines(lane));
+        other.point_at_lines(other_lane);
     }
 
     fn point_at_lines(&mut self, lane: usize) {
@@ -105,18 +116,56 @@ impl Machine {
         self.set(self.kernel.0.layout.released, lane, seconds.unwrap_or(NEVER));
     }
 
-    pub fn begin_tick(&mut self, lane: usize, age_in_seconds: f64, frame: u64) {
-        self.set(self.kernel.0.layout.tick_time, lane, age_in_seconds);
+    /// The age is in frames.
+    pub fn begin_tick(&mut self, lane: usize, age: u64, frame: u64) {
+        self.set(self.kernel.0.layout.tick_time, lane, self.kernel.0.seconds(age));
         self.set(self.kernel.0.layout.tick_frame, lane, frame as f64);
         self.set(self.kernel.0.layout.step, lane, 0.0);
+    }
+
+    /// [`begin_tick`](Self::begin_tick) for all the lanes of a synth.
+    pub fn begin_ticks(&mut self, ages: [u64; LANES], frame: u64) {
+        let (layout, times) = (&self.kernel.0.layout, ages.map(|age| self.kernel.0.seconds(age) as f32));
+        let values =
+            [(layout.tick_time, times), (layout.tick_frame, [frame as f32; LANES]), (layout.step, [0.0; LANES])];
+        for (slot, lanes) in values {
+            slot.into_iter().for_each(|slot| self.slots[slot] = Vector(lanes.map(f32::to_bits)));
+        }
+    }
+
+    /// A signal that is no faster than note rate and that the layout keeps.
+    fn read(&self, signal: Signal, lane: usize) -> f64 {
+        let computed = || self.slots[self.kernel.0.layout.slot(signal)].get(self.kernel.role(), lane);
+        self.kernel.graph().as_constant(signal).unwrap_or_else(computed)
+    }
+
+    /// Takes in the input for a run over these frames.
+    pub fn listen(&mut self, input: &Captured, frames: Range<usize>) {
+        let role = self.kernel.role();
+        for &(port, first) in &self.kernel.0.layout.heard {
+            for lane in 0..if role == Role::Synth { LANES } else { 1 } {
+                let channel = self.read(self.kernel.graph().heard[port], lane) as usize;
+                let slots = self.slots[first..].iter_mut().zip(frames.clone());
+                slots.for_each(|(slot, index)| slot.set(role, lane, input.get(channel, index).into()));
+            }
+        }
+    }
+
+    /// What an effect sent in its last run.
+    pub fn read_sent(&self, port: usize, sound: &mut [f32]) {
+        let slots = &self.slots[self.kernel.0.layout.sent[port]..];
+        sound.iter_mut().zip(slots).for_each(|(sample, slot)| *sample = slot.get(Role::Effect, 0) as f32);
+    }
+
+    /// The output channel that it is for.
+    pub fn sent_to(&self, port: usize) -> usize {
+        self.read(self.kernel.graph().sends[port].0, 0) as usize
     }
 
     /// How many seconds a synth's voice lasts, as of the last [`run_note_rate`](Self::run_note_rate).
     pub fn lifetime(&self, lane: usize) -> f64 {
         let graph = self.kernel.graph();
-        let Some(signal) = graph.lifetime.filter(|_| graph.role == Role::Synth) else { return NEVER };
-        let computed = || f32::from_bits(self.slots[self.kernel.0.layout.slot(signal)].0[lane]).into();
-        graph.as_constant(signal).unwrap_or_else(computed)
+        graph.lifetime.filter(|_| graph.role == Role::Synth).map_or(NEVER, |signal| self.read(signal, lane))
     }
 
     pub fn run_note_rate(&mut self) {
@@ -129,16 +178,19 @@ impl Machine {
 
     fn run_without_sound(&mut self, entry: Entry) {
         // SAFETY: these functions use only the slots, which have the kernel's layout, and its tables.
-        unsafe { entry(self.slots.as_mut_ptr().cast(), std::ptr::null_mut(), 0) }
+        unsafe { entry(self.slots.as_mut_ptr().cast(), std::ptr::null_mut(), 0, std::ptr::null()) }
     }
 
-    /// Overwrites those frames; of a mono kernel, only the first channel.
-    pub fn run_synth(&mut self, sound: &mut LaneBlock, frames: Range<usize>) {
+    /// Makes those frames of `after` the sum of `before` and the voices; of a mono kernel, only the first channel. Says
+    /// in which lanes that is finite.
+    pub fn run_synth(&mut self, before: &LaneBlock, after: &mut LaneBlock, frames: Range<usize>) -> [bool; LANES] {
         assert!(self.kernel.role() == Role::Synth && frames.start < frames.end && frames.end <= BLOCK);
-        let first = sound.0.as_mut_ptr().cast::<Lanes>().wrapping_add(frames.start);
-        // SAFETY: a synth writes aligned vectors to these frames of each channel, which were checked above. For the
-        // rest of its memory, see the top of this file.
-        unsafe { (self.kernel.0.code.audio)(self.slots.as_mut_ptr().cast(), first.cast(), frames.len()) }
+        let before = before.0.as_ptr().cast::<Lanes>().wrapping_add(frames.start);
+        let after = after.0.as_mut_ptr().cast::<Lanes>().wrapping_add(frames.start);
+        // SAFETY: a synth reads and writes aligned vectors at these frames of each channel, which were checked above.
+        // For the rest of its memory, see the top of this file.
+        unsafe { (self.kernel.0.code.audio)(self.slots.as_mut_ptr().cast(), after.cast(), frames.len(), before.cast()) }
+        self.slots[CHECK].0.map(|bits| f32::from_bits(bits).is_finite())
     }
 
     /// Changes those frames in place.
@@ -146,11 +198,20 @@ impl Machine {
         assert!(self.kernel.role() == Role::Effect && frames.start < frames.end && frames.end <= BLOCK);
         let first = sound.as_mut_ptr().cast::<f32>().wrapping_add(frames.start);
         // SAFETY: as for a synth, with one float to a frame.
-        unsafe { (self.kernel.0.code.audio)(self.slots.as_mut_ptr().cast(), first.cast(), frames.len()) }
+        unsafe {
+            (self.kernel.0.code.audio)(self.slots.as_mut_ptr().cast(), first.cast(), frames.len(), std::ptr::null())
+        }
     }
 }
 
 impl Vector {
+    fn get(&self, role: Role, lane: usize) -> f64 {
+        match role {
+            Role::Synth => f32::from_bits(self.0[lane]).into(),
+            Role::Effect => f64::from_bits(u64::from(self.0[0]) | u64::from(self.0[1]) << 32),
+        }
+    }
+
     fn set(&mut self, role: Role, lane: usize, value: f64) {
         match role {
             Role::Synth => self.0[lane] = (value as f32).to_bits(),

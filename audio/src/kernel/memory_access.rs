@@ -30,6 +30,11 @@ impl Emitter<'_, '_> {
         self.vectors.widen(floats)
     }
 
+    /// A frame of a block of lanes.
+    pub fn read_lanes(&mut self, frame: Value, channel: usize) -> Value {
+        self.vectors.builder.ins().load(F32X4, TRUSTED, frame, (channel * BLOCK * 16) as i32)
+    }
+
     pub fn write_channel(&mut self, channel: usize, value: Value) {
         let (mut value, mut stride) = (self.vectors.narrow(value), 16);
         if self.vectors.is_wide() {
@@ -50,14 +55,27 @@ impl Emitter<'_, '_> {
         self.gather(index, |_, _| start)
     }
 
-    pub fn read_line(&mut self, line: Line, frames: Signal) -> Value {
-        let line = self.layout.lines.iter().find(|slots| slots.line == line).expect("a tapped line has slots");
-        let frames = self.value(frames);
-        let (one, longest) = (self.vectors.like(frames, 1.0), self.load_slot(self.vectors.float, line.longest));
+    /// Integers, in a value of the signals' type.
+    pub fn reach(&mut self, line: Line, frames: Signal) -> Value {
+        let (frames, longest) = (self.value(frames), self.layout.line(line).longest);
+        let (one, longest) = (self.vectors.like(frames, 1.0), self.load_slot(self.vectors.float, longest));
         let frames = self.vectors.max(frames, one);
         let frames = self.vectors.min(frames, longest);
         let frames = self.vectors.index(frames);
-        let index = self.vectors.builder.ins().isub(self.position.expect("lines have a position"), frames);
+        self.vectors.cast(self.vectors.float, frames)
+    }
+
+    pub fn read_line(&mut self, line: Line, reach: Signal) -> Value {
+        let (line, position) = (self.layout.line(line), self.position.expect("lines have a position"));
+        let frames = match self.layout.slots[reach.index()] {
+            Some(slot) => self.load_slot(self.vectors.type_of(position), slot),
+            None => {
+                let frames = self.value(reach);
+                let frames = self.vectors.cast(I32X4, frames);
+                if self.vectors.is_wide() { self.vectors.builder.ins().extractlane(frames, 0) } else { frames }
+            }
+        };
+        let index = self.vectors.builder.ins().isub(position, frames);
         let index = self.wrap(line, index);
         self.gather(index, |emitter, lane| emitter.line_start(line, lane))
     }
@@ -71,6 +89,25 @@ impl Emitter<'_, '_> {
             let sample = self.vectors.builder.ins().extractlane(floats, lane);
             self.vectors.builder.ins().store(TRUSTED, sample, address, 0);
         }
+    }
+
+    pub fn read_port(&mut self, port: usize) -> Value {
+        let &(_, first) = self.layout.heard.iter().find(|&&(other, _)| other == port).expect("a live port has slots");
+        let row = self.port_row();
+        self.vectors.builder.ins().load(self.vectors.float, TRUSTED, row, 16 * first as i32)
+    }
+
+    pub fn write_port(&mut self, first: Slot, value: Value) {
+        let row = self.port_row();
+        self.vectors.builder.ins().store(TRUSTED, value, row, 16 * first as i32);
+    }
+
+    /// The address of the slots, and one more slot for each frame that has been run, which is less than a block.
+    fn port_row(&mut self) -> Value {
+        let (shift, builder) = (if self.vectors.is_wide() { 2 } else { 0 }, &mut self.vectors.builder);
+        let bytes = builder.ins().isub(self.sound, self.first_frame);
+        let offset = builder.ins().ishl_imm_u(bytes, shift);
+        builder.ins().iadd(self.slots, offset)
     }
 
     pub fn read_data(&mut self, index: Signal) -> Value {
@@ -109,7 +146,7 @@ impl Emitter<'_, '_> {
     }
 
     fn wrap(&mut self, line: &LineSlots, index: Value) -> Value {
-        let mask = self.load_slot(I32X4, line.mask);
+        let mask = self.load_slot(self.vectors.type_of(index), line.mask);
         self.vectors.builder.ins().band(index, mask)
     }
 
@@ -118,7 +155,8 @@ impl Emitter<'_, '_> {
     }
 
     fn element(&mut self, start: Value, indices: Value, lane: u8, bytes: u32) -> Value {
-        let index = self.vectors.builder.ins().extractlane(indices, lane);
+        let is_vector = self.vectors.type_of(indices).is_vector();
+        let index = if is_vector { self.vectors.builder.ins().extractlane(indices, lane) } else { indices };
         let index = self.vectors.builder.ins().uextend(I64, index);
         let offset = self.vectors.builder.ins().ishl_imm_u(index, i64::from(bytes.ilog2()));
         self.vectors.builder.ins().iadd(start, offset)
@@ -131,7 +169,7 @@ impl Emitter<'_, '_> {
             let address = self.element(start, indices, lane, 4);
             let sample = self.vectors.builder.ins().load(F32, TRUSTED, address, 0);
             floats = Some(match floats {
-                None => self.vectors.builder.ins().splat(F32X4, sample),
+                None => self.vectors.builder.ins().scalar_to_vector(F32X4, sample),
                 Some(floats) => self.vectors.builder.ins().insertlane(floats, sample, lane),
             });
         }

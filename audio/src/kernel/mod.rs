@@ -3,6 +3,7 @@
 //! A kernel is three functions over one row of vector slots: one for each of note, control and audio rate. A value
 //! that a faster function needs waits in a slot; within the audio loop, state stays in registers.
 
+mod branches;
 mod code;
 mod delay_memory;
 mod emit;
@@ -34,6 +35,14 @@ struct Compiled {
     graph: Graph,
     layout: Layout,
     code: Code,
+    /// In seconds.
+    frame_length: f64,
+}
+
+impl Compiled {
+    fn seconds(&self, frames: u64) -> f64 {
+        frames as i64 as f64 * self.frame_length
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -45,7 +54,8 @@ impl Kernel {
     pub fn compile(name: &str, graph: Graph) -> Result<Self, CompileError> {
         let layout = Layout::of(&graph);
         let code = Code::compile(&graph, &layout).map_err(CompileError)?;
-        Ok(Self(Arc::new(Compiled { name: name.into(), graph, layout, code })))
+        let frame_length = 1.0 / f64::from(graph.sample_rate);
+        Ok(Self(Arc::new(Compiled { name: name.into(), graph, layout, code, frame_length })))
     }
 
     pub fn name(&self) -> &str {
@@ -59,6 +69,16 @@ impl Kernel {
     /// Each parameter's name and default.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
         self.0.graph.parameters()
+    }
+
+    /// Whether it needs the engine to have an [`Input`](crate::Input).
+    pub fn listens(&self) -> bool {
+        !self.0.layout.heard.is_empty()
+    }
+
+    /// Roughly the instructions that a frame takes.
+    pub(crate) fn cost(&self) -> usize {
+        self.0.layout.cost
     }
 
     pub(crate) fn graph(&self) -> &Graph {

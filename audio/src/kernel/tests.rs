@@ -45,8 +45,9 @@ fn interpret(graph: &Graph, parameters: &[f64], seed: u64) -> Sound {
                     let next = noises[source].wrapping_mul(NOISE_FACTOR).wrapping_add(NOISE_STEP);
                     f64::from(std::mem::replace(&mut noises[source], next) as i32 as f32) / 2f64.powi(31)
                 }
-                Node::Tap(line, frames) => {
-                    let frames = value(frames).clamp(1.0, value(graph.lines[line.0].longest)) as usize;
+                Node::Reach(line, frames) => value(frames).clamp(1.0, value(graph.lines[line.0].longest)),
+                Node::Tap(line, reach) => {
+                    let frames = value(reach) as usize;
                     frame.checked_sub(frames).map_or(0.0, |then| lines[line.0][then].into())
                 }
                 Node::Load { index, .. } => data[place(index)],
@@ -68,7 +69,7 @@ fn interpret(graph: &Graph, parameters: &[f64], seed: u64) -> Sound {
 fn run(kernel: &Kernel, parameters: &[Vec<f64>], split: usize) -> Vec<Sound> {
     let mut machine = Machine::new(kernel);
     for (lane, parameters) in parameters.iter().enumerate() {
-        machine.exchange_memory(lane, &mut DelayMemory::new(kernel, parameters));
+        machine.exchange_memory(lane, &mut DelayMemory::new(kernel, |index| parameters[index]));
         machine.restart(lane, lane as u64);
         machine.set_released(lane, None);
         parameters.iter().enumerate().for_each(|(index, &value)| machine.set_parameter(lane, index, value));
@@ -76,7 +77,7 @@ fn run(kernel: &Kernel, parameters: &[Vec<f64>], split: usize) -> Vec<Sound> {
     machine.run_note_rate();
     let mut sounds = vec![Sound::new(); parameters.len()];
     for start in (0..FRAMES).step_by(BLOCK) {
-        (0..LANES).for_each(|lane| machine.begin_tick(lane, start as f64 / f64::from(RATE), start as u64));
+        (0..LANES).for_each(|lane| machine.begin_tick(lane, start as u64, start as u64));
         machine.run_control_rate();
         if kernel.role() == Role::Effect {
             let mut block = [0, 1].map(|channel| std::array::from_fn(|index| incoming(channel, start + index)));
@@ -84,7 +85,9 @@ fn run(kernel: &Kernel, parameters: &[Vec<f64>], split: usize) -> Vec<Sound> {
             sounds[0].extend((0..BLOCK).map(|index| [block[0][index], block[1][index]]));
         } else {
             let (mut block, right) = (LaneBlock::SILENT, usize::from(!kernel.is_mono()));
-            [0..split, split..BLOCK].into_iter().for_each(|part| machine.run_synth(&mut block, part));
+            [0..split, split..BLOCK]
+                .into_iter()
+                .for_each(|part| _ = machine.run_synth(&LaneBlock::SILENT, &mut block, part));
             for (lane, sound) in sounds.iter_mut().enumerate() {
                 sound.extend((0..BLOCK).map(|index| [block.0[0][index][lane], block.0[right][index][lane]]));
             }
@@ -127,6 +130,13 @@ fn random_graph(role: Role, random: &mut Pcg64) -> Graph {
             3 => graph.lookup(*tables.choose(random).unwrap(), both),
             4 => graph.binary(*[Add, Subtract, Multiply].choose(random).unwrap(), both, c),
             5 => graph.binary(Subtract, c, both),
+            7 => {
+                // Sides that are costly enough to be jumped over, one inside the other.
+                let [first, second] = [b, c].map(|index| graph.lookup(tables[0], index));
+                let slow = [pool[1], pool[2]].map(|parameter| graph.binary(Less, parameter, one));
+                let inner = graph.select(*slow.choose(random).unwrap(), first, both);
+                graph.select(slow[0], second, inner)
+            }
             6 if role == Role::Effect => {
                 graph.store(a, c, both);
                 graph.load(b)

@@ -1,8 +1,8 @@
 //! Cranelift instructions on vectors: four 32-bit floats for a synth, and 64-bit floats for an effect, of which only
 //! the first counts. Integers are always four of 32 bits.
 
-use cranelift_codegen::ir::condcodes::FloatCC;
-use cranelift_codegen::ir::types::{F32X4, F64X2, I32X4, I64X2};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F32X4, F64X2, I32, I32X4, I64X2};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::FunctionBuilder;
@@ -27,7 +27,7 @@ impl<'a> Vectors<'a> {
         self.float == F64X2
     }
 
-    fn type_of(&self, value: Value) -> Type {
+    pub fn type_of(&self, value: Value) -> Type {
         self.builder.func.dfg.value_type(value)
     }
 
@@ -112,6 +112,13 @@ impl<'a> Vectors<'a> {
     pub fn max(&mut self, a: Value, b: Value) -> Value {
         let mask = self.builder.ins().fcmp(FloatCC::LessThan, b, a);
         self.choose(mask, a, b)
+    }
+
+    /// Whether every lane of a mask that counts is set, or is clear, as a scalar.
+    pub fn all_are(&mut self, mask: Value, set: bool) -> Value {
+        let bits = self.builder.ins().vhigh_bits(I32, mask);
+        let (bits, all) = if self.is_wide() { (self.builder.ins().band_imm_u(bits, 1), 1) } else { (bits, 15) };
+        self.builder.ins().icmp_imm_u(IntCC::Equal, bits, if set { all } else { 0 })
     }
 
     /// Whether the first lane of a mask is set, as a scalar.

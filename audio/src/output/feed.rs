@@ -6,10 +6,10 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
 use super::recording::Tap;
-use crate::{CHANNELS, Renderer, Status};
+use crate::{Renderer, Status};
 
-/// Frames rendered at a time, on the stack.
-const CHUNK: usize = 256;
+/// Samples rendered at a time, on the stack.
+const CHUNK: usize = 1024;
 
 pub(super) struct Feed {
     pub renderer: Renderer,
@@ -37,24 +37,26 @@ impl Link {
         self.status.get().filter(|_| self.is_going.load(Relaxed)).inspect(|status| status.count_underrun());
     }
 
-    /// Hands the next `frames` frames to `play`, in order. Real-time safe.
-    pub fn pull(&self, frames: usize, mut play: impl FnMut([f32; CHANNELS])) {
+    /// Hands the next `frames` frames to `play`, in order; a silent one may be empty. Real-time safe.
+    pub fn pull(&self, frames: usize, mut play: impl FnMut(&[f32])) {
         let began = Instant::now();
         let mut guard = self.feed.try_lock().ok();
         let Some(Feed { renderer, tap }) = guard.as_mut().and_then(|feed| feed.as_mut()) else {
-            return (0..frames).for_each(|_| play([0.0; CHANNELS]));
+            return (0..frames).for_each(|_| play(&[]));
         };
         if self.is_going.load(Relaxed) {
-            let mut chunk = [[0.0; CHANNELS]; CHUNK];
-            for done in (0..frames).step_by(CHUNK) {
-                let chunk = &mut chunk[..CHUNK.min(frames - done)];
-                renderer.render(chunk.as_flattened_mut());
-                tap.iter_mut().for_each(|tap| tap.write(chunk));
-                chunk.iter().copied().for_each(&mut play);
+            let (mut chunk, channels) = ([0.0; CHUNK], renderer.channels());
+            for done in (0..frames).step_by(CHUNK / channels) {
+                let chunk = &mut chunk[..(CHUNK / channels).min(frames - done) * channels];
+                renderer.render(chunk);
+                for frame in chunk.chunks_exact(channels) {
+                    tap.iter_mut().for_each(|tap| tap.write(frame));
+                    play(frame);
+                }
             }
         } else {
             renderer.receive();
-            (0..frames).for_each(|_| play([0.0; CHANNELS]));
+            (0..frames).for_each(|_| play(&[]));
         }
         renderer.status().note_callback(frames, began.elapsed());
     }

@@ -11,12 +11,11 @@ mod recording;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-pub use device::{DeviceError, DeviceInfo, devices};
 use feed::{Feed, Link};
 use paced::Pacer;
 pub use recording::Recording;
 
-use crate::Renderer;
+use crate::{CHANNELS, DeviceError, Renderer};
 
 /// Dropping it stops the sound and drops the renderer.
 pub struct Output {
@@ -32,8 +31,17 @@ impl Output {
     /// Opens the device with this name, or with a name that contains it, or else the system's default. Without a
     /// `sample_rate` it runs at 48 kHz if it can, and else at its own rate. If the device is lost, time goes on.
     pub fn device(name: Option<&str>, sample_rate: Option<u32>) -> Result<Self, DeviceError> {
+        Self::device_with_channels(name, sample_rate, CHANNELS)
+    }
+
+    /// [`device`](Self::device), for a renderer with this many channels.
+    pub fn device_with_channels(
+        name: Option<&str>,
+        sample_rate: Option<u32>,
+        channels: usize,
+    ) -> Result<Self, DeviceError> {
         let link = Arc::<Link>::default();
-        let (name, sample_rate, stream) = device::open(name, sample_rate, &link)?;
+        let (name, sample_rate, stream) = device::open(name, sample_rate, channels, &link)?;
         Ok(Self { name, sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _stream: Some(stream) })
     }
 
@@ -59,7 +67,7 @@ impl Output {
 
     /// [`attach`](Self::attach), with a copy of every frame that is played.
     pub fn attach_and_record(&mut self, renderer: Renderer) -> Recording {
-        let (tap, recording) = recording::open(self.sample_rate);
+        let (tap, recording) = recording::open(self.sample_rate, renderer.channels());
         self.link.attach(Feed { renderer, tap: Some(tap) });
         recording
     }

@@ -2,8 +2,6 @@
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use crate::CHANNELS;
-
 const RING_SECONDS: usize = 10;
 
 /// Frames from frame 0 on, exactly as the renderer made them.
@@ -11,27 +9,32 @@ const RING_SECONDS: usize = 10;
 /// Read it at least every few seconds. Frames that the ring had no room for are read as silence, so that the rest
 /// keeps its place in time.
 pub struct Recording {
-    /// Each frame has the number of frames that were lost just before it.
-    frames: Consumer<(u32, [f32; CHANNELS])>,
+    /// Each sample has the number of frames that were lost just before its own.
+    samples: Consumer<(u32, f32)>,
+    channels: usize,
     position: u64,
     end: u64,
     lost: u64,
 }
 
 pub(super) struct Tap {
-    frames: Producer<(u32, [f32; CHANNELS])>,
+    samples: Producer<(u32, f32)>,
     lost: u32,
 }
 
-pub(super) fn open(sample_rate: u32) -> (Tap, Recording) {
-    let (producer, consumer) = RingBuffer::new(RING_SECONDS * sample_rate as usize);
-    (Tap { frames: producer, lost: 0 }, Recording { frames: consumer, position: 0, end: u64::MAX, lost: 0 })
+pub(super) fn open(sample_rate: u32, channels: usize) -> (Tap, Recording) {
+    let (producer, samples) = RingBuffer::new(RING_SECONDS * sample_rate as usize * channels);
+    (Tap { samples: producer, lost: 0 }, Recording { samples, channels, position: 0, end: u64::MAX, lost: 0 })
 }
 
 impl Tap {
-    pub fn write(&mut self, frames: &[[f32; CHANNELS]]) {
-        for &frame in frames {
-            self.lost = if self.frames.push((self.lost, frame)).is_ok() { 0 } else { self.lost.saturating_add(1) };
+    pub fn write(&mut self, frame: &[f32]) {
+        match self.samples.write_chunk_uninit(frame.len()) {
+            Ok(room) => {
+                let lost = std::mem::take(&mut self.lost);
+                room.fill_from_iter(frame.iter().map(|&sample| (lost, sample)));
+            }
+            Err(_) => self.lost = self.lost.saturating_add(1),
         }
     }
 }
@@ -45,11 +48,12 @@ impl Recording {
     /// Appends the frames that have been played since the last call, interleaved.
     pub fn read(&mut self, sound: &mut Vec<f32>) {
         while self.position < self.end
-            && let Ok((lost, frame)) = self.frames.pop()
+            && let Ok(frame) = self.samples.read_chunk(self.channels)
         {
+            let lost = frame.as_slices().0[0].0;
             let lost = u64::from(lost).min(self.end - self.position - 1);
-            sound.resize(sound.len() + lost as usize * CHANNELS, 0.0);
-            sound.extend(frame);
+            sound.resize(sound.len() + lost as usize * self.channels, 0.0);
+            sound.extend(frame.into_iter().map(|(_, sample)| sample));
             self.lost += lost;
             self.position += lost + 1;
         }
@@ -57,7 +61,7 @@ impl Recording {
 
     /// Whether all has been read: up to the end, or up to where the output was dropped.
     pub fn is_finished(&self) -> bool {
-        self.position >= self.end || (self.frames.is_abandoned() && self.frames.is_empty())
+        self.position >= self.end || (self.samples.is_abandoned() && self.samples.is_empty())
     }
 
     /// How many frames were read as silence because reading fell behind.

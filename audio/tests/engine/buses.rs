@@ -53,7 +53,7 @@ fn a_retired_bus_lives_until_its_tail_has_died() {
     let bus = bus_with(&mut desk, BusId::MASTER, &[]);
     let echo = desk.controller.start(0, Patch::kernel(&echo(10_000.0)), bus, Group(0));
     desk.controller.start(50_000, Patch::kernel(&click()), bus, Group(0));
-    desk.controller.retire_bus(0, bus);
+    desk.controller.retire_bus(0, bus, u64::MAX);
     assert_eq!(sounding(&desk.left(195_000)).last(), Some(&(190_000, 0.5f32.powi(15))));
     assert!(!desk.controller.status().is_idle());
     desk.left(30_000);

@@ -77,7 +77,7 @@ impl Performer {
                 10 => controller.kill(at, node),
                 11 => controller.swap(at, node, kernel),
                 12 => self.buses.push(controller.add_bus(at, bus, group)),
-                13 => controller.retire_bus(at, bus),
+                13 => controller.retire_bus(at, bus, u64::MAX),
                 14 => controller.connect(at, bus, *self.buses.choose(random).unwrap()),
                 _ if random.random_bool(0.2) => controller.fade(at, Some(group), 300),
                 _ => controller.set_volume(at, random.random_range(0.5..2.0), slide),
@@ -89,13 +89,13 @@ impl Performer {
 }
 
 #[test]
-fn the_sound_depends_neither_on_the_buffer_size_nor_on_how_early_commands_come() {
+fn the_sound_depends_neither_on_the_buffer_size_nor_on_the_threads_nor_on_how_early_commands_come() {
     const LENGTH: usize = 40_000;
     let kernels = [steady(), click(), rustle(), rustle(), echo(100.0), effect(Binary::Multiply, 0.9)];
     for seed in 0..12 {
-        let perform = |buffer: usize, lookahead: u64| {
+        let perform = |buffer: usize, lookahead: u64, threads: usize| {
             let mut config = Config::new(RATE);
-            config.voice_limit = 9;
+            (config.voice_limit, config.threads) = (if seed % 2 == 0 { 9 } else { 200 }, threads);
             let (mut desk, mut sound) = (Desk::with(config), Vec::new());
             let nodes = vec![desk.start(0, Patch::kernel(&kernels[0]))];
             let mut performer =
@@ -108,10 +108,10 @@ fn the_sound_depends_neither_on_the_buffer_size_nor_on_how_early_commands_come()
             }
             sound[..2 * LENGTH].to_vec()
         };
-        let at_once = perform(LENGTH, 0);
+        let at_once = perform(LENGTH, 0, 1);
         assert!(at_once.iter().filter(|&&bits| bits != 0).count() > LENGTH / 2);
-        for (buffer, lookahead) in [(1, 0), (64, 0), (441, 2400), (1024, 17)] {
-            let sound = perform(buffer, lookahead);
+        for (buffer, lookahead, threads) in [(1, 0, 1), (64, 0, 2), (441, 2400, 1), (1024, 17, 3)] {
+            let sound = perform(buffer, lookahead, threads);
             let difference = sound.iter().zip(&at_once).position(|(a, b)| a != b);
             assert_eq!(difference, None, "seed {seed}, buffer {buffer}, lookahead {lookahead}");
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dacapo_audio::{BLOCK, CHANNELS, Controller, DataBlock, Renderer};
+use dacapo_audio::{BLOCK, Controller, DataBlock, Renderer};
 use dacapo_runtime::Samples;
 
 use super::{Performance, Session};
@@ -54,8 +54,9 @@ impl Session {
     /// The clock must be one that jumps. The piece and its tails are over once [`idle_for`](Self::idle_for) is `None`.
     pub fn render(&mut self, renderer: &mut Renderer, end: Samples, sound: &mut [f32]) {
         let lookahead = self.options.settings.rate.samples_in(self.options.settings.lookahead);
-        for stretch in sound.chunks_mut(STRETCH * CHANNELS) {
-            let reached = (renderer.position() + (stretch.len() / CHANNELS) as u64).next_multiple_of(BLOCK as u64);
+        for stretch in sound.chunks_mut(STRETCH * renderer.channels()) {
+            let reached =
+                (renderer.position() + (stretch.len() / renderer.channels()) as u64).next_multiple_of(BLOCK as u64);
             self.run_until(end.min(Samples(reached as i64) + lookahead));
             renderer.render(stretch);
         }

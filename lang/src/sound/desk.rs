@@ -20,6 +20,9 @@ const EVERYTHING: Group = Group(0);
 const HUSH: f64 = 0.25;
 const VOLUME_SLIDE: f64 = 0.02;
 
+/// Seconds after which an effect that still rings is faded, since some never fall silent.
+const LONGEST_TAIL: f64 = 60.0;
+
 /// The mixer has no node of its own, and no other node has this number.
 const MIXER: Node = Node(0);
 
@@ -63,7 +66,8 @@ impl Desk {
             }
             EventKind::FxEnd => {
                 let bus = event.node.and_then(|node| self.buses.remove(&node));
-                bus.into_iter().for_each(|bus| self.controller.retire_bus(at, bus));
+                let longest_tail = self.frames(event.number("kill_delay").unwrap_or(LONGEST_TAIL).max(0.0));
+                bus.into_iter().for_each(|bus| self.controller.retire_bus(at, bus, longest_tail));
             }
             EventKind::Control => event.node.into_iter().for_each(|node| self.control(at, event, node)),
             EventKind::Release => id(self).into_iter().for_each(|id| self.controller.release(at, id)),

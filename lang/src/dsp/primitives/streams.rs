@@ -116,6 +116,26 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         }),
     ),
     Primitive::new(
+        "(sound-in channel)",
+        "A channel of the audio input, counted from 1. One that is not there is silent.",
+        "(* (+ 0.1 (sound-in 1)) (sine-wave 440))",
+        Function(|e, values| e.graph.listen(values[0].signal()?).map(Value::from).ok_or_else(changing_channel)),
+    ),
+    Primitive::new(
+        "(sound-out channel x)",
+        "In an effect, adds x to an output channel, counted from 1, past all later effects.",
+        "(define-fx monitor ()\n  (sound-out 2 left)\n  (list left right))",
+        Function(|e, values| {
+            if e.graph.role() != Role::Effect {
+                return Err(
+                    Diagnostic::error("only an effect can send to an output").with_help("Use define-fx to make one.")
+                );
+            }
+            let is_sent = e.graph.send(values[0].signal()?, values[1].signal()?);
+            is_sent.then_some(Value::Nothing).ok_or_else(changing_channel)
+        }),
+    ),
+    Primitive::new(
         "in",
         "The sound that enters an effect, in the channel that is being computed.",
         "(define-fx tremble ((hz 6))\n  (* in (+ 0.5 (* 0.5 (lfo hz)))))",
@@ -140,6 +160,10 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Action::Value(|e| input(e).map(|(sound, _)| sound[1].into())),
     ),
 ];
+
+fn changing_channel() -> Diagnostic {
+    Diagnostic::error("the number of a channel can depend on options, but not on a changing signal")
+}
 
 fn input(evaluator: &Evaluator) -> Outcome<([Signal; 2], usize)> {
     evaluator

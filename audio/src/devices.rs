@@ -1,0 +1,158 @@
+//! Sound devices, through cpal: finding one, and agreeing on a format.
+
+use cpal::traits::{DeviceTrait, HostTrait};
+use cpal::{BufferSize, Device, ErrorKind, SampleFormat, StreamConfig, SupportedStreamConfigRange};
+
+/// About 10 ms: well within the scheduler's lookahead, and long enough for a busy machine.
+const PERIOD: u32 = 512;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// What [`Output::device`](crate::Output::device) or [`Input::device`](crate::Input::device) takes.
+    pub name: String,
+    pub description: String,
+    pub is_default: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DeviceError {
+    #[error("there is no audio device")]
+    NoDevice,
+    #[error("there is no audio device called {0}")]
+    Unknown(String),
+    #[error("the audio device {name} cannot run at {sample_rate} Hz")]
+    Rate { name: String, sample_rate: u32 },
+    #[error("the audio device {name} has only {most} channels")]
+    Channels { name: String, most: usize },
+    #[error("cannot open the audio device {name}: {cause}")]
+    Unusable { name: String, cause: String },
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Direction {
+    Input,
+    Output,
+}
+
+impl Direction {
+    fn all(self) -> Vec<Device> {
+        let host = cpal::default_host();
+        match self {
+            Self::Input => host.input_devices().into_iter().flatten().collect(),
+            Self::Output => host.output_devices().into_iter().flatten().collect(),
+        }
+    }
+
+    fn default_device(self) -> Option<Device> {
+        match self {
+            Self::Input => cpal::default_host().default_input_device(),
+            Self::Output => cpal::default_host().default_output_device(),
+        }
+    }
+
+    fn probe(self, device: &Device) -> Result<(), cpal::Error> {
+        match self {
+            Self::Input => device.default_input_config().map(drop),
+            Self::Output => device.default_output_config().map(drop),
+        }
+    }
+
+    fn list(self) -> Vec<DeviceInfo> {
+        silence_alsa();
+        let default = self.default_device().map(|device| name_of(&device));
+        let describe = |device: Device| {
+            let name = name_of(&device);
+            DeviceInfo { is_default: default.as_ref() == Some(&name), description: description_of(&device), name }
+        };
+        self.all().into_iter().filter(|device| self.probe(device).is_ok()).map(describe).collect()
+    }
+}
+
+/// The devices that can play.
+pub fn devices() -> Vec<DeviceInfo> {
+    Direction::Output.list()
+}
+
+/// The devices that can record.
+pub fn input_devices() -> Vec<DeviceInfo> {
+    Direction::Input.list()
+}
+
+pub(crate) fn name_of(device: &Device) -> String {
+    device.id().map_or_else(|_| description_of(device), |id| id.id().to_owned())
+}
+
+fn description_of(device: &Device) -> String {
+    device.description().map(|description| description.name().to_owned()).unwrap_or_default()
+}
+
+/// ALSA prints to standard error whenever it probes a device that is not there. This holds for the calling thread.
+fn silence_alsa() {
+    #[cfg(target_os = "linux")]
+    alsa::Output::local_error_handler().ok();
+}
+
+pub(crate) fn find(name: Option<&str>, direction: Direction) -> Result<Device, DeviceError> {
+    silence_alsa();
+    let Some(name) = name.filter(|&name| name != "default") else {
+        let is_absent =
+            |error: cpal::Error| !matches!(error.kind(), ErrorKind::DeviceBusy | ErrorKind::PermissionDenied);
+        let default = direction.default_device();
+        return default.filter(|device| !direction.probe(device).is_err_and(is_absent)).ok_or(DeviceError::NoDevice);
+    };
+    let mut all = direction.all();
+    let mentions = |device: &Device| {
+        format!("{}\n{}", name_of(device), description_of(device)).to_lowercase().contains(&name.to_lowercase())
+    };
+    let index = all.iter().position(|device| name_of(device) == name).or_else(|| all.iter().position(mentions));
+    index.map(|index| all.swap_remove(index)).ok_or_else(|| DeviceError::Unknown(name.into()))
+}
+
+pub(crate) fn unusable(device: &Device, error: &cpal::Error) -> DeviceError {
+    DeviceError::Unusable { name: name_of(device), cause: error.to_string() }
+}
+
+/// Tries to `open` what a device offers at a rate: that many channels, else more, else fewer; floats, else the widest
+/// integers.
+pub(crate) fn try_offers<T>(
+    device: &Device,
+    mut offers: Vec<SupportedStreamConfigRange>,
+    sample_rate: u32,
+    channels: usize,
+    open: impl Fn(StreamConfig, SampleFormat) -> Result<T, cpal::Error>,
+) -> Result<T, DeviceError> {
+    offers.retain(|offer| offer.contains_rate(sample_rate));
+    offers.sort_by_key(|offer| {
+        let (own, format) = (usize::from(offer.channels()), offer.sample_format());
+        (own < channels, own.abs_diff(channels), format != SampleFormat::F32, std::cmp::Reverse(format.sample_size()))
+    });
+    let mut failure = DeviceError::Rate { name: name_of(device), sample_rate };
+    for offer in offers.iter().take(8) {
+        for buffer_size in [BufferSize::Fixed(PERIOD), BufferSize::Default] {
+            match open(StreamConfig { channels: offer.channels(), sample_rate, buffer_size }, offer.sample_format()) {
+                Ok(opened) => return Ok(opened),
+                Err(error) => failure = unusable(device, &error),
+            }
+        }
+    }
+    Err(failure)
+}
+
+/// A generic function, for the type of a sample format.
+macro_rules! for_format {
+    ($format:expr, $function:ident) => {
+        for_format!($format, $function: F32 f32, F64 f64, I8 i8, I16 i16, I24 cpal::I24, I32 i32, I64 i64,
+            U8 u8, U16 u16, U24 cpal::U24, U32 u32, U64 u64)
+    };
+    ($format:expr, $function:ident: $($name:ident $type:ty),*) => {
+        'found: {
+            Ok(match $format {
+                $(cpal::SampleFormat::$name => $function::<$type>,)*
+                _ => break 'found Err(cpal::Error::from(cpal::ErrorKind::UnsupportedConfig)),
+            })
+        }
+    };
+}
+pub(crate) use for_format;

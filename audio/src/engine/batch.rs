@@ -1,0 +1,107 @@
+//! A few units on one bus, which one thread renders and sums together.
+//!
+//! Which units share a batch does not depend on the number of threads, and so neither does the order of the sums.
+
+use std::ops::Range;
+
+use super::crew::{Bench, Job};
+use super::node::Node;
+use super::pack::Pack;
+use crate::{BLOCK, Block, CHANNELS};
+
+const MOST_UNITS: usize = 16;
+
+/// A batch takes no more units once they cost this much, so that a few heavy voices still spread over the threads.
+const FULL_COST: usize = 640;
+
+/// Something that renders one or more voices.
+pub(super) trait Unit: Send {
+    fn as_pack(&mut self) -> Option<&mut Pack> {
+        None
+    }
+
+    /// Roughly the instructions that a frame takes.
+    fn cost(&self) -> usize;
+    /// By lane.
+    fn nodes(&mut self) -> &mut [Option<Box<Node>>];
+    fn seat(&mut self, lane: usize, node: Box<Node>);
+    fn unseat(&mut self, lane: usize) -> Option<Box<Node>>;
+    /// The frames lie within one block. A voice ends by letting its fade fall. Says whether one has ended.
+    fn render(&mut self, frames: Range<u64>, bench: &mut Bench) -> bool;
+}
+
+pub(super) struct Entry {
+    pub unit: Box<dyn Unit>,
+    /// Units of the same kind can play each other's voices.
+    pub kind: Option<usize>,
+    pub voices: usize,
+    pub free_lanes: usize,
+    pub rendered_until: u64,
+    /// Whether a voice has ended in this block.
+    pub has_loss: bool,
+}
+
+impl Entry {
+    pub fn new(mut unit: Box<dyn Unit>, now: u64) -> Self {
+        let (kind, free_lanes) = (unit.as_pack().map(|pack| pack.kernel().identity()), unit.nodes().len());
+        Self { unit, kind, voices: 0, free_lanes, rendered_until: now, has_loss: false }
+    }
+
+    pub fn render_until(&mut self, end: u64, bench: &mut Bench) {
+        self.has_loss |= self.unit.render(self.rendered_until..end, bench);
+        self.rendered_until = end;
+    }
+}
+
+pub(super) struct Batch {
+    /// The index of the bus.
+    pub bus: usize,
+    pub entries: [Option<Entry>; MOST_UNITS],
+    /// Of all the entries.
+    pub free_lanes: usize,
+    pub cost: usize,
+    /// The last block.
+    pub sound: Block,
+    pub has_loss: bool,
+}
+
+impl Batch {
+    pub fn new() -> Box<Self> {
+        let (entries, sound) = (Default::default(), [[0.0; BLOCK]; CHANNELS]);
+        Box::new(Self { bus: 0, entries, free_lanes: 0, cost: 0, sound, has_loss: false })
+    }
+
+    /// The place for another unit, if it takes one.
+    pub fn vacancy(&self) -> Option<usize> {
+        (self.cost < FULL_COST).then(|| self.entries.iter().position(Option::is_none))?
+    }
+
+    pub fn insert(&mut self, place: usize, entry: Entry) {
+        self.cost += entry.unit.cost();
+        self.free_lanes += entry.free_lanes;
+        self.entries[place] = Some(entry);
+    }
+
+    pub fn remove(&mut self, place: usize) -> Entry {
+        let entry = self.entries[place].take().expect("only a unit that is there is removed");
+        self.cost -= entry.unit.cost();
+        self.free_lanes -= entry.free_lanes;
+        entry
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.iter().all(Option::is_none)
+    }
+}
+
+impl Job for Batch {
+    fn run(&mut self, start: u64, bench: &mut Bench) {
+        self.has_loss = false;
+        for entry in self.entries.iter_mut().flatten() {
+            entry.render_until(start + BLOCK as u64, bench);
+            self.has_loss |= entry.has_loss;
+        }
+        self.sound = [[0.0; BLOCK]; CHANNELS];
+        bench.mix.pour_into(&mut self.sound);
+    }
+}
