@@ -3,6 +3,7 @@
 //! A [`Session`] evaluates [`Program`]s in any [`Notation`] and hands their [`Event`]s to [`Outlet`]s.
 
 #[allow(dead_code, unused_imports)]
+mod analyzer;
 mod dsp;
 mod event;
 mod notation;
@@ -17,6 +18,7 @@ mod theory;
 mod trace;
 mod value;
 
+pub use analyzer::{Analysis, Checker, Code, Finding, Fix, Interval, Statement, Thread};
 pub use event::{Effect, Event, EventKind, Node, Outlet};
 pub use notation::Notation;
 pub use reader::{Token, tokens as scheme_tokens};

@@ -38,7 +38,6 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    #[allow(dead_code)]
     pub fn place(&self, span: Span) -> Place {
         span.place(&self.source)
     }

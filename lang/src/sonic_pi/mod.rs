@@ -19,6 +19,7 @@ mod sounding;
 mod stream;
 mod thread;
 mod turn;
+mod vocabulary;
 
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
@@ -33,6 +34,7 @@ pub use self::samples::SampleFolders;
 pub(crate) use self::thread::Thread;
 use self::thread::{Life, Run};
 use self::turn::Turn;
+pub(crate) use self::vocabulary::{function_names, has_sound, sound_names};
 use crate::ruby::{Class, Fiber, Proc, Symbol, Table, World};
 use crate::session::{News, Performance, Work};
 use crate::{Diagnostic, Evaluation, Outcome, Program, Source};

@@ -2,6 +2,10 @@
 
 /// "did you mean …?", if a known name is within a slip or two of `wrong`.
 pub(crate) fn did_you_mean<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> Option<String> {
+    closest_spelling(wrong, known).map(|name| format!("did you mean {name}?"))
+}
+
+pub(crate) fn closest_spelling<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> Option<String> {
     let length = wrong.chars().count();
     let most_slips = (length / 3).clamp(1, 3);
     known
@@ -10,7 +14,7 @@ pub(crate) fn did_you_mean<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<
         .map(|name| (strsim::osa_distance(wrong, name.as_ref()), name.as_ref().to_owned()))
         .filter(|(slips, _)| (1..=most_slips).contains(slips) && *slips < length)
         .min()
-        .map(|(_, name)| format!("did you mean {name}?"))
+        .map(|(_, name)| name)
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod check;
 mod devices;
 mod doc;
 mod eval;
@@ -44,6 +45,8 @@ enum Command {
     Devices,
     /// Show the help of a built-in, or list the built-ins
     Doc(doc::Arguments),
+    /// Work out a piece's timing and find its deadlocks, without playing it
+    Check(check::Arguments),
 }
 
 impl CommandLine {
@@ -58,6 +61,7 @@ impl CommandLine {
             Command::Stop(arguments) => stop::run(arguments),
             Command::Devices => devices::run(),
             Command::Doc(arguments) => doc::run(arguments),
+            Command::Check(arguments) => check::run(arguments),
         }
     }
 }

@@ -1,0 +1,38 @@
+//! The names that Sonic Pi knows before a program has defined any.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
+use crate::sonic_pi;
+
+static DOCUMENTED: LazyLock<FxHashSet<String>> =
+    LazyLock::new(|| sonic_pi::reference().into_iter().map(|entry| entry.name.into_owned()).collect());
+
+/// Finding these starts Ruby, so they are asked for only if a name is not among the documented ones.
+static ALL: LazyLock<Option<FxHashSet<String>>> =
+    LazyLock::new(|| Some(FxHashSet::from_iter(sonic_pi::function_names()?)));
+
+static SOUNDS: LazyLock<[Vec<&str>; 2]> = LazyLock::new(|| [false, true].map(sonic_pi::sound_names));
+
+/// Sonic Pi's own functions, which a program cannot replace.
+pub(super) fn is_documented(name: &str) -> bool {
+    DOCUMENTED.contains(name)
+}
+
+pub(super) fn documented() -> impl Iterator<Item = &'static String> {
+    DOCUMENTED.iter()
+}
+
+/// Ruby's own included.
+pub(super) fn is_built_in(name: &str) -> bool {
+    is_documented(name) || ALL.as_ref().is_none_or(|all| all.contains(name))
+}
+
+pub(super) fn sounds(of_effects: bool) -> &'static [&'static str] {
+    &SOUNDS[usize::from(of_effects)]
+}
+
+pub(super) fn is_sound(name: &str, is_effect: bool) -> bool {
+    sounds(is_effect).contains(&name) || sonic_pi::has_sound(name, is_effect)
+}

@@ -1,0 +1,284 @@
+//! What one reading of the tree tells: the statements, the functions, and which values can change behind one's back.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::plan::{Identity, identity};
+use crate::analyzer::company::Cued;
+use crate::ruby::ir::{Block, Call, Function, Header, Kind, Name, Node, Program, Slot, Span, Target, Variable};
+
+const MUTATORS: &str = "<< []= push append pop shift unshift prepend insert concat clear delete delete_at delete_if \
+    keep_if fill replace store update";
+
+pub(super) struct Statement {
+    pub span: Span,
+    pub in_function: bool,
+    pub is_definition: bool,
+    /// The function that it calls, if it is a call without a receiver.
+    pub callee: Option<Name>,
+    /// The statement before it in the same list.
+    pub follows: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Definition<'p> {
+    pub function: &'p Function,
+    pub is_top_level: bool,
+    /// Made by `defonce`: calling it does not run it.
+    pub is_constant: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Survey<'p> {
+    /// In the order of the tree, which is not quite that of the text.
+    pub statements: Vec<Statement>,
+    pub statement_of: FxHashMap<Identity, usize>,
+    pub definitions: FxHashMap<Name, Vec<Definition<'p>>>,
+    /// The methods of the program's own classes and modules.
+    pub methods: FxHashSet<Name>,
+    /// It makes functions whose names cannot be read off the text.
+    pub defines_unseen: bool,
+    pub cued: Vec<Cued>,
+    /// The names of its live loops and threads, as far as they are written out.
+    pub threads: Vec<Name>,
+    /// By variable: the function that declares it.
+    pub owners: Vec<Identity>,
+    /// Variables that a block inside their function assigns.
+    pub assigned_in_blocks: FxHashSet<Variable>,
+    /// Variables whose array or hash is changed in place.
+    pub mutated: FxHashSet<Variable>,
+    /// Something is changed in place that may be known by another name too.
+    pub mutates_anything: bool,
+    aliases: FxHashSet<Variable>,
+    keeps_a_thread: bool,
+    kills: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Context<'p> {
+    program: &'p Program,
+    function: &'p Function,
+    in_function: bool,
+    in_class: bool,
+    live_loop: Option<&'p Name>,
+}
+
+impl<'p> Survey<'p> {
+    pub fn of(program: &'p Program) -> Self {
+        let mut survey = Self { owners: vec![0; program.variables.len()], ..Self::default() };
+        let function = &program.main;
+        survey.function(function, Context { program, function, in_function: false, in_class: false, live_loop: None });
+        survey.mutates_anything |= !survey.mutated.is_disjoint(&survey.aliases);
+        survey
+    }
+
+    pub fn is_call(&self, statement: &Statement) -> bool {
+        statement.callee.as_ref().is_some_and(|name| self.definitions.contains_key(name))
+    }
+
+    pub fn may_kill_threads(&self) -> bool {
+        self.keeps_a_thread && self.kills
+    }
+
+    fn function(&mut self, function: &'p Function, context: Context<'p>) {
+        let (context, parameters) = (Context { function, ..context }, &function.parameters);
+        function.locals.iter().for_each(|variable| self.owners[variable.0 as usize] = identity(function));
+        self.aliases.extend(parameters.required.iter().chain(&parameters.trailing));
+        let optional = parameters.optional.iter().map(|(variable, default)| (variable, Some(default)));
+        let keywords = parameters.keywords.iter().map(|(variable, default)| (variable, default.as_ref()));
+        for (variable, default) in optional.chain(keywords) {
+            self.aliases.insert(*variable);
+            self.all(default, context);
+        }
+        self.body(&function.body, context, &mut None);
+    }
+
+    /// A list of statements. What the lowering added to it, or wrapped around it, is no statement.
+    fn body(&mut self, node: &'p Node, context: Context<'p>, previous: &mut Option<usize>) {
+        let is_nameless =
+            |slot: &Slot| matches!(slot, Slot::Local(it) if context.program.declaration(*it).name.is_empty());
+        let keeps_a_value = |node: &Node| match &node.kind {
+            Kind::Assign(target, _) => matches!(&**target, Target::Slot(slot) if is_nameless(slot)),
+            _ => false,
+        };
+        match &node.kind {
+            Kind::Nil => {}
+            Kind::Sequence(nodes) if !nodes.first().is_some_and(keeps_a_value) => {
+                nodes.iter().for_each(|node| self.body(node, context, previous));
+            }
+            Kind::Assign(_, value) if matches!(&value.kind, Kind::Read(slot) if is_nameless(slot)) => {
+                self.node(node, context);
+            }
+            _ => {
+                let index = self.statements.len();
+                self.statement_of.insert(identity(node), index);
+                self.statements.push(Statement::of(node, context.in_function, previous.replace(index)));
+                self.compound(node, context);
+            }
+        }
+    }
+
+    /// A statement, whose arms hold further statements.
+    fn compound(&mut self, node: &'p Node, context: Context<'p>) {
+        match &node.kind {
+            Kind::If { condition, then, otherwise } => {
+                self.node(condition, context);
+                for arm in [then, otherwise] {
+                    match arm.kind {
+                        Kind::If { .. } => self.compound(arm, context),
+                        _ => self.body(arm, context, &mut None),
+                    }
+                }
+            }
+            Kind::Sequence(parts) => parts.iter().for_each(|part| self.compound(part, context)),
+            _ => self.node(node, context),
+        }
+    }
+
+    fn all(&mut self, nodes: impl IntoIterator<Item = &'p Node>, context: Context<'p>) {
+        nodes.into_iter().for_each(|node| self.node(node, context));
+    }
+
+    fn node(&mut self, node: &'p Node, context: Context<'p>) {
+        match &node.kind {
+            Kind::Interpolation(nodes) | Kind::Array(nodes) | Kind::Sequence(nodes) => self.all(nodes, context),
+            Kind::Yield { arguments, .. } => self.all(arguments, context),
+            Kind::Hash(entries) => self.all(entries.iter().flat_map(|(key, value)| key.iter().chain([value])), context),
+            Kind::Range { first: a, last: b, .. } | Kind::And(a, b) | Kind::Or(a, b) => self.all([&**a, b], context),
+            Kind::Splat(inner) | Kind::Return(inner) | Kind::Break(inner) | Kind::Next(inner) => {
+                self.node(inner, context);
+            }
+            Kind::Assign(target, value) => {
+                self.keeps_a_thread |= starts_a_thread(value);
+                self.target(target, matches!(value.kind, Kind::Array(_) | Kind::Hash(_) | Kind::String(_)), context);
+                self.node(value, context);
+            }
+            Kind::If { condition, then, otherwise } => self.all([&**condition, then, otherwise], context),
+            Kind::While { condition, body, .. } => {
+                self.node(condition, context);
+                self.body(body, context, &mut None);
+            }
+            Kind::Call(call) | Kind::Super(call) => self.call(call, context),
+            Kind::Lambda(function) => self.function(function, Context { in_function: true, ..context }),
+            Kind::Def { owner, name, function } => {
+                if context.in_class || owner.is_some() {
+                    self.methods.insert(name.clone());
+                } else {
+                    self.define(name, function, false, context);
+                }
+                self.function(function, Context { in_function: true, ..context });
+            }
+            Kind::Class(class) => {
+                self.defines_unseen |= matches!(class.header, Header::Singleton(_));
+                self.function(&class.body, Context { in_class: true, ..context });
+            }
+            Kind::Try(attempt) => {
+                self.body(&attempt.body, context, &mut None);
+                for rescue in &attempt.rescues {
+                    rescue.target.iter().for_each(|target| self.target(target, false, context));
+                    self.body(&rescue.body, context, &mut None);
+                }
+                attempt.otherwise.iter().chain(&attempt.ensure).for_each(|body| self.body(body, context, &mut None));
+            }
+            _ => {}
+        }
+    }
+
+    fn target(&mut self, target: &'p Target, is_fresh: bool, context: Context<'p>) {
+        match target {
+            Target::Slot(Slot::Local(variable)) => {
+                self.aliases.extend(Some(variable).filter(|_| !is_fresh));
+                if self.owners[variable.0 as usize] != identity(context.function) {
+                    self.assigned_in_blocks.insert(*variable);
+                }
+            }
+            Target::Slot(_) => {}
+            Target::Setter(call) => self.call(call, context),
+            Target::Several { before, rest, after } => {
+                before.iter().chain(rest.as_deref()).chain(after).for_each(|part| self.target(part, false, context));
+            }
+        }
+    }
+
+    fn call(&mut self, call: &'p Call, mut context: Context<'p>) {
+        self.all(call.receiver.iter().chain(&call.arguments), context);
+        let named = call.arguments.first().and_then(literal_name);
+        self.keeps_a_thread |= call.receiver.iter().chain(&call.arguments).any(starts_a_thread);
+        self.kills |= matches!(&*call.name, "kill" | "exit");
+        self.threads.extend(thread_name(call).cloned());
+        match (&call.receiver, &*call.name, &call.block) {
+            (Some(receiver), name, _) if is_mutator(name) => match receiver.kind {
+                Kind::Read(Slot::Local(variable)) => drop(self.mutated.insert(variable)),
+                _ => self.mutates_anything = true,
+            },
+            (None, kind @ ("define" | "defonce"), block) => {
+                match (named, block) {
+                    (Some(name), Some(Block::Literal(body))) => self.define(name, body, kind == "defonce", context),
+                    _ => self.defines_unseen = true,
+                }
+                context.in_function = true;
+            }
+            (None, "lambda" | "proc", _) => context.in_function = true,
+            (None, kind @ ("cue" | "set" | "live_loop"), _) => {
+                context.live_loop = if kind == "live_loop" { named } else { context.live_loop };
+                self.cued.push(Cued { name: named.cloned(), live_loop: context.live_loop.cloned() });
+            }
+            (_, name, _) => self.defines_unseen |= runs_unseen_code(name),
+        }
+        match &call.block {
+            Some(Block::Literal(function)) => self.function(function, context),
+            Some(Block::Passed(node)) => self.node(node, context),
+            None => {}
+        }
+    }
+
+    fn define(&mut self, name: &Name, function: &'p Function, is_constant: bool, context: Context<'p>) {
+        let is_top_level = std::ptr::eq(context.function, &context.program.main);
+        self.definitions.entry(name.clone()).or_default().push(Definition { function, is_top_level, is_constant });
+    }
+}
+
+impl Statement {
+    fn of(node: &Node, in_function: bool, follows: Option<usize>) -> Self {
+        let value = if let Kind::Assign(_, value) = &node.kind { value } else { node };
+        let callee = match &value.kind {
+            Kind::Call(call) if call.receiver.is_none() => Some(call.name.clone()),
+            _ => None,
+        };
+        let is_definition =
+            matches!(node.kind, Kind::Def { .. }) || matches!(callee.as_deref(), Some("define" | "defonce"));
+        Self { span: node.span, in_function: in_function || is_definition, is_definition, callee, follows }
+    }
+}
+
+fn literal_name(node: &Node) -> Option<&Name> {
+    match &node.kind {
+        Kind::Symbol(name) | Kind::String(name) => Some(name),
+        _ => None,
+    }
+}
+
+fn starts_a_thread(node: &Node) -> bool {
+    matches!(&node.kind, Kind::Call(call) if matches!(&*call.name, "in_thread" | "live_loop"))
+}
+
+fn thread_name(call: &Call) -> Option<&Name> {
+    match (&*call.name, &call.arguments.first()?.kind) {
+        ("live_loop", _) => literal_name(&call.arguments[0]),
+        ("in_thread", Kind::Hash(options)) => {
+            let is_name = |key: &Option<Node>| key.as_ref().and_then(literal_name).is_some_and(|key| &**key == "name");
+            literal_name(&options.iter().find(|(key, _)| is_name(key))?.1)
+        }
+        _ => None,
+    }
+}
+
+fn is_mutator(method: &str) -> bool {
+    method.len() > 1 && method.ends_with('!') || MUTATORS.split(' ').any(|mutator| mutator == method)
+}
+
+/// Whether a call of this name may run, or define, what the text does not show.
+pub(super) fn runs_unseen_code(name: &str) -> bool {
+    matches!(name, "eval" | "eval_file" | "run_file" | "run_code" | "load" | "require" | "require_relative")
+        || matches!(name, "send" | "__send__" | "public_send" | "instance_eval" | "instance_exec" | "class_eval")
+        || matches!(name, "define_method" | "define_singleton_method" | "alias_method" | "include" | "extend")
+}
