@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use dacapo_audio::DataBlock;
-use dacapo_audio::graph::{Binary, Graph, Role, Signal};
+use dacapo_audio::graph::{Binary, Graph, Role, Signal, Unary};
 
 use super::Outer;
 use super::definition::{Definition, Formal, Functions, malformed};
@@ -91,6 +91,8 @@ fn synth(evaluator: &mut Evaluator, body: &[Datum], scope: Scope) -> Outcome<[Si
 fn effect(evaluator: &mut Evaluator, body: &[Datum], scope: Scope) -> Outcome<[Signal; 2]> {
     let [pre_amp, pre_mix, mix] = ["pre_amp", "pre_mix", "mix"].map(|name| evaluator.options[name].0);
     let graph = &mut evaluator.graph;
+    let [zero, one] = [0.0, 1.0].map(|number| graph.constant(number));
+    let pre_mix = graph.binary(Binary::Min, pre_mix, one);
     let whole = graph.input().map(|channel| graph.binary(Binary::Multiply, channel, pre_amp));
     let dry = whole.map(|channel| graph.binary(Binary::Multiply, channel, pre_mix));
 
@@ -101,16 +103,28 @@ fn effect(evaluator: &mut Evaluator, body: &[Datum], scope: Scope) -> Outcome<[S
         wet[1] = channels(evaluator, body, scope)?[1];
     }
     let (is_mixed, graph) = (evaluator.options["mix"].1, &mut evaluator.graph);
-    let one = graph.constant(1.0);
-    let mut blend = |base, share, part, rest| {
-        let (part, others) = (graph.binary(Binary::Multiply, part, share), graph.binary(Binary::Subtract, one, rest));
-        let base = graph.binary(Binary::Multiply, base, others);
-        graph.binary(Binary::Add, part, base)
+    let [mix_rest, bypassed] = [mix, pre_mix].map(|share| graph.binary(Binary::Subtract, one, share));
+    let [wet_gain, dry_gain] = [mix, mix_rest].map(|share| equal_power(graph, share));
+    let mut add = |sum, part, gain| {
+        let part = graph.binary(Binary::Multiply, part, gain);
+        graph.binary(Binary::Add, sum, part)
     };
     Ok([0, 1].map(|side| {
-        let mixed = if is_mixed { wet[side] } else { blend(dry[side], mix, wet[side], mix) };
-        blend(whole[side], one, mixed, pre_mix)
+        let around = add(zero, whole[side], bypassed);
+        if is_mixed {
+            return add(around, wet[side], one);
+        }
+        let unchanged = add(around, dry[side], dry_gain);
+        add(unchanged, wet[side], wet_gain)
     }))
+}
+
+/// The gain of a share in a crossfade that keeps the power. It is exact at both ends.
+fn equal_power(graph: &mut Graph, share: Signal) -> Signal {
+    let [quarter, one] = [0.25, 1.0].map(|number| graph.constant(number));
+    let (angle, is_partial) = (graph.binary(Binary::Multiply, share, quarter), graph.binary(Binary::Less, share, one));
+    let gain = graph.unary(Unary::Sine, angle);
+    graph.select(is_partial, gain, one)
 }
 
 /// A `(lambda (sample time channel data) ...)`, whose statements run for the left channel and then for the right.

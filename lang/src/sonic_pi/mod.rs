@@ -31,6 +31,7 @@ use dacapo_runtime::{Pulse, Rate, Samples, Task};
 pub(crate) use self::functions::reference;
 use self::instant::Instant;
 pub use self::samples::SampleFolders;
+pub(crate) use self::stream::random_numbers;
 pub(crate) use self::thread::Thread;
 use self::thread::{Life, Run};
 use self::turn::Turn;

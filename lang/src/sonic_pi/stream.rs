@@ -15,6 +15,11 @@ static TABLE: LazyLock<Box<[u16]>> = LazyLock::new(|| {
     (0..44_100).map(|_| ((bits(27) * 2f64.powi(26) + bits(26)) / 2f64.powi(53) * 32_767.0).round() as u16).collect()
 });
 
+/// The whole table, for the effects that leave beats out by chance.
+pub(crate) fn random_numbers() -> impl Iterator<Item = f32> {
+    TABLE.iter().map(|&entry| f32::from(entry) / 32_768.0)
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Stream {
     pub seed: f64,

@@ -1,7 +1,7 @@
 //! Time, memory, noise and the other ways in which a signal is more than a number.
 
 use dacapo_audio::graph::Binary::{Add, Less, Max, Min, Multiply, Subtract};
-use dacapo_audio::graph::{NEVER, Role, Signal, Unary};
+use dacapo_audio::graph::{Graph, Line, NEVER, Role, Signal, Unary};
 
 use super::Action::{self, Form, Function};
 use super::arithmetic::each;
@@ -37,7 +37,8 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
     Primitive::new(
         "(delay x seconds [longest])",
         "What x was that long ago, at least one frame, read between frames by a straight line. If the time changes \
-         while a note sounds, longest says how much memory it needs, up to 60 seconds. Feedback may pass through it.",
+         while a note sounds, longest says how much memory it needs, up to 60 seconds. Feedback may pass through it. \
+         A list of times gives a list of taps on one line.",
         "(define ring (+ (* (noise) (< time 0.005)) (* 0.98 (delay ring 0.005))))\nring",
         Form(|e, operands, scope| delay(e, operands, scope, f64::from(e.graph.sample_rate()), true)),
     ),
@@ -195,25 +196,33 @@ fn delay(
     frames_to_a_unit: f64,
     is_smooth: bool,
 ) -> Outcome {
-    let time = evaluator.signal(&operands[1], scope)?;
-    let longest = operands.get(2).map_or(Ok(time), |longest| evaluator.signal(longest, scope))?;
+    let times = evaluator.evaluate(&operands[1], scope)?;
+    let longest = match operands.get(2) {
+        Some(longest) => evaluator.signal(longest, scope)?,
+        None => times.signal().map_err(|error| error.with_help("With a list of times, give the longest as well."))?,
+    };
     let graph = &mut evaluator.graph;
     let [scale, one] = [frames_to_a_unit, 1.0].map(|number| graph.constant(number));
-    let [frames, longest] = [time, longest].map(|time| graph.binary(Multiply, time, scale));
+    let longest = graph.binary(Multiply, longest, scale);
     let room = if is_smooth { graph.binary(Add, longest, one) } else { longest };
     let line = graph.line(room).ok_or_else(|| {
         Diagnostic::error("the longest time of a delay must be known when the note starts")
             .with_help("Give it as a third argument, made of numbers and options.")
     })?;
     evaluator.unfed.push_back((Memory::Line(line), operands[0].clone(), scope));
-    if !is_smooth {
-        return Ok(graph.tap(line, frames).into());
-    }
+    each(evaluator, &times, &scale.into(), &|graph, time, scale| {
+        let frames = graph.binary(Multiply, time, scale);
+        if is_smooth { tap_between(graph, line, frames) } else { graph.tap(line, frames) }
+    })
+}
+
+fn tap_between(graph: &mut Graph, line: Line, frames: Signal) -> Signal {
+    let one = graph.constant(1.0);
     let frames = graph.binary(Max, frames, one);
     let whole = graph.unary(Unary::Floor, frames);
     let (fraction, further) = (graph.binary(Subtract, frames, whole), graph.binary(Add, whole, one));
     let (newer, older) = (graph.tap(line, whole), graph.tap(line, further));
     let difference = graph.binary(Subtract, older, newer);
     let part = graph.binary(Multiply, difference, fraction);
-    Ok(graph.binary(Add, newer, part).into())
+    graph.binary(Add, newer, part)
 }

@@ -2,12 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use super::Action::Function;
+use super::Action::{self, Function};
 use super::Primitive;
 use super::arithmetic::each;
 use super::lists::count;
 use crate::dsp::evaluator::{Evaluator, Outcome};
 use crate::dsp::value::Value;
+use crate::sonic_pi::random_numbers;
 use crate::text::Diagnostic;
 
 const LARGEST: usize = 1 << 20;
@@ -38,6 +39,12 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
             e.spend(numbers.len())?;
             Ok(Value::Table(e.graph.table(numbers.into())))
         }),
+    ),
+    Primitive::new(
+        "random-table",
+        "A table of the numbers from 0 up to 1 that Sonic Pi draws: with a seed, the first is at that index plus 1.",
+        "(sine-wave (+ 220 (* 440 (table-ref random-table (* time 16)))))",
+        Action::Value(|e| Ok(Value::Table(e.graph.table(random_numbers().collect())))),
     ),
     Primitive::new(
         "(table-ref table index)",

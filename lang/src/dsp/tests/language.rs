@@ -95,7 +95,9 @@ fn an_effect_runs_for_each_channel_and_has_the_usual_options() {
     assert_eq!(through("(* 2 (pre in))", &[]), [0.25, 0.5]);
     assert_eq!(through("(list right left)", &[]), [0.25, 0.125]);
     assert_eq!(through("channel", &[("amp", 0.5)]), [0.0, 0.5]);
-    assert_eq!(through("(* 3 in)", &[("mix", 0.5)]), [0.25, 0.5]);
+    assert_eq!(through("(* 3 in)", &[("mix", 0.0)]), [0.125, 0.25]);
+    let [half_and_half, _] = through("(* 3 in)", &[("mix", 0.5)]);
+    assert!((half_and_half - 0.5 * 0.5f32.sqrt()).abs() < 1e-6, "a mix keeps the power");
     assert_eq!(through("(* in in)", &[("pre_amp", 2.0)]), [0.0625, 0.25]);
     assert_eq!(through("0", &[("pre_mix", 0.75)]), [0.03125, 0.0625]);
 }

@@ -16,16 +16,18 @@ fn hz(note: f64) -> f64 {
 }
 
 #[test]
-fn every_synth_is_well_heard_stays_below_full_scale_and_ends() {
+fn every_synth_is_well_heard_stays_near_full_scale_and_ends() {
     let mut studio = Studio::new();
     let names: Vec<_> =
         studio.library.sounds().filter(|sound| !sound.is_effect()).map(|sound| sound.name().clone()).collect();
     let drums = (35..=81).map(|note| ("kit", vec![("note", f64::from(note))]));
     for (name, options) in names.iter().map(|name| (&**name, vec![])).chain(drums) {
-        // At half the level, so that the limiter cannot hide anything.
-        studio.start(name, &[&options[..], &[("amp", 0.5)]].concat());
-        let sound = studio.left(seconds(3.2));
-        assert!((0.05..0.5).contains(&peak(&sound)), "{name} {options:?}: {}", peak(&sound));
+        // At a quarter of the level, so that the limiter cannot hide anything.
+        studio.start(name, &[&options[..], &[("amp", 0.25)]].concat());
+        let level = 4.0 * peak(&studio.left(seconds(3.2)));
+        // These are as loud as they are in Sonic Pi.
+        let most = if ["hoover", "growl"].contains(&name) { 3.0 } else { 1.2 };
+        assert!((0.05..most).contains(&level), "{name} {options:?}: {level}");
         assert!(studio.controller.status().is_idle(), "{name} {options:?}");
     }
 }

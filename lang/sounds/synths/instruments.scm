@@ -31,18 +31,3 @@
   (define (side near far drift)
     (low-pass (+ (string near) (string far)) (midi->hz (+ cutoff (* 3 (lfo drift (random))))) 0.9))
   (* (list (side 0.35 -1 0.13) (side -0.3 0.95 0.17)) (panned (* 0.5 (envelope)) pan)))
-
-(define-synth pluck ((note 52) (amp 1) (pan 0) (noise_amp 0.8) (max_delay_time 0.125) (pluck_decay 30) (coef 0.3))
-  "A plucked string: a burst of noise that circles in a delay line. coef, from -1 to 1, dulls it as it rings, and
-   pluck_decay is how many seconds it would ring without that. max_delay_time is the longest period."
-  "(play-synth (now) 'pluck 'note 64 'release 2)"
-  (define period (min (/ 1 (midi->hz note)) max_delay_time))
-  (define keep (clip coef -0.99 0.99))
-  ;; The filter in the loop delays the fundamental too, which would make the string flat.
-  (define angle (/ (* 2 pi) (* period sample-rate)))
-  (define slope (/ (* keep (sin angle)) (- 1 (* keep (cos angle)))))
-  (define lag (/ (/ slope (sqrt (+ 1 (* 2/3 slope slope)))) (* angle sample-rate)))
-  (define burst (* noise_amp (one-pole (noise) 0.6) (< time period)))
-  (define returning (one-pole (delay string (- period lag) max_delay_time) keep))
-  (define string (+ burst (* (feedback-for period pluck_decay) returning)))
-  (panned (* 1.2 (without-dc string) (envelope)) pan))

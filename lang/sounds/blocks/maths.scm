@@ -65,6 +65,19 @@
   "(blend (sine-wave 220) (saw-wave 220) (* 2 time))"
   (+ a (* (- b a) share)))
 
+(define-dsp (crossfade a b share)
+  "Like blend, but it keeps the power, as the mix of an effect does."
+  "(crossfade (sine-wave 220) (noise) (* 2 time))"
+  (define (gain part) (slowly (if (< part 1) (sin-turns (/ (max part 0) 4)) 1)))
+  (+ (* a (gain (- 1 share))) (* b (gain share))))
+
+(define-dsp (pick index items)
+  "The element of a list at an index that may change, counted from 0. All of them are computed."
+  "(pick (floor (* time 6)) (list (sine-wave 220) (saw-wave 220) (noise)))"
+  (fold-left (lambda (chosen place) (if (< index place) chosen (list-ref items place)))
+             (list-ref items 0)
+             (iota (- (length items) 1) 1)))
+
 (define-dsp (sum items)
   "Adds the elements of a list."
   "(* 0.3 (sum (map sine-wave '(220 275 330))))"
@@ -76,9 +89,19 @@
   (fold-left (lambda (total coefficient) (+ (* total x) coefficient)) 0 coefficients))
 
 (define-dsp (midi->hz note)
-  "The frequency of a MIDI note, where 69 is 440 Hz."
+  "The frequency of a MIDI note, where 69 is 440 Hz. Notes above 255 count as 255."
   "(sine-wave (midi->hz 60))"
-  (slowly (* 440 (exp2 (/ (- note 69) 12)))))
+  (slowly (* 440 (exp2 (/ (- (min note 255) 69) 12)))))
+
+(define-dsp (hz->midi hz)
+  "The MIDI note of a frequency, with its fraction."
+  "(sine-wave (midi->hz (round (hz->midi (+ 220 (* 440 time))))))"
+  (+ 69 (* 12 (log2 (/ hz 440)))))
+
+(define-dsp (interval semitones)
+  "The ratio of two frequencies that are so far apart."
+  "(sine-wave (* 220 (interval 7)))"
+  (exp2 (/ (clip semitones -255 255) 12)))
 
 (define-dsp (db->amp decibels)
   "The gain of a level in decibels."
@@ -90,3 +113,11 @@
   "(panned (saw-wave 110) (lfo 2))"
   (define angle (/ (+ 1 (clip position)) 8))
   (* x (slowly (list (sin-turns (- 1/4 angle)) (sin-turns angle)))))
+
+(define-dsp (each-side treat)
+  "In an effect, the left and the right input, each through a function. What the function takes from around it is
+   computed once for both."
+  "(define-fx flutter ()
+     (define gain (abs (sine-wave 5)))
+     (each-side (lambda (x) (* x gain))))"
+  (list (treat left) (treat right)))

@@ -47,22 +47,47 @@
   "(saw-wave 110)"
   (saw-at (phasor hz) hz))
 
+(define-dsp (square-at phase hz (width 1/2))
+  "A band-limited pulse at a phase that moves at hz."
+  "(square-at (phasor 110) 110)"
+  (- (saw-at (frac (+ phase (- 1/2 width))) hz) (saw-at (frac (+ phase 1/2)) hz)))
+
 (define-dsp (square-wave hz (width 1/2))
   "A band-limited pulse that is high for a share of each cycle. Whatever the width, its mean is 0."
   "(square-wave 110 (+ 0.5 (* 0.3 (lfo 1))))"
-  (define phase (phasor hz))
-  (- (saw-at (frac (+ phase (- 1/2 width))) hz) (saw-at (frac (+ phase 1/2)) hz)))
+  (square-at (phasor hz) hz width))
 
-(define-dsp (triangle-wave hz)
-  "A band-limited triangle."
-  "(triangle-wave 220)"
-  (define phase (phasor hz))
+(define-dsp (triangle-at phase hz (rise 1/2))
+  "A band-limited triangle at a phase that moves at hz."
+  "(triangle-at (phasor 220) 220)"
   (define width (slowly (edge-width hz)))
-  (define (from-corner shift) (- (frac (+ phase shift)) 1/2))
-  ;; A rounded corner is the integral of a rounded step.
+  (define up (clip rise 0.01 0.99))
+  (define (from-corner place) (- (frac (+ phase (- 1/2 place))) 1/2))
+  ;; A parabola has one corner in each cycle, and a rounded corner is the integral of a rounded step.
   (define integral (/ soft-step (- 16 (* 2 (iota 8)))))
-  (define (rounding distance)
+  (define (parabola distance)
     (define x (min 1 (* (abs distance) (/ 1 width))))
-    (- (* x x (polynomial (* x x) integral)) x))
-  (define trough (from-corner 3/4))
-  (- (* 4 (+ (abs trough) (* width (- (rounding trough) (rounding (from-corner 1/4)))))) 1))
+    (+ (- (abs distance) (* distance distance)) (* width (- (* x x (polynomial (* x x) integral)) x))))
+  (* (- (parabola (from-corner (/ up -2))) (parabola (from-corner (/ up 2)))) (/ 1 (* up (- 1 up)))))
+
+(define-dsp (triangle-wave hz (rise 1/2))
+  "A band-limited triangle that rises for a share of each cycle."
+  "(triangle-wave 220)"
+  (triangle-at (phasor hz) hz rise))
+
+(define-dsp (synced-saw hz ratio)
+  "A saw of ratio times hz that is made to start again hz times a second: hard sync. The ratio is at least 1."
+  "(synced-saw 110 (+ 1 (* 6 time)))"
+  (define phase (phasor hz))
+  (define teeth (max ratio 1))
+  (define place (* phase teeth))
+  (define steepness (/ 1 (edge-width hz)))
+  ;; What turns a sudden fall of 2 into a band-limited one, at so many cycles past it.
+  (define (softening past)
+    (define x (clip (* past steepness)))
+    (- (if (< past 0) -1 1) (* x (polynomial (* x x) soft-step))))
+  (define (tooth number) (softening (/ (- place number) teeth)))
+  (+ (- (* 2 (frac place)) 1)
+     (tooth (clip (round place) 1 (floor teeth)))
+     (tooth (- (floor teeth) teeth))
+     (* (frac teeth) (softening (- phase (round phase))))))

@@ -3,7 +3,7 @@
 
 (define-dsp (ease from to progress (curve 1))
   "The way between two levels as progress goes from 0 to 1. The curves are 1 linear, 2 exponential, 3 sine, 4 welch,
-   6 squared and 7 cubed. The exponential, squared and cubed ones are for levels that are not negative."
+   5 slow to leave, 6 squared and 7 cubed. The exponential, squared and cubed ones are for levels that are not negative."
   "(sine-wave (slowly (ease 220 880 (* 2 time) 2)))"
   (define p (clip progress 0 1))
   (define is-falling (< to from))
@@ -13,28 +13,42 @@
   (define (octaves level) (log2 (max level (* 1e-4 (max from to)))))
   (define power (if (= curve 6) 2 3))
   (define root (blend (expt from (/ 1 power)) (expt to (/ 1 power)) p))
+  (define growth (exp2 (if (= curve 5) (* 3 p) (blend (octaves from) (octaves to) p))))
   (cond ((= p 1) to)
-        ((= curve 2) (exp2 (blend (octaves from) (octaves to) p)))
+        ((= curve 2) growth)
+        ((= curve 5) (blend from to (/ (- growth 1) 7)))
         ((>= curve 6) (* root root (if (= curve 6) 1 root)))
         (else line)))
+
+(define-dsp (release-time attack decay sustain)
+  "The age at which the release begins: after these three times, or the note's dur, or when the note is released."
+  "(* (sine-wave 440) (< time (release-time 0.1 0 0.1)))"
+  (min (if (< (option dur -1) 0) (+ attack decay sustain) (option dur -1)) released))
+
+(define-dsp (contour attack decay sustain release levels (curve 1))
+  "An envelope through a list of five levels: the first, and one at the end of each stage. Unlike adsr, it leaves the
+   length of the note alone."
+  "(low-pass (saw-wave 110) (contour 0.1 0.1 0 0.3 '(200 4000 900 900 300)))"
+  (define decayed (+ attack decay))
+  (define planned (if (< (option dur -1) 0) (+ decayed sustain) (option dur -1)))
+  (define release-begins (release-time attack decay sustain))
+  ;; A segment is the list of its first and last level, its start and its length.
+  (define (stage number start length) (list (list-ref levels number) (list-ref levels (+ number 1)) start length))
+  (define (held t)
+    (cond ((< t attack) (stage 0 0 attack))
+          ((< t decayed) (stage 1 attack decay))
+          (else (stage 2 decayed (- planned decayed)))))
+  (define (level t segment)
+    (apply (lambda (from to start length) (ease from to (if (> length 0) (/ (- t start) length) 1) curve)) segment))
+  (define falling (list (level release-begins (held release-begins)) (list-ref levels 4) release-begins release))
+  (slowly (level time (if (< time release-begins) (held time) falling))))
 
 (define-dsp (adsr attack decay sustain release (attack-level 1) (decay-level sustain-level) (sustain-level 1) (curve 1))
   "Rises to attack-level, moves to decay-level and then to sustain-level, and falls to 0; the four times are in
    seconds. If the note has a dur, that decides when the release begins; it also begins when the note is released."
   "(* (saw-wave 110) (adsr 0.01 0.1 0.2 0.3 1 0.5 0.5))"
-  (define decayed (+ attack decay))
-  (define planned (if (< (option dur -1) 0) (+ decayed sustain) (option dur -1)))
-  (define release-begins (min planned released))
-  ;; A segment is the list of its first and last level, its start and its length.
-  (define (held t)
-    (cond ((< t attack) (list 0 attack-level 0 attack))
-          ((< t decayed) (list attack-level decay-level attack decay))
-          (else (list decay-level sustain-level decayed (- planned decayed)))))
-  (define (level t segment)
-    (apply (lambda (from to start length) (ease from to (if (> length 0) (/ (- t start) length) 1) curve)) segment))
-  (define falling (list (level release-begins (held release-begins)) 0 release-begins release))
-  (end-after (+ release-begins release))
-  (slowly (level time (if (< time release-begins) (held time) falling))))
+  (end-after (+ (release-time attack decay sustain) release))
+  (contour attack decay sustain release (list 0 attack-level decay-level sustain-level 0) curve))
 
 (define-dsp (envelope)
   "An adsr that gives the sound Sonic Pi's options: attack, decay, sustain, release, attack_level, decay_level,
@@ -46,6 +60,11 @@
     (define (level index) (list-ref levels index))
     (adsr (seconds 0) (seconds 1) (seconds 2) (seconds 3)
           (level 0) (if (< (level 1) 0) (level 2) (level 1)) (level 2) (option env_curve 1))))
+
+(define-dsp (voiced x)
+  "What most synths end with: x, shaped by the envelope and placed by the option pan."
+  "(voiced (saw-wave 110))"
+  (panned (* x (envelope)) (option pan 0)))
 
 (define-dsp (dying seconds (from 0))
   "1 at the start, and 60 dB less after that many seconds. With from, it is 0 until that age and starts then."

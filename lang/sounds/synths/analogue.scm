@@ -1,0 +1,60 @@
+;;; Leads and basses after the analogue synthesizers. A cutoff is a MIDI note, and res goes from 0 up to 1.
+
+(define-synth tb303 ((note 52) (amp 1) (pan 0) (cutoff 120) (cutoff_min 30) (res 0.9) (wave 0) (pulse_width 0.5)
+                     (attack 0) (decay 0) (sustain 0) (release 1) (env_curve 5)
+                     (cutoff_attack -1) (cutoff_decay -1) (cutoff_sustain -1) (cutoff_release -1)
+                     (cutoff_attack_level 1) (cutoff_decay_level -1) (cutoff_sustain_level 1))
+  "The acid bass. wave is 0 for a saw, 1 for a pulse and 2 for a triangle. The filter opens from cutoff_min by an
+   envelope of its own, whose times are the note's unless they are given."
+  "(play-synth (now) 'tb303 'note 36 'cutoff 100 'release 0.3)"
+  (define hz (midi->hz note))
+  (define phase (phasor hz))
+  (define (or-else given usual) (if (< given 0) usual given))
+  (define opening
+    (contour (or-else cutoff_attack attack) (or-else cutoff_decay decay) (or-else cutoff_sustain sustain)
+             (or-else cutoff_release release)
+             (list 0 cutoff_attack_level (or-else cutoff_decay_level cutoff_sustain_level) cutoff_sustain_level 0) 5))
+  (define raw (pick wave (list (* 0.5 (saw-at phase hz))
+                               (* 0.5 (square-at phase hz pulse_width))
+                               (* 2 (triangle-at phase hz)))))
+  (voiced (low-pass raw (+ (midi->hz cutoff_min) (* opening (midi->hz cutoff))) (res->q res))))
+
+(define-synth prophet ((note 52) (amp 1) (pan 0) (cutoff 110) (res 0.7))
+  "Dark and swirling: pulses whose widths drift, each at its own pace, and a thin one an octave below."
+  "(play-synth (now) 'prophet 'note 45 'cutoff 90 'release 3)"
+  (define hz (midi->hz note))
+  (define phase (phasor (/ hz 2)))
+  (define (drifting rate start reach) (+ 1/2 (* reach (lfo rate start))))
+  ;; Pulses that rise together need only one rising edge between them.
+  (define (edge shift) (saw-at (frac (+ (* 2 phase) (- 1/2 shift))) hz))
+  (define falls (map edge (list (drifting 1 0 0.45) (drifting 0.31 0.6 0.4) (drifting 0.73 (random) 0.38))))
+  (define below (square-at phase (/ hz 2) (drifting 0.4 0.2 0.4)))
+  (define all (+ (sum falls) (* -3 (edge 0)) (* 0.55 below)))
+  (voiced (* (mellowed all hz cutoff (res->q res)) (envelope) (blend 0.125 0.17 (dullness hz cutoff)))))
+
+(define-synth zawa ((note 52) (amp 1) (pan 0) (cutoff 100) (res 0.9) (phase 1) (phase_offset 0) (wave 3)
+                    (invert_wave 0) (range 24) (disable_wave 0) (pulse_width 0.5))
+  "A tearing sweep: a saw that another keeps restarting, and that moves up to range semitones above it every phase
+   seconds. wave is 0 for a saw, 1 for a pulse, 2 for a triangle and 3 for a sine; disable_wave holds it at the top."
+  "(play-synth (now) 'zawa 'note 45 'phase 0.5 'release 2)"
+  (define height (if (> disable_wave 0) 1 (sweep (+ (cycles phase) phase_offset) wave pulse_width invert_wave)))
+  (define torn (synced-saw (midi->hz note) (interval (* range height))))
+  (voiced (* 0.5 (low-pass torn (midi->hz cutoff) (res->q res)))))
+
+(define-synth blade ((note 52) (amp 1) (pan 0) (cutoff 100)
+                     (vibrato_rate 6) (vibrato_depth 0.15) (vibrato_delay 0.5) (vibrato_onset 0.1))
+  "A synthetic string for slow melodies. After vibrato_delay seconds, a vibrato of vibrato_depth semitones grows within
+   vibrato_onset seconds."
+  "(play-synth (now) 'blade 'note 69 'attack 0.3 'sustain 1.5)"
+  (define grown (clip (/ (- time vibrato_delay) (max vibrato_onset 1e-3)) 0 1))
+  (define string (saw-wave (midi->hz (+ note (* vibrato_depth grown (lfo vibrato_rate))))))
+  (define body (sum (map (lambda (hz q) (band-pass string hz q)) '(295 700 3000) '(3.5 3.5 2))))
+  (voiced (* 0.62 (low-pass body (midi->hz cutoff)))))
+
+(define-synth growl ((note 52) (amp 1) (pan 0) (cutoff 130) (res 0.7) (attack 0.1))
+  "A deep growl that takes half a second to swell: a sine, slightly sharp, against a dull saw two octaves down."
+  "(play-synth (now) 'growl 'note 48 'amp 0.5 'release 2)"
+  (define hz (midi->hz note))
+  (define throat (low-pass (+ (* 0.74 (saw-wave (/ hz 4))) (* 1.4 (sine-wave (* 1.01 hz)))) 400))
+  (define swell (slowly (expt (min 1 (/ time 0.47)) 2)))
+  (voiced (* swell (low-pass throat (midi->hz cutoff) (res->q res)))))

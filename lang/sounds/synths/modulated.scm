@@ -1,0 +1,53 @@
+;;; Frequency modulation, and the synths whose pitch swings between two notes.
+
+(define-dsp (swinging note)
+  "The frequency of a note that swings up by mod_range semitones and back, every mod_phase seconds, starting at
+   mod_phase_offset. mod_wave is 0 for a saw, 1 for a pulse of mod_pulse_width, 2 for a triangle and 3 for a sine, and
+   mod_invert_wave turns it over."
+  "(saw-wave (swinging 48))"
+  (define turns (+ (cycles (option mod_phase 0.25)) (option mod_phase_offset 0)))
+  (define height (sweep turns (option mod_wave 1) (option mod_pulse_width 0.5) (option mod_invert_wave 0)))
+  (midi->hz (+ note (* (option mod_range 5) height))))
+
+(define-dsp (fm-tone hz divisor depth)
+  "A sine whose frequency a second sine, of hz over divisor, moves by depth times itself."
+  "(fm-tone 220 2 (* 4 time))"
+  (define modulator (sine-wave (/ hz (if (< (abs divisor) 1e-3) 1e-3 divisor))))
+  (sine-wave (* hz (+ 1 (* depth modulator)))))
+
+(define-synth fm ((note 52) (amp 1) (pan 0) (cutoff 100) (divisor 2) (depth 1))
+  "One sine bent by another, whose frequency is the note's over divisor. More depth is brighter, and it fades with the
+   envelope. A divisor that is no simple ratio sounds like metal."
+  "(play-synth (now) 'fm 'note 48 'divisor 1 'depth 3)"
+  (voiced (* 0.8 (low-pass (fm-tone (midi->hz note) divisor (* depth (envelope))) (midi->hz cutoff)))))
+
+(define-synth mod_fm ((note 52) (amp 1) (pan 0) (cutoff 100) (divisor 2) (depth 1))
+  "The synth fm, swinging between two notes. The options that begin with mod_ are explained under swinging."
+  "(play-synth (now) 'mod_fm 'note 60 'mod_range 7)"
+  (voiced (low-pass (fm-tone (swinging note) divisor (* depth (envelope))) (midi->hz cutoff))))
+
+(define-synth mod_sine ((note 52) (amp 1) (pan 0) (cutoff 100))
+  "A sine that swings between two notes: see swinging. Sonic Pi also calls it mod_beep."
+  "(play-synth (now) 'mod_sine 'note 72 'mod_wave 3 'mod_range 1)"
+  (define hz (swinging note))
+  (voiced (mellowed (sine-wave hz) hz cutoff)))
+
+(define-synth mod_saw ((note 52) (amp 1) (pan 0) (cutoff 100))
+  "A saw that swings between two notes: see swinging."
+  "(play-synth (now) 'mod_saw 'note 57 'mod_range 12 'mod_phase 0.125)"
+  (voiced (* 0.8 (saw-tone (swinging note) cutoff))))
+
+(define-synth mod_dsaw ((note 52) (amp 1) (pan 0) (cutoff 100) (detune 0.1))
+  "Two saws, detune semitones apart, that swing between two notes: see swinging."
+  "(play-synth (now) 'mod_dsaw 'note 45 'mod_range 7)"
+  (voiced (* 1.3 (two-saws (swinging note) (interval detune) cutoff))))
+
+(define-synth mod_tri ((note 52) (amp 1) (pan 0) (cutoff 100))
+  "A triangle that swings between two notes: see swinging."
+  "(play-synth (now) 'mod_tri 'note 69 'amp 0.5 'mod_wave 0)"
+  (voiced (* 1.5 (triangle-tone (swinging note) cutoff))))
+
+(define-synth mod_pulse ((note 52) (amp 1) (pan 0) (cutoff 100) (pulse_width 0.5))
+  "A pulse that swings between two notes: see swinging."
+  "(play-synth (now) 'mod_pulse 'note 60 'mod_range 12 'mod_phase 0.1)"
+  (voiced (* 0.8 (pulse-tone (swinging note) cutoff pulse_width))))
