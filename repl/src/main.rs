@@ -13,7 +13,9 @@ mod live;
 mod log;
 mod manual;
 mod offline;
+mod ports;
 mod prompt;
+mod secret;
 mod signals;
 mod status;
 

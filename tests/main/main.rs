@@ -2,5 +2,6 @@
 
 mod desk;
 mod play;
+mod ports;
 mod reference;
 mod render;

@@ -11,6 +11,7 @@ use dacapo_runtime::{OnLate, Rate};
 use crate::arguments::{self, PieceArguments};
 use crate::console;
 use crate::failure::Failure;
+use crate::ports::EditorPorts;
 
 #[derive(Args, Clone, Debug)]
 pub struct LiveArguments {
@@ -45,6 +46,9 @@ pub struct LiveArguments {
     /// Serve /metrics and /healthz on this PORT of loopback, or at HOST:PORT
     #[arg(long, value_name = "ADDR", value_parser = address)]
     pub metrics: Option<SocketAddr>,
+
+    #[command(flatten)]
+    pub editor_ports: EditorPorts,
 
     #[command(flatten)]
     pub piece: PieceArguments,

@@ -19,7 +19,7 @@ mod systemd;
 mod watch;
 mod writers;
 
-pub use self::arguments::LiveArguments;
+pub use self::arguments::{LiveArguments, address};
 pub use self::channel::Listener;
 pub use self::connections::serve_each;
 pub use self::files::Files;

@@ -122,6 +122,7 @@ fn listen(arguments: &LiveArguments, remote: &Remote) -> Result<Option<Socket>, 
     let refuse = |place: &dyn std::fmt::Display, error: io::Error| {
         Failure::Usage(Diagnostic::error(format!("cannot listen at {place}: {error}")))
     };
+    arguments.editor_ports.open(remote)?;
     if let Some(address) = arguments.metrics {
         let address = metrics::serve(address, remote.clone()).map_err(|error| refuse(&address, error))?;
         console::log(&Diagnostic::note(format!("metrics are at http://{address}/metrics")));
