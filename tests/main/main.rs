@@ -1,5 +1,6 @@
 //! The `dacapo` program from end to end. It is one binary, since each takes long to link.
 
+mod check;
 mod desk;
 mod play;
 mod ports;

@@ -12,6 +12,8 @@ pub struct Finding {
     pub code: Code,
     pub diagnostic: Diagnostic,
     pub fix: Option<Fix>,
+    /// A run meets it, and tells of it, as soon as it starts.
+    pub is_immediate: bool,
 }
 
 /// An edit that mends a finding: `text` goes in the stead of `place`.
@@ -59,7 +61,7 @@ impl Code {
 
 impl Finding {
     pub(super) fn new(code: Code, diagnostic: Diagnostic) -> Self {
-        Self { code, diagnostic, fix: None }
+        Self { code, diagnostic, fix: None, is_immediate: code == Code::Syntax }
     }
 
     pub fn is_error(&self) -> bool {

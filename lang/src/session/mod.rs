@@ -108,6 +108,12 @@ impl Session {
         evaluation
     }
 
+    /// Names an evaluation that is not to take place, for the messages that say why.
+    pub fn decline(&mut self) -> Evaluation {
+        self.evaluations += 1;
+        Evaluation(self.evaluations)
+    }
+
     /// Runs the tasks that are released and are for a time before `end`, and sends out their events.
     pub fn run_until(&mut self, end: Samples) {
         self.inform_sonic_pi();

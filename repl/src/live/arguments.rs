@@ -8,6 +8,7 @@ use dacapo_audio::{DeviceError, Output};
 use dacapo_lang::{Diagnostic, Options};
 use dacapo_runtime::{OnLate, Rate};
 
+use super::checks::OnCheckError;
 use crate::arguments::{self, PieceArguments};
 use crate::console;
 use crate::failure::Failure;
@@ -38,6 +39,10 @@ pub struct LiveArguments {
     /// What becomes of a task that has missed its start
     #[arg(long, value_name = "POLICY", default_value = "mute")]
     on_late: Policy,
+
+    /// What becomes of an edit in which the checks find an error
+    #[arg(long, value_name = "POLICY", default_value = "play")]
+    pub(super) on_check_error: OnCheckError,
 
     /// Where `eval`, `status` and `stop` reach this dacapo [default: in a folder where they find it]
     #[arg(long, value_name = "PATH", env = "DACAPO_SOCKET")]

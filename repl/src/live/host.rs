@@ -8,10 +8,11 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use dacapo_audio::Output;
-use dacapo_lang::{Diagnostic, EngineClock, Message, Program, Report, Session};
+use dacapo_lang::{Diagnostic, EngineClock, Message, Outcome, Program, Report, Session};
 use dacapo_runtime::{Rate, Samples};
 
 use super::channel::Speaker;
+use super::checks::Verdict;
 use super::health::{Ailment, Health};
 use super::remote::Request;
 use super::switchboard::Switchboard;
@@ -122,9 +123,16 @@ impl Host {
         Samples(self.engine.frames() as i64)
     }
 
-    pub(super) fn evaluate(&mut self, program: Program, asker: Speaker<Message>, prints_value: bool) {
-        let evaluation = self.session.eval(program);
+    pub(super) fn evaluate(&mut self, program: Program, verdict: Verdict, asker: Speaker<Message>, prints_value: bool) {
+        let evaluation = if verdict.is_refused { self.session.decline() } else { self.session.eval(program) };
         self.switchboard.borrow_mut().connect(evaluation, asker, prints_value);
+        for diagnostic in verdict.diagnostics {
+            self.say(Message::Diagnostic { diagnostic, from: Some(evaluation) });
+        }
+        if verdict.is_refused {
+            self.errors += 1;
+            self.say(Message::Evaluated { evaluation, outcome: Outcome::Failed });
+        }
     }
 
     pub(super) fn stop(&mut self, name: &str) -> Result<(), Diagnostic> {

@@ -5,6 +5,7 @@
 
 mod arguments;
 mod channel;
+mod checks;
 mod connections;
 mod files;
 mod health;

@@ -13,6 +13,7 @@ use dacapo_lang::{Diagnostic, EngineClock, Program, Session};
 use dacapo_runtime::{Rate, Samples};
 
 use super::channel::Audience;
+use super::checks::Checks;
 use super::health::Health;
 use super::switchboard::Switchboard;
 use super::{Files, Host, LiveArguments, Remote, metrics, recorder, systemd};
@@ -46,7 +47,8 @@ impl Host {
 
         let ((listeners, to_messages), (spectators, to_events)) = (Audience::new(), Audience::new());
         let (sender, requests) = mpsc::channel();
-        let remote = Remote { requests: sender, to_messages, to_events, notation: Arc::new(Mutex::default()) };
+        let checks = Checks::new(arguments.on_check_error);
+        let remote = Remote { requests: sender, to_messages, to_events, notation: Arc::new(Mutex::default()), checks };
         let files = Files::new(arguments.watch, remote.clone());
         let programs: Result<Vec<Program>, _> = paths.iter().map(|path| files.add(path, piece.lang)).collect();
         let programs = programs.map_err(Failure::Usage)?;
@@ -57,6 +59,7 @@ impl Host {
         let rate = Rate(output.sample_rate());
         let (options, mut config) = (arguments.options(rate), Config::new(rate.0));
         config.seed = options.seed;
+        remote.checks.begin(options.clone(), &programs).iter().for_each(console::log);
         let (controller, renderer) = dacapo_audio::engine(config);
         let engine = renderer.status().clone();
         let clock = EngineClock::new(engine.clone());

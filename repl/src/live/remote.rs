@@ -11,6 +11,7 @@ use dacapo_lang::{Diagnostic, Event, Message, Notation, Program};
 
 use super::Host;
 use super::channel::{Listener, Speaker, channel};
+use super::checks::Checks;
 use crate::console;
 use crate::status::Status;
 
@@ -25,6 +26,7 @@ pub struct Remote {
     pub(super) to_messages: Sender<Speaker<Message>>,
     pub(super) to_events: Sender<Speaker<Event>>,
     pub(super) notation: Arc<Mutex<Notation>>,
+    pub(super) checks: Checks,
 }
 
 impl Remote {
@@ -55,17 +57,22 @@ impl Remote {
     }
 
     /// Gives the messages of this evaluation alone, up to and with its last outcome. They also go to all who
-    /// [`listen`](Self::listen), and it takes place whether or not they are read.
+    /// [`listen`](Self::listen), and it takes place whether or not they are read. The program is checked first, on
+    /// this thread.
     pub fn evaluate(&self, program: Program) -> Listener<Message> {
-        let (asker, replies) = channel();
-        self.send(move |host| host.evaluate(program, asker, false));
-        replies
+        self.check_and_evaluate(program, false)
     }
 
     /// [`evaluate`](Self::evaluate), with the value printed for all to see.
     pub fn enter(&self, program: Program) -> Listener<Message> {
+        self.check_and_evaluate(program, true)
+    }
+
+    fn check_and_evaluate(&self, program: Program, prints_value: bool) -> Listener<Message> {
         let (asker, replies) = channel();
-        self.send(move |host| host.evaluate(program, asker, true));
+        self.checks.pass(program, |program, verdict| {
+            self.send(move |host| host.evaluate(program, verdict, asker, prints_value));
+        });
         replies
     }
 

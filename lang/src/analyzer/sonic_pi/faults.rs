@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interpreter::Reading;
 use super::plan::{Fault, Trouble};
-use super::timing::Timing;
+use super::timing::{Moment, Timing};
 use super::{Text, names};
 use crate::analyzer::finding::wrong_arity;
 use crate::analyzer::{Code, Finding};
@@ -34,15 +34,18 @@ pub(super) fn findings(reading: &Reading, timing: &Timing, text: &Text) -> Vec<F
 }
 
 fn failures(timing: &Timing, text: &Text) -> Vec<Finding> {
-    let mut faults = FxHashMap::<Span, (&Fault, bool)>::default();
-    for (fault, moment) in &timing.faults {
-        let known = faults.entry(fault.span).or_insert((fault, false));
-        *known = if moment.is_certain { (fault, true) } else { *known };
+    let mut faults = FxHashMap::<Span, (&Fault, Moment)>::default();
+    for &(fault, moment) in &timing.faults {
+        let known = faults.entry(fault.span).or_insert((fault, moment));
+        *known = if moment.is_certain && !known.1.is_certain { (fault, moment) } else { *known };
     }
     let mut faults = Vec::from_iter(faults.into_values());
-    faults.sort_by_key(|(fault, is_certain)| (!is_certain, fault.span.start, fault.span.end));
-    let each = faults.into_iter().enumerate();
-    each.map(|(number, (fault, is_certain))| failure(fault, is_certain, number < MOST_ADVICE, text)).collect()
+    faults.sort_by_key(|(fault, moment)| (!moment.is_certain, fault.span.start, fault.span.end));
+    let each = faults.into_iter().enumerate().map(|(number, (fault, moment))| Finding {
+        is_immediate: moment.is_certain && moment.since_start.max <= 0.0,
+        ..failure(fault, moment.is_certain, number < MOST_ADVICE, text)
+    });
+    each.collect()
 }
 
 fn failure(fault: &Fault, is_certain: bool, advises: bool, text: &Text) -> Finding {
