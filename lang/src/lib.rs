@@ -4,12 +4,14 @@
 
 #[allow(dead_code, unused_imports)]
 mod analyzer;
+#[allow(dead_code, unused_imports)]
 mod dsp;
 mod event;
 mod notation;
 mod reader;
 mod reference;
 mod ruby;
+mod scheme;
 mod session;
 mod sonic_pi;
 mod sound;

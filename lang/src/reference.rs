@@ -25,5 +25,5 @@ pub struct Entry {
 
 /// In the order of the reference pages. Several entries may share a name.
 pub fn reference() -> Vec<Entry> {
-    [crate::dsp::entries(), crate::sonic_pi::reference()].concat()
+    [crate::scheme::reference().collect(), crate::dsp::entries(), crate::sonic_pi::reference()].concat()
 }

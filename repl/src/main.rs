@@ -27,11 +27,19 @@ use crate::commands::CommandLine;
 use crate::failure::Failure;
 
 fn main() -> ExitCode {
+    give_steel_a_home();
     let command_line = CommandLine::parse();
     match on_a_deep_stack(move || command_line.run()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.tell(),
     }
+}
+
+/// Steel would make a folder in the user's home for modules, which dacapo never loads, or complain that it cannot.
+#[allow(unsafe_code)]
+fn give_steel_a_home() {
+    // SAFETY: there is no other thread yet that could read the environment.
+    unsafe { std::env::set_var("STEEL_HOME", ".") };
 }
 
 fn on_a_deep_stack(work: impl FnOnce() -> Result<(), Failure> + Send + 'static) -> Result<(), Failure> {

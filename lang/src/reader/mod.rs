@@ -10,5 +10,5 @@ mod tokens;
 pub(crate) use datum::{Datum, Kind, Symbol};
 pub(crate) use number::Number;
 pub(crate) use parser::{MAX_DEPTH, read};
-pub(crate) use tokens::is_unfinished;
 pub use tokens::{Token, tokens};
+pub(crate) use tokens::{is_unfinished, write_char, write_string};

@@ -8,6 +8,7 @@ mod message;
 mod news;
 mod performance;
 mod report;
+mod samples;
 mod sounding;
 mod work;
 
@@ -23,6 +24,7 @@ pub(crate) use self::news::News;
 pub(crate) use self::performance::Performance;
 pub use self::report::{Awaited, RecursionReport, Report};
 pub(crate) use self::work::Work;
+use crate::scheme::Scheme;
 use crate::sonic_pi::SonicPi;
 use crate::sound::{Bridge, Order};
 use crate::text::did_you_mean;
@@ -66,7 +68,8 @@ pub struct Session {
     /// Where a clock that does not run has got to.
     position: Samples,
     evaluations: u64,
-    /// Started when it is first used.
+    /// Each is started when it is first used.
+    scheme: Option<Scheme>,
     sonic_pi: Option<SonicPi>,
 }
 
@@ -85,6 +88,7 @@ impl Session {
             pulse: Rc::new(Pulse::start()?),
             position: Samples::ZERO,
             evaluations: 0,
+            scheme: None,
             sonic_pi: None,
         })
     }
@@ -104,7 +108,8 @@ impl Session {
         self.evaluations += 1;
         let evaluation = Evaluation(self.evaluations);
         let task = Task::new(self.now(), self.top_level, Work::Evaluate(Box::new((evaluation, program))));
-        self.performance.borrow_mut().scheduler.schedule(task.with_budget(self.options.evaluation_budget).essential());
+        let performance = &mut *self.performance.borrow_mut();
+        performance.scheduler.schedule(task.with_budget(performance.evaluation_budget).essential());
         evaluation
     }
 
@@ -145,6 +150,16 @@ impl Session {
     fn run(&mut self, work: Work) {
         match work {
             Work::Evaluate(request) => self.evaluate(request.0, request.1),
+            Work::Scheme(call) => {
+                if let Some(scheme) = &mut self.scheme {
+                    scheme.run(call);
+                }
+            }
+            Work::Script(script) => {
+                if let Some(scheme) = &mut self.scheme {
+                    scheme.resume(*script);
+                }
+            }
             Work::SonicPi(thread) => {
                 if let Some(sonic_pi) = &mut self.sonic_pi {
                     sonic_pi.resume(&mut self.performance.borrow_mut(), thread);
@@ -159,11 +174,15 @@ impl Session {
             bridge.expect_program(program.source.text(), sounds);
         }
         match program.notation {
-            Notation::Scheme => {
-                let _ = (&self.pulse, crate::reader::read(&program.source));
-                self.performance.borrow_mut().conclude(evaluation, Outcome::Failed);
-            }
+            Notation::Scheme => self.evaluate_scheme(evaluation, program),
             Notation::SonicPi => self.evaluate_sonic_pi(evaluation, &program),
+        }
+    }
+
+    fn evaluate_scheme(&mut self, evaluation: Evaluation, program: Program) {
+        match self.scheme.take().map_or_else(|| Scheme::new(self.performance.clone(), self.pulse.clone()), Ok) {
+            Ok(scheme) => self.scheme.insert(scheme).evaluate(evaluation, program),
+            Err(error) => self.performance.borrow_mut().abandon(evaluation, error),
         }
     }
 
@@ -177,10 +196,7 @@ impl Session {
                 program,
                 self.options.evaluation_budget,
             ),
-            Err(error) => {
-                performance.report(error);
-                performance.conclude(evaluation, Outcome::Failed);
-            }
+            Err(error) => performance.abandon(evaluation, error),
         }
     }
 
@@ -203,6 +219,11 @@ impl Session {
     /// Whether nothing waits, either for a time or for a cue.
     pub fn is_finished(&self) -> bool {
         self.idle_for().is_none() && self.performance.borrow().scheduler.parked() == 0
+    }
+
+    /// What has been defined in Scheme so far, for completion.
+    pub fn names(&self) -> Vec<String> {
+        self.scheme.as_ref().map(Scheme::names).unwrap_or_default()
     }
 
     /// Aborts the evaluations that are under way, and says whether there were any.
@@ -251,7 +272,8 @@ impl Session {
 impl Performance {
     fn begin_next(&mut self, end: Samples) -> Option<Work> {
         let work = self.scheduler.begin_next(end)?;
-        self.call += 1;
+        self.calls += 1;
+        self.call = self.calls;
         self.evaluation = work.evaluation();
         Some(work)
     }
@@ -291,10 +313,16 @@ impl Performance {
         count
     }
 
-    /// Whether anything of this name was running.
+    /// Whether anything of this name was running. A local function's recursion is called `outer/inner`, and either
+    /// half will do.
     pub fn stop(&mut self, name: &str) -> bool {
-        let Some(named) = self.scheduler.find_recursion(name) else { return false };
-        self.cancel(|recursion, _| recursion == named) + self.scheduler.stop(named) > 0
+        let is_meant = |whole: &str| {
+            whole == name || whole.split_once('/').is_some_and(|(outer, inner)| name == outer || name == inner)
+        };
+        let meant = self.scheduler.recursions().filter(|recursion| is_meant(&recursion.name));
+        let meant: Vec<_> = meant.filter_map(|recursion| self.scheduler.find_recursion(&recursion.name)).collect();
+        let waiting = self.cancel(|recursion, _| meant.contains(&recursion));
+        waiting + meant.into_iter().map(|recursion| self.scheduler.stop(recursion)).sum::<usize>() > 0
     }
 
     /// Stops every task, and every sound from `time` on.

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use dacapo_runtime::{Clock, Cues, Metronome, Rate, RecursionId, Samples, Scheduler, Tempo, Timeline};
 
+use super::samples::SampleNames;
 use super::{Evaluation, Message, News, Options, Outcome, Work};
 use crate::dsp::Library;
 use crate::sound::Bridge;
@@ -24,8 +26,12 @@ pub(crate) struct Performance {
     pub seed: u64,
     /// The evaluation whose own code is running.
     pub evaluation: Option<Evaluation>,
-    /// Counts the tasks that have begun.
+    /// The run time of what is typed at the prompt, or of a file.
+    pub evaluation_budget: Duration,
+    /// The number of the running call. One that gave way has its number again when it goes on.
     pub call: u64,
+    pub(super) calls: u64,
+    pub(super) samples: SampleNames,
     pub sounds: Library,
     /// None if events make no sound.
     pub(super) bridge: Option<Bridge>,
@@ -33,7 +39,8 @@ pub(crate) struct Performance {
     pub(super) outbox: Timeline<Event>,
     pub(super) outlets: Vec<Box<dyn Outlet>>,
     listener: Box<dyn FnMut(Message)>,
-    is_line_open: bool,
+    /// The last character that was shown, if it did not end a line.
+    open_line: Option<char>,
     nodes: u64,
 }
 
@@ -47,20 +54,32 @@ impl Performance {
             news: None,
             seed: options.seed,
             evaluation: None,
+            evaluation_budget: options.evaluation_budget,
             call: 0,
+            calls: 0,
+            samples: SampleNames::new(options.samples.clone()),
             sounds: Library::new(options.settings.rate.0),
             bridge: None,
             errors: 0,
             outbox: Timeline::default(),
             outlets: Vec::new(),
             listener,
-            is_line_open: false,
+            open_line: None,
             nodes: 0,
         }
     }
 
     pub fn rate(&self) -> Rate {
         self.scheduler.settings().rate
+    }
+
+    /// Moves a long text's logical time on, if it has fallen so far behind that its notes would be late.
+    pub fn keep_up(&mut self) {
+        let (horizon, lookahead) = (self.scheduler.horizon(), self.scheduler.settings().lookahead);
+        if self.scheduler.clock().is_running() && self.scheduler.now() < horizon - self.rate().samples_in(lookahead / 2)
+        {
+            self.scheduler.move_on_to(horizon);
+        }
     }
 
     pub fn new_node(&mut self) -> Node {
@@ -115,13 +134,20 @@ impl Performance {
     /// Shows `text` without tracing it.
     pub fn show(&mut self, text: String) {
         if !text.is_empty() {
-            self.is_line_open = !text.ends_with('\n');
+            self.open_line = text.chars().next_back().filter(|last| *last != '\n');
             (self.listener)(Message::Print { text, from: self.evaluation });
         }
     }
 
+    /// Keeps what is shown next from running into what was shown last.
+    pub fn end_word(&mut self) {
+        if self.open_line.is_some_and(|last| !last.is_whitespace()) {
+            self.show(" ".into());
+        }
+    }
+
     pub(super) fn end_line(&mut self) {
-        if self.is_line_open {
+        if self.open_line.is_some() {
             self.show("\n".into());
         }
     }
@@ -154,6 +180,11 @@ impl Performance {
     pub fn conclude(&mut self, evaluation: Evaluation, outcome: Outcome) {
         self.end_line();
         (self.listener)(Message::Evaluated { evaluation, outcome });
+    }
+
+    pub fn abandon(&mut self, evaluation: Evaluation, error: Diagnostic) {
+        self.report(error);
+        self.conclude(evaluation, Outcome::Failed);
     }
 
     /// Hands the events up to `latest` to the outlets.

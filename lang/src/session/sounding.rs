@@ -64,7 +64,6 @@ impl Session {
     }
 }
 
-#[allow(dead_code)]
 impl Performance {
     /// Takes a `define-synth`, `define-fx`, `define-kit` or `define-dsp`, and gives its name. Whatever plays the old
     /// sound changes over at the present logical time.
@@ -96,6 +95,11 @@ impl Performance {
         } else {
             data.set(index, value);
         }
+    }
+
+    /// Whether the engine, if there is one, has got past `time`.
+    pub fn has_sounded(&self, time: Samples) -> bool {
+        self.bridge.as_ref().is_none_or(|bridge| bridge.status().frames() as i64 > time.0)
     }
 
     /// Gives the engine an order, after the events that have been made up to its time.

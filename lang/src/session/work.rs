@@ -12,6 +12,9 @@ use super::{Evaluation, Program};
 pub(crate) enum Work {
     /// Text that has yet to be read.
     Evaluate(Box<(Evaluation, Program)>),
+    Scheme(crate::scheme::Call),
+    /// The rest of a text in Scheme that gave way between two forms.
+    Script(Box<crate::scheme::Script>),
     SonicPi(Box<crate::sonic_pi::Thread>),
 }
 
@@ -20,6 +23,8 @@ impl Work {
     pub(super) fn evaluation(&self) -> Option<Evaluation> {
         match self {
             Self::Evaluate(request) => Some(request.0),
+            Self::Scheme(call) => call.evaluation(),
+            Self::Script(script) => Some(script.evaluation),
             Self::SonicPi(thread) => thread.evaluation(),
         }
     }

@@ -1,5 +1,9 @@
 //! Music theory, for every notation.
 
 pub(crate) mod chord_table;
+mod pitch;
+pub(crate) mod pitch_classes;
 pub(crate) mod scale_table;
 pub(crate) mod tuning;
+
+pub(crate) use pitch::{amplitude, frequency, pitch, pitch_named};

@@ -36,6 +36,8 @@ pub(super) struct Turn {
     pub is_essential: bool,
     is_muted: bool,
     budget: Duration,
+    /// What had been spent when the budget was given.
+    spent_before_budget: Duration,
     spent: Duration,
     spent_before_slice: Duration,
     last_reading: Duration,
@@ -55,6 +57,7 @@ impl Turn {
             is_muted,
             budget: if entry.budget == 0 { default_budget } else { Duration::from_micros(entry.budget.into()) },
             spent: Duration::from_micros(entry.spent.map_or(0, |spent| spent.get().into())),
+            spent_before_budget: Duration::ZERO,
             spent_before_slice: Duration::ZERO,
             last_reading: Duration::ZERO,
             was_paused: false,
@@ -104,7 +107,7 @@ impl<J: Job> Scheduler<J> {
         let reading = self.clock.stopwatch();
         if let Some(turn) = &mut self.turn {
             turn.charge(reading);
-            turn.budget = turn.spent.saturating_add(budget);
+            (turn.budget, turn.spent_before_budget) = (budget, turn.spent);
         }
     }
 
@@ -112,7 +115,7 @@ impl<J: Job> Scheduler<J> {
     pub fn check_in(&mut self) -> Verdict {
         let Some(turn) = &mut self.turn else { return Verdict::GoOn };
         turn.charge(self.clock.stopwatch());
-        if turn.spent > turn.budget {
+        if turn.spent - turn.spent_before_budget > turn.budget {
             if !std::mem::replace(&mut turn.has_overrun, true) {
                 self.recursions[turn.recursion].overruns += 1;
                 self.totals.overruns += 1;
@@ -143,7 +146,7 @@ impl<J: Job> Scheduler<J> {
         let Some(turn) = self.close().filter(|turn| !turn.is_stopped) else { return };
         let micros = |duration: Duration| duration.as_micros().clamp(1, u32::MAX.into()) as u32;
         let Turn { recursion, standstill, is_essential, .. } = turn;
-        let (budget, spent) = (micros(turn.budget), micros(turn.spent).try_into().ok());
+        let (budget, spent) = (micros(turn.budget), micros(turn.spent - turn.spent_before_budget).try_into().ok());
         self.recursions[recursion].pending += 1;
         self.enqueue(turn.time, Entry { job: rest, recursion, budget, standstill, is_essential, spent });
     }

@@ -1,0 +1,187 @@
+//! What built-ins can reach. Steel calls them as bare functions, so they find it in a thread-local.
+
+use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use dacapo_runtime::{Pulse, Samples, Start};
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+
+use super::call::Lineage;
+use super::data::{Answer, Val, cons, nil};
+use super::globals::Globals;
+use super::limits::Limits;
+use super::lower::Site;
+use super::natives::Routes;
+use crate::session::Performance;
+use crate::{Diagnostic, Effect, Event, EventKind, Place};
+
+pub(super) struct Context {
+    performance: Rc<RefCell<Performance>>,
+    pub pulse: Rc<Pulse>,
+    pub globals: RefCell<Globals>,
+    pub random: RefCell<Pcg64>,
+    pub limits: RefCell<Limits>,
+    /// For each compiled unit, where its body starts in the text and the sites in it.
+    pub units: RefCell<Vec<(usize, Vec<Site>)>>,
+    /// The unit and the site of the user's latest call into the library.
+    pub caller: Cell<Option<(usize, usize)>>,
+    /// The running task's error handlers, paired with its `dynamic-wind`s. Void when it has neither.
+    pub dynamic: RefCell<Val>,
+    pub lineage: RefCell<Option<Rc<Lineage>>>,
+    /// The address of a procedure that is about to be scheduled, and the name for its recursion.
+    pub naming: RefCell<Option<(usize, Val)>>,
+    /// Why the code has just left Steel, with its continuation.
+    pub request: RefCell<Option<(Request, Val)>>,
+    /// The error that Steel is unwinding for.
+    pub fault: RefCell<Option<Fault>>,
+    /// Set by a built-in whose error is not about its own arguments.
+    pub fault_kind: RefCell<Option<FaultKind>>,
+    pub routes: RefCell<Routes>,
+    /// The innermost `with-fx` around the running code.
+    pub effect: RefCell<Option<Arc<Effect>>>,
+    /// A macro is running, which can neither wait nor give way.
+    pub is_expanding: Cell<bool>,
+}
+
+pub(super) enum Request {
+    Wait(Wait),
+    Compile(Val),
+}
+
+pub(super) enum Wait {
+    Until(Start),
+    ForCue(Arc<str>),
+    /// Until the tasks that are due have run.
+    ForOthers,
+}
+
+pub(super) struct Fault {
+    pub diagnostic: Diagnostic,
+    pub kind: FaultKind,
+}
+
+pub(super) enum FaultKind {
+    /// From the built-in of this name.
+    BuiltIn(&'static str),
+    /// From `error`, with its irritants.
+    Raised(Val),
+    /// No handler sees these two.
+    Overrun,
+    Limit,
+}
+
+impl From<Diagnostic> for Fault {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { diagnostic, kind: FaultKind::BuiltIn("") }
+    }
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Rc<Context>>> = const { RefCell::new(None) };
+}
+
+#[inline]
+pub(super) fn with_context<T>(act: impl FnOnce(&Context) -> T) -> T {
+    CURRENT.with_borrow(|current| act(current.as_deref().expect("Scheme runs only inside its context")))
+}
+
+impl Context {
+    pub fn new(performance: Rc<RefCell<Performance>>, pulse: Rc<Pulse>) -> Rc<Self> {
+        let random = RefCell::new(Pcg64::seed_from_u64(performance.borrow().seed));
+        Rc::new(Self {
+            performance,
+            pulse,
+            random,
+            globals: RefCell::default(),
+            limits: RefCell::default(),
+            units: RefCell::default(),
+            caller: Cell::default(),
+            dynamic: RefCell::new(Val::Void),
+            lineage: RefCell::default(),
+            naming: RefCell::default(),
+            request: RefCell::default(),
+            fault: RefCell::default(),
+            fault_kind: RefCell::default(),
+            routes: RefCell::default(),
+            effect: RefCell::default(),
+            is_expanding: Cell::default(),
+        })
+    }
+
+    /// Makes this the context of the thread's built-ins. A thread may hold several sessions.
+    #[inline]
+    pub fn enter(self: &Rc<Self>) {
+        if !self.is_current() {
+            CURRENT.set(Some(self.clone()));
+        }
+    }
+
+    pub fn leave(self: &Rc<Self>) {
+        if self.is_current() {
+            CURRENT.take();
+        }
+    }
+
+    fn is_current(self: &Rc<Self>) -> bool {
+        CURRENT.with_borrow(|current| current.as_ref().is_some_and(|current| Rc::ptr_eq(current, self)))
+    }
+
+    pub fn performance(&self) -> Ref<'_, Performance> {
+        self.performance.borrow()
+    }
+
+    pub fn perform(&self) -> RefMut<'_, Performance> {
+        self.performance.borrow_mut()
+    }
+
+    pub fn now(&self) -> Samples {
+        self.performance().scheduler.now()
+    }
+
+    /// An event that the running built-in makes, to be filled in and emitted.
+    pub fn event(&self, kind: EventKind, name: impl Into<Arc<str>>, time: Samples) -> Event {
+        Event { place: self.callers_place(), ..Event::new(kind, name, time, self.performance().rate()) }
+    }
+
+    pub fn emit(&self, event: Event) -> Answer<()> {
+        self.perform().emit(event)
+    }
+
+    /// An error for the running built-in to return.
+    pub fn fail_with(&self, kind: FaultKind, error: Diagnostic) -> Diagnostic {
+        self.fault_kind.replace(Some(kind));
+        error
+    }
+
+    pub fn is_a_sound(&self, name: &str) -> bool {
+        self.performance().sounds.get(name).is_some()
+    }
+
+    /// The name that the user defined `procedure` as.
+    pub fn name_of(&self, procedure: &Val) -> Option<Arc<str>> {
+        let globals = self.globals.borrow();
+        globals.defined_as(procedure).map(|id| globals[id].name.clone())
+    }
+
+    /// `path` as it is, unless there is such a file beside the one that holds the calling code.
+    pub fn find_file(&self, path: &Path) -> PathBuf {
+        let beside = self.callers_place().map(|place| Path::new(place.source().name()).with_file_name(path));
+        beside.filter(|beside| beside.exists()).unwrap_or_else(|| path.into())
+    }
+
+    pub fn dynamic_state(&self) -> Val {
+        match &*self.dynamic.borrow() {
+            Val::Void => cons(nil(), nil()),
+            state => state.clone(),
+        }
+    }
+
+    /// The user's code that called the built-in that is running.
+    pub fn callers_place(&self) -> Option<Place> {
+        let (unit, site) = self.caller.get()?;
+        Some(self.units.borrow().get(unit)?.1.get(site)?.place.clone())
+    }
+}

@@ -1,0 +1,105 @@
+//! The values that Steel carries for us without looking inside.
+
+use std::cell::{Cell, Ref, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use dacapo_audio::DataBlock;
+use dacapo_runtime::{Metronome, Samples, WallTime};
+use steel::gc::Gc;
+use steel::rvals::{Custom, as_underlying_type, as_underlying_type_mut};
+
+use super::Val;
+use crate::reader::Datum;
+use crate::scheme::globals::Origin;
+use crate::{Diagnostic, Effect, Node};
+
+pub(crate) enum Object {
+    Pair(Val, Val),
+    Vector(Vec<Val>),
+    /// Its first field is its type.
+    Record(Vec<Val>),
+    /// Keys and values, by the key's written form.
+    Table(BTreeMap<String, (Val, Val)>),
+    /// An error that a handler has caught, and what was passed to `error`.
+    Condition(Diagnostic, Val),
+    /// Code with its places, on its way to `eval`.
+    Form(Box<Datum>),
+    /// What a compiled `define` records when it runs.
+    Origin(Rc<Origin>),
+    Metro(Box<Metro>),
+    WallTime(Box<WallTime>),
+    /// A synth or an effect. It stands for the name, so it follows a redefinition.
+    Sound(Arc<str>),
+    /// A voice that has been started, and the name of its sound.
+    Node(Node, Arc<str>),
+    Effect(Arc<Effect>),
+    Data(Box<Data>),
+}
+
+/// Numbers that are shared with a kernel.
+pub(crate) struct Data {
+    pub block: DataBlock,
+    /// The last write to each index, which the block shows only once the sound has reached its time.
+    pub written: BTreeMap<usize, (Samples, f64)>,
+}
+
+pub(crate) struct Metro {
+    /// `None` for `*metro*`, which is the metronome that all notations share.
+    pub own: Option<Metronome>,
+    pub cycle: Val,
+    pub cycle_mark: Val,
+}
+
+impl Custom for Object {}
+
+impl From<Object> for Val {
+    fn from(object: Object) -> Self {
+        Self::Custom(Gc::new_mut(Box::new(object)))
+    }
+}
+
+#[inline]
+pub(crate) fn object(value: &Val) -> Option<Ref<'_, Object>> {
+    let Val::Custom(cell) = value else { return None };
+    Ref::filter_map(cell.borrow(), |inner| as_underlying_type(&**inner)).ok()
+}
+
+/// Changes an object in place. `edit` must not look at any value, since that may be this very object.
+pub(crate) fn change<T>(value: &Val, edit: impl FnOnce(&mut Object) -> Option<T>) -> Option<T> {
+    let Val::Custom(cell) = value else { return None };
+    edit(as_underlying_type_mut(&mut **cell.borrow_mut())?)
+}
+
+const DEEPEST_FREEING: u32 = 64;
+
+thread_local! {
+    static FREEING_DEPTH: Cell<u32> = const { Cell::new(0) };
+    static LEFT_TO_FREE: RefCell<Vec<Val>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A long list would overflow the stack if each pair freed the next, so deep parts are freed from a pile instead.
+impl Drop for Object {
+    fn drop(&mut self) {
+        let depth = FREEING_DEPTH.replace(FREEING_DEPTH.get() + 1);
+        let free = |part: &mut Val| {
+            let part = std::mem::replace(part, Val::Void);
+            if depth >= DEEPEST_FREEING {
+                let _ = LEFT_TO_FREE.try_with(|pile| pile.borrow_mut().push(part));
+            }
+        };
+        match self {
+            Self::Pair(head, tail) => [head, tail].into_iter().for_each(free),
+            Self::Vector(items) | Self::Record(items) => items.iter_mut().for_each(free),
+            Self::Table(entries) => entries.values_mut().flat_map(|(key, value)| [key, value]).for_each(free),
+            _ => {}
+        }
+        if depth == 0 {
+            while let Ok(Some(part)) = LEFT_TO_FREE.try_with(|pile| pile.borrow_mut().pop()) {
+                drop(part);
+            }
+        }
+        FREEING_DEPTH.set(depth);
+    }
+}

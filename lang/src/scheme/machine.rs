@@ -1,0 +1,324 @@
+//! Steel's compiler and virtual machine, and the only file that talks to its engine.
+//!
+//! Forms are compiled one at a time, never through `Engine::run`, which recycles slots. Steel keeps all that it has
+//! compiled for good, so a form that it has seen before is not compiled again.
+
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+
+use steel::SteelErr;
+use steel::steel_vm::engine::Engine;
+
+use super::context::{Context, Fault, FaultKind, Request, Wait};
+use super::data::{Answer, Object, Val, is_nil, list, split};
+use super::expand::{Expander, Macros, TopLevel};
+use super::globals::{GlobalId, Owner};
+use super::ir::{Expr, Variable};
+use super::library::{Item, library};
+use super::lower::{Literals, UNIT, lower, slot};
+use super::{explain, natives};
+use crate::reader::Datum;
+use crate::{Diagnostic, Place};
+
+/// Calls with up to this many arguments need no list.
+const MOST_DIRECT_ARGUMENTS: usize = 8;
+
+pub(super) enum Ending {
+    Returned(Val),
+    /// With the continuation that goes on.
+    Waits(Wait, Val),
+    Failed(Fault),
+}
+
+impl Ending {
+    /// The call has only given way, and will go on.
+    pub fn is_interim(&self) -> bool {
+        matches!(self, Self::Waits(Wait::ForOthers, _))
+    }
+}
+
+/// A top-level form.
+pub(super) enum Compiled {
+    /// A procedure that runs it, and the globals that it uses.
+    Run { thunk: Val, uses: Vec<GlobalId> },
+    /// The forms of a `begin`.
+    Forms(Vec<Datum>),
+}
+
+pub(super) struct Machine {
+    engine: Engine,
+    context: Rc<Context>,
+    pub macros: Macros,
+    /// Globals below this number have their slots.
+    linked: usize,
+    /// Library definitions that have yet to be run, and user's names that have yet to take a built-in's value.
+    unloaded: Vec<&'static Datum>,
+    inheriting: Vec<(GlobalId, GlobalId)>,
+    is_loading: bool,
+    compiled: HashMap<String, (usize, Val)>,
+    /// Steel resumes a continuation, and checks arguments, only from inside a procedure of its own. The one at
+    /// index n passes on n arguments, and the last a list of them.
+    trampolines: Vec<Val>,
+    /// Calling this empties Steel's stack and returns to Rust.
+    exit: Val,
+    arguments: Vec<Val>,
+}
+
+impl Machine {
+    pub fn new(context: Rc<Context>) -> Answer<Self> {
+        let mut machine = Self {
+            engine: Engine::new_raw_no_kernel(),
+            context,
+            macros: Macros::new(),
+            linked: 0,
+            unloaded: Vec::new(),
+            inheriting: Vec::new(),
+            is_loading: false,
+            compiled: HashMap::new(),
+            trampolines: Vec::new(),
+            exit: Val::Void,
+            arguments: Vec::new(),
+        };
+        let steel = steel::steel_vm::primitives::prelude();
+        let [call_cc, apply] = [("%call/cc", "call/cc"), ("%apply", "apply")].map(|(ours, theirs)| {
+            let id = machine.global(Owner::Library, ours);
+            machine.give_slots();
+            machine.store(id, steel.get(theirs.into()));
+            slot(id)
+        });
+        let direct =
+            (0..=MOST_DIRECT_ARGUMENTS).map(|count| (0..count).map(|at| format!(" a{at}")).collect::<String>());
+        let text: String = direct.map(|args| format!("(lambda (f{args}) (f{args}))")).collect();
+        let capture = format!("(lambda (f) (f ({call_cc} (lambda (k) k))))");
+        machine.trampolines = machine.run_text(format!("{text} (lambda (f rest) ({apply} f rest)) {capture}"))?;
+        let capture = machine.trampolines.pop().unwrap_or(Val::Void);
+        let identity = Val::FuncV(|args| Ok(args[0].clone()));
+        machine.exit = machine.call(capture, &[identity]).map_err(|fault| fault.diagnostic)?;
+        for (name, value) in [("%exit", machine.exit.clone()), ("%void", Val::Void), ("%depth", natives::depth())] {
+            let id = machine.global(Owner::Library, name);
+            machine.give_slots();
+            machine.store(id, value);
+        }
+        Ok(machine)
+    }
+
+    pub fn global(&self, owner: Owner, name: &str) -> GlobalId {
+        self.context.globals.borrow_mut().find_or_add(owner, name)
+    }
+
+    pub fn store(&mut self, id: GlobalId, value: Val) {
+        self.engine.update_value(&slot(id), value.clone());
+        self.context.globals.borrow_mut()[id].value = Some(value);
+    }
+
+    fn give_slots(&mut self) {
+        while self.linked < self.context.globals.borrow().len() {
+            let id = GlobalId(self.linked);
+            self.linked += 1;
+            self.engine.register_value(&slot(id), Val::Void);
+            let (owner, name) = {
+                let global = &self.context.globals.borrow()[id];
+                (global.owner, global.name.clone())
+            };
+            match library().find(owner, &name) {
+                Some(Item::Native(native)) => self.store(id, Val::FuncV(native.call)),
+                Some(Item::Pitch(pitch)) => self.store(id, super::data::integer(pitch)),
+                Some(Item::Definition(form)) if owner == Owner::Library => self.unloaded.push(form),
+                Some(Item::Definition(_)) => self.inheriting.push((id, self.global(Owner::Library, &name))),
+                None if self.context.is_a_sound(&name) => self.store(id, Object::Sound(name).into()),
+                _ => {}
+            }
+        }
+    }
+
+    /// Gives every global that has been named its slot, and its value if it is built in.
+    pub fn link(&mut self) -> Answer<()> {
+        self.give_slots();
+        if std::mem::replace(&mut self.is_loading, true) {
+            return Ok(());
+        }
+        let loaded = self.load_the_prelude();
+        self.is_loading = false;
+        loaded?;
+        for (user, built_in) in std::mem::take(&mut self.inheriting) {
+            let value = self.context.globals.borrow()[built_in].value.clone();
+            self.store(user, value.unwrap_or(Val::Void));
+        }
+        Ok(())
+    }
+
+    /// Procedures come first, since computing a value may call any of them. Values come as the prelude has them.
+    fn load_the_prelude(&mut self) -> Answer<()> {
+        let mut thunks = Vec::new();
+        while let Some(form) = self.unloaded.pop() {
+            if let Compiled::Run { thunk, .. } = self.compile_form(form, Owner::Library)? {
+                thunks.push((form, thunk));
+            }
+        }
+        let is_value = |form: &Datum| form.as_list().is_some_and(|parts| parts[1].as_symbol().is_some());
+        thunks.sort_by_key(|(form, _)| (is_value(form), std::ptr::from_ref(*form)));
+        thunks.into_iter().try_for_each(|(form, thunk)| self.call_at_once(thunk, Vec::new(), &form.place).map(drop))
+    }
+
+    pub fn compile_form(&mut self, form: &Datum, owner: Owner) -> Answer<Compiled> {
+        let mut expander = Expander::new(self, None);
+        let (expanded, variables) = (expander.top_level(form, owner)?, expander.variables);
+        Ok(match expanded {
+            TopLevel::Run(expr) => {
+                Compiled::Run { uses: expr.globals(), thunk: self.compile(&expr, &variables, form, Literals::Inline)? }
+            }
+            TopLevel::Forms(forms) => Compiled::Forms(forms),
+        })
+    }
+
+    /// For `eval`: a procedure that runs `code`, or a list of forms to take in turn.
+    fn compile_value(&mut self, code: &Val, place: &Place) -> Answer {
+        let mut expander = Expander::new(self, None);
+        let form = expander.code_of(code, place)?;
+        match (expander.top_level(&form, Owner::User)?, expander.variables) {
+            (TopLevel::Run(expr), variables) => self.compile(&expr, &variables, &form, Literals::Apart),
+            (TopLevel::Forms(forms), _) => Ok(list(forms.into_iter().map(|form| Object::Form(form.into()).into()))),
+        }
+    }
+
+    pub fn compile(&mut self, expr: &Expr, variables: &[Variable], form: &Datum, literals: Literals) -> Answer {
+        self.link()?;
+        let lowered = lower(expr, variables, &mut self.context.globals.borrow_mut(), literals);
+        self.link()?;
+        // Forms that share code share their places too, so only versions of the same form may.
+        let identity = match expr {
+            Expr::Define(_) => String::new(),
+            _ if literals == Literals::Apart => form.place.text().into(),
+            _ => form.to_string(),
+        };
+        let key = format!("{}{identity}{}", form.place.source().name(), lowered.text);
+        let (sites, mut units) = ((lowered.body_start, lowered.sites), self.context.units.borrow_mut());
+        let factory = match self.compiled.get(&key) {
+            Some((unit, factory)) => {
+                units[*unit] = sites;
+                drop(units);
+                factory.clone()
+            }
+            None => {
+                let unit = units.len();
+                units.push(sites);
+                drop(units);
+                let text = lowered.text.replace(UNIT, &format!("{unit:>width$}", width = UNIT.len()));
+                let factory = self.run_text(format!("{text};{unit}")).map_err(|error| error.at(&form.place))?.pop();
+                self.compiled.entry(key).or_insert((unit, factory.unwrap_or(Val::Void))).1.clone()
+            }
+        };
+        self.call(factory, &lowered.constants).map_err(|fault| fault.diagnostic.at(&form.place))
+    }
+
+    fn run_text(&mut self, text: String) -> Answer<Vec<Val>> {
+        let engine = &mut self.engine;
+        let run = || {
+            let program = engine.emit_raw_program_no_path(text)?;
+            let executable = engine.raw_program_to_executable(program)?;
+            engine.run_executable(&executable)
+        };
+        let cause = match catch_unwind(AssertUnwindSafe(run)) {
+            Ok(Ok(values)) => return Ok(values.into_iter().filter(|value| matches!(value, Val::Closure(_))).collect()),
+            Ok(Err(error)) => error.to_string(),
+            Err(_) => "the compiler gave up".into(),
+        };
+        Err(Diagnostic::error(format!("cannot compile this form: {cause}")))
+    }
+
+    /// Runs code that may neither wait nor give way, in the midst of something else.
+    pub fn call_at_once(&mut self, procedure: Val, args: Vec<Val>, place: &Place) -> Answer {
+        let context = self.context.clone();
+        let (dynamic, was_expanding) = (context.dynamic.replace(Val::Void), context.is_expanding.replace(true));
+        let caller = context.caller.take();
+        if !was_expanding {
+            context.limits.borrow_mut().macro_began = context.performance().scheduler.clock().stopwatch();
+        }
+        let ending = self.run(procedure, &args, place);
+        context.dynamic.replace(dynamic);
+        context.is_expanding.set(was_expanding);
+        context.caller.set(caller);
+        match ending {
+            Ending::Returned(value) => Ok(value),
+            Ending::Waits(..) => Err(Diagnostic::error("a macro cannot wait while it expands").at(place)),
+            Ending::Failed(fault) => Err(fault.diagnostic.at(place)),
+        }
+    }
+
+    /// Calls a procedure or a continuation, and sees to its `eval`s and its handlers until it ends or waits.
+    /// `place` stands in where code has none.
+    pub fn run(&mut self, procedure: Val, args: &[Val], place: &Place) -> Ending {
+        let mut result = self.call(procedure, args);
+        loop {
+            result = match (result, self.context.request.take()) {
+                (Ok(value), None) => return Ending::Returned(value),
+                (Ok(_), Some((Request::Wait(wait), rest))) => return Ending::Waits(wait, rest),
+                (Ok(_), Some((Request::Compile(code), rest))) => {
+                    let place = self.context.callers_place().unwrap_or_else(|| place.clone());
+                    self.compile_value(&code, &place).map_err(Fault::from).and_then(|unit| self.call(rest, &[unit]))
+                }
+                (Err(fault), _) => {
+                    let has_handlers = split(&self.context.dynamic.borrow()).is_some_and(|state| !is_nil(&state.0));
+                    let irritants = match fault.kind {
+                        FaultKind::Raised(irritants) if has_handlers => irritants,
+                        FaultKind::BuiltIn(_) if has_handlers => super::data::nil(),
+                        _ => return Ending::Failed(fault),
+                    };
+                    let condition = Object::Condition(fault.diagnostic, irritants).into();
+                    self.value_of(self.global(Owner::Library, "raise"))
+                        .map_err(Fault::from)
+                        .and_then(|raise| self.call(raise, &[condition]))
+                }
+            };
+        }
+    }
+
+    pub fn value_of(&mut self, id: GlobalId) -> Answer {
+        if let Some(value) = &self.context.globals.borrow()[id].value {
+            return Ok(value.clone());
+        }
+        self.link()?;
+        let globals = self.context.globals.borrow();
+        globals[id].value.clone().ok_or_else(|| explain::undefined(&globals, id))
+    }
+
+    fn call(&mut self, procedure: Val, args: &[Val]) -> Result<Val, Fault> {
+        self.arguments.push(procedure);
+        if args.len() <= MOST_DIRECT_ARGUMENTS {
+            self.arguments.extend_from_slice(args);
+        } else {
+            self.arguments.push(Val::ListV(args.iter().cloned().collect()));
+        }
+        let Some(trampoline) = self.trampolines.get(args.len().min(MOST_DIRECT_ARGUMENTS + 1)).cloned() else {
+            return Err(Diagnostic::error("Steel did not start").into());
+        };
+        let (engine, arguments) = (&mut self.engine, &mut self.arguments);
+        let result =
+            catch_unwind(AssertUnwindSafe(|| engine.call_function_with_args_from_mut_slice(trampoline, arguments)));
+        self.arguments.clear();
+        match result {
+            Ok(result) => result.map_err(|error| explain::fault(&self.context, &error, self.place_of(&error))),
+            Err(_) => {
+                let _ = self
+                    .engine
+                    .call_function_with_args(self.trampolines[1].clone(), vec![self.exit.clone(), Val::Void]);
+                let diagnostic = Diagnostic::error("the interpreter failed here, through a fault of its own");
+                Err(Fault {
+                    diagnostic: self.context.callers_place().iter().fold(diagnostic, Diagnostic::at),
+                    kind: FaultKind::Limit,
+                })
+            }
+        }
+    }
+
+    /// The innermost site around the instruction that failed.
+    fn place_of(&self, error: &SteelErr) -> Option<Place> {
+        let span = error.span()?;
+        let text = self.engine.get_source(&span.source_id()?)?;
+        let units = self.context.units.borrow();
+        let (body_start, sites) = units.get(text.rsplit_once(';')?.1.parse::<usize>().ok()?)?;
+        let offset = (span.start as usize).checked_sub(*body_start)?;
+        sites.iter().rfind(|site| site.text.contains(&offset)).map(|site| site.place.clone())
+    }
+}

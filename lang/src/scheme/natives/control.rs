@@ -1,0 +1,94 @@
+//! Equality, errors, and what the prelude builds continuations, waiting and loading from.
+
+use std::path::Path;
+
+use super::arguments::{name, text, truth};
+use super::natives;
+use super::time::start;
+use crate::reader::read;
+use crate::scheme::context::{Context, FaultKind, Request, Wait};
+use crate::scheme::data::{
+    Answer, Object, Val, brief, display, expected, is_equal, is_procedure, is_same, items, list, nil, object, string,
+    write,
+};
+use crate::scheme::globals::Owner;
+use crate::scheme::is_built_in;
+use crate::{Diagnostic, Source};
+
+/// Extempore's libraries whose contents are built in here.
+const BUILT_IN_LIBRARIES: &[&str] = &["libs/core/pc_ivl.xtm"];
+
+natives! {
+    "(eq? a b)" "Whether they are the same object, or equal numbers, characters or symbols." "(eq? 'a 'a) ; => #t"
+    => |a| truth(is_same(&a[0], &a[1]));
+    "(eqv? a b)" "As `eq?`." "(eqv? 2 2.0) ; => #f" => |a| truth(is_same(&a[0], &a[1]));
+    "(equal? a b)" "Whether they have the same contents." "(equal? '(1 2) (list 1 2)) ; => #t"
+    => |a| truth(is_equal(&a[0], &a[1]));
+    "(not value)" "Whether it is `#f`." "(not 0) ; => #f" => |a| truth(matches!(a[0], Val::BoolV(false)));
+    "(boolean? value)" "Whether it is `#t` or `#f`." "(boolean? #f) ; => #t" => |a| truth(matches!(a[0], Val::BoolV(_)));
+    "(procedure? value)" "Whether it can be called." "(procedure? car) ; => #t" => |a| truth(is_procedure(&a[0]));
+    "(void value …)" "The value that means nothing, and that the prompt does not show." "(void)" => |_| Ok(Val::Void);
+    "(defined? name)" "Whether a global has this name." "(defined? 'schedule) ; => #t" => |context, a| {
+        let (name, globals) = (name(&a[0])?, context.globals.borrow());
+        let is_users = globals.find(Owner::User, name).is_some_and(|id| globals[id].value.is_some());
+        truth(is_users || is_built_in(name) || context.is_a_sound(name))
+    };
+    "(error message irritant …)" "Raises an error."
+    "(guard (e (#t (error-object-message e))) (error \"too high:\" 130)) ; => \"too high: 130\"" => |context, a| {
+        let words: Vec<_> = [display(&a[0])].into_iter().chain(a[1..].iter().map(write)).collect();
+        Err(context.fail_with(FaultKind::Raised(list(a[1..].to_vec())), Diagnostic::error(words.join(" "))))
+    };
+    "(error-object? value)" "Whether it is an error that a handler has caught." "(error-object? 3) ; => #f"
+    => |a| truth(condition(&a[0]).is_ok());
+    "(error-object-message error)" "The whole message of an error."
+    "(with-handler error-object-message (/ 1 0)) ; => \"/ cannot divide by zero\""
+    => |a| Ok(string(condition(&a[0])?.0.message()));
+    "(error-object-irritants error)" "What `error` was given after its message."
+    "(with-handler error-object-irritants (error \"too high:\" 130)) ; => (130)" => |a| Ok(condition(&a[0])?.1);
+    "(%raise value)" "Ends the task with what nobody has caught." => |context, a| {
+        let uncaught = || Diagnostic::error(format!("{} was raised, and nothing caught it", brief(&a[0])));
+        Err(context.fail_with(FaultKind::Raised(nil()), condition(&a[0]).map_or_else(|_| uncaught(), |(error, _)| error)))
+    };
+    "(%dynamic)" "The running task's handlers, paired with its winds." => |context, _| Ok(context.dynamic_state());
+    "(%dynamic! state)" "" => |context, a| {
+        context.dynamic.replace(a[0].clone());
+        Ok(Val::Void)
+    };
+    "(%continuation? value)" "Whether it is one of Steel's own, which users never see."
+    => |a| truth(matches!(a[0], Val::ContinuationFunction(_)));
+    "(%request continuation what subject)" "Says why the code is about to leave Steel." => |context, a| {
+        let request = match name(&a[1])? {
+            "until" => Request::Wait(Wait::Until(start(&a[2])?)),
+            "cue" => Request::Wait(Wait::ForCue(name(&a[2])?.into())),
+            "compile" => Request::Compile(a[2].clone()),
+            _ => Request::Wait(Wait::ForOthers),
+        };
+        context.request.replace(Some((request, a[0].clone())));
+        Ok(Val::Void)
+    };
+    "(%spread arguments)" "One of Steel's lists, from single arguments and a last list." => |a| {
+        let mut arguments = items(&a[0])?;
+        let last = arguments.pop().map_or(Ok(Vec::new()), |last| items(&last))?;
+        Ok(Val::ListV(arguments.into_iter().chain(last).collect()))
+    };
+    "(%read-file path)" "The forms of a file, for `eval`." => |context, a| read_file(context, text(&a[0])?);
+}
+
+fn condition(value: &Val) -> Answer<(Diagnostic, Val)> {
+    match object(value).as_deref() {
+        Some(Object::Condition(error, irritants)) => Ok((error.clone(), irritants.clone())),
+        _ => Err(expected("an error", value)),
+    }
+}
+
+fn read_file(context: &Context, path: &str) -> Answer {
+    let found = context.find_file(Path::new(path));
+    if !found.exists() && BUILT_IN_LIBRARIES.contains(&path) {
+        return Ok(nil());
+    }
+    Ok(list(
+        read(&Source::read(&found).map_err(|error| Diagnostic::error(error.message()))?)?
+            .into_iter()
+            .map(|form| Object::Form(form.into()).into()),
+    ))
+}

@@ -1,0 +1,98 @@
+//! The way from Scheme to the DSP language: definitions of sounds, and Impromptu's code nodes with their data.
+
+use dacapo_audio::DataBlock;
+
+use super::arguments::{count, count_value, finite, index, name};
+use super::natives;
+use crate::Diagnostic;
+use crate::dsp::OuterValue;
+use crate::reader::{Datum, Kind};
+use crate::scheme::context::Context;
+use crate::scheme::data::{
+    Answer, Data, Object, Val, bounded, change, expected, is_procedure, items, list, object, symbol, to_f64,
+};
+use crate::scheme::globals::Owner;
+
+const BYTES_IN_A_NUMBER: usize = 8;
+
+natives! {
+    "(%define-sound form)" "Gives what the sound's name is to stand for." => |context, a| {
+        let form = object(&a[0]);
+        let Some(Object::Form(form)) = form.as_deref() else { return Err(expected("a definition", &a[0])) };
+        let name = context.perform().define_sound(form, &|name: &str| outer_value(context, name))?;
+        Ok(users_global(context, &name).filter(is_procedure).unwrap_or(Object::Sound(name).into()))
+    };
+    "(sounds)" "The names of all synths and effects." "(pair? (memq 'beep (sounds))) ; => #t"
+    => |context, _| Ok(list(context.performance().sounds.sounds().map(|sound| symbol(sound.name())).collect::<Vec<_>>()));
+    "(au:code:load node name kernel data)"
+    "Compiles a `(lambda (sample time channel data) …)` that was defined under a name, and runs the output through it. \
+     Loading into the same node again replaces it without a click."
+    "(define (halve sample time channel data) (* sample 0.5))\n\
+     (au:code:load au-code-node \"halve\" halve (objc:data:make 8))" => |context, a| {
+        let (slot, lambda, data) = (crate::scheme::data::display(&a[0]), source_of(context, &a[2])?, data(&a[3])?);
+        context.perform().load_code(&slot, name(&a[1])?, &lambda, &data, &|name: &str| outer_value(context, name))?;
+        Ok(Val::Void)
+    };
+    "(objc:data:make bytes)" "A block of zeros that Scheme and a kernel share. A number takes 8 bytes."
+    "(objc:data:size (objc:data:make 24)) ; => 24"
+    => |a| {
+        let block = DataBlock::new(bounded(count(&a[0])?.div_ceil(BYTES_IN_A_NUMBER))?);
+        Ok(Object::Data(Box::new(Data { block, written: Default::default() })).into())
+    };
+    "(objc:data:size data)" "A block's size in bytes." "(objc:data:size (objc:data:make 8)) ; => 8"
+    => |a| Ok(count_value(data(&a[0])?.len() * BYTES_IN_A_NUMBER));
+    "(f64g data index)" "Reads a number of a block." "(f64g (objc:data:make 8) 0) ; => 0.0" => |context, a| {
+        let block = data(&a[0])?;
+        let at = index(&a[1], block.len())?;
+        let written = edit_data(&a[0], |data| data.written.get(&at).copied()).flatten();
+        let waiting = written.filter(|(time, _)| !context.performance().has_sounded(*time));
+        Ok(Val::NumV(waiting.map(|(_, number)| number).or(block.get(at)).unwrap_or_default()))
+    };
+    "(f64s data index number)" "Writes a number into a block. A kernel sees it from `(now)` on."
+    "(define data (objc:data:make 8))\n(f64s data 0 0.5)\n(f64g data 0) ; => 0.5" => |context, a| {
+        let block = data(&a[0])?;
+        let (at, number) = (index(&a[1], block.len())?, finite(&a[2])?);
+        context.perform().write_data(&block, at, number);
+        edit_data(&a[0], |data| data.written.insert(at, (context.now(), number)));
+        Ok(a[2].clone())
+    };
+}
+
+fn data(value: &Val) -> Answer<DataBlock> {
+    edit_data(value, |data| data.block.clone()).ok_or_else(|| expected("a block from objc:data:make", value))
+}
+
+fn edit_data<T>(value: &Val, edit: impl FnOnce(&mut Data) -> T) -> Option<T> {
+    change(value, |it| if let Object::Data(data) = it { Some(edit(data)) } else { None })
+}
+
+fn users_global(context: &Context, name: &str) -> Option<Val> {
+    let globals = context.globals.borrow();
+    globals[globals.find(Owner::User, name)?].value.clone()
+}
+
+fn outer_value(context: &Context, name: &str) -> Option<OuterValue> {
+    let value = users_global(context, name)?;
+    let parts = match object(&value).as_deref() {
+        Some(Object::Vector(items)) => items.clone(),
+        Some(_) => items(&value).ok()?,
+        None => return to_f64(&value).ok().map(OuterValue::Number),
+    };
+    parts.iter().map(|part| to_f64(part).ok()).collect::<Option<_>>().map(OuterValue::Numbers)
+}
+
+/// The `lambda` that a procedure was defined as.
+fn source_of(context: &Context, procedure: &Val) -> Answer<Datum> {
+    let globals = context.globals.borrow();
+    let origin = globals.defined_as(procedure).and_then(|id| globals[id].origin.clone());
+    let lambda = origin.and_then(|origin| match origin.source.as_list()? {
+        [_, target, value] if target.as_symbol().is_some() => (value.head() == Some("lambda")).then(|| value.clone()),
+        [_, Datum { kind: Kind::List(target), place }, body @ ..] => {
+            let head = [Datum::symbol("lambda", place), Datum::list(&target[1..], place)];
+            Some(Datum::list([&head, body].concat(), &origin.source.place))
+        }
+        _ => None,
+    });
+    let help = "Write (define name (lambda (sample time channel data) …)), and pass the name.";
+    lambda.ok_or_else(|| Diagnostic::error("cannot find the text of this kernel").with_help(help))
+}

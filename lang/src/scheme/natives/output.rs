@@ -1,0 +1,63 @@
+//! Printing and logging.
+
+use super::arguments::text;
+use super::natives;
+use super::text::checked;
+use crate::Diagnostic;
+use crate::scheme::context::{Context, FaultKind};
+use crate::scheme::data::{Answer, Val, display, nil, string, write};
+
+natives! {
+    "(println value …)" "Prints the values as they would be typed, with spaces between, and ends the line."
+    "(println \"pitch\" 60)" => |context, a| print(context, spaced(a, write) + "\n");
+    "(print value …)" "Prints the values with spaces between, strings bare. The line stays open until the task ends."
+    "(print \"pitch\" 60)" => |context, a| {
+        if a.len() > 1 {
+            context.perform().end_word();
+        }
+        print(context, spaced(a, display))
+    };
+    "(display value)" "Prints a value, a string bare." "(display \"pitch\")" => |context, a| print(context, display(&a[0]));
+    "(write value)" "Prints a value as it would be typed." "(write \"pitch\")" => |context, a| print(context, write(&a[0]));
+    "(newline)" "Ends the line." "(newline)" => |context, _| print(context, "\n".into());
+    "(format template value …)"
+    "A string: `~a` stands for a value as `display` prints it, `~s` for one as `write` does, and `~%` ends a line."
+    "(format \"~a is ~s\" 'c4 60) ; => \"c4 is 60\"" => |context, a| match a {
+        [Val::BoolV(true), rest @ ..] if !rest.is_empty() => print(context, format(rest)?),
+        [Val::BoolV(false), rest @ ..] if !rest.is_empty() => format(rest).map(string),
+        _ => format(a).map(string),
+    };
+    "(printf template value …)" "Prints what `format` makes." "(printf \"bar ~a~%\" 1)" => |context, a| print(context, format(a)?);
+    "(log-info value …)" "Prints the values on a line, strings bare." "(log-info \"bar\" 1)"
+    => |context, a| print(context, spaced(a, display) + "\n");
+    "(log-warn value …)" "Prints the values on a line, as a warning." "(log-warn \"too loud\")"
+    => |context, a| print(context, format!("warning: {}\n", spaced(a, display)));
+    "(log-error value …)" "Raises an error whose message is the values."
+    "(with-handler error-object-message (log-error \"no bar\" 5)) ; => \"no bar 5\""
+    => |context, a| Err(context.fail_with(FaultKind::Raised(nil()), Diagnostic::error(spaced(a, display))));
+}
+
+fn spaced(values: &[Val], show: fn(&Val) -> String) -> String {
+    values.iter().map(show).collect::<Vec<_>>().join(" ")
+}
+
+fn print(context: &Context, text: String) -> Answer {
+    context.perform().print(text).map(|()| Val::Void)
+}
+
+fn format(a: &[Val]) -> Answer<String> {
+    let (mut made, mut template, mut values) = (String::new(), text(&a[0])?.chars(), a[1..].iter());
+    while let Some(c) = template.next() {
+        let mut next = || values.next().ok_or_else(|| Diagnostic::error("expects a value for each ~a and ~s"));
+        match (c == '~').then(|| template.next().unwrap_or('~').to_ascii_lowercase()) {
+            None => made.push(c),
+            Some('a' | 'd') => made += &display(next()?),
+            Some('s') => made += &write(next()?),
+            Some('%' | 'n') => made.push('\n'),
+            Some('~') => made.push('~'),
+            Some(other) => return Err(Diagnostic::error(format!("expects ~a, ~s, ~% or ~~, not ~{other}"))),
+        }
+        checked(made.len())?;
+    }
+    Ok(made)
+}

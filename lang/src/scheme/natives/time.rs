@@ -1,0 +1,213 @@
+//! The two clocks, scheduling, stopping, and cues.
+
+use std::time::Duration;
+
+use dacapo_runtime::{RecursionId, Samples, Start, Task, WallTime};
+
+use super::arguments::{finite, name, or_false, samples, truth};
+use super::natives;
+use crate::scheme::call::{Call, Callee, Extras, Lineage};
+use crate::scheme::context::Context;
+use crate::scheme::data::{
+    Answer, Object, Val, cons, expected, from_value, integer, is_nil, is_number, is_procedure, list, object, split,
+    symbol, to_value,
+};
+use crate::scheme::globals::Owner;
+use crate::session::{Performance, Work};
+use crate::{Diagnostic, EventKind, Value};
+
+natives! {
+    "(now)" "The time in samples: inside a task, the time that it was scheduled for, however late it runs."
+    "(now) ; => 0" => |context, _| Ok(integer(context.now().0));
+    "(schedule time procedure argument …)"
+    "Calls a procedure or a continuation at a time: a number of samples, or a `wall-time`. A symbol stands for the \
+     global of that name. `(cons time samples)` bounds how long the call may run, and `(list time samples handler)` \
+     also calls the handler if it runs longer."
+    "(define (pulse time)\n  (play-note time keys 60 80 4000)\n  (schedule (+ time *second*) pulse (+ time *second*)))\n\
+     (pulse (now))" => |context, a| schedule(context, a);
+    "(callback time procedure argument …)" "Extempore's name for `schedule`."
+    "(callback (+ (now) *second*) println \"a second later\")" => |context, a| schedule(context, a);
+    "(stop [recursion])"
+    "Stops the recursions or the loop of this name, and says whether any was running. Their notes ring out. With no \
+     name it stops everything and fades the sound."
+    "(define (tick) (schedule (+ (now) 100) tick))\n(tick)\n(stop 'tick) ; => #t" => |context, a| stop(context, a.first());
+    "(running)" "The names of the recursions and loops that are running."
+    "(define (tick) (schedule (+ (now) 100) tick))\n(tick)\n(running) ; => (tick)" => |context, _| {
+        let performance = context.performance();
+        let names = performance.scheduler.recursions().filter(|it| it.pending > 0 && !it.name.contains(' '));
+        Ok(list(names.map(|it| symbol(&it.name)).collect::<Vec<_>>()))
+    };
+    "(cue name value …)" "Wakes whatever waits for this name with `sync`, in any language." "(cue 'drop 60)"
+    => |context, a| {
+        let (name, values) = (name(&a[0])?, a[1..].iter().map(to_value).collect::<Answer<_>>()?);
+        context.emit(context.event(EventKind::Cue, name, context.now()))?;
+        context.perform().announce(name, Value::List(values), false);
+        Ok(Val::Void)
+    };
+    "(set name value)" "Stores a value that every language can `get`, and cues its name." "(set 'root 57)"
+    => |context, a| {
+        context.perform().announce(name(&a[0])?, to_value(&a[1])?, true);
+        Ok(a[1].clone())
+    };
+    "(get name [default])" "What `set` has stored, in any language; or else the default or `#f`."
+    "(set 'root 57)\n(get 'root) ; => 57"
+    => |context, a| or_false(context.performance().state.get(name(&a[0])?).map(from_value).or(a.get(1).cloned()));
+    "(wall-time [seconds])" "A moment on the wall clock for `schedule`, in seconds since 1970; by default, now."
+    "(schedule (wall-time (+ (clock:clock) 2)) println \"two seconds later\")" => |context, a| {
+        let time = a.first().map_or(Ok(wall_now(context)), |seconds| finite(seconds).map(WallTime::from_unix_seconds))?;
+        Ok(Object::WallTime(time.into()).into())
+    };
+    "(clock:clock)" "`(now)` on the wall clock, in seconds since 1970, with the offset." "(> (clock:clock) 1e9) ; => #t"
+    => |context, _| Ok(Val::NumV(wall_now(context).unix_seconds()));
+    "(clock:ad:clock)" "The sample that the engine has reached, paired with its wall time." "(pair? (clock:ad:clock)) ; => #t"
+    => |context, _| {
+        let scheduler = &context.performance().scheduler;
+        let sample = scheduler.clock().now();
+        Ok(cons(integer(sample.0), Val::NumV(scheduler.wall_time_of(sample).unix_seconds())))
+    };
+    "(clock:get-offset)" "The seconds that are added to the wall clock." "(clock:get-offset) ; => 0.0"
+    => |context, _| Ok(Val::NumV(context.performance().scheduler.wall_offset()));
+    "(clock:set-offset seconds)" "Sets the wall clock's offset. The system's clock is left alone."
+    "(clock:set-offset 0.25) ; => 0.25" => |context, a| set_offset(context, finite(&a[0])?);
+    "(clock:adjust-offset seconds)" "Adds to the wall clock's offset." "(clock:adjust-offset -0.5) ; => -0.5"
+    => |context, a| {
+        let offset = context.performance().scheduler.wall_offset();
+        set_offset(context, offset + finite(&a[0])?)
+    };
+    "(samples->clock time)" "The wall time of a sample, in seconds since 1970."
+    "(round (- (samples->clock *minute*) (clock:clock))) ; => 60.0"
+    => |context, a| Ok(Val::NumV(context.performance().scheduler.wall_time_of(sample(context, &a[0])?).unix_seconds()));
+    "(clock->samples seconds)" "The sample at a wall time." "(clock->samples (+ (clock:clock) 1)) ; => 48000"
+    => |context, a| {
+        let wall_time = if is_number(&a[0]) { WallTime::from_unix_seconds(finite(&a[0])?).into() } else { start(&a[0])? };
+        Ok(integer(sample_of(context, wall_time).0))
+    };
+    "(sys:get-default-timeout)" "How many samples' time a text that is typed or loaded may run for."
+    "(sys:set-default-timeout *second*)\n(sys:get-default-timeout) ; => 48000" => |context, _| {
+        let performance = context.performance();
+        Ok(integer(performance.rate().samples_in(performance.evaluation_budget).0))
+    };
+    "(sys:set-default-timeout samples)" "Sets how long later texts, and the rest of this one, may run for."
+    "(sys:set-default-timeout *minute*)" => |context, a| {
+        let (budget, performance) = (budget(context, &a[0])?, &mut *context.perform());
+        performance.evaluation_budget = budget;
+        if performance.evaluation.is_some() {
+            performance.scheduler.renew_budget(budget);
+        }
+        Ok(Val::Void)
+    };
+    "(%sample-rate)" "" => |context, _| Ok(integer(context.performance().rate().0));
+}
+
+fn wall_now(context: &Context) -> WallTime {
+    context.performance().scheduler.wall_time_of(context.now())
+}
+
+fn set_offset(context: &Context, seconds: f64) -> Answer {
+    context.perform().scheduler.set_wall_offset(seconds);
+    Ok(Val::NumV(seconds))
+}
+
+/// A time on either clock.
+#[inline]
+pub(super) fn start(time: &Val) -> Answer<Start> {
+    match object(time).as_deref() {
+        Some(Object::WallTime(time)) => Ok((**time).into()),
+        _ => samples(time).map(Start::Sample),
+    }
+}
+
+/// The sample of a time on either clock.
+pub(super) fn sample(context: &Context, time: &Val) -> Answer<Samples> {
+    Ok(sample_of(context, start(time)?))
+}
+
+fn sample_of(context: &Context, start: Start) -> Samples {
+    match start {
+        Start::Sample(time) => time,
+        Start::Wall(time) => context.performance().scheduler.sample_of(time),
+    }
+}
+
+fn budget(context: &Context, length: &Val) -> Answer<Duration> {
+    let samples = Some(samples(length)?).filter(|samples| *samples > Samples::ZERO);
+    Ok(context
+        .performance()
+        .rate()
+        .duration(samples.ok_or_else(|| expected("a run time of one sample or more", length))?))
+}
+
+/// The budget and the handler in what follows a start time: `samples`, `(samples)` or `(samples handler)`.
+fn bounds(context: &Context, tail: Val) -> Answer<(Duration, Option<Val>)> {
+    let Some((length, rest)) = split(&tail) else { return Ok((budget(context, &tail)?, None)) };
+    let handler = match split(&rest) {
+        None if is_nil(&rest) => None,
+        Some((handler, end)) if is_procedure(&handler) && is_nil(&end) => Some(handler),
+        _ => return Err(expected("a procedure to call on an overrun", &split(&rest).map_or(rest, |pair| pair.0))),
+    };
+    Ok((budget(context, &length)?, handler))
+}
+
+fn schedule(context: &Context, a: &[Val]) -> Answer {
+    let (start, bounds) = match split(&a[0]) {
+        None => (start(&a[0])?, None),
+        Some((time, tail)) => (start(&time)?, Some(bounds(context, tail)?)),
+    };
+    let lineage = context.lineage.borrow().clone().filter(|_| !context.is_expanding.get());
+    let lineage = lineage.ok_or_else(|| Diagnostic::error("cannot be used while a macro expands"))?;
+    let (globals, performance) = (&mut *context.globals.borrow_mut(), &mut *context.perform());
+    let global = match &a[1] {
+        Val::SymbolV(name) => Some(globals.find_or_add(Owner::User, name)),
+        procedure if is_procedure(procedure) => globals.defined_as(procedure),
+        other => return Err(expected("a procedure or its name", other)),
+    };
+    let (callee, recursion) = match global {
+        Some(id) => {
+            let global = &mut globals[id];
+            (Callee::Global(id), *global.recursion.get_or_insert_with(|| performance.scheduler.recursion(&global.name)))
+        }
+        None => {
+            let is_this =
+                |(address, _): &(usize, Val)| matches!(&a[1], Val::Closure(it) if it.as_ptr() as usize == *address);
+            let recursion = match context.naming.take().filter(is_this) {
+                Some((_, written)) => performance.scheduler.recursion(name(&written)?),
+                None => recursion_of_the_caller(performance, &lineage),
+            };
+            (Callee::Value(a[1].clone()), recursion)
+        }
+    };
+    note_start(performance, &lineage, recursion);
+    let (budget, handler) = bounds.unzip();
+    let (handler, effect) = (handler.flatten(), context.effect.borrow().clone());
+    let extras =
+        (handler.is_some() || effect.is_some()).then(|| Box::new(Extras { handler, effect, ..Extras::default() }));
+    let call = Call { callee, args: a[2..].to_vec(), lineage, made_by: performance.call, extras };
+    let task = Task::new(start, recursion, Work::Scheme(call));
+    performance.scheduler.schedule(if let Some(budget) = budget { task.with_budget(budget) } else { task });
+    Ok(Val::Void)
+}
+
+/// The recursion for a task that has no name of its own.
+pub(crate) fn recursion_of_the_caller(performance: &mut Performance, lineage: &Lineage) -> RecursionId {
+    let running = performance.scheduler.running().filter(|_| performance.evaluation.is_none());
+    let recursion = running.unwrap_or_else(|| performance.scheduler.recursion(&lineage.opening.name));
+    note_start(performance, lineage, recursion);
+    recursion
+}
+
+#[inline]
+fn note_start(performance: &Performance, lineage: &Lineage, recursion: RecursionId) {
+    if performance.evaluation.is_some() && !lineage.opening.started.borrow().contains(&recursion) {
+        lineage.opening.started.borrow_mut().push(recursion);
+    }
+}
+
+fn stop(context: &Context, recursion: Option<&Val>) -> Answer {
+    let Some(recursion) = recursion else {
+        let now = context.now();
+        context.perform().stop_all(now);
+        return Ok(Val::Void);
+    };
+    let name = context.name_of(recursion).map_or_else(|| name(recursion).map(Into::into), Ok)?;
+    truth(context.perform().stop(&name))
+}

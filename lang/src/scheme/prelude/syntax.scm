@@ -1,0 +1,152 @@
+;; Syntax that is made of other syntax.
+
+;;; (dotimes (name count) body …)
+;;; Runs the body with the name counting from 0 up to the count.
+;;; > (define sum 0)
+;;; > (dotimes (i 4) (set! sum (+ sum i)))
+;;; > sum ; => 6
+(define-syntax dotimes
+  (syntax-rules ()
+    ((_ ($name count) body ...)
+     (let ((end count))
+       (let again (($name 0))
+         (when (< $name end)
+           (let () body ... #f)
+           (again (+ $name 1))))))))
+
+;;; (dolist (name list) body …)
+;;; Runs the body for each item.
+;;; > (dolist (pitch '(60 64 67)) (play-note (now) keys pitch 80 *second*))
+(define-syntax dolist
+  (syntax-rules ()
+    ((_ ($name items) body ...) (for-each (lambda ($name) body ...) items))))
+
+;;; (while test body …)
+;;; Runs the body for as long as the test holds.
+;;; > (define n 1)
+;;; > (while (< n 100) (set! n (* n 2)))
+;;; > n ; => 128
+(define-syntax while
+  (syntax-rules ()
+    ((_ test body ...) (let again () (when test (let () body ... #f) (again))))))
+
+;;; (do ((name first [next]) …) (test result …) body …)
+;;; A loop with variables, which ends when the test holds.
+;;; > (do ((i 0 (+ i 1)) (sum 0 (+ sum i))) ((= i 4) sum)) ; => 6
+(define-syntax do
+  (syntax-rules ()
+    ((_ (($name first next ...) ...) (test result ...) body ...)
+     (let again (($name first) ...)
+       (if test
+           (begin result ...)
+           (begin (let () body ... #f) (again (%last-of $name next ...) ...)))))))
+
+(define-syntax %last-of
+  (syntax-rules () ((_ earlier ... last) last)))
+
+;;; (nof count form)
+;;; A list of so many values of the form, in which `idx` counts from 0.
+;;; > (nof 3 (+ 60 idx)) ; => (60 61 62)
+(define-syntax nof
+  (syntax-rules ()
+    ((_ count form) (make-list-with-proc count (lambda (^idx) form)))))
+
+;;; (ifr chance then [else])
+;;; Runs `then` with a chance from 0 to 1, and otherwise `else`.
+;;; > (ifr 1 'always 'never) ; => always
+(define-syntax ifr
+  (syntax-rules ()
+    ((_ chance then) (if (< (random) chance) then))
+    ((_ chance then otherwise) (if (< (random) chance) then otherwise))))
+
+;;; (case-lambda ((parameter …) body …) …)
+;;; A procedure that runs the first clause that suits its arguments.
+;;; > ((case-lambda ((a) 'one) ((a b) 'two)) 1 2) ; => two
+(define-syntax case-lambda
+  (syntax-rules ()
+    ((_ (parameters body ...) ...)
+     (lambda arguments
+       (cond ((%suits? 'parameters arguments) (apply (lambda parameters body ...) arguments))
+             ...
+             (else (error "no clause takes these arguments:" arguments)))))))
+
+(define (%suits? parameters arguments)
+  (cond ((pair? parameters) (and (pair? arguments) (%suits? (cdr parameters) (cdr arguments))))
+        ((null? parameters) (null? arguments))
+        (else #t)))
+
+;;; (receive (name …) form body …)
+;;; Names the several values of a form.
+;;; > (receive (low high) (values 60 72) (- high low)) ; => 12
+(define-syntax receive
+  (syntax-rules ()
+    ((_ names form body ...) (call-with-values (lambda () form) (lambda names body ...)))))
+
+;;; (let*-values (((name …) form) …) body …)
+;;; As `let*`, for forms with several values.
+;;; > (let*-values (((a b) (values 1 2)) ((c) (+ a b))) c) ; => 3
+(define-syntax let*-values
+  (syntax-rules ()
+    ((_ () body ...) (let () body ...))
+    ((_ ((names form) more ...) body ...) (receive names form (let*-values (more ...) body ...)))))
+
+;;; (let-values (((name …) form) …) body …)
+;;; As `let`, for forms with several values.
+;;; > (let-values (((a b) (values 1 2))) (+ a b)) ; => 3
+(define-syntax let-values
+  (syntax-rules ()
+    ((_ bindings body ...) (%let-values bindings () body ...))))
+
+(define-syntax %let-values
+  (syntax-rules ()
+    ((_ () (ready ...) body ...) (let*-values (ready ...) body ...))
+    ((_ ((names form) more ...) (ready ...) body ...)
+     (let ((several form)) (%let-values (more ...) (ready ... (names several)) body ...)))))
+
+;;; (define-record-type name (constructor field …) predicate (field getter [setter]) …)
+;;; A type with named fields. Its records stay of that type when the definition is evaluated again.
+;;; > (define-record-type note (make-note pitch) note? (pitch note-pitch))
+;;; > (note-pitch (make-note 60)) ; => 60
+(define-syntax define-record-type
+  (syntax-rules ()
+    ((_ $type ($make $given ...) $is? ($field $accessor ...) ...)
+     (begin
+       (define ($make $given ...)
+         (let ((given (list (cons '$given $given) ...)))
+           (%record (list '$type (cond ((assq '$field given) => cdr) (else #f)) ...))))
+       (define ($is? value) (%record? value '$type))
+       (%define-fields $type 1 ($accessor ...) ...)))))
+
+(define-syntax %define-fields
+  (syntax-rules ()
+    ((_ type place) (begin))
+    ((_ type place (accessor ...) more ...)
+     (begin (%define-field type place accessor ...) (%define-fields type (+ place 1) more ...)))))
+
+(define-syntax %define-field
+  (syntax-rules ()
+    ((_ type place) (begin))
+    ((_ type place getter)
+     (define getter (let ((index place)) (lambda (record) (%record-ref record 'type index)))))
+    ((_ type place getter setter)
+     (begin (%define-field type place getter)
+            (define setter (let ((index place)) (lambda (record value) (%record-set! record 'type index value))))))))
+
+;;; (delay form)
+;;; A promise of the form's value, for `force`.
+;;; > (force (delay (+ 1 2))) ; => 3
+(define-syntax delay
+  (syntax-rules ()
+    ((_ form) (%record (list 'promise (lambda () form) #f)))))
+
+;;; (force promise)
+;;; The value of a `delay`, which is computed only once.
+;;; > (force (delay 60)) ; => 60
+(define (force promise)
+  (cond ((not (%record? promise 'promise)) promise)
+        ((%record-ref promise 'promise 1)
+         => (lambda (compute)
+              (%record-set! promise 'promise 2 (compute))
+              (%record-set! promise 'promise 1 #f)
+              (force promise)))
+        (else (%record-ref promise 'promise 2))))
