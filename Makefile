@@ -6,7 +6,10 @@ BUILD_PACKAGES := build-essential pkg-config libasound2-dev
 # A sound server with a null sink, and ALSA's way to it.
 TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins
 
-.PHONY: help build test lint format reference build-tools test-tools
+PEERS := ../shared/peers/run
+PEER_PACKAGES := supercollider-server supercollider-language chuck csound faust g++ sox iproute2 python3
+
+.PHONY: help build test bench lint format reference build-tools test-tools
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -21,6 +24,11 @@ lint: build-tools ## Check the formatting, and run clippy with warnings denied
 	@scripts/install-rust rustfmt clippy
 	cargo fmt --all --check
 	cargo clippy --locked --all-targets -- -D warnings
+
+bench: build ## Measure the figures of docs/performance.md, and compare with the peers where ../shared has them
+	@if [ -x $(PEERS) ]; then scripts/install-packages $(PEER_PACKAGES) && \
+		for workload in dispatch voices table-osc; do $(PEERS) $$workload || exit; done; fi
+	cargo bench --locked --bench main
 
 format: ## Format the Rust source
 	@scripts/install-rust rustfmt

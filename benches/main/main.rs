@@ -1,0 +1,28 @@
+//! The figures of docs/performance.md, measured on the `dacapo` program as a user runs it.
+//!
+//! `cargo bench -- WORD…` runs only the benchmarks whose names hold one of the words. It fails if a target is missed.
+
+mod bench;
+mod scheme;
+
+use std::process::ExitCode;
+
+use bench::Bench;
+
+type Benchmark = (&'static str, fn(&mut Bench));
+
+const ALL: &[&[Benchmark]] = &[scheme::ALL];
+
+fn main() -> ExitCode {
+    let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let mut misses = 0;
+    for (name, measure) in ALL.iter().copied().flatten() {
+        if words.is_empty() || words.iter().any(|word| name.contains(word)) {
+            println!("{name}");
+            let mut bench = Bench::new();
+            measure(&mut bench);
+            misses += bench.misses;
+        }
+    }
+    if misses == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
