@@ -25,23 +25,23 @@
 mod data;
 mod devices;
 mod engine;
+mod files;
 pub mod graph;
 mod input;
 mod kernel;
 mod output;
 mod sample;
 mod sound_font;
-mod wav;
 
 pub use data::DataBlock;
 pub use devices::{DeviceError, DeviceInfo, devices, input_devices};
 pub use engine::{BusId, Config, Controller, Group, NodeId, Notice, Patch, Renderer, Shape, Slide, Status, engine};
+pub use files::{Bits, FlacWriter, WavWriter};
 pub use input::Input;
 pub use kernel::{CompileError, Kernel};
 pub use output::{Output, Recording};
 pub use sample::{Sample, SampleError, SampleFacts};
 pub use sound_font::SoundFont;
-pub use wav::WavWriter;
 
 /// The engine works ahead to the next multiple of this many frames. See [`Renderer::render`].
 pub const BLOCK: usize = 64;

@@ -71,6 +71,8 @@ pub struct Event {
     pub place: Option<Place>,
     /// The call that made it, so that a call that fails can be taken back.
     pub(crate) call: u64,
+    /// The tempo that it was made at.
+    pub(crate) bpm: f64,
     pub(crate) notation: Notation,
     /// The earliest that it can sound, if it was made for the past.
     pub(crate) not_before: Samples,
@@ -92,6 +94,7 @@ impl Event {
             recursion: None,
             place: None,
             call: 0,
+            bpm: 60.0,
             notation: Notation::Scheme,
             not_before: Samples::ZERO,
         }
@@ -107,6 +110,11 @@ impl Event {
         let mut effects: Vec<_> = std::iter::successors(self.fx.as_deref(), |fx| fx.outer.as_deref()).collect();
         effects.reverse();
         effects
+    }
+
+    /// The name of its track or stem.
+    pub(crate) fn part(&self) -> Arc<str> {
+        self.recursion.clone().unwrap_or_else(|| "the top level".into())
     }
 
     /// Only such events are ever muted.

@@ -12,6 +12,7 @@ mod reader;
 mod reference;
 mod ruby;
 mod scheme;
+mod score;
 mod session;
 mod sonic_pi;
 mod sound;
@@ -25,11 +26,12 @@ pub use event::{Effect, Event, EventKind, Node, Outlet};
 pub use notation::Notation;
 pub use reader::{Token, tokens as scheme_tokens};
 pub use reference::{Entry, reference};
+pub use score::Score;
 pub use session::{
-    Awaited, Evaluation, Message, Options, Outcome, Program, RecursionReport, Report, STACK_SIZE, Session,
+    Awaited, Evaluation, Message, Options, Outcome, Outlook, Program, RecursionReport, Report, STACK_SIZE, Session,
 };
 pub use sonic_pi::SampleFolders;
-pub use sound::EngineClock;
+pub use sound::{AudioInput, EngineClock, Stem};
 pub use text::{Diagnostic, Place, Severity, Source, decode};
 pub use trace::Trace;
 pub use value::Value;

@@ -31,7 +31,7 @@ impl LogFormat {
     }
 }
 
-fn is_json() -> bool {
+pub fn is_json() -> bool {
     FORMAT.get() == Some(&LogFormat::Json)
 }
 

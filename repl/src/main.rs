@@ -17,6 +17,7 @@ mod ports;
 mod prompt;
 mod secret;
 mod signals;
+mod sound;
 mod status;
 
 use std::process::ExitCode;

@@ -2,7 +2,9 @@
 
 mod check;
 mod desk;
+mod files;
 mod play;
 mod ports;
 mod reference;
 mod render;
+mod sound_server;

@@ -61,9 +61,11 @@ impl FontPlayer {
         let by_amp = || 26.222 * (127.0 * patch.value("amp").abs()).ln();
         let velocity = Some(patch.value("velocity")).filter(|&velocity| velocity >= 0.0).unwrap_or_else(by_amp);
         let (key, velocity) = (whole(patch.value("note"), 127), whole(velocity, 127).max(12));
-        // The bank, full volume, and the range of the pitch bend.
-        let controls = [(0, whole(patch.value("bank"), 16_383)), (7, 127), (101, 0), (100, 0), (6, BEND_RANGE as i32)];
-        for (control, value) in controls {
+        let bank = [(0, whole(patch.value("bank"), 16_383))];
+        // The coarse and fine parts of volume and expression.
+        let full_level = [7, 39, 11, 43].map(|control| (control, 127));
+        let bend_range = [(101, 0), (100, 0), (6, BEND_RANGE as i32)];
+        for (control, value) in bank.into_iter().chain(full_level).chain(bend_range) {
             synthesizer.process_midi_message(0, CONTROL_CHANGE, control, value);
         }
         synthesizer.process_midi_message(0, PROGRAM_CHANGE, whole(patch.value("program"), 127), 0);

@@ -74,7 +74,7 @@ impl Patch {
         self.values[index].is_some()
     }
 
-    pub(super) fn as_kernel(&self) -> Option<&Kernel> {
+    pub fn as_kernel(&self) -> Option<&Kernel> {
         match &self.source {
             Source::Kernel(kernel) => Some(kernel),
             Source::Sample(_) | Source::Font(_) => None,

@@ -15,7 +15,7 @@ use feed::{Feed, Link};
 use paced::Pacer;
 pub use recording::Recording;
 
-use crate::{CHANNELS, DeviceError, Renderer};
+use crate::{DeviceError, Renderer};
 
 /// Dropping it stops the sound and drops the renderer.
 pub struct Output {
@@ -30,16 +30,8 @@ pub struct Output {
 impl Output {
     /// Opens the device with this name, or with a name that contains it, or else the system's default. Without a
     /// `sample_rate` it runs at 48 kHz if it can, and else at its own rate. If the device is lost, time goes on.
-    pub fn device(name: Option<&str>, sample_rate: Option<u32>) -> Result<Self, DeviceError> {
-        Self::device_with_channels(name, sample_rate, CHANNELS)
-    }
-
-    /// [`device`](Self::device), for a renderer with this many channels.
-    pub fn device_with_channels(
-        name: Option<&str>,
-        sample_rate: Option<u32>,
-        channels: usize,
-    ) -> Result<Self, DeviceError> {
+    /// `channels` is the renderer's number.
+    pub fn device(name: Option<&str>, sample_rate: Option<u32>, channels: usize) -> Result<Self, DeviceError> {
         let link = Arc::<Link>::default();
         let (name, sample_rate, stream) = device::open(name, sample_rate, channels, &link)?;
         Ok(Self { name, sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _stream: Some(stream) })

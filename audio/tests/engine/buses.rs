@@ -75,7 +75,7 @@ fn a_silent_effect_is_not_run_and_wakes_with_its_clock_right() {
     let mut desk = Desk::new();
     desk.start(0, Patch::kernel(&Kernel::compile("counter", graph).unwrap()));
     desk.start(48_000, Patch::kernel(&click()));
-    let sound = desk.stereo(48_001);
+    let sound = desk.frames(48_001);
     assert!(sound[96_000] == 0.5 && sound[96_001] < 0.5 * 3000e-6);
 }
 
@@ -124,4 +124,15 @@ fn past_the_limits_on_buses_and_chains_sound_still_comes_through() {
     (0..40).for_each(|_| _ = desk.start(64, Patch::kernel(&unity)));
     desk.left(64);
     assert_eq!(desk.controller.poll(), [Notice::ChainLimit { limit: 32 }]);
+}
+
+#[test]
+fn a_tail_that_never_dies_is_faded_when_its_time_is_up() {
+    let mut desk = Desk::new();
+    let bus = bus_with(&mut desk, BusId::MASTER, &[]);
+    desk.controller.start(0, Patch::kernel(&effect(Binary::Add, 0.25)), bus, Group(0));
+    desk.controller.retire_bus(0, bus, 6400);
+    let sound = desk.left(12_000);
+    assert!(sound[6300] == 0.25 && sound[9000] == 0.0 && largest_step(&sound) < 0.001);
+    assert!(desk.controller.status().is_idle());
 }

@@ -2,8 +2,11 @@
 //! any allocation or freeing.
 
 mod buses;
+mod fonts;
 mod output;
+mod ports;
 mod samples;
+mod small_font;
 mod timing;
 mod voices;
 
@@ -36,15 +39,15 @@ impl Desk {
     }
 
     /// The next frames, interleaved.
-    fn stereo(&mut self, frames: usize) -> Vec<f32> {
-        let mut sound = vec![0.0; 2 * frames];
+    fn frames(&mut self, frames: usize) -> Vec<f32> {
+        let mut sound = vec![0.0; self.renderer.channels() * frames];
         assert_no_alloc(|| self.renderer.render(&mut sound));
         assert_eq!(violation_count(), 0, "the renderer allocated or freed");
         sound
     }
 
     fn left(&mut self, frames: usize) -> Vec<f32> {
-        self.stereo(frames).into_iter().step_by(2).collect()
+        self.frames(frames).into_iter().step_by(2).collect()
     }
 }
 

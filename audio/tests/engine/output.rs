@@ -45,10 +45,10 @@ fn an_output_waits_at_frame_zero_and_then_plays_what_rendering_gives() {
 
     let mut offline = Desk::new();
     send(&mut offline.controller);
-    assert_eq!(recorded, offline.stereo(5003));
+    assert_eq!(recorded, offline.frames(5003));
 }
 
 #[test]
 fn a_device_that_does_not_exist_is_an_error() {
-    assert!(matches!(Output::device(Some("no such thing"), None), Err(DeviceError::Unknown(_))));
+    assert!(matches!(Output::device(Some("no such thing"), None, 2), Err(DeviceError::Unknown(_))));
 }

@@ -40,7 +40,7 @@ fn a_sample_at_the_engines_rate_is_played_as_it_is_forwards_backwards_or_in_part
 fn a_stereo_sample_keeps_its_channels() {
     let mut desk = Desk::new();
     desk.start(0, Patch::sample(&Sample::new(RATE, vec![1.0], Some(vec![-1.0]))));
-    assert_eq!(desk.stereo(1), [FRAC_1_SQRT_2 as f32, -FRAC_1_SQRT_2 as f32]);
+    assert_eq!(desk.frames(1), [FRAC_1_SQRT_2 as f32, -FRAC_1_SQRT_2 as f32]);
 }
 
 #[test]

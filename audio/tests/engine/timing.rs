@@ -103,7 +103,7 @@ fn the_sound_depends_neither_on_the_buffer_size_nor_on_the_threads_nor_on_how_ea
             while sound.len() < 2 * LENGTH {
                 let end = (desk.renderer.position() + buffer as u64).next_multiple_of(BLOCK as u64);
                 performer.send_until(end + lookahead, &mut desk.controller, &kernels);
-                sound.extend(desk.stereo(buffer).into_iter().map(f32::to_bits));
+                sound.extend(desk.frames(buffer).into_iter().map(f32::to_bits));
                 desk.controller.poll();
             }
             sound[..2 * LENGTH].to_vec()

@@ -145,3 +145,30 @@ fn denormal_numbers_are_flushed() {
     assert_eq!(desk.left(1)[0].to_bits(), 0);
     assert!(std::hint::black_box(1.5e-38f32) * 0.5 > 0.0, "the caller's arithmetic is as it was");
 }
+
+#[test]
+fn voices_keep_their_state_and_their_ids_when_half_empty_packs_are_merged() {
+    let rustle = crate::rustle();
+    // Two of eight voices outlive the rest, each in a pack of its own unless the others are killed at once.
+    let heard = |others_end: u64| {
+        let mut desk = Desk::new();
+        for index in 0..8 {
+            let voice = desk.start(0, Patch::kernel(&rustle).with("length", 1.0));
+            match index {
+                1 => {}
+                6 => desk.controller.control(5000, voice, "level", 0.3, Slide::JUMP),
+                _ => desk.controller.kill(others_end, voice),
+            }
+        }
+        desk.left(6000).split_off(1000)
+    };
+    assert!(heard(500).iter().zip(heard(0)).all(|(merged, alone)| (merged - alone).abs() < 1e-6));
+}
+
+#[test]
+fn a_voice_that_is_not_finite_spoils_nothing_in_a_full_vector() {
+    let (mut desk, steady) = (Desk::new(), steady());
+    let voices: Vec<_> = (0..12).map(|_| desk.start(0, Patch::kernel(&steady).with("level", 0.0625))).collect();
+    desk.controller.control(128, voices[5], "level", f64::NAN, Slide::JUMP);
+    assert_eq!(desk.left(320), [vec![0.75; 128], vec![0.6875; 192]].concat());
+}

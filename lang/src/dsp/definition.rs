@@ -29,6 +29,7 @@ const FILES: &[(&str, &str, &str)] = &sound_files![
     "Noises" "synths/noises.scm",
     "Struck and plucked" "synths/struck.scm",
     "Instruments" "synths/instruments.scm",
+    "Instruments" "synths/dls.scm",
     "Drums" "synths/drums.scm",
     "Reverbs" "effects/reverbs.scm",
     "Echoes" "effects/echoes.scm",
@@ -39,6 +40,7 @@ const FILES: &[(&str, &str, &str)] = &sound_files![
     "Pitch effects" "effects/pitch.scm",
     "Levels" "effects/levels.scm",
     "Levels" "effects/mixer.scm",
+    "Inputs and outputs" "ports.scm",
 ];
 
 pub(super) struct BuiltIn {

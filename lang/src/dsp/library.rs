@@ -12,6 +12,7 @@ use crate::Entry;
 use crate::reader::Datum;
 use crate::text::{Diagnostic, did_you_mean};
 
+#[derive(Clone)]
 pub(crate) struct Library {
     sample_rate: u32,
     sounds: BTreeMap<Arc<str>, Sound>,

@@ -46,6 +46,10 @@ impl Sound {
         &self.0.definition.name
     }
 
+    pub fn is_built_in(&self) -> bool {
+        self.0.definition.is_built_in()
+    }
+
     pub fn is_effect(&self) -> bool {
         matches!(self.0.definition.shape, Shape::Kernel(Role::Effect, _))
     }

@@ -17,18 +17,20 @@ use std::io;
 use std::rc::Rc;
 use std::time::Duration;
 
+use dacapo_audio::SoundFont;
 use dacapo_runtime::{Clock, Pulse, RecursionId, Samples, Settings, Task, Timings, Totals};
 
 pub use self::message::{Evaluation, Message, Outcome, Program};
 pub(crate) use self::news::News;
 pub(crate) use self::performance::Performance;
 pub use self::report::{Awaited, RecursionReport, Report};
+pub use self::sounding::Outlook;
 pub(crate) use self::work::Work;
 use crate::scheme::Scheme;
 use crate::sonic_pi::SonicPi;
 use crate::sound::{Bridge, Order};
 use crate::text::did_you_mean;
-use crate::{Diagnostic, EventKind, Notation, Outlet, SampleFolders};
+use crate::{AudioInput, Diagnostic, EventKind, Notation, Outlet, SampleFolders};
 
 /// A session is to run on a thread with a stack of this many bytes, since freeing deeply nested data recurses.
 /// Only the part that is used takes memory.
@@ -45,6 +47,9 @@ pub struct Options {
     /// The run time of what is typed at the prompt, or of a file.
     pub evaluation_budget: Duration,
     pub samples: SampleFolders,
+    /// What `dls` plays, in place of the system's bank.
+    pub sound_font: Option<SoundFont>,
+    pub input: AudioInput,
 }
 
 impl Default for Options {
@@ -54,6 +59,8 @@ impl Default for Options {
             seed: 0,
             evaluation_budget: Duration::from_secs(5),
             samples: SampleFolders::default(),
+            sound_font: None,
+            input: AudioInput::Silence,
         }
     }
 }
@@ -170,8 +177,8 @@ impl Session {
 
     fn evaluate(&mut self, evaluation: Evaluation, program: Program) {
         self.performance.borrow_mut().evaluation = Some(evaluation);
-        if let Performance { bridge: Some(bridge), sounds, .. } = &mut *self.performance.borrow_mut() {
-            bridge.expect_program(program.source.text(), sounds);
+        if let Some(bridge) = &mut self.performance.borrow_mut().bridge {
+            bridge.expect_program(program.source.text());
         }
         match program.notation {
             Notation::Scheme => self.evaluate_scheme(evaluation, program),
@@ -210,9 +217,8 @@ impl Session {
     /// How long until there is something to run or to send. `None` if nothing waits for a time and nothing sounds.
     pub fn idle_for(&self) -> Option<Duration> {
         let performance = self.performance.borrow();
-        let next_event = performance.outbox.first().map(|(time, _)| time);
-        let next = performance.scheduler.next_time().into_iter().chain(next_event).min();
-        let pause = next.map(|next| performance.rate().duration(next - performance.scheduler.horizon()));
+        let pause =
+            performance.next_time().map(|next| performance.rate().duration(next - performance.scheduler.horizon()));
         pause.into_iter().chain(performance.bridge.as_ref().and_then(Bridge::idle_for)).min()
     }
 
@@ -270,6 +276,11 @@ impl Session {
 }
 
 impl Performance {
+    /// The earliest time for which a task or an event waits.
+    fn next_time(&self) -> Option<Samples> {
+        self.scheduler.next_time().into_iter().chain(self.outbox.first().map(|(time, _)| time)).min()
+    }
+
     fn begin_next(&mut self, end: Samples) -> Option<Work> {
         let work = self.scheduler.begin_next(end)?;
         self.calls += 1;

@@ -10,7 +10,7 @@ use super::samples::SampleNames;
 use super::{Evaluation, Message, News, Options, Outcome, Work};
 use crate::dsp::Library;
 use crate::sound::Bridge;
-use crate::{Diagnostic, Event, EventKind, Node, Outlet, Severity, Value};
+use crate::{Diagnostic, Event, EventKind, Node, Notation, Outlet, Severity, Value};
 
 /// Bounds the memory that notes for the far future can take.
 const MOST_WAITING_EVENTS: usize = 1_000_000;
@@ -102,6 +102,9 @@ impl Performance {
             return Err(Diagnostic::error(message).with_help("Let a recursion make them as they are needed."));
         }
         event.call = self.call;
+        if event.notation != Notation::SonicPi {
+            event.bpm = self.metronome.tempo().bpm();
+        }
         self.expect_sound(&mut event);
         event.recursion = self.scheduler.running().map(|id| self.scheduler.describe(id).name.clone());
         self.outbox.push(event.time, event);

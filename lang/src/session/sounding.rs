@@ -2,17 +2,28 @@
 
 use std::sync::Arc;
 
-use dacapo_audio::{BLOCK, Controller, DataBlock, Renderer};
+use dacapo_audio::{BLOCK, Config, Controller, DataBlock, Renderer};
 use dacapo_runtime::Samples;
 
 use super::{Performance, Session};
 use crate::dsp::Outer;
 use crate::reader::Datum;
-use crate::sound::{Bridge, Order};
+use crate::sound::{Bridge, Order, Stem, Stock};
 use crate::{Diagnostic, Event};
 
 /// The most frames that the tasks run ahead for at a time, which bounds the commands that wait in the engine.
 const STRETCH: usize = 4096;
+
+/// What [`Session::run_ahead`] has found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outlook {
+    /// The last task or event is at this time. Sound may go on beyond it.
+    EndsAt(Samples),
+    GoesOn,
+    /// The piece cannot be run far ahead of its sound.
+    Unknown,
+}
 
 impl Session {
     /// From now on events sound. The engine must run at the session's rate.
@@ -47,20 +58,59 @@ impl Session {
     pub fn play_through(&mut self, controller: Controller) {
         let performance = &mut self.performance.borrow_mut();
         assert_eq!(controller.status().sample_rate(), performance.rate().0, "the engine's rate is the session's");
-        performance.bridge = Some(Bridge::new(controller));
+        performance.bridge = Some(Bridge::new(controller, Stock::new(performance.sounds.clone(), &self.options)));
     }
 
     /// Fills `sound` with the next frames, interleaved, and runs the tasks that they need, but none from `end` on.
     /// The clock must be one that jumps. The piece and its tails are over once [`idle_for`](Self::idle_for) is `None`.
     pub fn render(&mut self, renderer: &mut Renderer, end: Samples, sound: &mut [f32]) {
-        let lookahead = self.options.settings.rate.samples_in(self.options.settings.lookahead);
         for stretch in sound.chunks_mut(STRETCH * renderer.channels()) {
             let reached =
                 (renderer.position() + (stretch.len() / renderer.channels()) as u64).next_multiple_of(BLOCK as u64);
-            self.run_until(end.min(Samples(reached as i64) + lookahead));
+            let needed = Samples(reached as i64) + self.lookahead();
+            self.hold_sound_from(needed);
+            self.run_until(end.min(needed));
             renderer.render(stretch);
         }
         self.performance.borrow_mut().attend_to_sound();
+    }
+
+    /// Runs the tasks before `limit` and keeps their sound for [`render`](Self::render), to learn quickly whether the
+    /// piece ends. The clock must be one that jumps.
+    pub fn run_ahead(&mut self, limit: Samples) -> Outlook {
+        self.hold_sound_from(Samples::ZERO);
+        let mut last = Samples::ZERO;
+        loop {
+            let performance = self.performance.borrow();
+            last = match performance.next_time() {
+                None => return Outlook::EndsAt(last),
+                Some(next) if next >= limit => return Outlook::GoesOn,
+                Some(_) if !performance.bridge.as_ref().is_none_or(Bridge::can_hold_more) => return Outlook::Unknown,
+                Some(next) => next.max(last),
+            };
+            drop(performance);
+            self.run_until(last + Samples(1));
+        }
+    }
+
+    /// Remembers all that sounds from now on, for [`take_stems`](Self::take_stems).
+    pub fn keep_stems(&mut self) {
+        let lookahead = self.lookahead();
+        self.performance.borrow_mut().bridge.iter_mut().for_each(|bridge| bridge.keep_log(lookahead));
+    }
+
+    /// A stem for each recursion or loop that has sounded, with its name. Each starts at frame 0, on an engine of its own.
+    pub fn take_stems(&mut self, config: Config) -> impl Iterator<Item = (Arc<str>, Stem)> + use<> {
+        let log = self.performance.borrow_mut().bridge.as_mut().and_then(Bridge::take_log);
+        log.map(|log| Stem::all(log, config)).into_iter().flatten()
+    }
+
+    fn lookahead(&self) -> Samples {
+        self.options.settings.rate.samples_in(self.options.settings.lookahead)
+    }
+
+    fn hold_sound_from(&mut self, time: Samples) {
+        self.performance.borrow_mut().bridge.iter_mut().for_each(|bridge| bridge.hold_from(time));
     }
 }
 
@@ -70,7 +120,7 @@ impl Performance {
     pub fn define_sound(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Arc<str>, Diagnostic> {
         self.catch_sound_up(self.scheduler.now());
         let defined = self.sounds.define(form, outer)?;
-        self.order(self.scheduler.now(), Order::Replace(defined.replaced));
+        self.order(self.scheduler.now(), Order::Redefine(Box::new(self.sounds.clone()), defined.replaced));
         Ok(defined.name)
     }
 
@@ -124,7 +174,7 @@ impl Performance {
     fn hand_to_bridge(&mut self, time: Samples, order: Order) {
         let may_wait = self.may_wait();
         if let Some(bridge) = &mut self.bridge {
-            bridge.order(time, order, &self.sounds, may_wait);
+            bridge.order(time, order, may_wait);
         }
     }
 
@@ -137,7 +187,7 @@ impl Performance {
             event.not_before = now - settings.rate.samples_in(settings.lookahead);
         }
         if !may_wait {
-            bridge.expect(event, &self.sounds);
+            bridge.expect(event);
         }
     }
 
@@ -151,7 +201,7 @@ impl Performance {
     pub(super) fn attend_to_sound(&mut self) {
         let may_wait = self.may_wait();
         let Some(bridge) = &mut self.bridge else { return };
-        bridge.pass_on(&self.sounds, may_wait);
+        bridge.pass_on(may_wait);
         bridge.poll().into_iter().for_each(|diagnostic| self.report(diagnostic));
     }
 }

@@ -119,7 +119,7 @@ impl Turn<'_> {
     pub fn event(&self, kind: EventKind, name: impl Into<Arc<str>>, place: Option<Place>) -> Event {
         let (own, rate) = (&self.thread.own, self.performance.rate());
         let mut event = Event::new(kind, name, own.time.sample(rate), rate);
-        event.seconds = own.time.seconds();
+        (event.seconds, event.bpm) = (own.time.seconds(), 60.0 / own.beat_length);
         event.fx = own.effect.as_ref().map(|effect| effect.used_at(event.time));
         (event.place, event.notation) = (place, crate::Notation::SonicPi);
         event

@@ -3,15 +3,17 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use dacapo_audio::{BusId, Controller, DataBlock, Group, Kernel, NodeId, Notice, Patch, Slide, Status};
+use dacapo_audio::{BusId, Controller, Group, Kernel, NodeId, Notice, Patch, Slide, Status};
 use dacapo_runtime::{Rate, Samples};
 use rustc_hash::FxHashMap;
 
+use super::Order;
+use super::input::Listening;
 use super::options::{self, Slides};
 use super::stand_ins::sound_for;
-use super::supplies::Supplies;
+use super::supplies::{Stock, Supplies};
 use super::warnings::Warnings;
-use crate::dsp::{Library, Prepared, unknown_option};
+use crate::dsp::{Prepared, unknown_option};
 use crate::{Diagnostic, Event, EventKind, Node, Notation};
 
 const EVERYTHING: Group = Group(0);
@@ -41,27 +43,53 @@ pub(super) struct Desk {
     /// The bus of each effect that is open.
     buses: FxHashMap<Node, BusId>,
     slots: HashMap<Arc<str>, NodeId>,
+    listening: Listening,
+    /// For a stem: the only part that is heard.
+    solo: Option<Arc<str>>,
     warnings: Warnings,
 }
 
 impl Desk {
-    pub fn new(controller: Controller) -> Self {
-        let (supplies, playing, buses, slots, warnings) = Default::default();
+    pub fn new(controller: Controller, stock: Stock, solo: Option<Arc<str>>) -> Self {
+        let (playing, buses, slots, warnings) = Default::default();
+        let (listening, supplies) = (Listening::NotYet(stock.input.clone()), Supplies::new(stock));
         let rate = Rate(controller.status().sample_rate());
-        Self { supplies, controller, rate, playing, next_sweep: 0, buses, slots, warnings }
+        Self { supplies, controller, rate, playing, next_sweep: 0, buses, slots, listening, solo, warnings }
     }
 
     pub fn status(&self) -> &Status {
         self.controller.status()
     }
 
-    pub fn play(&mut self, at: u64, event: &Event, library: &Library) {
+    pub fn obey(&mut self, at: u64, order: &Order) {
+        match order {
+            Order::Event(event) => self.play(at, event),
+            Order::Redefine(library, kernels) => {
+                self.supplies.stock.library.clone_from(library);
+                for (old, new) in kernels {
+                    self.listen_for(at, new);
+                    self.controller.replace(at, old, new);
+                }
+            }
+            Order::Load(slot, kernel) => self.load(at, slot.clone(), kernel),
+            Order::Write(data, index, value) => self.controller.write(at, data, *index, *value),
+            Order::Hush => self.hush(at),
+        }
+    }
+
+    fn listen_for(&mut self, at: u64, kernel: &Kernel) {
+        if kernel.listens() {
+            self.listening.begin(at, &mut self.controller);
+        }
+    }
+
+    fn play(&mut self, at: u64, event: &Event) {
         let id = |desk: &Self| Some(desk.playing.get(&event.node?)?.id);
         match event.kind {
-            EventKind::Synth | EventKind::Sample => self.start(at, event, event.node, self.bus_of(event), library),
+            EventKind::Synth | EventKind::Sample => self.start(at, event, event.node, self.bus_of(event)),
             EventKind::Fx => {
                 if let Some(bus) = self.make_way_for(at, event) {
-                    self.start(at, event, event.node, bus, library);
+                    self.start(at, event, event.node, bus);
                 }
             }
             EventKind::FxEnd => {
@@ -72,7 +100,7 @@ impl Desk {
             EventKind::Control => event.node.into_iter().for_each(|node| self.control(at, event, node)),
             EventKind::Release => id(self).into_iter().for_each(|id| self.controller.release(at, id)),
             EventKind::Kill => id(self).into_iter().for_each(|id| self.controller.kill(at, id)),
-            EventKind::Mixer => self.mix(at, event, library),
+            EventKind::Mixer => self.mix(at, event),
             _ => {}
         }
     }
@@ -89,8 +117,8 @@ impl Desk {
         effects.find_map(|effect| self.buses.get(&effect.node).copied()).unwrap_or(BusId::MASTER)
     }
 
-    fn start(&mut self, at: u64, event: &Event, node: Option<Node>, bus: BusId, library: &Library) {
-        let patch = match self.prepare(at, event, library) {
+    fn start(&mut self, at: u64, event: &Event, node: Option<Node>, bus: BusId) {
+        let patch = match self.prepare(at, event) {
             Ok(Some(Prepared { patch, unknown_options })) => {
                 unknown_options.iter().for_each(|problem| self.tell_of_option(problem, event));
                 patch
@@ -98,7 +126,12 @@ impl Desk {
             Ok(None) => return,
             Err(problem) => return self.warnings.add(&problem, event),
         };
+        patch.as_kernel().inspect(|kernel| self.listen_for(at, kernel));
         let id = self.controller.start(at, patch, bus, EVERYTHING);
+        // Another part's voice is started and ended at once, which leaves the others the numbers that seed them.
+        if self.solo.as_ref().is_some_and(|solo| event.starts_a_sound() && event.part() != *solo) {
+            self.controller.kill(at, id);
+        }
         let mut slides = Slides::default();
         slides.learn(event);
         if let Some(former) = node.and_then(|node| self.playing.insert(node, Playing { id, slides })) {
@@ -110,13 +143,20 @@ impl Desk {
         }
     }
 
-    fn prepare(&mut self, at: u64, event: &Event, library: &Library) -> Result<Option<Prepared>, Diagnostic> {
+    fn prepare(&mut self, at: u64, event: &Event) -> Result<Option<Prepared>, Diagnostic> {
         if event.kind == EventKind::Sample {
             let missing = || Diagnostic::error(format!("there is no sample called {}", event.name));
             let sample = self.supplies.sample(event.file.as_ref().ok_or_else(missing)?)?;
             let late_by = self.rate.seconds(Samples(self.status().frames().saturating_sub(at) as i64));
             return Ok(Some(options::sample_patch(event, &sample, late_by)));
         }
+        if self.supplies.is_for_the_font(event) {
+            match self.supplies.font() {
+                Ok(font) => return Ok(Some(options::with_values(Patch::sound_font(font), &event.name, event))),
+                Err(cause) => self.warnings.add(&without_a_font(cause), event),
+            }
+        }
+        let library = &self.supplies.stock.library;
         let (sound, warning) = sound_for(event, library);
         warning.inspect(|warning| self.warnings.add(warning, event));
         sound.map(|sound| options::kernel_patch(event, sound, library)).transpose()
@@ -145,7 +185,7 @@ impl Desk {
     }
 
     /// The mixer's effect joins the master bus when one of its options is first set.
-    fn mix(&mut self, at: u64, event: &Event, library: &Library) {
+    fn mix(&mut self, at: u64, event: &Event) {
         let mut event = event.clone();
         if let Some(volume) = event.number("volume") {
             let frames = self.frames(VOLUME_SLIDE).min(at);
@@ -153,16 +193,13 @@ impl Desk {
             event.args.retain(|(name, _)| &**name != "volume");
         }
         if !event.args.is_empty() && !self.playing.contains_key(&MIXER) {
-            self.start(at, &Event { args: Vec::new(), ..event.clone() }, Some(MIXER), BusId::MASTER, library);
+            self.start(at, &Event { args: Vec::new(), ..event.clone() }, Some(MIXER), BusId::MASTER);
         }
         self.control(at, &event, MIXER);
     }
 
-    pub fn replace(&mut self, at: u64, kernels: &[(Kernel, Kernel)]) {
-        kernels.iter().for_each(|(old, new)| self.controller.replace(at, old, new));
-    }
-
-    pub fn load(&mut self, at: u64, slot: Arc<str>, kernel: &Kernel) {
+    fn load(&mut self, at: u64, slot: Arc<str>, kernel: &Kernel) {
+        self.listen_for(at, kernel);
         match self.slots.get(&slot).filter(|&&id| self.controller.patch(id).is_some()) {
             Some(&id) => self.controller.swap(at, id, kernel),
             None => {
@@ -171,12 +208,8 @@ impl Desk {
         }
     }
 
-    pub fn write(&mut self, at: u64, data: &DataBlock, index: usize, value: f64) {
-        self.controller.write(at, data, index, value);
-    }
-
     /// Fades everything. Loaded code can make sound from nothing, so it goes too.
-    pub fn hush(&mut self, at: u64) {
+    fn hush(&mut self, at: u64) {
         let frames = self.frames(HUSH);
         self.controller.fade(at, None, frames);
         self.slots.drain().for_each(|(_, id)| self.controller.kill(at, id));
@@ -184,6 +217,7 @@ impl Desk {
 
     pub fn poll(&mut self) -> Vec<Diagnostic> {
         let mut diagnostics = self.warnings.take();
+        diagnostics.extend(self.listening.poll(&mut self.controller));
         diagnostics.extend(self.controller.poll().iter().map(|notice| match notice {
             Notice::NotFinite { .. } => {
                 Diagnostic::error(notice.to_string()).with_help("Look for a division by 0, or for feedback that grows.")
@@ -196,4 +230,9 @@ impl Desk {
     fn frames(&self, seconds: f64) -> u64 {
         self.rate.samples(seconds).0 as u64
     }
+}
+
+fn without_a_font(cause: &str) -> Diagnostic {
+    Diagnostic::warning(format!("{cause}, so dls plays a plain piano and the drums of kit"))
+        .with_help("Name one with --soundfont, or install a General MIDI bank such as fluid-soundfont-gm.")
 }

@@ -6,8 +6,10 @@
 
 mod clock;
 mod desk;
+mod input;
 mod options;
 mod stand_ins;
+mod stem;
 mod supplies;
 #[cfg(test)]
 mod tests;
@@ -22,6 +24,10 @@ use dacapo_runtime::Samples;
 
 pub use self::clock::EngineClock;
 use self::desk::Desk;
+pub use self::input::AudioInput;
+use self::stem::Log;
+pub use self::stem::Stem;
+pub(crate) use self::supplies::Stock;
 use crate::dsp::Library;
 use crate::{Diagnostic, Event, EventKind};
 
@@ -32,10 +38,13 @@ const LAST_MOMENT: Duration = Duration::from_millis(8);
 const WHILE_LOADING: Duration = Duration::from_millis(1);
 const WHILE_SOUNDING: Duration = Duration::from_millis(50);
 
+/// Bounds the memory that running ahead of the sound takes.
+const MOST_HELD: usize = 1_000_000;
+
 pub(crate) enum Order {
     Event(Event),
-    /// Old kernels, each with the one that takes over.
-    Replace(Vec<(Kernel, Kernel)>),
+    /// The sounds as they are from now on, and old kernels, each with the one that takes over.
+    Redefine(Box<Library>, Vec<(Kernel, Kernel)>),
     /// The effect for a slot on the master bus.
     Load(Arc<str>, Kernel),
     Write(DataBlock, usize, f64),
@@ -48,11 +57,17 @@ pub(crate) struct Bridge {
     queue: VecDeque<(u64, Order)>,
     /// Sounds that were overtaken while they loaded, and the events that concern them.
     stragglers: Vec<(u64, Event)>,
+    /// Orders from this frame on stay in the queue.
+    held_from: u64,
+    /// Whether the piece shares a data block with a kernel, and so has to keep in step with its sound.
+    shares_data: bool,
+    log: Option<Log>,
 }
 
 impl Bridge {
-    pub fn new(controller: Controller) -> Self {
-        Self { desk: Desk::new(controller), queue: VecDeque::new(), stragglers: Vec::new() }
+    pub fn new(controller: Controller, stock: Stock) -> Self {
+        let (desk, queue, stragglers) = (Desk::new(controller, stock, None), VecDeque::new(), Vec::new());
+        Self { desk, queue, stragglers, held_from: u64::MAX, shares_data: false, log: None }
     }
 
     pub fn status(&self) -> &Status {
@@ -65,60 +80,80 @@ impl Bridge {
     }
 
     /// Looks at files afresh, and begins to compile the sounds that a program names.
-    pub fn expect_program(&mut self, text: &str, library: &Library) {
-        self.desk.supplies.expect_program(text, library);
+    pub fn expect_program(&mut self, text: &str) {
+        self.desk.supplies.expect_program(text);
     }
 
     /// Begins to fetch what an event will need.
-    pub fn expect(&mut self, event: &Event, library: &Library) {
-        self.desk.supplies.fetch_for(event, library);
+    pub fn expect(&mut self, event: &Event) {
+        self.desk.supplies.fetch_for(event);
+    }
+
+    pub fn hold_from(&mut self, time: Samples) {
+        self.held_from = frame(time);
+    }
+
+    pub fn can_hold_more(&self) -> bool {
+        !self.shares_data && self.queue.len() < MOST_HELD
+    }
+
+    pub fn keep_log(&mut self, lookahead: Samples) {
+        self.log =
+            Some(Log { stock: self.desk.supplies.stock.clone(), lookahead: frame(lookahead), orders: Vec::new() });
+    }
+
+    pub fn take_log(&mut self) -> Option<Log> {
+        self.log.take()
     }
 
     /// Unless it `may_wait`, this never waits for a file or the compiler.
-    pub fn order(&mut self, time: Samples, order: Order, library: &Library, may_wait: bool) {
-        self.queue.push_back((time.0.max(0) as u64, order));
-        self.pass_on(library, may_wait);
+    pub fn order(&mut self, time: Samples, order: Order, may_wait: bool) {
+        self.shares_data |= matches!(order, Order::Load(..) | Order::Write(..));
+        self.queue.push_back((frame(time), order));
+        self.pass_on(may_wait);
     }
 
     /// Sends the engine the orders that are ready, or that can wait no longer.
-    pub fn pass_on(&mut self, library: &Library, may_wait: bool) {
+    pub fn pass_on(&mut self, may_wait: bool) {
         for (at, event) in std::mem::take(&mut self.stragglers) {
-            self.play_or_set_aside(at, event, library, may_wait);
+            self.play_or_set_aside(at, event, may_wait);
         }
-        while let Some((at, order)) = self.queue.pop_front() {
-            let is_loading =
-                !may_wait && matches!(&order, Order::Event(event) if !self.desk.supplies.fetch_for(event, library));
-            if is_loading && self.queue.iter().fold(at, |first, &(at, _)| first.min(at)) > self.last_moment() {
+        while let Some((at, order)) = self.queue.pop_front_if(|(at, _)| *at < self.held_from) {
+            let is_loading = !may_wait && matches!(&order, Order::Event(event) if !self.desk.supplies.fetch_for(event));
+            if is_loading && self.queue.back().map_or(at, |&(last, _)| last.min(at)) > self.last_moment() {
                 return self.queue.push_front((at, order));
             }
             match order {
                 Order::Event(event) if is_loading || !self.stragglers.is_empty() => {
-                    self.play_or_set_aside(at, event, library, may_wait);
+                    self.play_or_set_aside(at, event, may_wait);
                 }
-                Order::Event(event) => self.desk.play(at, &event, library),
-                Order::Replace(kernels) => self.desk.replace(at, &kernels),
-                Order::Load(slot, kernel) => self.desk.load(at, slot, &kernel),
-                Order::Write(data, index, value) => self.desk.write(at, &data, index, value),
-                Order::Hush => {
-                    self.stragglers.retain(|(_, event)| !event.starts_a_sound());
-                    self.desk.hush(at);
-                }
+                order => self.obey(at, order),
             }
         }
     }
 
-    fn play_or_set_aside(&mut self, at: u64, event: Event, library: &Library, may_wait: bool) {
+    fn obey(&mut self, at: u64, order: Order) {
+        if matches!(order, Order::Hush) {
+            self.stragglers.retain(|(_, event)| !event.starts_a_sound());
+        }
+        self.desk.obey(at, &order);
+        if let Some(log) = &mut self.log {
+            log.orders.push((at, order));
+        }
+    }
+
+    fn play_or_set_aside(&mut self, at: u64, event: Event, may_wait: bool) {
         let follows = |(_, earlier): &(u64, Event)| {
             // An effect must not close before a sound that plays into it has begun.
             let is_inside = earlier.effects().iter().any(|effect| Some(effect.node) == event.node);
             earlier.node == event.node || (event.kind == EventKind::FxEnd && is_inside)
         };
         let is_behind = (event.node.is_some() || event.kind == EventKind::Mixer) && self.stragglers.iter().any(follows);
-        if is_behind || !(may_wait || self.desk.supplies.fetch_for(&event, library)) {
+        if is_behind || !(may_wait || self.desk.supplies.fetch_for(&event)) {
             self.desk.make_way_for(at, &event);
             self.stragglers.push((at, event));
         } else {
-            self.desk.play(at, &event, library);
+            self.obey(at, Order::Event(event));
         }
     }
 
@@ -141,4 +176,8 @@ impl Bridge {
             Some(WHILE_LOADING)
         }
     }
+}
+
+fn frame(time: Samples) -> u64 {
+    time.0.max(0) as u64
 }

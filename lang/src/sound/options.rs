@@ -32,14 +32,20 @@ pub(super) fn kernel_patch(event: &Event, sound: &Sound, library: &Library) -> R
     library.prepare(sound, values(event))
 }
 
-/// `late_by` is in seconds.
-pub(super) fn sample_patch(event: &Event, sample: &Sample, late_by: f64) -> Prepared {
-    let (mut patch, mut unknown_options) = (Patch::sample(sample), Vec::new());
+/// `player` is its name in messages.
+pub(super) fn with_values(mut patch: Patch, player: &str, event: &Event) -> Prepared {
+    let mut unknown_options = Vec::new();
     for (name, value) in values(event) {
         if !patch.set(name, value) {
-            unknown_options.push(unknown_option("the sample player", &patch, name));
+            unknown_options.push(unknown_option(player, &patch, name));
         }
     }
+    Prepared { patch, unknown_options }
+}
+
+/// `late_by` is in seconds.
+pub(super) fn sample_patch(event: &Event, sample: &Sample, late_by: f64) -> Prepared {
+    let Prepared { mut patch, unknown_options } = with_values(Patch::sample(sample), "the sample player", event);
     if late_by > TOO_LATE_TO_BEGIN {
         let number = |name, default| event.number(name).unwrap_or(default);
         let (start, finish, rate) = (number("start", 0.0), number("finish", 1.0), number("rate", 1.0));

@@ -25,12 +25,12 @@ const EFFECTS: &[(&[&str], &str)] =
 pub(super) fn sound_for<'a>(event: &Event, library: &'a Library) -> (Option<&'a Sound>, Option<Diagnostic>) {
     let (name, is_effect) = (&*event.name, event.kind != EventKind::Synth);
     let find = |name| library.get(name).filter(|sound| sound.is_effect() == is_effect);
-    if let Some(sound) = find(name) {
+    let is_font_drum = name == "dls" && event.number("bank") == Some(128.0);
+    if let Some(sound) = find(if is_font_drum { "kit" } else { name }) {
         return (Some(sound), None);
     }
-    let is_input = name.starts_with("sound_in") || name.starts_with("live_audio");
     let table = if is_effect { EFFECTS } else { SYNTHS };
-    let nearest = table.iter().find(|(parts, _)| !is_input && parts.iter().any(|part| name.contains(part)));
+    let nearest = table.iter().find(|(parts, _)| parts.iter().any(|part| name.contains(part)));
     let stand_in = nearest.and_then(|(_, other)| find(other));
     let outcome = stand_in.map_or("it is left out".into(), |sound| format!("{} stands in for it", sound.name()));
     (stand_in, Some(Diagnostic::warning(format!("there is no sound for {name}, so {outcome}"))))

@@ -1,18 +1,21 @@
-//! Gets samples decoded and built-in kernels compiled, on other threads, before they are needed.
+//! Gets samples and SoundFonts read and built-in kernels compiled, on other threads, before they are needed.
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
-use dacapo_audio::Sample;
+use dacapo_audio::{Sample, SoundFont};
 
 use super::stand_ins::sound_for;
 use crate::dsp::{Library, Sound};
-use crate::{Diagnostic, Event, EventKind};
+use crate::{AudioInput, Diagnostic, Event, EventKind, Options};
 
 /// Past this many frames in all, about 1 GB in stereo, the samples that have waited longest for a use are let go.
 const MOST_FRAMES: usize = 1 << 27;
+
+/// The built-in synth that a SoundFont plays, if there is one.
+const FONT_SYNTH: &str = "dls";
 
 type Decoded = Arc<OnceLock<Result<Sample, String>>>;
 
@@ -25,8 +28,25 @@ struct Stored {
     last_use: u64,
 }
 
-#[derive(Default)]
+/// What sounds are made from. Clones share all that has been compiled or read.
+#[derive(Clone)]
+pub(crate) struct Stock {
+    pub(super) library: Library,
+    pub(super) input: AudioInput,
+    /// Unless one is given, the system's is read when it is first needed.
+    font: Arc<OnceLock<Result<SoundFont, String>>>,
+}
+
+impl Stock {
+    pub fn new(library: Library, options: &Options) -> Self {
+        let font = options.sound_font.clone().map_or_else(OnceLock::new, |font| Ok(font).into());
+        Self { library, input: options.input.clone(), font: Arc::new(font) }
+    }
+}
+
 pub(super) struct Supplies {
+    pub stock: Stock,
+    is_font_fetched: bool,
     samples: HashMap<Arc<Path>, Stored>,
     uses: u64,
     /// The sounds that have a thread of their own to compile them.
@@ -34,10 +54,17 @@ pub(super) struct Supplies {
 }
 
 impl Supplies {
-    pub fn expect_program(&mut self, text: &str, library: &Library) {
+    pub fn new(stock: Stock) -> Self {
+        Self { stock, is_font_fetched: false, samples: HashMap::new(), uses: 0, hurried: HashSet::new() }
+    }
+
+    pub fn expect_program(&mut self, text: &str) {
         self.samples.values_mut().for_each(|stored| stored.is_checked = false);
         let words = text.split(|c: char| !c.is_alphanumeric() && !"_-".contains(c));
-        let mut seen = HashSet::new();
+        if words.clone().any(|word| word == FONT_SYNTH) {
+            self.fetch_font();
+        }
+        let (library, mut seen) = (&self.stock.library, HashSet::new());
         let named = words.filter_map(|word| library.get(word)).flat_map(|sound| library.parts_of(sound));
         let sounds: Vec<_> = named.filter(|sound| !sound.is_ready() && seen.insert(sound.name())).cloned().collect();
         if !sounds.is_empty() {
@@ -46,23 +73,38 @@ impl Supplies {
     }
 
     /// Whether the event can be played without waiting. If not, the work has begun.
-    pub fn fetch_for(&mut self, event: &Event, library: &Library) -> bool {
+    pub fn fetch_for(&mut self, event: &Event) -> bool {
+        if self.is_for_the_font(event) && (!self.fetch_font() || self.font().is_ok()) {
+            return self.fetch_font();
+        }
+        let library = &self.stock.library;
         match (event.kind, &event.file) {
             (EventKind::Sample, Some(file)) => self.fetch_sample(file),
             (EventKind::Synth | EventKind::Fx | EventKind::Mixer, _) => {
                 let parts = sound_for(event, library).0.into_iter().flat_map(|sound| library.parts_of(sound));
-                parts.filter(|sound| !self.fetch_kernel(sound)).count() == 0
+                parts.filter(|sound| !fetch_kernel(sound, &mut self.hurried)).count() == 0
             }
             _ => true,
         }
     }
 
-    fn fetch_kernel(&mut self, sound: &Sound) -> bool {
-        if !sound.is_ready() && self.hurried.insert(sound.name().clone()) {
-            let sound = sound.clone();
-            in_background("compiler", move || drop(sound.kernel()));
+    pub fn is_for_the_font(&self, event: &Event) -> bool {
+        event.kind == EventKind::Synth
+            && &*event.name == FONT_SYNTH
+            && self.stock.library.get(FONT_SYNTH).is_some_and(Sound::is_built_in)
+    }
+
+    fn fetch_font(&mut self) -> bool {
+        if self.stock.font.get().is_none() && !std::mem::replace(&mut self.is_font_fetched, true) {
+            let font = self.stock.font.clone();
+            in_background("decoder", move || _ = font.get_or_init(read_system_font));
         }
-        sound.is_ready()
+        self.stock.font.get().is_some()
+    }
+
+    /// Waits until it is read.
+    pub fn font(&self) -> &Result<SoundFont, String> {
+        self.stock.font.get_or_init(read_system_font)
     }
 
     fn fetch_sample(&mut self, file: &Arc<Path>) -> bool {
@@ -111,12 +153,24 @@ impl Supplies {
     }
 }
 
+fn fetch_kernel(sound: &Sound, hurried: &mut HashSet<Arc<str>>) -> bool {
+    if !sound.is_ready() && hurried.insert(sound.name().clone()) {
+        let sound = sound.clone();
+        in_background("compiler", move || drop(sound.kernel()));
+    }
+    sound.is_ready()
+}
+
+fn read_system_font() -> Result<SoundFont, String> {
+    SoundFont::load(&SoundFont::of_the_system().ok_or("there is no SoundFont")?).map_err(|error| error.to_string())
+}
+
 fn decode<'a>(decoded: &'a Decoded, file: &Path) -> &'a Result<Sample, String> {
     decoded.get_or_init(|| Sample::load(file).map_err(|error| error.to_string()))
 }
 
 /// If the system has no thread to spare, the work is done here and now.
-fn in_background(name: &str, work: impl FnOnce() + Clone + Send + 'static) {
+pub(super) fn in_background(name: &str, work: impl FnOnce() + Clone + Send + 'static) {
     if std::thread::Builder::new().name(name.into()).spawn(work.clone()).is_err() {
         work();
     }

@@ -1,15 +1,28 @@
-//! `dacapo devices`: what `--device` takes.
+//! `dacapo devices`: what `--device` and `--input` take.
+
+use clap::Args;
 
 use crate::console::{self, harmless_name};
 use crate::failure::Failure;
 
-pub fn run() -> Result<(), Failure> {
+#[derive(Args, Debug)]
+pub struct Arguments {
+    /// List those that can record
+    #[arg(long)]
+    inputs: bool,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let describe = |device: dacapo_audio::DeviceInfo| {
         let mark = if device.is_default { " (the default)" } else { "" };
         (harmless_name(&device.name), harmless_name(&device.description.replace('\n', ", ")) + mark)
     };
-    let mut rows: Vec<_> = dacapo_audio::devices().into_iter().map(describe).collect();
-    rows.push(("none".into(), "No sound; the system's clock keeps the time".into()));
+    let (devices, none) = match arguments.inputs {
+        true => (dacapo_audio::input_devices(), "Silence"),
+        false => (dacapo_audio::devices(), "No sound; the system's clock keeps the time"),
+    };
+    let mut rows: Vec<_> = devices.into_iter().map(describe).collect();
+    rows.push(("none".into(), none.into()));
     let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     let table: String = rows.iter().map(|(name, description)| format!("{name:width$}  {description}\n")).collect();
     Ok(console::answer(&table)?)

@@ -31,7 +31,7 @@ pub struct CommandLine {
 enum Command {
     /// Play a piece in real time
     Play(play::Arguments),
-    /// Write a piece to a sound file, as fast as it can be made
+    /// Write a piece to a sound file, a MIDI file or a piano roll, as fast as it can be made
     Render(render::Arguments),
     /// Print a piece's events as JSON Lines, without sound
     Trace(trace::Arguments),
@@ -42,7 +42,7 @@ enum Command {
     /// Stop one recursion or loop of a running dacapo, or all of them
     Stop(stop::Arguments),
     /// List the audio devices
-    Devices,
+    Devices(devices::Arguments),
     /// Show the help of a built-in, or list the built-ins
     Doc(doc::Arguments),
     /// Work out a piece's timing and find its deadlocks, without playing it
@@ -59,7 +59,7 @@ impl CommandLine {
             Command::Eval(arguments) => eval::run(arguments),
             Command::Status(arguments) => status::run(arguments),
             Command::Stop(arguments) => stop::run(arguments),
-            Command::Devices => devices::run(),
+            Command::Devices(arguments) => devices::run(arguments),
             Command::Doc(arguments) => doc::run(arguments),
             Command::Check(arguments) => check::run(arguments),
         }

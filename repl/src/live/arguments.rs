@@ -13,6 +13,7 @@ use crate::arguments::{self, PieceArguments};
 use crate::console;
 use crate::failure::Failure;
 use crate::ports::EditorPorts;
+use crate::sound::SoundArguments;
 
 #[derive(Args, Clone, Debug)]
 pub struct LiveArguments {
@@ -28,7 +29,7 @@ pub struct LiveArguments {
     #[arg(long, value_name = "NAME|none", env = "DACAPO_DEVICE")]
     device: Option<String>,
 
-    /// Record what is played to this WAV file
+    /// Record what is played to this .wav or .flac file
     #[arg(long, value_name = "OUT")]
     pub record: Option<PathBuf>,
 
@@ -57,6 +58,9 @@ pub struct LiveArguments {
 
     #[command(flatten)]
     pub piece: PieceArguments,
+
+    #[command(flatten)]
+    pub sound: SoundArguments,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -86,13 +90,14 @@ impl LiveArguments {
         if name == Some("none") {
             return Ok(none());
         }
-        match Output::device(name, self.piece.rate) {
+        match Output::device(name, self.piece.rate, self.sound.channels) {
             Ok(output) => Ok(output),
             Err(error @ (DeviceError::NoDevice | DeviceError::Unusable { .. })) if name.is_none() => {
                 console::log(&Diagnostic::warning(format!("{error}; going on with --device none")));
                 Ok(none())
             }
             Err(error @ DeviceError::Rate { .. }) => Err(Failure::usage(error.to_string(), "Leave out --rate.")),
+            Err(error @ DeviceError::Channels { .. }) => Err(Failure::usage(error.to_string(), "Lower --channels.")),
             Err(error) => Err(Failure::usage(error.to_string(), "`dacapo devices` lists those that there are.")),
         }
     }

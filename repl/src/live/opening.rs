@@ -8,7 +8,6 @@ use std::sync::{Arc, Mutex, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use dacapo_audio::Config;
 use dacapo_lang::{Diagnostic, EngineClock, Program, Session};
 use dacapo_runtime::{Rate, Samples};
 
@@ -21,7 +20,7 @@ use crate::arguments::spare;
 use crate::console;
 use crate::control::Socket;
 use crate::failure::Failure;
-use crate::offline::require_wav;
+use crate::offline::SoundFormat;
 use crate::signals::{self, Signal};
 
 /// How long a run that has been told to end may take over it.
@@ -43,7 +42,12 @@ impl Host {
         for output in [&arguments.record, &arguments.trace, &piece.report] {
             spare(paths, output.as_deref())?;
         }
-        arguments.record.as_deref().map_or(Ok(()), require_wav)?;
+        let sound = &arguments.sound;
+        let format = arguments.record.as_deref().map(|path| SoundFormat::of(path, sound.bits, sound.channels));
+        let format = format.transpose()?;
+        if format.is_none() && sound.bits.is_some() {
+            return Err(Failure::usage("--bits is for a recording", "Leave it out, or add --record OUT."));
+        }
 
         let ((listeners, to_messages), (spectators, to_events)) = (Audience::new(), Audience::new());
         let (sender, requests) = mpsc::channel();
@@ -57,10 +61,11 @@ impl Host {
 
         let mut output = arguments.open_output()?;
         let rate = Rate(output.sample_rate());
-        let (options, mut config) = (arguments.options(rate), Config::new(rate.0));
-        config.seed = options.seed;
+        let mut options = arguments.options(rate);
         remote.checks.begin(options.clone(), &programs).iter().for_each(console::log);
-        let (controller, renderer) = dacapo_audio::engine(config);
+        sound.equip(&mut options, true)?;
+        let config = sound.config(&options);
+        let (controller, renderer) = dacapo_audio::engine(config.clone());
         let engine = renderer.status().clone();
         let clock = EngineClock::new(engine.clone());
         let switchboard = Rc::new(RefCell::new(Switchboard::new(listeners)));
@@ -74,10 +79,10 @@ impl Host {
         if let Some(path) = &arguments.trace {
             threads.push(named("trace").spawn(recorder::trace(path, remote.clone())?)?);
         }
-        if let Some(path) = &arguments.record {
+        if let Some((path, format)) = arguments.record.as_ref().zip(format) {
             let mut recording = output.attach_and_record(renderer);
             recording.end_at(end.0 as u64);
-            threads.push(named("record").spawn(recorder::record(path, recording, rate.0, remote.clone())?)?);
+            threads.push(named("record").spawn(recorder::record(path, format, recording, &config, remote.clone())?)?);
         } else {
             output.attach(renderer);
         }

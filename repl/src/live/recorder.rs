@@ -6,12 +6,13 @@ use std::path::Path;
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
-use dacapo_audio::{Recording, WavWriter};
+use dacapo_audio::{Config, Recording};
 use dacapo_lang::{Diagnostic, Outlet, Trace};
 use dacapo_runtime::Samples;
 
 use super::Remote;
 use crate::failure::Failure;
+use crate::offline::SoundFormat;
 
 /// The files are whole, and up to date, this often.
 const PERIOD: Duration = Duration::from_millis(100);
@@ -19,12 +20,14 @@ const PERIOD: Duration = Duration::from_millis(100);
 /// Gives the thread's work, which says at its end whether all went well.
 pub(super) fn record(
     path: &Path,
+    format: SoundFormat,
     mut recording: Recording,
-    rate: u32,
+    engine: &Config,
     remote: Remote,
 ) -> Result<impl FnOnce() -> bool + use<>, Failure> {
-    let mut writer = WavWriter::create(path, rate).map_err(|error| Failure::writing(path, error))?;
-    let path = path.to_owned();
+    let writer = File::create(path).and_then(|file| format.writer(file, engine));
+    let mut writer = writer.map_err(|error| Failure::writing(path, error))?;
+    let (path, rate) = (path.to_owned(), engine.sample_rate);
     Ok(move || {
         let mut sound = Vec::new();
         let mut write = || -> io::Result<()> {

@@ -1,0 +1,102 @@
+//! What `dacapo render` writes besides plain WAV, and what it reads.
+
+#[path = "../../audio/tests/engine/small_font.rs"]
+mod small_font;
+
+use dacapo_audio::Sample;
+
+use crate::desk::{Desk, assert_same_sound, peak};
+
+const DUET: &str = "with_fx :echo, decay: 0.5 do
+  live_loop(:'../up') { synth :noise, amp: 0.2, release: 0.1; sleep 0.3; stop if tick == 1 }
+  live_loop(:Bass) { with_fx(:lpf, cutoff: 70) { synth :saw, note: 40, amp: 0.3, release: 0.2 }; stop }
+end";
+
+fn largest_difference(one: &[f32], other: &[f32]) -> f32 {
+    assert!(one.len() == other.len() && peak(one) > 0.01);
+    one.iter().zip(other).fold(0.0, |largest, (one, other)| (one - other).abs().max(largest))
+}
+
+fn left(desk: &Desk, name: &str) -> Vec<f32> {
+    Sample::load(&desk.path(name)).unwrap().planes().0.to_vec()
+}
+
+#[test]
+fn every_size_of_sample_holds_the_same_sound_as_nearly_as_it_can() {
+    let desk = Desk::with("piece.rb", "sleep 0.1; play 60, release: 0.2");
+    desk.run("render piece.rb -o exact.wav").succeeded();
+    for (name, bits, steps) in
+        [("a.wav", "--bits 16", 1.5), ("b.wav", "--bits 24", 0.5), ("c.flac", "--bits 16", 1.5), ("d.FLAC", "", 0.5)]
+    {
+        desk.run(&format!("render piece.rb -o {name} {bits}")).succeeded();
+        let (sound, step) = (left(&desk, name), 0.5f32.powi(if bits.ends_with("16") { 15 } else { 23 }));
+        let difference = largest_difference(&sound, &left(&desk, "exact.wav"));
+        assert!(difference > steps * step / 2.0 && difference <= steps * step, "{name}: {}", difference / step);
+        assert_eq!(peak(&sound[..4800]), 0.0, "silence is not dithered");
+    }
+    desk.run("render piece.rb -o e.flac --bits 32").ended_with(2, "--bits 24");
+    desk.run("render piece.rb -o e.flac --channels 9").ended_with(2, "at most 8 channels");
+    desk.run("render piece.rb -o e.mid --bits 16").ended_with(2, "holds notes");
+}
+
+#[test]
+fn the_stems_add_up_to_the_piece_and_stay_in_their_folder() {
+    let desk = Desk::with("duet.rb", DUET);
+    desk.run("render duet.rb -o mix.wav --stems parts").succeeded();
+    let [bass, up, mix] = ["parts/Bass.wav", "parts/up.wav", "mix.wav"].map(|name| desk.sound(name));
+    let sum: Vec<_> = bass.iter().zip(&up).map(|(bass, up)| bass + up).collect();
+    assert!(peak(&bass) > 0.05 && peak(&up) > 0.05 && largest_difference(&sum, &mix) < 2e-5);
+    assert_eq!(desk.path("parts").read_dir().unwrap().count(), 2);
+
+    desk.run("render duet.rb -o up.wav --stems .").succeeded();
+    assert_same_sound(&desk.sound("up.wav"), &mix);
+    assert_same_sound(&desk.sound("up-2.wav"), &up);
+}
+
+#[test]
+fn without_a_length_a_piece_ends_with_its_tails_and_an_endless_one_is_refused() {
+    let desk = Desk::with("duet.rb", DUET);
+    desk.run("render duet.rb -o whole.wav").succeeded();
+    desk.run("render duet.rb -o long.wav --seconds 8 --threads 2").succeeded();
+    let (whole, long) = (desk.sound("whole.wav"), desk.sound("long.wav"));
+    assert_same_sound(&whole, &long[..whole.len()]);
+    assert_eq!(peak(&long[whole.len()..]), 0.0);
+
+    desk.write("endless.rb", "live_loop(:on) { play 60; sleep 4 }");
+    desk.run("render endless.rb -o endless.wav").ended_with(2, "--seconds N");
+    assert_eq!(desk.path("").read_dir().unwrap().count(), 4, "no draft is left behind");
+}
+
+#[test]
+fn the_extension_asks_for_a_midi_file_or_a_piano_roll() {
+    let desk = Desk::with("duet.rb", DUET);
+    desk.run("render duet.rb -o duet.mid").succeeded();
+    assert!(std::fs::read(desk.path("duet.mid")).unwrap().starts_with(b"MThd\0\0\0\x06\0\x01\0\x03"));
+    desk.run("render duet.rb -o duet.svg --seconds 0.2").succeeded();
+    assert_eq!(desk.read("duet.svg").matches(r#"class="note""#).count(), 2);
+}
+
+#[test]
+fn a_file_stands_in_for_the_input_and_sound_out_reaches_any_channel() {
+    let desk = Desk::with("source.rb", "synth :noise, amp: 0.5, pan: 1, sustain: 1");
+    desk.run("render source.rb -o source.wav --seconds 0.2").succeeded();
+    desk.write("through.rb", "with_fx(:sound_out, output: 3, mode: 1, amp: 0) { live_audio :in, input: 2, pan: -1 }");
+    desk.run("render through.rb -o out.wav --seconds 0.2 --channels 4 --input source.wav").succeeded();
+    let channel = |name, index, of| desk.sound(name).into_iter().skip(of * 480 + index).step_by(of).collect::<Vec<_>>();
+    assert!(largest_difference(&channel("out.wav", 2, 4), &channel("source.wav", 1, 2)) < 1e-6);
+    assert_eq!([0, 1, 3].map(|index| peak(&channel("out.wav", index, 4))), [0.0; 3]);
+
+    desk.run("render through.rb -o out.wav --seconds 0.2").ended_with(0, "there is no audio input");
+    desk.run("render through.rb -o out.wav --seconds 0.2 --input source.wav").ended_with(0, "there is no output 3");
+    desk.run("render through.rb -o out.wav --input nothing.wav").ended_with(2, "no such file");
+}
+
+#[test]
+fn dls_plays_the_soundfont_that_is_named() {
+    let desk = Desk::with("piece.scm", "(play-synth (now) 'dls 'note 69 'program 5 'dur 1)");
+    desk.write("small.sf2", small_font::small_font());
+    desk.run("render piece.scm -o out.wav --soundfont small.sf2").succeeded();
+    let rises = left(&desk, "out.wav").windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+    assert!((879..=885).contains(&rises), "{rises}");
+    desk.run("render piece.scm -o out.wav --soundfont piece.scm").ended_with(2, "it is not a SoundFont");
+}

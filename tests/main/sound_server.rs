@@ -1,0 +1,110 @@
+//! The way to a real device: through cpal and ALSA to a PulseAudio server of the test's own, which has only null sinks
+//! and only a socket in the test's folder.
+
+use std::collections::HashSet;
+use std::process::Command;
+
+use crate::desk::{Desk, Running, eventually};
+
+/// A lookahead and a budget that a busy machine cannot use up.
+const PATIENT: &str = "--lookahead 1000 --budget 10000";
+
+const NOISE: &str = "[-1, 1].each { |pan| synth :noise, pan: pan, amp: 0.3, sustain: 1, release: 0 }";
+
+struct Server {
+    _process: Running,
+    desk: Desk,
+}
+
+impl Server {
+    /// Programs play into the sink `speakers`, and record what is played into `microphone`.
+    fn start() -> Self {
+        let desk = Desk::with(".asoundrc", "pcm.!default { type pulse }\nctl.!default { type pulse }");
+        let sink =
+            |name| format!("load-module module-null-sink sink_name={name} format=float32le rate=48000 norewinds=1");
+        let script = [
+            sink("speakers"),
+            sink("microphone"),
+            "set-default-sink speakers\nset-default-source microphone.monitor".into(),
+            format!(
+                "load-module module-native-protocol-unix auth-anonymous=1 socket={}\n",
+                desk.path("pulse.socket").display()
+            ),
+        ];
+        desk.write("server.pa", script.join("\n"));
+        let options =
+            "-n --file=server.pa --exit-idle-time=-1 --use-pid-file=no --realtime=no --high-priority=no --disable-shm";
+        let process = Running::start(desk.command("pulseaudio").args(options.split(' ')));
+        eventually("the sound server listens", || desk.path("pulse.socket").exists());
+        Self { _process: process, desk }
+    }
+
+    fn client(&self, mut command: Command) -> Running {
+        Running::start(command.env("PULSE_SERVER", self.desk.path("pulse.socket")))
+    }
+
+    fn tool(&self, line: &str) -> Running {
+        let (name, arguments) = line.split_once(' ').unwrap();
+        let mut command = self.desk.command(name);
+        command.args(arguments.split(' '));
+        self.client(command)
+    }
+
+    fn is_recording(&self) -> bool {
+        !self.tool("pactl list short source-outputs").wait().out.is_empty()
+    }
+
+    fn render_noise(&self) -> Vec<f32> {
+        self.desk.write("noise.rb", NOISE);
+        self.desk.run("render noise.rb -o noise.wav --seconds 1").succeeded();
+        self.desk.sound("noise.wav")
+    }
+}
+
+/// The share of the runs of 16 frames in `sent` that are in `arrived`, bit for bit. A busy machine can lose some.
+fn share_that_arrived(sent: &[f32], arrived: &[f32]) -> f64 {
+    let bits = |run: &[f32]| run.iter().map(|sample| sample.to_bits()).collect::<Vec<_>>();
+    let arrived: HashSet<_> = arrived.windows(32).step_by(2).filter(|run| run[0] != 0.0).map(bits).collect();
+    sent.chunks(32).filter(|run| arrived.contains(&bits(run))).count() as f64 / (sent.len() / 32) as f64
+}
+
+#[test]
+fn what_is_played_arrives_at_the_sound_server_bit_for_bit() {
+    let server = Server::start();
+    let (desk, sent) = (&server.desk, server.render_noise());
+    let _recorder =
+        server.tool("parec --device=speakers.monitor --format=float32le --rate=48000 --latency-msec=50 arrived");
+    eventually("the recorder is connected", || server.is_recording());
+    assert!(server.client(desk.dacapo("devices")).wait().succeeded().out.contains("(the default)"));
+
+    let played = server.client(desk.dacapo(&format!("play noise.rb --seconds 1.5 --device default {PATIENT}")));
+    played.wait().succeeded();
+    eventually("most of the sound has arrived", || {
+        let bytes = std::fs::read(desk.path("arrived")).unwrap();
+        let arrived: Vec<_> = bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
+        share_that_arrived(&sent, &arrived) > 0.5
+    });
+}
+
+#[test]
+fn the_input_device_is_opened_only_once_a_piece_listens_and_is_then_heard() {
+    let server = Server::start();
+    let (desk, sent) = (&server.desk, server.render_noise());
+    desk.write("quiet.rb", "live_loop(:wait) { sleep 1 }");
+    let dacapo = server.client(desk.dacapo(&format!("play quiet.rb --device none --record heard.wav {PATIENT}")));
+    eventually("dacapo answers", || desk.run("status").code == Some(0));
+    assert!(!server.is_recording());
+
+    desk.eval("live_audio :voice, stereo: true").succeeded();
+    eventually("dacapo records", || server.is_recording());
+    eventually("the noise is heard", || {
+        server.tool("paplay --device=microphone noise.wav").wait().succeeded();
+        let Ok(heard) = hound::WavReader::open(desk.path("heard.wav")) else { return false };
+        let heard: Vec<f32> = heard.into_samples().map_while(Result::ok).collect();
+        // The voice is panned, which scales it; but the signs of noise are as good as a fingerprint.
+        let signs = |sound: &[f32]| sound.iter().map(|sample| sample.signum()).collect::<Vec<_>>();
+        let (sent, heard) = (signs(&sent), signs(&heard));
+        sent.chunks(4000).any(|run| heard.windows(run.len()).step_by(2).any(|other| other == run))
+    });
+    dacapo.terminate().succeeded();
+}
