@@ -2,6 +2,7 @@
 
 mod check;
 mod desk;
+mod examples;
 mod files;
 mod play;
 mod ports;
