@@ -28,8 +28,8 @@ pub(super) struct Context {
     pub units: RefCell<Vec<(usize, Vec<Site>)>>,
     /// The unit and the site of the user's latest call into the library.
     pub caller: Cell<Option<(usize, usize)>>,
-    /// The running task's error handlers, paired with its `dynamic-wind`s. Void when it has neither.
-    pub dynamic: RefCell<Val>,
+    /// The running task's error handlers, paired with its `dynamic-wind`s. `None` until it has had either.
+    pub dynamic: RefCell<Option<Val>>,
     pub lineage: RefCell<Option<Rc<Lineage>>>,
     /// The address of a procedure that is about to be scheduled, and the name for its recursion.
     pub naming: RefCell<Option<(usize, Val)>>,
@@ -42,6 +42,7 @@ pub(super) struct Context {
     pub routes: RefCell<Routes>,
     /// The innermost `with-fx` around the running code.
     pub effect: RefCell<Option<Arc<Effect>>>,
+    spare_arguments: Cell<Vec<Val>>,
     /// A macro is running, which can neither wait nor give way.
     pub is_expanding: Cell<bool>,
 }
@@ -99,7 +100,8 @@ impl Context {
             limits: RefCell::default(),
             units: RefCell::default(),
             caller: Cell::default(),
-            dynamic: RefCell::new(Val::Void),
+            dynamic: RefCell::default(),
+            spare_arguments: Cell::default(),
             lineage: RefCell::default(),
             naming: RefCell::default(),
             request: RefCell::default(),
@@ -173,10 +175,24 @@ impl Context {
     }
 
     pub fn dynamic_state(&self) -> Val {
-        match &*self.dynamic.borrow() {
-            Val::Void => cons(nil(), nil()),
-            state => state.clone(),
+        self.dynamic.borrow().clone().unwrap_or_else(|| cons(nil(), nil()))
+    }
+
+    /// A copy of `arguments` for a task. It takes over the memory of the last task's, which saves an allocation.
+    #[inline]
+    pub fn keep(&self, arguments: &[Val]) -> Vec<Val> {
+        let mut kept = self.spare_arguments.take();
+        kept.reserve_exact(arguments.len());
+        for argument in arguments {
+            kept.push(if let Val::IntV(number) = argument { Val::IntV(*number) } else { argument.clone() });
         }
+        kept
+    }
+
+    #[inline]
+    pub fn recycle(&self, mut arguments: Vec<Val>) {
+        arguments.clear();
+        self.spare_arguments.set(arguments);
     }
 
     /// The user's code that called the built-in that is running.

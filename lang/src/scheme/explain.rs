@@ -33,6 +33,7 @@ pub(super) fn wrong_count(name: &str, least: usize, most: Option<usize>, given: 
 }
 
 /// Refuses a call of `procedure` with `given` arguments, if it cannot take them.
+#[inline]
 pub(super) fn check_call(name: impl FnOnce() -> String, procedure: &Val, given: usize) -> Result<(), Diagnostic> {
     match procedure {
         Val::Closure(closure) => {
@@ -72,7 +73,7 @@ pub(super) fn fault(context: &Context, error: &SteelErr, site: Option<Place>) ->
     Fault { diagnostic: place.iter().fold(diagnostic, Diagnostic::at), kind }
 }
 
-/// Steel itself only finds calls of what is no procedure, and calls with the wrong number of arguments.
+/// Steel itself only finds sums of what are no numbers, calls of what is no procedure, and wrong numbers of arguments.
 fn steels_own(error: &SteelErr, site: Option<&Place>) -> Diagnostic {
     let text = error.to_string();
     let numbers: Vec<usize> = text.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok()).collect();
@@ -81,6 +82,10 @@ fn steels_own(error: &SteelErr, site: Option<&Place>) -> Diagnostic {
             let most = (!text.contains("at least")).then_some(least);
             wrong_count(callee(site).unwrap_or("the procedure"), least, most, given)
         }
+        _ if let Some((_, found)) = text.split_once("+ expects numbers, found: ") => Diagnostic::error(format!(
+            "+ expects numbers, not {}",
+            found.replace("#true", "#t").replace("#false", "#f")
+        )),
         (ErrorKind::BadSyntax | ErrorKind::TypeMismatch, _) => {
             let name = callee(site).unwrap_or("what is given here");
             Diagnostic::error(format!("{name} is not a procedure, so it cannot be called"))

@@ -16,13 +16,10 @@ use super::expand::{Expander, Macros, TopLevel};
 use super::globals::{GlobalId, Owner};
 use super::ir::{Expr, Variable};
 use super::library::{Item, library};
-use super::lower::{Literals, UNIT, lower, slot};
+use super::lower::{ADD, Literals, UNIT, lower, slot};
 use super::{explain, natives};
 use crate::reader::Datum;
 use crate::{Diagnostic, Place};
-
-/// Calls with up to this many arguments need no list.
-const MOST_DIRECT_ARGUMENTS: usize = 8;
 
 pub(super) enum Ending {
     Returned(Val),
@@ -57,12 +54,11 @@ pub(super) struct Machine {
     inheriting: Vec<(GlobalId, GlobalId)>,
     is_loading: bool,
     compiled: HashMap<String, (usize, Val)>,
-    /// Steel resumes a continuation, and checks arguments, only from inside a procedure of its own. The one at
-    /// index n passes on n arguments, and the last a list of them.
+    /// Steel resumes a continuation, and checks arguments, only from inside a procedure of its own. These pass on no
+    /// argument, one, and a list of them.
     trampolines: Vec<Val>,
     /// Calling this empties Steel's stack and returns to Rust.
     exit: Val,
-    arguments: Vec<Val>,
 }
 
 impl Machine {
@@ -78,23 +74,21 @@ impl Machine {
             compiled: HashMap::new(),
             trampolines: Vec::new(),
             exit: Val::Void,
-            arguments: Vec::new(),
         };
         let steel = steel::steel_vm::primitives::prelude();
+        machine.engine.register_value(ADD, steel.get("+".into()));
         let [call_cc, apply] = [("%call/cc", "call/cc"), ("%apply", "apply")].map(|(ours, theirs)| {
             let id = machine.global(Owner::Library, ours);
             machine.give_slots();
             machine.store(id, steel.get(theirs.into()));
             slot(id)
         });
-        let direct =
-            (0..=MOST_DIRECT_ARGUMENTS).map(|count| (0..count).map(|at| format!(" a{at}")).collect::<String>());
-        let text: String = direct.map(|args| format!("(lambda (f{args}) (f{args}))")).collect();
+        let text = "(lambda (f) (f)) (lambda (f a) (f a))";
         let capture = format!("(lambda (f) (f ({call_cc} (lambda (k) k))))");
         machine.trampolines = machine.run_text(format!("{text} (lambda (f rest) ({apply} f rest)) {capture}"))?;
         let capture = machine.trampolines.pop().unwrap_or(Val::Void);
         let identity = Val::FuncV(|args| Ok(args[0].clone()));
-        machine.exit = machine.call(capture, &[identity]).map_err(|fault| fault.diagnostic)?;
+        machine.exit = machine.call(capture, &mut [identity]).map_err(|fault| fault.diagnostic)?;
         for (name, value) in [("%exit", machine.exit.clone()), ("%void", Val::Void), ("%depth", natives::depth())] {
             let id = machine.global(Owner::Library, name);
             machine.give_slots();
@@ -184,7 +178,7 @@ impl Machine {
 
     pub fn compile(&mut self, expr: &Expr, variables: &[Variable], form: &Datum, literals: Literals) -> Answer {
         self.link()?;
-        let lowered = lower(expr, variables, &mut self.context.globals.borrow_mut(), literals);
+        let mut lowered = lower(expr, variables, &mut self.context.globals.borrow_mut(), literals);
         self.link()?;
         // Forms that share code share their places too, so only versions of the same form may.
         let identity = match expr {
@@ -209,7 +203,7 @@ impl Machine {
                 self.compiled.entry(key).or_insert((unit, factory.unwrap_or(Val::Void))).1.clone()
             }
         };
-        self.call(factory, &lowered.constants).map_err(|fault| fault.diagnostic.at(&form.place))
+        self.call(factory, &mut lowered.constants).map_err(|fault| fault.diagnostic.at(&form.place))
     }
 
     fn run_text(&mut self, text: String) -> Answer<Vec<Val>> {
@@ -228,14 +222,14 @@ impl Machine {
     }
 
     /// Runs code that may neither wait nor give way, in the midst of something else.
-    pub fn call_at_once(&mut self, procedure: Val, args: Vec<Val>, place: &Place) -> Answer {
+    pub fn call_at_once(&mut self, procedure: Val, mut args: Vec<Val>, place: &Place) -> Answer {
         let context = self.context.clone();
-        let (dynamic, was_expanding) = (context.dynamic.replace(Val::Void), context.is_expanding.replace(true));
+        let (dynamic, was_expanding) = (context.dynamic.take(), context.is_expanding.replace(true));
         let caller = context.caller.take();
         if !was_expanding {
             context.limits.borrow_mut().macro_began = context.performance().scheduler.clock().stopwatch();
         }
-        let ending = self.run(procedure, &args, place);
+        let ending = self.run(procedure, &mut args, place);
         context.dynamic.replace(dynamic);
         context.is_expanding.set(was_expanding);
         context.caller.set(caller);
@@ -248,18 +242,26 @@ impl Machine {
 
     /// Calls a procedure or a continuation, and sees to its `eval`s and its handlers until it ends or waits.
     /// `place` stands in where code has none.
-    pub fn run(&mut self, procedure: Val, args: &[Val], place: &Place) -> Ending {
-        let mut result = self.call(procedure, args);
+    #[inline]
+    pub fn run(&mut self, procedure: Val, args: &mut [Val], place: &Place) -> Ending {
+        match self.call(procedure, args) {
+            Ok(value) if self.context.request.borrow().is_none() => Ending::Returned(value),
+            result => self.see_through(result, place),
+        }
+    }
+
+    fn see_through(&mut self, mut result: Result<Val, Fault>, place: &Place) -> Ending {
         loop {
             result = match (result, self.context.request.take()) {
                 (Ok(value), None) => return Ending::Returned(value),
                 (Ok(_), Some((Request::Wait(wait), rest))) => return Ending::Waits(wait, rest),
                 (Ok(_), Some((Request::Compile(code), rest))) => {
                     let place = self.context.callers_place().unwrap_or_else(|| place.clone());
-                    self.compile_value(&code, &place).map_err(Fault::from).and_then(|unit| self.call(rest, &[unit]))
+                    self.compile_value(&code, &place).map_err(Fault::from).and_then(|unit| self.call(rest, &mut [unit]))
                 }
                 (Err(fault), _) => {
-                    let has_handlers = split(&self.context.dynamic.borrow()).is_some_and(|state| !is_nil(&state.0));
+                    let has_handlers =
+                        self.context.dynamic.borrow().as_ref().and_then(split).is_some_and(|state| !is_nil(&state.0));
                     let irritants = match fault.kind {
                         FaultKind::Raised(irritants) if has_handlers => irritants,
                         FaultKind::BuiltIn(_) if has_handlers => super::data::nil(),
@@ -268,47 +270,60 @@ impl Machine {
                     let condition = Object::Condition(fault.diagnostic, irritants).into();
                     self.value_of(self.global(Owner::Library, "raise"))
                         .map_err(Fault::from)
-                        .and_then(|raise| self.call(raise, &[condition]))
+                        .and_then(|raise| self.call(raise, &mut [condition]))
                 }
             };
         }
     }
 
+    #[inline]
     pub fn value_of(&mut self, id: GlobalId) -> Answer {
         if let Some(value) = &self.context.globals.borrow()[id].value {
             return Ok(value.clone());
         }
+        self.first_value_of(id)
+    }
+
+    #[cold]
+    fn first_value_of(&mut self, id: GlobalId) -> Answer {
         self.link()?;
         let globals = self.context.globals.borrow();
         globals[id].value.clone().ok_or_else(|| explain::undefined(&globals, id))
     }
 
-    fn call(&mut self, procedure: Val, args: &[Val]) -> Result<Val, Fault> {
-        self.arguments.push(procedure);
-        if args.len() <= MOST_DIRECT_ARGUMENTS {
-            self.arguments.extend_from_slice(args);
-        } else {
-            self.arguments.push(Val::ListV(args.iter().cloned().collect()));
+    #[inline]
+    fn call(&mut self, procedure: Val, args: &mut [Val]) -> Result<Val, Fault> {
+        let fits = matches!(&procedure, Val::Closure(it) if it.arity() == args.len() && !it.is_multi_arity());
+        if fits { self.enter(procedure, args) } else { self.call_by_trampoline(procedure, args) }
+    }
+
+    fn call_by_trampoline(&mut self, procedure: Val, args: &[Val]) -> Result<Val, Fault> {
+        let trampoline = self.trampolines.get(args.len().min(2)).cloned();
+        let trampoline = trampoline.ok_or_else(|| Diagnostic::error("Steel did not start"))?;
+        match args {
+            [] => self.enter(trampoline, &mut [procedure]),
+            [only] => self.enter(trampoline, &mut [procedure, only.clone()]),
+            _ => self.enter(trampoline, &mut [procedure, Val::ListV(args.iter().cloned().collect())]),
         }
-        let Some(trampoline) = self.trampolines.get(args.len().min(MOST_DIRECT_ARGUMENTS + 1)).cloned() else {
-            return Err(Diagnostic::error("Steel did not start").into());
-        };
-        let (engine, arguments) = (&mut self.engine, &mut self.arguments);
-        let result =
-            catch_unwind(AssertUnwindSafe(|| engine.call_function_with_args_from_mut_slice(trampoline, arguments)));
-        self.arguments.clear();
-        match result {
-            Ok(result) => result.map_err(|error| explain::fault(&self.context, &error, self.place_of(&error))),
-            Err(_) => {
-                let _ = self
-                    .engine
-                    .call_function_with_args(self.trampolines[1].clone(), vec![self.exit.clone(), Val::Void]);
-                let diagnostic = Diagnostic::error("the interpreter failed here, through a fault of its own");
-                Err(Fault {
-                    diagnostic: self.context.callers_place().iter().fold(diagnostic, Diagnostic::at),
-                    kind: FaultKind::Limit,
-                })
-            }
+    }
+
+    #[inline]
+    fn enter(&mut self, closure: Val, args: &mut [Val]) -> Result<Val, Fault> {
+        let engine = &mut self.engine;
+        match catch_unwind(AssertUnwindSafe(|| engine.call_function_with_args_from_mut_slice(closure, args))) {
+            Ok(Ok(value)) => Ok(value),
+            Ok(Err(error)) => Err(explain::fault(&self.context, &error, self.place_of(&error))),
+            Err(_) => Err(self.recover_from_a_panic()),
+        }
+    }
+
+    #[cold]
+    fn recover_from_a_panic(&mut self) -> Fault {
+        let _ = self.engine.call_function_with_args(self.trampolines[1].clone(), vec![self.exit.clone(), Val::Void]);
+        let diagnostic = Diagnostic::error("the interpreter failed here, through a fault of its own");
+        Fault {
+            diagnostic: self.context.callers_place().iter().fold(diagnostic, Diagnostic::at),
+            kind: FaultKind::Limit,
         }
     }
 

@@ -68,8 +68,19 @@ impl Scheme {
         self.context.globals.borrow().user_names().map(Into::into).chain(macros).collect()
     }
 
-    pub fn run(&mut self, call: Call) {
+    #[inline]
+    pub fn run(&mut self, mut call: Call) {
         self.context.enter();
+        if call.extras.is_some() || !call.lineage.pins.borrow().is_empty() {
+            return self.run_with_care(call);
+        }
+        match self.attempt(&mut call, None) {
+            Ending::Returned(_) => self.context.recycle(call.args),
+            ending => _ = self.settle(call, ending, None),
+        }
+    }
+
+    fn run_with_care(&mut self, call: Call) {
         let opening = call.is_top_level().then(|| call.lineage.opening.clone());
         let progress = self.advance(call);
         if let Some(opening) = opening {
@@ -78,21 +89,29 @@ impl Scheme {
     }
 
     fn advance(&mut self, mut call: Call) -> Progress {
-        let mut rest = call.extras.as_mut().and_then(|extras| extras.suspended.take());
+        let rest = call.extras.as_mut().and_then(|extras| extras.suspended.take());
         let mut last_good = None;
         if rest.is_none() && !call.lineage.pins.borrow().is_empty() && call.lineage.pinned_at != self.definitions() {
             last_good = Some(call.lineage.pins.borrow().clone());
             call.lineage = call.lineage.with_pins(Vec::new(), 0);
         }
+        let ending = self.attempt_with_pins(&mut call, rest);
+        self.settle(call, ending, last_good)
+    }
+
+    /// Acts on how an attempt has ended, and makes further ones if it has failed.
+    fn settle(&mut self, mut call: Call, mut ending: Ending, mut last_good: Option<fallback::Pins>) -> Progress {
         loop {
-            let ending = self.attempt(&call, rest.take());
             let fallback = call.extras.as_mut().and_then(|extras| extras.fallback.take_if(|_| !ending.is_interim()));
             let progress = match ending {
                 Ending::Returned(value) => Progress::Returned(value),
                 Ending::Waits(Wait::ForOthers, rest) => return self.give_way(call, rest),
                 Ending::Waits(wait, rest) => self.wait(&call, wait, rest),
                 Ending::Failed(fault) => match self.recover(&mut call, fault, fallback, last_good.take()) {
-                    true => continue,
+                    true => {
+                        ending = self.attempt_with_pins(&mut call, None);
+                        continue;
+                    }
                     false => return Progress::Failed,
                 },
             };
@@ -108,26 +127,32 @@ impl Scheme {
         self.context.globals.borrow().definitions
     }
 
+    fn attempt_with_pins(&mut self, call: &mut Call, rest: Option<Suspended>) -> Ending {
+        let definitions = self.swap_pins(&call.lineage, u64::MAX);
+        let ending = self.attempt(call, rest);
+        self.swap_pins(&call.lineage, definitions);
+        ending
+    }
+
     /// Makes the call, or goes on with `rest` of it.
-    fn attempt(&mut self, call: &Call, rest: Option<Suspended>) -> Ending {
+    #[inline(always)]
+    fn attempt(&mut self, call: &mut Call, rest: Option<Suspended>) -> Ending {
         let place = &call.lineage.opening.form.place;
         self.context.lineage.replace(Some(call.lineage.clone()));
-        self.context.dynamic.replace(Val::Void);
+        self.context.dynamic.take();
         self.context.caller.set(None);
         self.context.effect.replace(call.extras.as_ref().and_then(|extras| extras.effect.clone()));
-        let definitions = self.swap_pins(&call.lineage, u64::MAX);
         let ending = match rest {
             Some(Suspended { rest, number, effect }) => {
                 self.context.perform().call = number;
                 self.context.effect.replace(effect);
-                self.machine.run(rest, &[Val::Void], place)
+                self.machine.run(rest, &mut [Val::Void], place)
             }
             None => match self.procedure_of(call) {
-                Ok(procedure) => self.machine.run(procedure, &call.args, place),
+                Ok(procedure) => self.machine.run(procedure, &mut call.args, place),
                 Err(error) => Ending::Failed(error.into()),
             },
         };
-        self.swap_pins(&call.lineage, definitions);
         self.context.lineage.take();
         ending
     }
@@ -147,6 +172,7 @@ impl Scheme {
         self.definitions()
     }
 
+    #[inline(always)]
     fn procedure_of(&mut self, call: &Call) -> Answer {
         let procedure = match &call.callee {
             Callee::Global(id) => self.machine.value_of(*id)?,
@@ -156,7 +182,8 @@ impl Scheme {
             Callee::Global(id) => self.context.globals.borrow()[id].name.to_string(),
             Callee::Value(_) => "the scheduled procedure".into(),
         };
-        explain::check_call(name, &procedure, call.args.len()).map(|()| procedure)
+        explain::check_call(name, &procedure, call.args.len())?;
+        Ok(procedure)
     }
 
     /// The callee's definition, or else the form that started the chain.

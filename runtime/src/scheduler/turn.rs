@@ -154,15 +154,15 @@ impl<J: Job> Scheduler<J> {
     /// Ends the running task's turn, if there is one.
     pub fn finish(&mut self) {
         let Some(turn) = self.close() else { return };
-        let run_time = self.settings.rate.samples_in(turn.spent);
-        if self.clock.is_running() {
-            self.timings.run_time.add(turn.spent.as_secs_f64());
-        }
         let recursion = &mut self.recursions[turn.recursion];
         recursion.latest = turn.spent;
         recursion.worst = recursion.worst.max(turn.spent);
         recursion.period = turn.period;
-        recursion.is_heavy = turn.period.is_some_and(|period| run_time > period.min(self.lookahead));
+        if self.clock.is_running() {
+            let run_time = self.settings.rate.samples_in(turn.spent);
+            recursion.is_heavy = turn.period.is_some_and(|period| run_time > period.min(self.lookahead));
+            self.timings.run_time.add(turn.spent.as_secs_f64());
+        }
     }
 
     /// Says that other work comes before the next task, which is not to be charged for it.

@@ -52,7 +52,12 @@ pub(crate) struct Metro {
     pub cycle_mark: Val,
 }
 
-impl Custom for Object {}
+impl Custom for Object {
+    /// For Steel's own messages.
+    fn fmt(&self) -> Option<Result<String, std::fmt::Error>> {
+        Some(Ok(super::print::brief_object(self)))
+    }
+}
 
 impl From<Object> for Val {
     fn from(object: Object) -> Self {

@@ -9,17 +9,21 @@ const DEEPEST: usize = 200;
 
 /// For people: strings and characters stand bare.
 pub(crate) fn display(value: &Val) -> String {
-    Printer::print(value, false, LONGEST_TEXT)
+    Printer::print(false, LONGEST_TEXT, |printer| printer.value(value, 0))
 }
 
 /// As it would be typed.
 pub(crate) fn write(value: &Val) -> String {
-    Printer::print(value, true, LONGEST_TEXT)
+    Printer::print(true, LONGEST_TEXT, |printer| printer.value(value, 0))
 }
 
 /// Short enough to stand in a message.
 pub(crate) fn brief(value: &Val) -> String {
-    Printer::print(value, true, LONGEST_IN_A_MESSAGE)
+    Printer::print(true, LONGEST_IN_A_MESSAGE, |printer| printer.value(value, 0))
+}
+
+pub(super) fn brief_object(object: &Object) -> String {
+    Printer::print(true, LONGEST_IN_A_MESSAGE, |printer| printer.object(object, 0))
 }
 
 struct Printer {
@@ -29,9 +33,9 @@ struct Printer {
 }
 
 impl Printer {
-    fn print(value: &Val, quotes: bool, longest: usize) -> String {
+    fn print(quotes: bool, longest: usize, fill: impl FnOnce(&mut Self)) -> String {
         let mut printer = Self { text: String::new(), quotes, longest };
-        printer.value(value, 0);
+        fill(&mut printer);
         if printer.text.len() > longest {
             printer.text.truncate(printer.text.floor_char_boundary(longest));
             printer.text.push('…');
@@ -54,22 +58,29 @@ impl Printer {
             Val::StringV(text) | Val::SymbolV(text) => text.to_string(),
             Val::ListV(_) => "()".into(),
             Val::Void => "#<void>".into(),
-            _ => match object(value).as_deref() {
+            _ => match object(value) {
+                Some(object) => return self.object(&object, depth),
                 None => "#<procedure>".into(),
-                Some(Object::Pair(..)) => return self.pairs(value, depth),
-                Some(Object::Vector(items)) => return self.row("#(", items, ")", depth),
-                Some(Object::Record(fields)) => return self.row("#<record ", fields, ">", depth),
-                Some(Object::Table(entries)) => format!("#<hashtable of {}>", entries.len()),
-                Some(Object::Condition(error, _)) => format!("#<error {}>", error.message()),
-                Some(Object::Form(datum)) => datum.to_string(),
-                Some(Object::Origin(origin)) => origin.source.to_string(),
-                Some(Object::Metro(_)) => "#<metronome>".into(),
-                Some(Object::WallTime(time)) => format!("#<wall-time {:.6}>", time.unix_seconds()),
-                Some(Object::Sound(name)) => format!("#<sound {name}>"),
-                Some(Object::Node(_, name)) => format!("#<playing {name}>"),
-                Some(Object::Effect(effect)) => format!("#<open {}>", effect.name),
-                Some(Object::Data(data)) => format!("#<data of {} numbers>", data.block.len()),
             },
+        };
+        self.text += &text;
+    }
+
+    fn object(&mut self, object: &Object, depth: usize) {
+        let text = match object {
+            Object::Pair(head, tail) => return self.pairs(head, tail, depth),
+            Object::Vector(items) => return self.row("#(", items, ")", depth),
+            Object::Record(fields) => return self.row("#<record ", fields, ">", depth),
+            Object::Table(entries) => format!("#<hashtable of {}>", entries.len()),
+            Object::Condition(error, _) => format!("#<error {}>", error.message()),
+            Object::Form(datum) => datum.to_string(),
+            Object::Origin(origin) => origin.source.to_string(),
+            Object::Metro(_) => "#<metronome>".into(),
+            Object::WallTime(time) => format!("#<wall-time {:.6}>", time.unix_seconds()),
+            Object::Sound(name) => format!("#<sound {name}>"),
+            Object::Node(_, name) => format!("#<playing {name}>"),
+            Object::Effect(effect) => format!("#<open {}>", effect.name),
+            Object::Data(data) => format!("#<data of {} numbers>", data.block.len()),
         };
         self.text += &text;
     }
@@ -78,13 +89,18 @@ impl Printer {
         self.text.len() > self.longest
     }
 
-    fn pairs(&mut self, value: &Val, depth: usize) {
-        let (mut rest, mut separator) = (value.clone(), '(');
+    fn pairs(&mut self, head: &Val, tail: &Val, depth: usize) {
+        if self.is_full() {
+            return;
+        }
+        self.text.push('(');
+        self.value(head, depth + 1);
+        let mut rest = tail.clone();
         while let Some((head, tail)) = split(&rest) {
             if self.is_full() {
                 return;
             }
-            self.text.push(std::mem::replace(&mut separator, ' '));
+            self.text.push(' ');
             self.value(&head, depth + 1);
             rest = tail;
         }

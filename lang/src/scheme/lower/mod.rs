@@ -11,14 +11,16 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use self::recursion::{Enclosing, Recursive};
-use super::data::{Object, Val, integer};
+use super::data::{Object, Val, integer, is_same};
 use super::globals::{GlobalId, Globals, Origin, Owner};
 use super::ir::{Definition, Expr, Lambda, Var, Variable};
-use super::library::library;
+use super::library::{Item, library};
 use crate::Place;
 
 /// Stands in the text for the unit's number, which is known only once the text is. Both are this wide.
 pub(super) const UNIT: &str = "@@@@@@@@@@";
+
+pub(super) const ADD: &str = "#%prim.+";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Literals {
@@ -124,7 +126,8 @@ impl Lowering<'_> {
     fn constant(&mut self, value: &Val) {
         match value {
             Val::BoolV(truth) => self.put(if *truth { "#t" } else { "#f" }),
-            Val::IntV(number @ 0..=1024) if self.literals == Literals::Inline => self.put(number),
+            // Steel has instructions for these. It looks any other literal up more slowly than a variable.
+            Val::IntV(number @ 0..=2) if self.literals == Literals::Inline => self.put(number),
             Val::Void => {
                 let id = self.globals.find_or_add(Owner::Library, "%void");
                 self.put(slot(id));
@@ -306,11 +309,23 @@ impl Lowering<'_> {
         (global.owner == Owner::Library || global.origin.is_none()).then_some(&*global.name)
     }
 
+    /// Steel's instruction for it gives our own results, and saves a call in nearly every recursion.
+    fn is_a_plain_sum(&self, procedure: &Expr, args: &[Expr]) -> bool {
+        let (Expr::Global(id, _), Some(Item::Native(add))) = (procedure, library().find(Owner::Library, "+")) else {
+            return false;
+        };
+        let is_add = self.globals[*id].value.as_ref().is_some_and(|value| is_same(value, &Val::FuncV(add.call)));
+        is_add && args.len() == 2 && !args.iter().all(|arg| matches!(arg, Expr::Constant(_)))
+    }
+
     fn call(&mut self, procedure: &Expr, args: &[Expr], place: &Place, site: usize) {
         if let Expr::Local(var) = procedure
             && self.recursive_call(*var, args)
         {
             return;
+        }
+        if self.is_a_plain_sum(procedure, args) {
+            return self.form(&format!("({ADD}"), args);
         }
         let built_in = self.built_in(procedure).filter(|_| !place.source().is_built_in());
         let schedules = matches!(built_in, Some("schedule" | "callback"));

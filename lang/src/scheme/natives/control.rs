@@ -51,7 +51,7 @@ natives! {
     };
     "(%dynamic)" "The running task's handlers, paired with its winds." => |context, _| Ok(context.dynamic_state());
     "(%dynamic! state)" "" => |context, a| {
-        context.dynamic.replace(a[0].clone());
+        context.dynamic.replace(Some(a[0].clone()));
         Ok(Val::Void)
     };
     "(%continuation? value)" "Whether it is one of Steel's own, which users never see."

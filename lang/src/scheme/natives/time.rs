@@ -181,7 +181,7 @@ fn schedule(context: &Context, a: &[Val]) -> Answer {
     let (handler, effect) = (handler.flatten(), context.effect.borrow().clone());
     let extras =
         (handler.is_some() || effect.is_some()).then(|| Box::new(Extras { handler, effect, ..Extras::default() }));
-    let call = Call { callee, args: a[2..].to_vec(), lineage, made_by: performance.call, extras };
+    let call = Call { callee, args: context.keep(&a[2..]), lineage, made_by: performance.call, extras };
     let task = Task::new(start, recursion, Work::Scheme(call));
     performance.scheduler.schedule(if let Some(budget) = budget { task.with_budget(budget) } else { task });
     Ok(Val::Void)
