@@ -15,6 +15,7 @@ mod manual;
 mod offline;
 mod ports;
 mod prompt;
+mod sample_set;
 mod secret;
 mod signals;
 mod sound;

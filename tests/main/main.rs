@@ -8,4 +8,5 @@ mod play;
 mod ports;
 mod reference;
 mod render;
+mod samples;
 mod sound_server;

@@ -6,6 +6,7 @@ mod doc;
 mod eval;
 mod play;
 mod render;
+mod samples;
 mod status;
 mod stop;
 mod trace;
@@ -47,6 +48,8 @@ enum Command {
     Doc(doc::Arguments),
     /// Work out a piece's timing and find its deadlocks, without playing it
     Check(check::Arguments),
+    /// List the samples that pieces can play, or fetch Sonic Pi's
+    Samples(samples::Arguments),
 }
 
 impl CommandLine {
@@ -62,6 +65,7 @@ impl CommandLine {
             Command::Devices(arguments) => devices::run(arguments),
             Command::Doc(arguments) => doc::run(arguments),
             Command::Check(arguments) => check::run(arguments),
+            Command::Samples(arguments) => samples::run(arguments),
         }
     }
 }
