@@ -1,8 +1,10 @@
 //! Runs a thread's Ruby, and deals with each way in which that can end.
 
+use std::rc::Rc;
+
 use super::Named;
 use super::turn::{Turn, Wish};
-use crate::ruby::{Fiber, Signal, Value};
+use crate::ruby::{Fiber, Object, Signal, Value};
 use crate::{Diagnostic, Outcome};
 
 /// Sonic Pi plays this many seconds after logical time, which is when its threads learn that a sound has ended.
@@ -15,11 +17,14 @@ impl Turn<'_> {
         if self.thread.own.time.seconds() > self.thread.life.ends_at.get() {
             return self.end(Outcome::Done(None));
         }
+        if self.thread.own.is_linked {
+            self.thread.own.beat_length = self.shared.link_beat;
+        }
         loop {
             let answer = std::mem::take(&mut self.thread.answer);
             let ended = match self.ruby().resume(fiber, answer) {
                 Err(Signal::Park) => return self.wish,
-                Err(Signal::Halt) if matches!(self.wish, Some(Wish::Stop)) => return self.end(Outcome::Done(None)),
+                Err(Signal::Raise(exception)) if self.is_quiet_end(&exception) => return self.end(Outcome::Done(None)),
                 Err(signal) => Err(self.diagnose(signal, fiber)),
                 Ok(value) => Ok(value),
             };
@@ -30,6 +35,13 @@ impl Turn<'_> {
             }
             .or_else(|| self.end(Outcome::Failed))?;
         }
+    }
+
+    /// `stop`, or in a live loop an enumerator that has run out.
+    fn is_quiet_end(&self, exception: &Rc<Object>) -> bool {
+        let is_in_loop = self.thread.pass.is_some();
+        exception.class().is_kind_of(&self.shared.classes.stop)
+            || is_in_loop && exception.class().is_kind_of(&self.world.class("StopIteration"))
     }
 
     fn diagnose(&mut self, signal: Signal, fiber: &Fiber) -> Diagnostic {
@@ -47,7 +59,8 @@ impl Turn<'_> {
 
     /// The prompt shows the value of a line, unless that is nothing or a sound.
     fn finish<T>(&mut self, value: &Value) -> Option<T> {
-        let is_shown = self.thread.evaluation.is_some() && self.thread.run.file.is_none() && !value.is_nil();
+        let is_nothing = value.is_nil() || value.address() == self.shared.slept.address();
+        let is_shown = self.thread.evaluation.is_some() && self.thread.run.file.is_none() && !is_nothing;
         let classes = &self.shared.classes;
         let is_handle = [&classes.node, &classes.thread].iter().any(|class| self.world.is_a(value, class));
         let text = (is_shown && !is_handle).then(|| self.ruby().inspect(value).unwrap_or_else(|_| value.brief()));

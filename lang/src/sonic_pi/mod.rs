@@ -17,6 +17,8 @@ mod samples;
 mod settings;
 mod sounding;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod thread;
 mod turn;
 mod vocabulary;
@@ -26,7 +28,7 @@ use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 use std::time::Duration;
 
-use dacapo_runtime::{Pulse, Rate, Samples, Task};
+use dacapo_runtime::{Metronome, Pulse, Rate, Samples, Task, Tempo};
 
 pub(crate) use self::functions::reference;
 use self::instant::Instant;
@@ -36,9 +38,12 @@ pub(crate) use self::thread::Thread;
 use self::thread::{Life, Run};
 use self::turn::Turn;
 pub(crate) use self::vocabulary::{function_names, has_sound, sound_names};
-use crate::ruby::{Class, Fiber, Proc, Symbol, Table, World};
+use crate::ruby::{Class, Entries, Fiber, Hash, Proc, Symbol, Table, Value, World};
 use crate::session::{News, Performance, Work};
 use crate::{Diagnostic, Evaluation, Outcome, Program, Source};
+
+/// Variables of Sonic Pi's own that every piece can see. One that a piece forgot to set is a rest, not an error.
+const INHERITED_VARIABLES: &[&str] = &["code", "e", "id", "info", "job", "now", "silent"];
 
 pub(crate) struct SonicPi {
     world: World,
@@ -58,11 +63,17 @@ struct Shared {
     /// The user's functions as they were before the latest run.
     earlier_functions: Table<Rc<Proc>>,
     closed_effects: sounding::ClosedEffects,
-    live_inputs: Table<crate::ruby::Value>,
+    live_inputs: Table<Value>,
     /// What has been warned of since the latest run.
     warnings: HashSet<String>,
     /// By which every note is detuned.
     cents: f64,
+    /// The tempo of threads that have set none of their own, and its bars.
+    link: Metronome,
+    /// Its beat, in seconds.
+    link_beat: f64,
+    /// What `sleep` gives. In Sonic Pi that is an empty hash, so `sleep 1 and play 60` plays.
+    slept: Value,
     /// By which threads run before their logical time. See [`head_start`].
     head_start: Samples,
     runs: u32,
@@ -80,17 +91,18 @@ struct Classes {
     map: Rc<Class>,
     node: Rc<Class>,
     thread: Rc<Class>,
+    stop: Rc<Class>,
 }
 
 impl SonicPi {
     pub fn new(performance: &mut Performance, pulse: Rc<Pulse>, folders: SampleFolders) -> Result<Self, Diagnostic> {
         let world = World::new()?;
         let natives = functions::install(&world)?;
-        let [ring, map, node, thread] =
-            ["Core::RingVector", "Core::SPMap", "Node", "Thread"].map(|name| world.class(&format!("SonicPi::{name}")));
+        let [ring, map, node, thread, stop] = ["Core::RingVector", "Core::SPMap", "Node", "UserThread", "Stop"]
+            .map(|name| world.class(&format!("SonicPi::{name}")));
         let shared = Shared {
             natives,
-            classes: Classes { ring, map, node, thread },
+            classes: Classes { ring, map, node, thread, stop },
             catalogue: catalogue::Catalogue::default(),
             samples: samples::Library::new(folders),
             cues: cues::Board::default(),
@@ -100,6 +112,9 @@ impl SonicPi {
             live_inputs: HashMap::default(),
             warnings: HashSet::new(),
             cents: 0.0,
+            link: Metronome::new(performance.rate(), Tempo::from_bpm(60.0).unwrap_or_default()),
+            link_beat: 1.0,
+            slept: Hash::frozen(Entries::default(), None),
             head_start: Samples::ZERO,
             runs: 0,
             threads: 0,
@@ -122,7 +137,7 @@ impl SonicPi {
         budget: Duration,
     ) {
         let loaded = match program.file {
-            Some(_) => self.world.load(&program.source),
+            Some(_) => self.world.load(&program.source, INHERITED_VARIABLES),
             None => self.world.load_line(&program.source),
         };
         let top_level = match loaded {
@@ -174,7 +189,9 @@ impl SonicPi {
 
     fn hear(&mut self, performance: &mut Performance, news: News) {
         let value = plain::to_ruby(&news.value, &self.shared.classes);
-        let cue = cues::Cue::from_outside(news.time, performance.rate(), value, news.is_setting);
+        let mut cue = cues::Cue::from_outside(news.time, performance.rate(), value, news.is_setting);
+        cue.beat = performance.metronome.beat_at(news.time.0 as f64).0;
+        cue.beat_length = 60.0 / performance.metronome.tempo().bpm();
         self.shared.cues.add(&mut performance.scheduler, paths::of_outside(&news.name, news.is_setting), cue, 0);
     }
 }

@@ -21,6 +21,11 @@ pub(super) fn frozen(ruby: &mut Ruby, value: &Value, map: &std::rc::Rc<crate::ru
             }
             copy
         }
+        // Only a scale or a chord has a label, and its ring holds only numbers.
+        Value::Array(array) if array.label.is_some() => match array.is_frozen.get() {
+            true => value.clone(),
+            false => Array::frozen(value.items()?, None),
+        },
         Value::Array(array) => {
             Array::frozen(value.items()?.iter().map(inner).collect::<Outcome<_>>()?, array.class.clone())
         }

@@ -23,6 +23,8 @@ pub(crate) fn random_numbers() -> impl Iterator<Item = f32> {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Stream {
     pub seed: f64,
+    /// Where the draws start. For a whole seed this is exact, even if the seed is too large for a float.
+    origin: f64,
     pub draws: f64,
     /// How many threads have taken a seed from it. That uses up no draws.
     pub children: f64,
@@ -30,11 +32,16 @@ pub(super) struct Stream {
 
 impl Stream {
     pub fn seeded(seed: f64) -> Self {
-        Self { seed, ..Self::default() }
+        Self { seed, origin: seed, ..Self::default() }
+    }
+
+    /// From a whole number, and what is left of it when it is divided by [`PERIOD`].
+    pub fn seeded_exactly(seed: f64, remainder: f64) -> Self {
+        Self { origin: remainder, ..Self::seeded(seed) }
     }
 
     fn entry(&self, index: f64) -> f64 {
-        let place = (self.seed + index + 1.0).rem_euclid(PERIOD) as usize;
+        let place = (self.origin + index + 1.0).rem_euclid(PERIOD) as usize;
         f64::from(TABLE[place % TABLE.len()]) / 32_768.0
     }
 
@@ -54,7 +61,7 @@ impl Stream {
             self.children += 1.0;
             self.entry(self.children - 1.0) * PERIOD
         });
-        Self { seed: offset + self.seed, draws: 0.0, children: self.children }
+        Self { children: self.children, ..Self::seeded(offset + self.seed) }
     }
 
     /// Uses up one draw, however long the list is.

@@ -76,6 +76,8 @@ pub(super) struct Surroundings {
     pub beat: Value,
     /// In seconds.
     pub beat_length: f64,
+    /// Whether the beat follows `set_link_bpm!`.
+    pub is_linked: bool,
     pub density: f64,
     /// The time that the outermost `time_warp` left.
     pub warped_from: Option<Instant>,
@@ -99,6 +101,7 @@ impl Thread {
             time: run.start,
             beat: Value::Integer(0),
             beat_length: 1.0,
+            is_linked: true,
             density: 1.0,
             warped_from: None,
             settings: Rc::new(Settings::initial()),

@@ -33,7 +33,6 @@ pub(super) enum Wish {
     /// To let those go first that would be late.
     GiveWay,
     AwaitCue(Box<Pattern>),
-    Stop,
     Overrun(Duration),
 }
 
@@ -213,7 +212,7 @@ impl Shared {
                 let ticket = scheduler.park(Task::new(Samples::NEVER, recursion, Work::SonicPi(thread)));
                 self.cues.await_cue(scheduler, *pattern, after, ticket);
             }
-            Wish::Stop | Wish::Overrun(_) => {}
+            Wish::Overrun(_) => {}
         }
     }
 }

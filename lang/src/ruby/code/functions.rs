@@ -12,11 +12,14 @@ use crate::ruby::values::{Symbol, Value};
 
 /// The code of the top level. It does not hold the `lasting` variables itself, but captures them, in that order.
 pub(in crate::ruby) fn compile(program: &Program, lasting: &[Variable]) -> Rc<Code> {
-    Compiler { program, units: Vec::new(), at: Span::default() }.unit_of(&program.main, lasting)
+    let named = program.variables.iter().filter(|it| !it.name.is_empty() && !program.source.is_built_in());
+    let variables = named.map(|it| Symbol::new(&it.name)).collect();
+    Compiler { program, variables, units: Vec::new(), at: Span::default() }.unit_of(&program.main, lasting)
 }
 
 pub(super) struct Compiler<'a> {
     program: &'a Program,
+    variables: Rc<[Symbol]>,
     /// The functions being compiled, the innermost last.
     units: Vec<Unit>,
     /// The place that ops get.
@@ -91,6 +94,7 @@ impl Compiler<'_> {
             source: self.program.source.clone(),
             literals: Vec::new(),
             names: Vec::new(),
+            variables: self.variables.clone(),
             sites: Vec::new(),
             functions: Vec::new(),
             captures: Vec::new(),

@@ -1,6 +1,6 @@
 //! Instructions for a stack machine, and the compiler that makes them from the [IR](super::ir).
 //!
-//! A frame's stack starts with `self`, then the parameters, then the other variables. Every expression leaves one value.
+//! A frame's stack starts with `self`, then the parameters, then the other variables. An expression leaves one value.
 
 mod calls;
 mod control;
@@ -24,6 +24,8 @@ pub(super) struct Code {
     pub source: Arc<Source>,
     pub literals: Vec<Value>,
     pub names: Vec<Symbol>,
+    /// Those of the whole program, for messages.
+    pub variables: Rc<[Symbol]>,
     pub sites: Vec<Site>,
     pub functions: Vec<Rc<Code>>,
     /// Where the frame that makes a block of this code finds each variable that the block shares.

@@ -24,15 +24,21 @@ class Array
   def to_a = self
   def to_ary = to_a
   def deconstruct = to_a
+
+  # For `when *list` and `rescue`.
   def __covers?(value) = any? { |pattern| pattern === value }
+
+  # For `any?` and its kin, on the list of their arguments: a pattern, or nothing.
+  def __admits?(value) = empty? ? value : first === value
 
   def __size(count) = count < 0 ? raise(ArgumentError, "a size cannot be #{count}") : count.to_i
   def first(count = nil) = count ? __at(0, __size(count)) : __at(0)
   def last(count = nil) = count ? __at(count > size ? 0 : size - __size(count), count) : __at(-1)
   def take(count) = __at(0, __size(count))
   def drop(count) = __at(__size(count), size) || []
-  def values_at(*places) = places.flat_map { |place| place.is_a?(Range) ? place.map { |index| __at(index) } : [__at(place)] }
+  def values_at(*places) = places.flat_map { |place| [*place].map { |index| __at(index) } }
   def dig(index, *rest) = rest.empty? ? self[index] : self[index]&.dig(*rest)
+
   def assoc(key) = find { |pair| pair[0] == key }
   def rassoc(value) = find { |pair| pair[1] == value }
   def index(*wanted, &block) = block ? find_index(&block) : __index(*wanted)
@@ -42,7 +48,8 @@ class Array
 
   def fetch(index, *default)
     return __at(index) if index >= -size && index < size
-    block_given? ? yield(index) : default.empty? ? raise(IndexError, "#{index} lies outside a list of #{size}") : default[0]
+    return yield(index) if block_given?
+    default.empty? ? raise(IndexError, "#{index} lies outside a list of #{size}") : default[0]
   end
 
   def &(other) = __common(other).uniq
@@ -60,16 +67,30 @@ class Array
     others.inject(map { |item| [item] }) { |rows, other| rows.flat_map { |row| other.map { |item| row + [item] } } }
   end
 
-  def combination(length, &block) = __arrange(:combination, length, block) { |left, index| left.drop(index + 1) }
-  def permutation(length = size, &block) = __arrange(:permutation, length, block) { |left, index| left.take(index) + left.drop(index + 1) }
-  def repeated_combination(length, &block) = __arrange(:repeated_combination, length, block) { |left, index| left.drop(index) }
-  def repeated_permutation(length, &block) = __arrange(:repeated_permutation, length, block) { |left, _| left }
+  def combination(length, &block)
+    __arrange(:combination, length, block) { |left, index| left.drop(index + 1) }
+  end
+
+  def permutation(length = size, &block)
+    __arrange(:permutation, length, block) { |left, index| left.take(index) + left.drop(index + 1) }
+  end
+
+  def repeated_combination(length, &block)
+    __arrange(:repeated_combination, length, block) { |left, index| left.drop(index) }
+  end
+
+  def repeated_permutation(length, &block)
+    __arrange(:repeated_permutation, length, block) { |left, _| left }
+  end
 
   # Calls `found` with each way to pick `length` items. The block says which may follow a pick.
   def __arrange(name, length, found, left = __to_a, picked = [], &following)
     return to_enum(name, length) unless found
     return tap { found.call(picked) } if picked.size == length
-    left.each_with_index { |item, index| __arrange(name, length, found, yield(left, index), picked + [item], &following) } if length > 0
+    return self if length < 0
+    left.each_with_index do |item, index|
+      __arrange(name, length, found, yield(left, index), picked + [item], &following)
+    end
     self
   end
 
@@ -81,7 +102,11 @@ class Array
   def concat(*others) = push(*others.flat_map(&:to_ary))
   def clear = replace([])
   def delete_at(index) = slice!(index, 1)&.first
-  def delete(wanted) = reject! { |item| item == wanted } ? wanted : block_given? ? yield(wanted) : nil
+
+  def delete(wanted)
+    return wanted if reject! { |item| item == wanted }
+    yield wanted if block_given?
+  end
 
   def slice!(*part)
     return delete_at(part[0]) if part.size == 1 && !part[0].is_a?(Range)
@@ -90,8 +115,13 @@ class Array
 
   def fill(*arguments)
     item = arguments.shift unless block_given?
-    start, length = arguments
-    places = start.is_a?(Range) ? (0...[size, start.end.to_i + 1].max).to_a[start] : (start ||= 0)...(length ? start + length : size)
+    start, length = arguments[0] || 0, arguments[1]
+    places =
+      if start.is_a?(Range)
+        (0...[size, start.end.to_i + 1].max).to_a[start]
+      else
+        start...(length ? start + length : size)
+      end
     places.each { |index| self[index] = block_given? ? yield(index) : item }
     self
   end

@@ -6,6 +6,7 @@ module Enumerable
     each { |item| all << item }
     all
   end
+
   def entries = to_a
   def each_entry(&block) = each(&block)
   def to_set = Set.new(self)
@@ -66,8 +67,9 @@ module Enumerable
 
   def cycle(times = nil, &block)
     return to_enum(:cycle, times) unless block
-    all, done = to_a, 0
-    all.each(&block) until all.empty? || (times && (done += 1) > times)
+    all = to_a
+    (1..times).each { all.each(&block) } unless all.empty?
+    nil
   end
 
   def map
@@ -93,8 +95,12 @@ module Enumerable
 
   def reject = block_given? ? find_all { |item| !yield(item) } : to_enum(:reject)
   def compact = find_all { |item| !item.nil? }
-  def grep(pattern, &block) = find_all { |item| pattern === item }.then { |found| block ? found.map(&block) : found }
   def grep_v(pattern) = find_all { |item| !(pattern === item) }
+
+  def grep(pattern, &block)
+    found = find_all { |item| pattern === item }
+    block ? found.map(&block) : found
+  end
 
   def partition
     return to_enum(:partition) unless block_given?
@@ -133,11 +139,11 @@ module Enumerable
   alias member? include?
 
   def any?(*pattern)
-    each { |item| return true if block_given? ? yield(item) : pattern.empty? ? item : pattern[0] === item }
+    each { |item| return true if block_given? ? yield(item) : pattern.__admits?(item) }
     false
   end
 
-  def all?(*pattern) = !any? { |item| !(block_given? ? yield(item) : pattern.empty? ? item : pattern[0] === item) }
+  def all?(*pattern) = !any? { |item| !(block_given? ? yield(item) : pattern.__admits?(item)) }
   def none?(*pattern, &block) = !any?(*pattern, &block)
   def one? = count { |item| block_given? ? yield(item) : item } == 1
 
@@ -151,8 +157,11 @@ module Enumerable
     operator = arguments.pop unless block_given?
     has_total, total = !arguments.empty?, arguments[0]
     each do |item|
-      total = !has_total ? item : operator ? total.__send__(operator, item) : yield(total, item)
-      has_total = true
+      if has_total
+        total = operator ? total.__send__(operator, item) : yield(total, item)
+      else
+        total, has_total = item, true
+      end
     end
     total
   end
@@ -187,10 +196,19 @@ module Enumerable
   def min(count = nil, &block) = count ? to_a.sort(&block).first(count) : __extreme(-1, &block)
   def max(count = nil, &block) = count ? to_a.sort(&block).reverse.first(count) : __extreme(1, &block)
   def minmax(&block) = [min(&block), max(&block)]
-  def min_by(count = nil, &block) = !block ? to_enum(:min_by) : count ? sort_by(&block).first(count) : __extreme_by(-1, &block)
-  def max_by(count = nil, &block) = !block ? to_enum(:max_by) : count ? sort_by(&block).reverse.first(count) : __extreme_by(1, &block)
   def minmax_by(&block) = [min_by(&block), max_by(&block)]
 
+  def min_by(count = nil, &block)
+    return to_enum(:min_by) unless block
+    count ? sort_by(&block).first(count) : __extreme_by(-1, &block)
+  end
+
+  def max_by(count = nil, &block)
+    return to_enum(:max_by) unless block
+    count ? sort_by(&block).reverse.first(count) : __extreme_by(1, &block)
+  end
+
+  # The least item for a `sign` of -1, and the greatest for 1.
   def __extreme(sign)
     inject do |best, item|
       order = block_given? ? yield(item, best) : item <=> best
@@ -199,7 +217,10 @@ module Enumerable
     end
   end
 
-  def __extreme_by(sign) = map { |item| [yield(item), item] }.__extreme(sign) { |a, b| a[0] <=> b[0] }&.last
+  def __extreme_by(sign)
+    keyed = map { |item| [yield(item), item] }
+    keyed.__extreme(sign) { |a, b| a.first <=> b.first }&.last
+  end
 
   def zip(*others, &block)
     all = to_a
@@ -219,5 +240,14 @@ module Enumerable
   def chunk_while = slice_when { |a, b| !yield(a, b) }
   def slice_before(pattern = nil) = slice_when { |_, b| block_given? ? yield(b) : pattern === b }
   def slice_after(pattern = nil) = slice_when { |a, _| block_given? ? yield(a) : pattern === a }
-  def chunk = map { |item| [yield(item), item] }.chunk_while { |a, b| a[0] == b[0] }.map { |run| [run[0][0], run.map(&:last)] }.each
+
+  def chunk
+    chunks = []
+    each do |item|
+      key = yield(item)
+      chunks << [key, []] if chunks.empty? || chunks.last.first != key
+      chunks.last.last << item
+    end
+    chunks.each
+  end
 end

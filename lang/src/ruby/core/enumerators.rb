@@ -31,11 +31,20 @@ class Enumerator
     self
   end
 
-  def each
-    return self unless block_given?
-    packed = proc { |*values| yield(values.size > 1 ? values : values[0]) }
-    @__generator ? @__generator.call(Yielder.new(&packed)) : @__source.__send__(@__name, *@__arguments, &packed)
+  # Hands the block what the method yields, which may be several values at a time.
+  def __run(&block)
+    @__generator ? @__generator.call(Yielder.new(&block)) : @__source.__send__(@__name, *@__arguments, &block)
   end
+
+  def each = block_given? ? __run { |*values| yield(values.size > 1 ? values : values[0]) } : self
+
+  def map
+    return to_enum(:map) unless block_given?
+    results = []
+    __run { |*values| (results << yield(*values)).last }
+    results
+  end
+  alias collect map
 
   def with_index(start = 0)
     return to_enum(:with_index, start) unless block_given?
@@ -45,11 +54,18 @@ class Enumerator
 
   def each_with_index(&block) = with_index(0, &block)
   alias with_object each_with_object
-  def size = @__generator ? nil : %i[loop cycle].include?(@__name) && !@__arguments[0] ? Float::INFINITY : count
   def +(other) = chain(other)
-  def __pick_from(list) = list[@__source].each_slice(@__arguments[0]).map(&:first)
   def last(*count) = to_a.last(*count)
   def inspect = "#<Enumerator: #{@__source.inspect}:#{@__name}>"
+
+  def size
+    return if @__generator
+    is_endless = %i[loop cycle].include?(@__name) && !@__arguments[0]
+    is_endless ? Float::INFINITY : count
+  end
+
+  # `list[(0..).step(2)]`
+  def __pick_from(list) = list[@__source].each_slice(@__arguments[0]).map(&:first)
 
   def peek
     @__fiber ||= Fiber.new do
@@ -72,19 +88,26 @@ class Enumerator
     def flat_map = __through { |out, item| Array(yield(item)).each { |part| out << part } }
     def take_while = Lazy.new { |out| each { |item| yield(item) ? out << item : break } }
     def drop(count) = Lazy.new { |out| each_with_index { |item, index| out << item if index >= count } }
-    def drop_while = Lazy.new { |out, has_begun| each { |item| out << item if has_begun ||= !yield(item) } }
     def first(count = nil) = count ? take(count).to_a : super()
     def lazy = self
     alias collect map
     alias filter select
     alias force to_a
 
+    def drop_while
+      Lazy.new do |out|
+        has_begun = false
+        each { |item| out << item if has_begun ||= !yield(item) }
+      end
+    end
+
     def take(count)
       Lazy.new do |out|
+        next if count == 0
         each_with_index do |item, index|
           out << item
           break if index + 1 >= count
-        end if count > 0
+        end
       end
     end
   end

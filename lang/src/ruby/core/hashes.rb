@@ -4,15 +4,18 @@ class Hash
   include Enumerable
   def self.[](*items) = items.size == 1 ? items[0].to_h.dup : items.each_slice(2).to_h
   def initialize(default = nil, &block) = block ? self.default_proc = block : self.default = default
+  def __default_for(key) = default_proc.call(self, key)
 
   def each(&block) = block ? tap { to_a.each(&block) } : to_enum(:each)
   alias each_pair each
   def each_key(&block) = block ? tap { keys.each(&block) } : keys.each
   def each_value(&block) = block ? tap { values.each(&block) } : values.each
+
   def to_h(&block) = block ? super : self
   def to_hash = to_h
   def to_proc = ->(key) { self[key] }
   def deconstruct_keys(_keys) = self
+
   def empty? = size == 0
   def value?(value) = values.include?(value)
   alias has_value? value?
@@ -23,6 +26,7 @@ class Hash
   def fetch_values(*keys, &block) = keys.map { |key| fetch(key, &block) }
   def dig(key, *rest) = rest.empty? ? self[key] : self[key]&.dig(*rest)
   def flatten(levels = 1) = to_a.flatten(levels)
+
   def <=(other) = all? { |key, value| other.key?(key) && other[key] == value }
   def >=(other) = other <= self
   def <(other) = size < other.size && self <= other
@@ -30,7 +34,8 @@ class Hash
 
   def fetch(key, *default)
     return self[key] if key?(key)
-    block_given? ? yield(key) : default.empty? ? raise(KeyError, "key not found: #{key.inspect}") : default[0]
+    return yield(key) if block_given?
+    default.empty? ? raise(KeyError, "key not found: #{key.inspect}") : default[0]
   end
 
   def select = block_given? ? find_all { |key, value| yield key, value }.to_h : to_enum(:select)
@@ -41,8 +46,11 @@ class Hash
   def except(*keys) = reject { |key, _| keys.include?(key) }
   def invert = to_a.to_h { |key, value| [value, key] }
   def transform_values = block_given? ? to_a.to_h { |key, value| [key, yield(value)] } : to_enum(:transform_values)
-  def transform_keys(names = {}) = to_a.to_h { |key, value| [names.fetch(key) { block_given? ? yield(key) : key }, value] }
   def merge(*others, &block) = dup.merge!(*others, &block)
+
+  def transform_keys(new_keys = {})
+    to_a.to_h { |key, value| [new_keys.fetch(key) { block_given? ? yield(key) : key }, value] }
+  end
 
   def merge!(*others)
     others.each do |other|

@@ -1,14 +1,15 @@
 //! The methods of Hash that need no block.
 
-use crate::ruby::values::{Hash, Key, Native, Value};
+use crate::ruby::machine::Signal;
+use crate::ruby::values::{Hash, Key, Native, Symbol, Value};
 
 pub(super) const HASH: &[Native] = &[
     Native("size length", 0, 0, |_, a| Ok(a.this.hash()?.entries().len().into())),
-    Native("[]", 1, 1, |ruby, a| {
+    Native("[]", 1, 1, |_, a| {
         let hash = a.this.hash()?;
         match hash.get(&a[0]) {
             Some(value) => Ok(value),
-            None if hash.default_is_block.get() => ruby.call(hash.default().proc()?, &[a.this.clone(), a[0].clone()]),
+            None if hash.default_is_block.get() => Err(Signal::HandOver(Symbol::new("__default_for"))),
             None => Ok(hash.default()),
         }
     }),
@@ -26,6 +27,9 @@ pub(super) const HASH: &[Native] = &[
     }),
     Native("default", 0, 0, |_, a| {
         a.this.hash().map(|hash| (!hash.default_is_block.get()).then(|| hash.default()).into())
+    }),
+    Native("default_proc", 0, 0, |_, a| {
+        a.this.hash().map(|hash| hash.default_is_block.get().then(|| hash.default()).into())
     }),
     Native("default=", 1, 1, |_, a| a.this.hash().map(|hash| hash.set_default(&a[0], false)).map(Value::from)),
     Native("default_proc=", 1, 1, |_, a| {

@@ -3,9 +3,9 @@
 use crate::ruby::machine::Fault;
 
 const CONSTANTS: [(&str, &str); 5] = [
-    ("File Dir IO FileUtils Pathname CSV Tempfile STDIN STDOUT STDERR ARGF", "files"),
+    ("IO FileUtils Pathname CSV YAML Tempfile STDIN ARGF", "files"),
     ("Socket TCPSocket TCPServer UDPSocket Net URI", "the network"),
-    ("Process Open3 Signal ENV ARGV", "the operating system"),
+    ("Process Open3 Signal ARGV", "the operating system"),
     ("Thread Queue Ractor", "Ruby's own threads; use in_thread"),
     ("ObjectSpace GC Marshal Binding TracePoint", "the inside of Ruby"),
 ];

@@ -8,12 +8,14 @@ mod classes;
 mod comparing;
 mod format;
 mod hashes;
+mod json;
 pub(super) mod left_out;
 mod numbers;
 mod objects;
 mod printing;
 mod regexps;
 mod strings;
+mod surroundings;
 
 use std::sync::Arc;
 
@@ -41,7 +43,12 @@ const SOURCES: &[(&str, &str)] = &sources![
     "ranges.rb",
     "strings.rb",
     "regexps.rb",
-    "records.rb"
+    "records.rb",
+    "complex.rb",
+    "packing.rb",
+    "json.rb",
+    "time.rb",
+    "surroundings.rb"
 ];
 
 impl World {
@@ -68,6 +75,8 @@ impl World {
             (&classes.hash, hashes::HASH),
             (&classes.string, strings::STRING),
             (&classes.regexp, regexps::REGEXP),
+            (&new("JSON", true), json::JSON),
+            (object, surroundings::OBJECT),
         ];
         for (class, natives) in tables {
             natives

@@ -7,6 +7,7 @@ class Numeric
   def abs = self < 0 ? -self : self
   alias magnitude abs
   def abs2 = self * self
+
   def zero? = self == 0
   def nonzero? = self == 0 ? nil : self
   def positive? = self > 0
@@ -14,6 +15,7 @@ class Numeric
   def integer? = is_a?(Integer)
   def finite? = !infinite? && self == self
   def infinite? = self == Float::INFINITY ? 1 : self == -Float::INFINITY ? -1 : nil
+
   def div(other) = other == 0 ? 1 / 0 : (self / other).floor
   def fdiv(other) = to_f / other
   def quo(other) = is_a?(Float) ? self / other : to_r / other
@@ -23,8 +25,9 @@ class Numeric
   def coerce(other) = self.class == other.class ? [other, self] : [other.to_f, to_f]
 
   def __round_half(places = 0, half: :up)
-    return round(places) unless (to_r * 10**places % 1) * 2 == 1 && half != :up
-    half == :even && (to_r * 10**places).truncate.odd? ? round(places) : truncate(places)
+    scaled = to_r * 10**places
+    goes_up = half == :up || (half == :even && scaled.truncate.odd?)
+    goes_up || scaled % 1 != 1r / 2 ? round(places) : truncate(places)
   end
 
   # The simplest fraction within the tolerance, by way of continued fractions.
@@ -77,25 +80,33 @@ class Integer
   def odd? = self % 2 == 1
   def ord = self
   def size = 8
+
   def ~ = -self - 1
   def [](bit) = self >> bit & 1
   def bit_length = self < 0 ? (~self).bit_length : self == 0 ? 0 : to_s(2).size
-  def ceildiv(other) = -(-self).div(other)
-  def gcd(other) = other == 0 ? abs : other.gcd(self % other)
-  def gcdlcm(other) = [gcd(other), lcm(other)]
   def allbits?(mask) = self & mask == mask
   def anybits?(mask) = self & mask != 0
   def nobits?(mask) = self & mask == 0
+
+  def ceildiv(other) = -(-self).div(other)
+  def gcd(other) = other == 0 ? abs : other.gcd(self % other)
   def lcm(other) = self == 0 ? 0 : (self * other).abs / gcd(other)
+  def gcdlcm(other) = [gcd(other), lcm(other)]
   def digits(base = 10) = self < base ? [self] : [self % base] + (self / base).digits(base)
   def prime? = self > 1 && (2..Integer.sqrt(self)).none? { |factor| self % factor == 0 }
 
   def prime_division
     rest, factor, factors = self, 2, []
     while factor * factor <= rest
-      rest % factor == 0 ? rest /= (factors << factor).last : factor += 1
+      if rest % factor == 0
+        factors << factor
+        rest /= factor
+      else
+        factor += 1
+      end
     end
-    (rest > 1 ? factors << rest : factors).tally.to_a
+    factors << rest if rest > 1
+    factors.tally.to_a
   end
 
   def times
@@ -151,12 +162,18 @@ class Object
   end
 
   def Float(value, exception: true)
-    return value.to_f if value.is_a?(Numeric) || (value.is_a?(String) && value.match?(/\A\s*[-+]?[\d_]*\.?\d+([eE][-+]?\d+)?\s*\z/))
+    return value.to_f if value.is_a?(Numeric)
+    return value.to_f if value.is_a?(String) && value.match?(/\A\s*[-+]?[\d_]*\.?\d+([eE][-+]?\d+)?\s*\z/)
     raise(value.is_a?(String) ? ArgumentError : TypeError, "#{value.inspect} is no number") if exception
   end
 
   def Rational(numerator, denominator = 1) = numerator.to_r / denominator.to_r
   def srand(seed = 0) = Random.srand(seed)
+
+  def rand(limit = nil)
+    return Random.rand(limit) if limit.is_a?(Range)
+    limit.to_i == 0 ? Random.rand : Random.rand(limit.to_i.abs)
+  end
 end
 
 # Ruby's own generator. Unless given a seed it starts from 0, so that a piece plays the same each time.
@@ -168,9 +185,19 @@ class Random
   def seed = @seed
 
   def rand(limit = 1.0)
-    return limit.begin + rand(limit.end - limit.begin + (limit.exclude_end? || !(limit.begin + limit.end).integer? ? 0 : 1)) if limit.is_a?(Range)
+    return __within(limit) if limit.is_a?(Range)
     raise ArgumentError, "there is no random number below #{limit}" unless limit > 0
-    return ((__word >> 5) * 2**26 + (__word >> 6)) / 2.0**53 * limit unless limit.integer?
+    limit.integer? ? __whole_below(limit) : __fraction * limit
+  end
+
+  def __within(range)
+    width = range.end - range.begin
+    range.begin + rand(width.integer? && !range.exclude_end? ? width + 1 : width)
+  end
+
+  def __fraction = ((__word >> 5) * 2**26 + (__word >> 6)) / 2.0**53
+
+  def __whole_below(limit)
     bits = (limit - 1).bit_length
     begin
       drawn = (0...bits.ceildiv(32)).inject(0) { |high, _| high << 32 | __word } & (2**bits - 1)

@@ -7,16 +7,16 @@ use num_bigint::BigInt;
 use rand_mt::Mt;
 
 use super::arithmetic::{Arithmetic, Rounding, check_size, exact, order};
-use crate::ruby::machine::{Arguments, Fault, Outcome};
+use crate::ruby::machine::{Arguments, Fault, Outcome, Ruby};
 use crate::ruby::values::{Native, Value};
 
 pub(super) const NUMERIC: &[Native] = &[
-    Native("+", 1, 1, |_, a| Arithmetic::Add.apply(a.this, &a[0])),
-    Native("-", 1, 1, |_, a| Arithmetic::Subtract.apply(a.this, &a[0])),
-    Native("*", 1, 1, |_, a| Arithmetic::Multiply.apply(a.this, &a[0])),
-    Native("/", 1, 1, |_, a| Arithmetic::Divide.apply(a.this, &a[0])),
-    Native("% modulo", 1, 1, |_, a| Arithmetic::Modulo.apply(a.this, &a[0])),
-    Native("**", 1, 1, |_, a| Arithmetic::Power.apply(a.this, &a[0])),
+    Native("+", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Add, "+")),
+    Native("-", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Subtract, "-")),
+    Native("*", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Multiply, "*")),
+    Native("/", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Divide, "/")),
+    Native("% modulo", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Modulo, "%")),
+    Native("**", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Power, "**")),
     Native("== ===", 1, 1, |_, a| Ok(order(a.this, &a[0]).is_some_and(Ordering::is_eq).into())),
     Native("<=>", 1, 1, |_, a| Ok(order(a.this, &a[0]).map(|order| order as i64).into())),
     Native("<", 1, 1, |_, a| holds(a, Ordering::is_lt)),
@@ -35,6 +35,15 @@ pub(super) const NUMERIC: &[Native] = &[
         _ => Rounding::Nearest.apply(a.this, a.integer_or(0, 0)?),
     }),
 ];
+
+/// An object that can `coerce`, such as a complex number, does the sum itself.
+fn operate(ruby: &mut Ruby, a: Arguments, operation: Arithmetic, name: &str) -> Outcome {
+    if matches!(a[0], Value::Object(_)) && ruby.world.responds(&a[0], "coerce") {
+        let pair = ruby.send(&a[0], "coerce", std::slice::from_ref(a.this))?;
+        return ruby.send(&pair.array()?.at(0), name, &[pair.array()?.at(1)]);
+    }
+    operation.apply(a.this, &a[0])
+}
 
 fn holds(a: Arguments, test: fn(Ordering) -> bool) -> Outcome {
     if !a[0].is_number() {

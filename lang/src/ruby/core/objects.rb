@@ -15,12 +15,15 @@ class Module
   def >=(other) = other <= self
   def >(other) = other < self
   def constants = __constants.sort
-  def instance_methods(inherited = true) = (inherited ? ancestors : [self]).flat_map(&:__own_methods).grep_v(/^__/).sort
   def class_variable_get(name) = instance_variable_get(name)
   def class_variable_set(name, value) = instance_variable_set(name, value)
   def class_eval(&block) = instance_exec(self, &block)
   alias module_eval class_eval
   alias class_exec instance_exec
+
+  def instance_methods(inherited = true)
+    (inherited ? ancestors : [self]).flat_map(&:__own_methods).grep_v(/^__/).sort
+  end
 
   def attr_reader(*names)
     names.each do |name|
@@ -67,15 +70,17 @@ BasicObject = Object
 RUBY_VERSION = "3.1.2"
 
 module Kernel
-  def self.rand(limit = 1.0) = Random.rand(limit)
 end
 
 class Object
   def initialize = nil
   def initialize_copy(_original) = nil
+  def respond_to_missing?(*) = false
+  def __responds_anyway?(name, *) = !!respond_to_missing?(name.to_sym, false)
   def itself = self
   def then = yield(self)
   alias yield_self then
+
   def instance_of?(other) = self.class == other
   def instance_eval(&block) = block ? instance_exec(self, &block) : __left_out("instance_eval of a string")
   def instance_variable_defined?(name) = instance_variables.include?(name.to_sym)
@@ -83,6 +88,7 @@ class Object
   alias __id__ object_id
   def methods = self.class.instance_methods
   def alias_method(name, original) = self.class.alias_method(name, original)
+
   def =~(_other) = nil
   def !~(other) = !(self =~ other)
   def to_enum(name = :each, *arguments) = Enumerator.allocate.__over(self, name, arguments)
@@ -111,7 +117,8 @@ class Object
   def inspect
     fields = instance_variables
     return __inspect if fields.empty?
-    "#<#{self.class}:0x0 #{fields.map { |name| "#{name}=#{instance_variable_get(name).inspect}" }.join(", ")}>"
+    pairs = fields.map { |name| "#{name}=#{instance_variable_get(name).inspect}" }
+    "#<#{self.class}:0x0 #{pairs.join(", ")}>"
   end
 
   def method(name)
@@ -130,24 +137,26 @@ class Object
   end
 
   def String(value) = value.to_s
+  def Hash(value) = value.to_h
   def Array(value) = value.respond_to?(:to_a) ? value.to_a : [value]
 
   def require(name)
-    %w[set prime ostruct].include?(name) || __left_out("require #{name.inspect}, and all other libraries but set, prime and ostruct")
+    built_in = %w[json ostruct pp prime set time]
+    built_in.include?(name) || __left_out("require #{name.inspect}, and all libraries but #{built_in.join(", ")}")
   end
 
   def __left_out(what) = raise(NotImplementedError, "dacapo's Ruby leaves out #{what}")
 end
 
 class NilClass
-  def to_r = 0r
-  def ^(other) = !!other
   def to_a = []
   def to_h = {}
   def to_i = 0
   def to_f = 0.0
+  def to_r = 0r
   def &(_other) = false
   def |(other) = !!other
+  def ^(other) = !!other
 end
 
 class TrueClass

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::MANY;
 use crate::ruby::machine::{Arguments, Fault, Fiber, Outcome, Ruby, Signal};
-use crate::ruby::values::{Hash, Key, Native, Object, Range, Value};
+use crate::ruby::values::{Hash, Key, Native, Object, Range, Symbol, Value};
 
 pub(super) const OBJECT: &[Native] = &[
     Native("==", 1, 1, |ruby, a| match a.this {
@@ -31,7 +31,10 @@ pub(super) const OBJECT: &[Native] = &[
     Native("class", 0, 0, |ruby, a| Ok(Value::Class(ruby.world.class_of(a.this)))),
     Native("singleton_class", 0, 0, |ruby, a| ruby.world.singleton_class(a.this).map(Value::Class)),
     Native("is_a? kind_of?", 1, 1, |ruby, a| Ok(ruby.world.is_a(a.this, a[0].class()?).into())),
-    Native("respond_to?", 1, 2, |ruby, a| Ok(ruby.world.method_of(a.this, &a[0].name()?).is_some().into())),
+    Native("respond_to?", 1, 2, |ruby, a| match ruby.world.method_of(a.this, &a[0].name()?) {
+        None if matches!(a.this, Value::Object(_)) => Err(Signal::HandOver(Symbol::new("__responds_anyway?"))),
+        method => Ok(method.is_some().into()),
+    }),
     Native("to_s", 0, 0, |ruby, a| Ok(ruby.plain_string_of(a.this)?.into())),
     Native("inspect __inspect", 0, 0, |ruby, a| Ok(ruby.inspect_contents(a.this)?.into())),
     Native("freeze", 0, 0, |_, a| {
@@ -51,6 +54,7 @@ pub(super) const OBJECT: &[Native] = &[
     Native("proc", 0, 0, |_, a| Ok(Value::Proc(a.needed_block()?.clone()))),
     Native("lambda", 0, 0, |_, a| Ok(Value::Proc(Rc::new(a.needed_block()?.as_lambda())))),
     Native("format sprintf", 1, MANY, |ruby, a| Ok(super::format::format(ruby, &a[0].text()?, &a.values[1..])?.into())),
+    Native("__method__", 0, 0, |_, a| Ok(a.calling_method().into())),
     Native("__raise", 1, 1, |_, a| match &a[0] {
         Value::Object(exception) => Err(Signal::Raise(exception.clone())),
         other => Err(other.is_not("an exception")),

@@ -96,7 +96,8 @@ impl Printer<'_, '_> {
             Value::Class(class) => class.name().into(),
             Value::Proc(proc) => format!("#<Proc:0x0{}>", if proc.is_lambda { " (lambda)" } else { "" }),
             Value::Object(object) => {
-                format!("#<{}>", object.class().lineage().find_map(|it| it.name.get()).map_or("", |it| it))
+                let address = if self.ruby.is_some() { ":0x0" } else { "" };
+                format!("#<{}{address}>", object.class().lineage().find_map(|it| it.name.get()).map_or("", |it| it))
             }
             Value::Array(array) => {
                 let items = array.items().iter().map(|item| (", ", item.clone())).collect();
@@ -141,14 +142,7 @@ impl Printer<'_, '_> {
 
 pub(super) fn float(x: f64) -> String {
     if !x.is_finite() {
-        return if x.is_nan() {
-            "NaN"
-        } else if x > 0.0 {
-            "Infinity"
-        } else {
-            "-Infinity"
-        }
-        .into();
+        return x.to_string().replace("inf", "Infinity");
     }
     // Of two shortest spellings that are equally near, Ruby takes the even one, as rounding to a precision does.
     let shortest = format!("{:e}", x.abs());

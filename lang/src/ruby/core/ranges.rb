@@ -9,8 +9,10 @@ class Range
     value, last = self.begin, self.end
     raise TypeError, "a range that starts at #{value.inspect} cannot be counted through" unless value.respond_to?(:succ)
     if value.is_a?(Integer)
-      value -= 1
-      yield value while (value += 1) && (!last || (exclude_end? ? value < last : value <= last))
+      until last && (exclude_end? ? value >= last : value > last)
+        yield value
+        value += 1
+      end
     else
       __each_successor(value, last, &block)
     end
@@ -42,19 +44,28 @@ class Range
   def to_a = self.end ? super : raise(RangeError, "an endless range cannot become a list")
   def first(count = nil) = count ? take(count) : self.begin
   def last(count = nil) = count ? to_a.last(count) : self.end
+  def bsearch(&block) = find(&block)
+
   def __is_plain?(count, block) = !count && !block && self.begin.is_a?(Numeric) && self.end
   def __is_empty? = exclude_end? ? self.begin >= self.end : self.begin > self.end
-  def min(count = nil, &block) = !__is_plain?(count, block) ? super : __is_empty? ? nil : self.begin
+
+  def min(count = nil, &block)
+    return super unless __is_plain?(count, block)
+    self.begin unless __is_empty?
+  end
 
   def max(count = nil, &block)
     return super unless __is_plain?(count, block)
     raise TypeError, "#{inspect} has no greatest number" if exclude_end? && !self.end.integer?
-    __is_empty? ? nil : exclude_end? ? self.end - 1 : self.end
+    return if __is_empty?
+    exclude_end? ? self.end - 1 : self.end
   end
 
   def size
     return Float::INFINITY if !self.end || self.end == Float::INFINITY
-    [(exclude_end? ? (self.end - self.begin).ceil : (self.end - self.begin).floor + 1), 0].max if self.begin.is_a?(Numeric)
+    return unless self.begin.is_a?(Numeric)
+    width = self.end - self.begin
+    [exclude_end? ? width.ceil : width.floor + 1, 0].max
   end
 
   def cover?(value)

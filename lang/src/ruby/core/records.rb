@@ -33,12 +33,22 @@ class Struct
   def each(&block) = @__members.each(&block)
   def each_pair(&block) = to_h.each(&block)
   def size = members.size
-  def __place(member) = member.is_a?(Integer) ? member : members.index(member.to_sym) || raise(NameError, "there is no member #{member}")
+  alias length size
+  def values_at(*places) = @__members.values_at(*places)
   def [](member) = @__members[__place(member)]
   def dig(member, *rest) = @__members.dig(__place(member), *rest)
   def ==(other) = other.class == self.class && other.to_a == @__members
-  def inspect = "#<struct #{"#{self.class.name} " if self.class.name}#{to_h.map { |name, value| "#{name}=#{value.inspect}" }.join(", ")}>"
+
+  def inspect
+    pairs = to_h.map { |name, value| "#{name}=#{value.inspect}" }
+    "#<struct #{[self.class.name, pairs.join(", ")].compact.join(" ")}>"
+  end
   alias to_s inspect
+
+  def __place(member)
+    return member if member.is_a?(Integer)
+    members.index(member.to_sym) || raise(NameError, "there is no member #{member}")
+  end
 
   def []=(member, value)
     @__members[__place(member)] = value
@@ -73,6 +83,7 @@ class Set
   def include?(item) = @__items.key?(item)
   alias member? include?
   alias === include?
+
   def add(item) = tap { @__items[item] = true }
   alias << add
   def add?(item) = include?(item) ? nil : add(item)
@@ -81,6 +92,9 @@ class Set
   def clear = tap { @__items.clear }
   def subtract(items) = tap { items.each { |item| delete(item) } }
   def delete_if(&block) = subtract(select(&block))
+  def keep_if(&block) = subtract(reject(&block))
+  def replace(items) = clear.merge(items)
+
   def |(other) = dup.merge(other)
   alias + |
   alias union |
@@ -89,6 +103,7 @@ class Set
   def -(other) = Set.new(to_a - other.to_a)
   alias difference -
   def ^(other) = (self | other) - (self & other)
+
   def subset?(other) = all? { |item| other.include?(item) }
   alias <= subset?
   def superset?(other) = other.subset?(self)
@@ -96,6 +111,7 @@ class Set
   def intersect?(other) = !(self & other).empty?
   def disjoint?(other) = !intersect?(other)
   def ==(other) = other.is_a?(Set) && size == other.size && subset?(other)
+
   def join(separator = "") = to_a.join(separator)
   def inspect = "#<Set: {#{map(&:inspect).join(", ")}}>"
   alias to_s inspect

@@ -9,13 +9,15 @@ class String
   def +@ = frozen? ? dup : self
   def -@ = dup.freeze
   def %(values) = values.respond_to?(:to_ary) ? format(self, *values) : format(self, values)
+
   def empty? = bytesize == 0
   def ord = codepoints[0] || raise(ArgumentError, "an empty string has no code")
   def chr = self[0] || ""
   def __next_character = (ord + 1).chr
   def hex = to_i(16)
   def oct = to_i(8)
-  def sum = bytes.sum
+  def sum = bytes.sum % 2**16
+
   def force_encoding(_encoding) = self
   def encode(*) = dup
   def getbyte(index) = bytes[index]
@@ -45,8 +47,7 @@ class String
   end
 
   def include?(part) = !!part.to_str.__find(self, 0)
-  def start_with?(*parts) = parts.any? { |part| index(part) == 0 }
-  def end_with?(*parts) = parts.any? { |part| reverse.start_with?(part.reverse) }
+  def start_with?(*parts) = parts.any? { |part| part.is_a?(String) ? __starts_with?(part) : index(part) == 0 }
   def delete_prefix(part) = start_with?(part) ? self[part.size..] : dup
   def delete_suffix(part) = end_with?(part) ? self[0, size - part.size] : dup
   def chomp(ending = end_with?("\r\n") ? "\r\n" : "\n") = delete_suffix(ending)
@@ -70,20 +71,32 @@ class String
   def each_codepoint(&block) = __through(codepoints, &block)
   def upto(last, &block) = (self..last).each(&block)
 
+  def __is_negated? = start_with?("^") && size > 1
+
   # A test for the characters of a set such as "a-f" or "^aeiou".
   def __members
-    return self[1..].__members >> :!.to_proc if start_with?("^") && size > 1
-    __spelt_out.tally.to_proc
+    is_negated = __is_negated?
+    listed = (is_negated ? self[1..] : self).__spelt_out.tally
+    ->(letter) { listed.key?(letter) != is_negated }
   end
 
-  def __in_all(sets) = sets.map(&:__members).then { |tests| ->(letter) { tests.all? { |test| test.(letter) } } }
+  def __in_all(sets)
+    tests = sets.map(&:__members)
+    ->(letter) { tests.all? { |test| test.(letter) } }
+  end
+
   def count(*sets) = chars.count(&__in_all(sets))
   def delete(*sets) = chars.reject(&__in_all(sets)).join
-  def squeeze(*sets) = __in_all(sets).then { |test| chars.chunk_while { |a, b| a == b && test.(a) }.map(&:first).join }
+
+  def squeeze(*sets)
+    is_listed = __in_all(sets)
+    chars.chunk_while { |a, b| a == b && is_listed.(a) }.map(&:first).join
+  end
 
   def tr(from, to)
-    is_listed, from, to = from.__members, from.start_with?("^") && from.size > 1 ? [] : from.__spelt_out, to.__spelt_out
-    chars.map { |letter| is_listed.(letter) ? to[from.index(letter) || -1] || to.last : letter }.join
+    is_listed, replacements = from.__members, to.__spelt_out
+    pairs = from.__is_negated? ? {} : from.__spelt_out.zip(replacements).to_h
+    chars.map { |letter| is_listed.(letter) ? pairs[letter] || replacements.last : letter }.join
   end
 
   def __change_to(text) = text == self ? nil : replace(text)
@@ -91,7 +104,10 @@ class String
   def succ! = replace(succ)
   alias next! succ!
 
-  %i[upcase downcase capitalize swapcase strip lstrip rstrip chomp chop squeeze delete tr sub gsub delete_prefix delete_suffix].each do |name|
+  %i[
+    upcase downcase capitalize swapcase strip lstrip rstrip chomp chop squeeze delete delete_prefix delete_suffix tr
+    sub gsub
+  ].each do |name|
     define_method("#{name}!") { |*arguments, &block| __change_to(__send__(name, *arguments, &block)) }
   end
 end
@@ -100,11 +116,12 @@ class Symbol
   include Comparable
   def ==(other) = eql?(other)
   def to_sym = self
+  alias intern to_sym
   def name = to_s
   alias id2name to_s
   def to_proc = ->(receiver, *arguments) { receiver.__send__(self, *arguments) }
 
-  %i[size length [] slice empty? start_with? end_with? =~ match match? casecmp].each do |name|
+  %i[size length [] slice empty? start_with? end_with? =~ match match? casecmp casecmp?].each do |name|
     define_method(name) { |*arguments| to_s.__send__(name, *arguments) }
   end
 

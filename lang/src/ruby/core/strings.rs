@@ -25,6 +25,11 @@ pub(super) const STRING: &[Native] = &[
     Native("to_sym intern", 0, 0, |_, a| read(a, Value::symbol)),
     Native("to_f", 0, 0, |_, a| read(a, leading_float)),
     Native("to_i", 0, 1, |_, a| leading_integer(&a.this.text()?, radix(a)?)),
+    Native("__starts_with?", 1, 1, |_, a| Ok(string(a.this)?.get().starts_with(&*string(&a[0])?.get()).into())),
+    Native("end_with?", 0, MANY, |_, a| {
+        let endings = a.values.iter().map(Value::text).collect::<Outcome<Vec<_>>>()?;
+        read(a, |text| endings.iter().any(|ending| text.ends_with(ending)))
+    }),
     Native("+", 1, 1, |_, a| {
         let text = a.this.text()? + &string(&a[0])?.get();
         check_length(text.len()).map(|_| text.into())

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::fiber::{Frame, place};
 use super::{Fault, Outcome};
 use crate::ruby::code::Shape;
-use crate::ruby::values::{Entries, Key, Proc, Value};
+use crate::ruby::values::{Entries, Key, Proc, Symbol, Value};
 use crate::text::Place;
 
 /// The arguments of a method written in Rust. One that is left out reads as nil.
@@ -31,6 +31,11 @@ impl<'a> Arguments<'a> {
     /// Where the user's program made the call, or the call that led to it.
     pub fn place(&self) -> Option<Place> {
         place(self.frames)
+    }
+
+    /// The name of the method in which the call stands.
+    pub fn calling_method(&self) -> Option<Symbol> {
+        self.frames.last()?.proc.scope.method.clone()
     }
 
     pub fn needed_block(&self) -> Outcome<&'a Rc<Proc>> {
@@ -87,7 +92,7 @@ pub(super) fn bind(stack: &mut Vec<Value>, start: usize, shape: &Shape, fit: Fit
         stack.truncate(start);
         stack.extend_from_slice(&list.items());
     }
-    let keywords = if shape.takes_keywords() { take_keywords(stack, start + needed) } else { None };
+    let keywords = if shape.takes_keywords() { take_keywords(stack, start, shape) } else { None };
     let given = stack.len() - start;
     if !(needed..=most).contains(&given) {
         if fit != Fit::Loose {
@@ -103,10 +108,16 @@ pub(super) fn bind(stack: &mut Vec<Value>, start: usize, shape: &Shape, fit: Fit
     if shape.takes_keywords() { bind_keywords(stack, shape, keywords.unwrap_or_default(), name) } else { Ok(()) }
 }
 
-/// The last argument, if it is a hash of symbols that no required parameter needs.
-fn take_keywords(stack: &mut Vec<Value>, end_of_needed: usize) -> Option<Entries> {
-    let entries = stack.get(end_of_needed..)?.last()?.as_hash()?.entries().clone();
-    entries.keys().all(|key| matches!(key.0, Value::Symbol(_))).then(|| stack.pop())?;
+/// The last argument, if it is a hash that no required parameter needs and that fits no optional one better.
+fn take_keywords(stack: &mut Vec<Value>, start: usize, shape: &Shape) -> Option<Entries> {
+    let spare = stack.get(start + shape.required + shape.trailing..)?;
+    let entries = spare.last()?.as_hash()?.entries().clone();
+    let is_keyword = |key: &Key| match &key.0 {
+        Value::Symbol(name) => shape.has_keyword_rest || shape.keywords.iter().any(|(known, _)| known == name),
+        _ => false,
+    };
+    let has_other_place = spare.len() <= shape.optional || shape.has_rest;
+    (!has_other_place || entries.is_empty() || entries.keys().any(is_keyword)).then(|| stack.pop())?;
     Some(entries)
 }
 
@@ -120,7 +131,7 @@ fn bind_keywords(stack: &mut Vec<Value>, shape: &Shape, mut given: Entries, name
     }
     if shape.has_keyword_rest {
         stack.push(given.into());
-    } else if let Some(unknown) = given.keys().find_map(|key| key.0.text().ok()) {
+    } else if let Some(unknown) = given.keys().next().map(|key| key.0.text().unwrap_or_else(|_| key.0.brief())) {
         let help = crate::text::did_you_mean(&unknown, shape.keywords.iter().map(|(keyword, _)| keyword));
         return Err(Fault::argument(format!("{name} does not take {unknown}:")).maybe_help(help).blame(unknown).into());
     }

@@ -74,17 +74,23 @@ impl Ruby<'_> {
             return self.invoke(fiber, base, name, method, block);
         }
         let Some(method) = world.method_of(&fiber.stack[base], &Symbol::new("method_missing")) else {
-            return Err(self.no_method(&fiber.stack[base], name, is_function));
+            return Err(self.no_method(fiber, base, name, is_function));
         };
         fiber.stack.insert(base + 1, name.clone().into());
         self.invoke(fiber, base, name, method, block)
     }
 
     #[cold]
-    fn no_method(&self, receiver: &Value, name: &Symbol, is_function: bool) -> Signal {
-        let known =
+    fn no_method(&self, fiber: &Fiber, base: usize, name: &Symbol, is_function: bool) -> Signal {
+        let receiver = &fiber.stack[base];
+        let may_be_variable = is_function && fiber.stack.len() == base + 1;
+        let variables = fiber.frames.last().filter(|_| may_be_variable).map_or(&[][..], |it| &it.proc.code.variables);
+        let methods =
             self.world.dispatch_class(receiver).ancestors(true).into_iter().flat_map(|class| class.method_names());
-        let help = did_you_mean(name, known.filter(|name| !name.starts_with("__")));
+        let help = match variables.contains(name) {
+            true => Some(format!("The {name} elsewhere cannot be seen from here. Set it earlier, outside any block.")),
+            false => did_you_mean(name, methods.filter(|name| !name.starts_with("__")).chain(variables.to_vec())),
+        };
         let fault = match is_function {
             true if name.starts_with("mc_") => return left_out::minecraft(name).into(),
             true => Fault::new("NoMethodError", format!("there is no function or variable called {name}")),
@@ -110,7 +116,10 @@ impl Ruby<'_> {
         let outcome = match method {
             Method::Host(function) => self.host.call(function, arguments),
             Method::Native(Native(_, fewest, most, body)) => {
-                arguments.check_count(name, *fewest, *most).and_then(|()| body(self, arguments))
+                match arguments.check_count(name, *fewest, *most).and_then(|()| body(self, arguments)) {
+                    Err(Signal::HandOver(other)) => return self.dispatch(fiber, base, &other, block, false),
+                    outcome => outcome,
+                }
             }
             Method::Ruby(proc) => return self.enter(fiber, base, proc, block, Fit::Exact, name),
             Method::Call => {

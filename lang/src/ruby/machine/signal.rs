@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::ruby::values::{Object, Value};
+use crate::ruby::values::{Object, Symbol, Value};
 use crate::text::Place;
 
 pub(crate) type Outcome<T = Value> = Result<T, Signal>;
@@ -15,6 +15,8 @@ pub(crate) enum Signal {
     Yield(Box<Value>),
     /// The thread ends at once. Neither `rescue` nor `ensure` sees it.
     Halt,
+    /// A method written in Rust hands its call, as it is, to the receiver's method of this name.
+    HandOver(Symbol),
     /// An error found by Rust, which becomes an exception where it reaches Ruby.
     Fault(Box<Fault>),
     Raise(Rc<Object>),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Fault, Outcome};
 use crate::ruby::code::compile;
 use crate::ruby::ir::{Name, Program};
-use crate::ruby::syntax::{parse, parse_after};
+use crate::ruby::syntax::parse_after;
 use crate::ruby::values::{self, Class, Method, Object, Proc, Scope, Symbol, Table, Value};
 use crate::text::{Diagnostic, Source};
 
@@ -99,9 +99,10 @@ impl World {
         }
     }
 
-    /// A program, as a block that runs it.
-    pub fn load(&self, source: &Arc<Source>) -> Result<Rc<Proc>, Diagnostic> {
-        Ok(self.load_into(&self.classes.top_level, &parse(source)?))
+    /// A program, as a block that runs it. It starts with these `variables`, which are nil.
+    pub fn load(&self, source: &Arc<Source>, variables: &[&str]) -> Result<Rc<Proc>, Diagnostic> {
+        let variables: Vec<Name> = variables.iter().map(|&name| name.into()).collect();
+        Ok(self.load_into(&self.classes.top_level, &parse_after(source, &variables)?))
     }
 
     /// A program whose definitions go into `class`.

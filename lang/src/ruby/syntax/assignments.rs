@@ -41,7 +41,8 @@ impl Lowering<'_> {
         macro_rules! accessors {
             ($node:ident: $($attribute:ident $index:ident $operator:expr;)*) => {$(cases! { tree,
                 $attribute($node) => {
-                    let mut getter = at.message(self.optional($node.receiver())?, &text($node.read_name().as_slice()), vec![]);
+                    let name = text($node.read_name().as_slice());
+                    let mut getter = at.message(self.optional($node.receiver())?, &name, vec![]);
                     getter.skips_nil = $node.is_safe_navigation();
                     self.update(getter, $operator, &$node.value(), at)?
                 },
@@ -128,10 +129,14 @@ impl Lowering<'_> {
             as_global_variable_target_node(node) => Target::Slot(self.slot(&node.name())),
             as_constant_target_node(node) => Target::Slot(self.slot(&node.name())),
             as_constant_path_target_node(node) => Target::Slot(self.constant_path(node.parent(), node.name(), at)?),
-            as_call_target_node(node) =>
-                Target::Setter(at.message(Some(self.node(&node.receiver())?), &text(node.name().as_slice()), vec![]).into()),
-            as_index_target_node(node) =>
-                Target::Setter(at.message(Some(self.node(&node.receiver())?), "[]=", self.arguments(node.arguments())?).into()),
+            as_call_target_node(node) => {
+                let receiver = self.node(&node.receiver())?;
+                Target::Setter(at.message(Some(receiver), &text(node.name().as_slice()), vec![]).into())
+            },
+            as_index_target_node(node) => {
+                let receiver = self.node(&node.receiver())?;
+                Target::Setter(at.message(Some(receiver), "[]=", self.arguments(node.arguments())?).into())
+            },
             as_multi_target_node(node) => {
                 self.descend(at, 1)?;
                 let several = self.several(&node.lefts(), node.rest(), &node.rights())?;

@@ -11,7 +11,8 @@ impl Lowering<'_> {
     pub fn call(&mut self, tree: &Tree, at: Span) -> Lowered<Option<Kind>> {
         cases! { tree,
             as_call_node(node) => self.plain_call(&node, at)?,
-            as_yield_node(node) => Kind::Yield { arguments: self.arguments(node.arguments())?, block: self.method_block() },
+            as_yield_node(node) =>
+                Kind::Yield { arguments: self.arguments(node.arguments())?, block: self.method_block() },
             as_super_node(node) => {
                 let arguments = self.arguments(node.arguments())?;
                 self.super_call(arguments, node.block(), at)?
@@ -61,7 +62,8 @@ impl Lowering<'_> {
         let Some(tree) = tree else { return Ok(None) };
         let at = span(&tree.location());
         cases! { tree,
-            as_block_node(node) => Block::Literal(self.function(true, &node.locals(), node.parameters(), node.body(), at)?),
+            as_block_node(node) =>
+                Block::Literal(self.function(true, &node.locals(), node.parameters(), node.body(), at)?),
             as_block_argument_node(node) =>
                 Block::Passed(self.optional(node.expression())?.unwrap_or_else(|| at.local(self.method_block()))),
         }

@@ -63,6 +63,7 @@ impl Lowering<'_> {
             as_string_node(node) => Kind::String(text(node.unescaped())),
             as_rational_node(node) =>
                 Kind::Rational(BigRational::new(integer(&node.numerator()), integer(&node.denominator())).into()),
+            as_imaginary_node(node) => at.send(self.node(&node.numeric())?, "i", vec![]).kind,
             as_nil_node(_) => Kind::Nil,
             as_true_node(_) => Kind::Bool(true),
             as_false_node(_) => Kind::Bool(false),
@@ -190,7 +191,6 @@ fn regexp(source: Kind, flags: [bool; 3], at: Span) -> Kind {
 fn describe(tree: &Tree) -> &'static str {
     match tree {
         Tree::XStringNode { .. } | Tree::InterpolatedXStringNode { .. } => "backticks, which run other programs",
-        Tree::ImaginaryNode { .. } => "complex numbers",
         Tree::FlipFlopNode { .. } => "a range as a condition",
         Tree::RedoNode { .. } => "redo",
         Tree::UndefNode { .. } => "undef",

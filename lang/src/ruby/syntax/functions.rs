@@ -10,19 +10,25 @@ use crate::ruby::ir::{Class, Function, Header, Kind, Node, Parameters, Span, Var
 impl Lowering<'_> {
     pub fn definition(&mut self, tree: &Tree, at: Span) -> Lowered<Option<Kind>> {
         cases! { tree,
-            as_lambda_node(node) => Kind::Lambda(self.function(true, &node.locals(), node.parameters(), node.body(), at)?.into()),
-            as_def_node(node) => Kind::Def {
-                owner: self.optional(node.receiver())?.map(Box::new),
-                name: text(node.name().as_slice()),
-                function: self.function(false, &node.locals(), node.parameters().map(|list| list.as_node()), node.body(), at)?.into(),
+            as_lambda_node(node) =>
+                Kind::Lambda(self.function(true, &node.locals(), node.parameters(), node.body(), at)?.into()),
+            as_def_node(node) => {
+                let parameters = node.parameters().map(|list| list.as_node());
+                Kind::Def {
+                    owner: self.optional(node.receiver())?.map(Box::new),
+                    name: text(node.name().as_slice()),
+                    function: self.function(false, &node.locals(), parameters, node.body(), at)?.into(),
+                }
             },
             as_class_node(node) => {
                 let (scope, superclass) = (self.scope_of(&node.constant_path())?, self.optional(node.superclass())?);
-                self.class(Header::Class { scope, name: text(node.name().as_slice()), superclass }, &node.locals(), node.body(), at)?
+                let header = Header::Class { scope, name: text(node.name().as_slice()), superclass };
+                self.class(header, &node.locals(), node.body(), at)?
             },
             as_module_node(node) => {
                 let scope = self.scope_of(&node.constant_path())?;
-                self.class(Header::Module { scope, name: text(node.name().as_slice()) }, &node.locals(), node.body(), at)?
+                let header = Header::Module { scope, name: text(node.name().as_slice()) };
+                self.class(header, &node.locals(), node.body(), at)?
             },
             as_singleton_class_node(node) => {
                 let object = self.node(&node.expression())?;

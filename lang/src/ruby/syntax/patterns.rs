@@ -22,7 +22,8 @@ impl Lowering<'_> {
                 let subject = self.or_nil(node.predicate(), at)?;
                 let subject = self.keep(subject, &mut steps);
                 for arm in node.conditions().iter().filter_map(|arm| arm.as_in_node()) {
-                    arms.push((self.matches(at.local(subject), &arm.pattern())?, self.statements(arm.statements(), at)?));
+                    let test = self.matches(at.local(subject), &arm.pattern())?;
+                    arms.push((test, self.statements(arm.statements(), at)?));
                 }
                 let otherwise = self.optional(node.else_clause().map(|clause| clause.as_node()))?;
                 steps.push(self.first_that_holds(arms, otherwise.unwrap_or_else(|| no_match(at)), at)?);
@@ -57,10 +58,14 @@ impl Lowering<'_> {
                 [at.node(Kind::Sequence(vec![at.assign(self.target(pattern)?, value), at.node(Kind::Bool(true))]))],
             as_implicit_node(node) => [self.matches(value, &node.value())?],
             as_if_node(node) => [at.join(guarded(node.statements(), self)?, Kind::And), self.node(&node.predicate())?],
-            as_unless_node(node) =>
-                [at.join(guarded(node.statements(), self)?, Kind::And), at.send(self.node(&node.predicate())?, "!", vec![])],
-            as_alternation_pattern_node(node) =>
-                [at.join(vec![self.matches(value, &node.left())?, self.matches(at.local(subject), &node.right())?], Kind::Or)],
+            as_unless_node(node) => [
+                at.join(guarded(node.statements(), self)?, Kind::And),
+                at.send(self.node(&node.predicate())?, "!", vec![]),
+            ],
+            as_alternation_pattern_node(node) => {
+                let sides = vec![self.matches(value, &node.left())?, self.matches(at.local(subject), &node.right())?];
+                [at.join(sides, Kind::Or)]
+            },
             as_capture_pattern_node(node) =>
                 [self.matches(value, &node.value())?, self.matches(at.local(subject), &node.target().as_node())?],
             as_pinned_variable_node(node) => [at.send(self.node(&node.variable())?, "===", vec![value])],

@@ -5,7 +5,7 @@ use super::*;
 use crate::text::{Diagnostic, Source};
 
 fn run_in(world: &World, text: &str) -> Result<String, Diagnostic> {
-    let program = world.load(&Source::new("song.rb", text))?;
+    let program = world.load(&Source::new("song.rb", text), &[])?;
     let mut ruby = Ruby { world, host: &mut NoHost };
     match ruby.resume(&mut Fiber::calling(&program, &[]), Value::Nil).and_then(|value| ruby.inspect(&value)) {
         Ok(text) => Ok(text),

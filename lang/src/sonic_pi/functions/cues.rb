@@ -18,7 +18,8 @@ end
 def get(name = nil, fallback = nil, default: nil)
   return SonicPi::Lookup.new { |*arguments| get(*arguments) } if name.nil?
   __steps(1)
-  (found = __latest_cue(name)) ? found[0] : fallback.nil? ? default : fallback
+  found = __latest_cue(name)
+  found ? found[0] : fallback || default
 end
 
 # As `get`, but gives the whole cue, with its `val` and its `path`.
@@ -29,24 +30,27 @@ def get_event(name) = __latest_cue(name)&.then { |found| SonicPi::CueEvent.new(*
 # `[a-z]` and `{this,that}`. At its own time a thread catches only the cues of threads that were started after it.
 #     live_loop(:clock) { sleep 1 }
 #     sync :clock; assert_equal vt, 1
-def sync(name, *options) = __sync(name, options)[0]
+def sync(name, *options) = __sync(name, options).first
 
 # As `sync`, and takes on the tempo of the thread that cued.
 #     in_thread { use_bpm 90; sleep 1; cue :go }
 #     sync_bpm :go; assert_similar current_bpm, 90
-def sync_bpm(name, *options) = __sync(name, [*options, { bpm_sync: true }])[0]
+def sync_bpm(name, *options) = __sync(name, [*options, { bpm_sync: true }]).first
 
 # As `sync`, but gives the whole cue.
 #     in_thread { sleep 1; cue :go, 1 }
 #     assert_equal sync_event(:go).path, "/cue/go"
 def sync_event(name, *options) = SonicPi::CueEvent.new(*__sync(name, options))
 
+# Gives the members of a CueEvent.
 def __sync(name, options)
   options = __options(*options.grep(Hash))
+  matcher = options[:arg_matcher]
   __steps(2)
   begin
     __await_cue(name) until (found = __catch_cue(name))
-  end until !options[:arg_matcher] || options[:arg_matcher].call(found[0])
-  use_bpm found[3] if __is_yes?(options[:bpm_sync])
+    value, _path, _beat, bpm = found
+  end while matcher && !matcher.call(value)
+  use_bpm bpm if __is_yes?(options[:bpm_sync])
   found
 end

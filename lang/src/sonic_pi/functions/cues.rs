@@ -20,7 +20,8 @@ natives! {
     "__latest_cue(key)" => latest,
     "__catch_cue(key)" => |pi, a| {
         let pattern = pattern(pi, &a[0])?;
-        let Some((path, cue)) = pi.shared.cues.next(&pattern, &pi.thread.listening_position()) else { return Ok(Value::Nil) };
+        let found = pi.shared.cues.next(&pattern, &pi.thread.listening_position());
+        let Some((path, cue)) = found else { return Ok(Value::Nil) };
         (pi.thread.own.time, pi.thread.own.beat) = (cue.time, cue.beat.into());
         pi.thread.last_caught = Some(cue.position.clone());
         pi.thread.syncs += 1;
@@ -29,7 +30,8 @@ natives! {
     },
     "__await_cue(key)" => |pi, a| {
         if !pi.world.can_park() {
-            return Err(Fault::new("RuntimeError", "sync cannot wait inside an option's lambda, a sort or a Fiber").into());
+            let message = "sync cannot wait inside an option's lambda, a sort or a Fiber";
+            return Err(Fault::new("RuntimeError", message).into());
         }
         let pattern = pattern(pi, &a[0])?;
         pi.park(Wish::AwaitCue(pattern.into()), Value::Nil)

@@ -17,7 +17,7 @@ end
 def set_volume!(volume, *) = __mix(volume: @__volume = volume.clamp(0, 5))
 
 # The volume of everything.
-#     assert_equal current_volume, 1
+#     set_volume! 1; assert_equal current_volume, 1
 def current_volume = @__volume || 1.0
 
 # Sets options of the mixer that everything goes through: `amp:`, `pre_amp:`, `lpf:` and `hpf:`, and their slides.
@@ -26,7 +26,9 @@ def set_mixer_control!(options) = __mix(options)
 
 # Puts the mixer's options back.
 #     reset_mixer!
-def reset_mixer! = __mix(amp: 1, pre_amp: 1, lpf: 135.5, hpf: 0, amp_slide: 0, pre_amp_slide: 0, lpf_slide: 0, hpf_slide: 0)
+def reset_mixer!
+  __mix(amp: 1, pre_amp: 1, lpf: 135.5, hpf: 0, amp_slide: 0, pre_amp_slide: 0, lpf_slide: 0, hpf_slide: 0)
+end
 
 # Swaps left and right.
 #     set_mixer_invert_stereo!

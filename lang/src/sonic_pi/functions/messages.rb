@@ -35,10 +35,14 @@ def __value_message(command, (number, value), options)
   __to_channels(command, options, __seven_bits(number), __amount(value, options, :value, :val)) unless rest?(number)
 end
 
-def __mode_message(arguments, number, value) = __midi(arguments) { |_, options| __to_channels("control_change", options, number, value) }
+def __mode_message(arguments, number, value)
+  __midi(arguments) do |_, options|
+    __to_channels("control_change", options, number, value)
+  end
+end
 
-# Sends a note, and its end after `sustain:` beats. Like all MIDI functions it takes `port:`, `channel:` and `on:`; without
-# the first two it goes to all. The velocity is `vel:`, from 0 to 127, or `vel_f:`, from 0 to 1.
+# Sends a note, and its end after `sustain:` beats. Like all MIDI functions it takes `port:`, `channel:` and `on:`;
+# without the first two it goes to all. The velocity is `vel:`, from 0 to 127, or `vel_f:`, from 0 to 1.
 #     midi :e3, sustain: 0.5, vel: 90, channel: 1
 def midi(*note_and_velocity)
   __midi(note_and_velocity) do |values, options|
@@ -51,25 +55,42 @@ end
 
 # Starts a note.
 #     midi_note_on :c4, 100
-def midi_note_on(*note_and_velocity) = __midi(note_and_velocity) { |values, options| __note_message("note_on", values, options) }
+def midi_note_on(*note_and_velocity)
+  __midi(note_and_velocity) do |values, options|
+    __note_message("note_on", values, options)
+  end
+end
 
 # Ends a note.
 #     midi_note_off :c4
-def midi_note_off(*note_and_velocity) = __midi(note_and_velocity) { |values, options| __note_message("note_off", values, options) }
+def midi_note_off(*note_and_velocity)
+  __midi(note_and_velocity) do |values, options|
+    __note_message("note_off", values, options)
+  end
+end
 
 # Sets a controller, from 0 to 127, or by `val_f:` from 0 to 1.
 #     midi_cc 74, 64
-def midi_cc(*number_and_value) = __midi(number_and_value) { |values, options| __value_message("control_change", values, options) }
+def midi_cc(*number_and_value)
+  __midi(number_and_value) do |values, options|
+    __value_message("control_change", values, options)
+  end
+end
 
 # Sets the pressure on one key.
 #     midi_poly_pressure :c4, 30
-def midi_poly_pressure(*note_and_value) = __midi(note_and_value) { |values, options| __value_message("poly_pressure", values, options) }
+def midi_poly_pressure(*note_and_value)
+  __midi(note_and_value) do |values, options|
+    __value_message("poly_pressure", values, options)
+  end
+end
 
 # Sets the pressure on a whole channel.
 #     midi_channel_pressure 30
 def midi_channel_pressure(*value)
   __midi(value) do |values, options|
-    __to_channels("channel_pressure", options, __amount(values[0], options, :value, :val)) if values.empty? || !rest?(values[0])
+    next if !values.empty? && rest?(values[0])
+    __to_channels("channel_pressure", options, __amount(values[0], options, :value, :val))
   end
 end
 
@@ -77,25 +98,35 @@ end
 #     midi_pitch_bend 0.75
 def midi_pitch_bend(*bend)
   __midi(bend) do |values, options|
+    next if !values.empty? && rest?(values[0])
     amount = options[:delta_midi] || (options[:delta] || options[:val_f] || values[0] || 0.5).to_f * 16_383
-    __to_channels("pitch_bend", options, amount.round.clamp(0, 16_383)) if values.empty? || !rest?(values[0])
+    __to_channels("pitch_bend", options, amount.round.clamp(0, 16_383))
   end
 end
 
 # Chooses a program.
 #     midi_pc 5
-def midi_pc(*number) = __midi(number) { |values, options| __to_channels("program_change", options, __seven_bits(values[0])) if values[0] }
+def midi_pc(*number)
+  __midi(number) do |values, options|
+    __to_channels("program_change", options, __seven_bits(values[0])) if values[0]
+  end
+end
 
 # Sends three bytes as they are.
 #     midi_raw 0x90, 60, 100
-def midi_raw(*bytes) = __midi(bytes) { |values, options| __to_ports("raw", options, *values.values_at(0, 1, 2).map { |byte| byte.to_f.round }) }
+def midi_raw(*bytes)
+  __midi(bytes) do |values, options|
+    __to_ports("raw", options, *values.values_at(0, 1, 2).map { |byte| byte.to_f.round })
+  end
+end
 
 # Sends a system-exclusive message, from its 0xf0 to its 0xf7.
 #     midi_sysex 0xf0, 0x7d, 1, 0xf7
 def midi_sysex(*bytes)
   __midi(bytes) do |values, options|
     values = values.map { |byte| byte.to_f.round }
-    raise ArgumentError, "a sysex message is 0xf0, some bytes, and 0xf7" unless values.size > 2 && values.values_at(0, -1) == [0xf0, 0xf7]
+    is_framed = values.size > 2 && values.first == 0xf0 && values.last == 0xf7
+    raise ArgumentError, "a sysex message is 0xf0, some bytes, and 0xf7" unless is_framed
     __to_ports("raw", options, *values)
   end
 end
@@ -110,7 +141,11 @@ def midi_all_notes_off(*options) = __mode_message(options, 123, 0)
 
 # Puts all controllers back.
 #     midi_reset
-def midi_reset(*value) = __midi(value) { |values, options| __mode_message([options], 121, options[:value] || options[:val] || values[0] || 0) }
+def midi_reset(*value)
+  __midi(value) do |values, options|
+    __mode_message([options], 121, options[:value] || options[:val] || values[0] || 0)
+  end
+end
 
 # Parts a keyboard from its own sound.
 #     midi_local_control_off

@@ -66,7 +66,17 @@ const SUBJECTS: &[Subject] = subjects! {
     "Settings" "settings.rb" settings::NATIVES,
     "MIDI and OSC" "messages.rb" messages::NATIVES,
     "Printing and checking" "printing.rb" &[],
+    "From releases after 3.2.2" "later.rb" &[],
 };
+
+/// Sonic Pi's own classes, under the names that pieces may use, and what it adds to Ruby's.
+const CLASSES: &[(&str, &str)] = &[
+    ("collections.rb", include_str!("../classes/collections.rb")),
+    ("theory.rb", include_str!("../classes/theory.rb")),
+    ("handles.rb", include_str!("../classes/handles.rb")),
+    ("additions.rb", include_str!("../classes/additions.rb")),
+    ("console.rb", include_str!("../classes/console.rb")),
+];
 
 pub(super) struct Native {
     pub name: &'static str,
@@ -93,11 +103,19 @@ pub(super) fn install(world: &World) -> Result<Vec<Native>, Diagnostic> {
         world.define(&classes.functions, &Symbol::new(native.name), Some(Method::Host(number)));
     }
     classes.object.set_constant(&Symbol::new("SonicPiLang"), Value::Class(classes.functions.clone()));
-    world.run_built_in(&classes.object, &Source::built_in("classes.rb", include_str!("classes.rb")))?;
-    world.class("SonicPi").set_constant(&Symbol::new("RuntimeMethods"), Value::Class(classes.top_level.clone()));
+    for (file, text) in CLASSES {
+        world.run_built_in(&classes.object, &Source::built_in(file, text))?;
+    }
+    // A piece stands inside this module, and so sees its constants.
+    let module = world.class("SonicPi");
+    module.set_constant(&Symbol::new("RuntimeMethods"), Value::Class(classes.top_level.clone()));
+    world.include(&classes.top_level, &module);
     for subject in SUBJECTS {
-        world.run_built_in(&classes.functions, &Source::built_in(subject.file, subject.ruby))?;
+        // An older piece may have functions of its own by the later names.
+        let class = if subject.file == "later.rb" { &classes.top_level } else { &classes.functions };
+        world.run_built_in(class, &Source::built_in(subject.file, subject.ruby))?;
     }
     world.run_built_in(&classes.top_level, &Source::built_in("unlisted.rb", include_str!("unlisted.rb")))?;
+    notes::fill_tables(world);
     Ok(natives)
 }

@@ -14,49 +14,62 @@ def midi_notes(*notes) = notes.map { |name| note(name) }.ring
 #     assert_equal (octs :a2, 2), (ring 45, 57)
 def octs(start, count = 1) = count.times.map { |octave| note(start) + 12 * octave }.ring
 
-# A ring of all notes from one to another, or of those that are among the `pitches:` in some octave.
+# A ring of all notes up or down from one to another, or of those that are among the `pitches:` in some octave.
 #     assert_equal (note_range :c4, :c5, pitches: [:c, :g]), (ring 60, 67, 72)
-def note_range(low, high, *options)
+def note_range(first, last, *options)
+  first, last = note(first), note(last)
   classes = __options(*options)[:pitches]&.map { |pitch| note(pitch).to_i % 12 }
-  (note(low)..note(high)).select { |number| !classes || classes.include?(number % 12) }.ring
+  numbers = first <= last ? first.upto(last) : first.downto(last)
+  numbers.select { |number| !classes || classes.include?(number % 12) }.ring
 end
 
 # A ring of a scale's notes, over `num_octaves:` octaves, with the top note. Without a tonic it starts from 0.
 #     assert_equal (scale :c4, :major_pentatonic), (ring 60, 62, 64, 67, 69, 72)
 def scale(tonic, name = nil, options = {})
   tonic, name, options = 0, tonic, name || {} if name.nil? || name.is_a?(Hash)
-  steps = __scale_steps(name) * (options.is_a?(Hash) && options[:num_octaves] || 1)
-  notes = steps.each_with_object([note(tonic)]) { |step, so_far| so_far << so_far[-1] + step }
-  SonicPi::WrappingArray.of("Scale", notes[0], name, notes).ring
+  octaves = options[:num_octaves] if options.is_a?(Hash)
+  SonicPi::Scale.new(tonic, name, octaves || 1).ring
 end
+
+# The names of the scales of Sonic Pi 3.2.2, as a ring. The makams play too, but would change a random choice.
+#     assert scale_names.include?(:dorian)
+def scale_names = SonicPi::Scale::SCALE.keys.sort.ring
+
+# The names of all chords, as a ring.
+#     assert chord_names.include?("m7")
+def chord_names = SonicPi::Chord::CHORD.keys.map(&:to_s).sort.ring
 
 # A ring of a chord's notes, over `num_octaves:` octaves, and turned by `invert:`. Without a root it starts from 0.
 #     assert_equal (chord :a3, :minor), (ring 57, 60, 64)
 def chord(root, *name_and_options)
   has_root = !name_and_options.empty? && !name_and_options[0].is_a?(Hash)
-  root, name, options = has_root ? [root, name_and_options.shift, __options(*name_and_options)] : [0, root, __options(*name_and_options)]
+  root, name = has_root ? [root, name_and_options.shift] : [0, root]
   return [] unless root
   root, name = root if root.respond_to?(:to_ary)
-  root, intervals = note(root), __chord_intervals(name)
-  notes = (options[:num_octaves] || 1).times.flat_map { |octave| intervals.map { |interval| root + interval + 12 * octave } }
-  chord_invert(SonicPi::WrappingArray.of("Chord", root, name, notes), options[:invert] || 0)
+  options = __options(*name_and_options)
+  chord_invert(SonicPi::Chord.new(root, name, options[:num_octaves]), options[:invert] || 0)
 end
 
 # A chord with its lowest note moved up an octave so many times, or its highest down.
 #     assert_equal (chord_invert [60, 64, 67], 1), (ring 64, 67, 72)
 def chord_invert(notes, turns)
   notes, turns = notes.to_a, turns.round
-  turns.abs.times { notes = turns > 0 ? notes.drop(1) << notes[0] + 12 : (notes[0...-1] << notes[-1] - 12).sort }
+  turns.times { notes = [*notes.drop(1), notes.first + 12] }
+  (-turns).times { notes = [*notes[0...-1], notes.last - 12].sort }
   notes.ring
 end
 alias invert_chord chord_invert
 
+def __from_roman(numeral)
+  digits = { "i" => 1, "v" => 5, "x" => 10, "l" => 50, "c" => 100 }.values_at(*numeral.downcase.chars)
+  [*digits, 0].each_cons(2).sum { |digit, following| digit < following ? -digit : digit } if digits.all?
+end
+
 # Counted from 0.
 def __degree_index(degree)
-  number = degree.is_a?(Numeric) ? degree : Integer(degree.to_s, exception: false)
-  digits = degree.to_s.downcase.chars.map { |letter| { "i" => 1, "v" => 5, "x" => 10, "l" => 50, "c" => 100 }[letter] }
-  number ||= digits.each_with_index.sum { |digit, index| digit < (digits[index + 1] || 0) ? -digit : digit } if digits.all?
-  number && number > 0 ? number - 1 : raise(ArgumentError, "a degree is written like 3 or :iii, and not #{degree.inspect}")
+  number = degree.is_a?(Numeric) ? degree : __from_roman(degree.to_s) || Integer(degree.to_s, exception: false)
+  raise ArgumentError, "a degree is written like 3 or :iii, and not #{degree.inspect}" unless number && number > 0
+  number - 1
 end
 
 # The note on a degree of a scale, such as 3 or `:iii`. An `a` or a `d` before it raises or lowers it by a semitone.

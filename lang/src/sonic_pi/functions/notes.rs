@@ -1,12 +1,12 @@
 //! Notes by name, the pitch that a note is played at, and the tables of scales and chords.
 
 use super::natives;
-use crate::ruby::{Fault, Outcome, Signal, Value};
+use crate::ruby::{Entries, Fault, Key, Outcome, Signal, Symbol, Value, World};
 use crate::sonic_pi::options::Options;
 use crate::sonic_pi::settings::Setting;
 use crate::sonic_pi::turn::Turn;
 use crate::text::did_you_mean;
-use crate::theory::{chord_table, scale_table, tuning::Tuning};
+use crate::theory::{chord_table, makam_table, scale_table, tuning::Tuning};
 
 natives! {
     /// The number of a note such as `:c4`, `:Fs3` or `"eb"`; nil for a rest. `octave:` moves it to that octave.
@@ -22,20 +22,11 @@ natives! {
         })
     },
 
-    /// The names of all scales, as a ring.
-    ///
-    ///     assert scale_names.include?(:dorian)
-    "scale_names" => |pi, _| Ok(pi.ring(scale_table::names().into_iter().map(Value::symbol).collect())),
-
-    /// The names of all chords, as a ring.
-    ///
-    ///     assert chord_names.include?("m7")
-    "chord_names" => |pi, _| Ok(pi.ring(chord_table::names().into_iter().map(Value::from).collect())),
-
+    // This and the next are for the names that are not in the tables of `theory.rb`.
     "__scale_steps(name)" => |_, a| {
         let name = a[0].text()?;
-        let steps = scale_table::steps(&name).ok_or_else(|| unknown("scale", &a[0], scale_table::names()))?;
-        Ok(Value::list(steps.map(i64::from)))
+        let steps = makam_table::steps(&name).map(Value::list);
+        steps.ok_or_else(|| unknown("scale", &a[0], scale_table::names().into_iter().chain(makam_table::names())))
     },
     "__chord_intervals(name)" => |pi, a| {
         let name = pi.ruby().string_of(&a[0])?;
@@ -44,6 +35,19 @@ natives! {
     },
     "__check_tuning(name)" => |_, a| tuning(&a[0]).map(|_| a[0].clone()),
     "__pitch(note, shift)" => |pi, a| Ok(pi.pitch(&a[0], a[1].as_f64().unwrap_or(0.0))?.into()),
+}
+
+/// Sets `Scale::SCALE` and `Chord::CHORD`.
+pub(super) fn fill_tables(world: &World) {
+    let entry = |name, numbers: Vec<u8>| (Key(Value::symbol(name)), Value::list(numbers.into_iter().map(i64::from)));
+    let scale = |name| Some(entry(name, scale_table::steps(name)?.collect()));
+    let chord = |name| Some(entry(name, chord_table::intervals(name)?.to_vec()));
+    let scales = Value::from(scale_table::names().into_iter().filter_map(scale).collect::<Entries>());
+    let chords = Value::from(chord_table::names().into_iter().filter_map(chord).collect::<Entries>());
+    world.class("SonicPi::Scale").set_constant(&Symbol::new("SCALE"), scales);
+    for name in ["CHORD", "CHORD_LOOKUP"] {
+        world.class("SonicPi::Chord").set_constant(&Symbol::new(name), chords.clone());
+    }
 }
 
 pub(super) fn unknown(kind: &str, name: &Value, known: impl IntoIterator<Item = impl AsRef<str>>) -> Signal {

@@ -9,7 +9,7 @@ def print(*values) = puts(*values)
 # Numbers as a string of little bars.
 #     assert_equal spark_graph(0, 1), "▁▇"
 def spark_graph(*values)
-  values = values.flatten.map { |value| value == true ? 1.0 : value.respond_to?(:to_f) ? value.to_f : 0.0 }
+  values = values.flatten.map { |value| value.respond_to?(:to_f) ? value.to_f : { true => 1.0 }.fetch(value, 0.0) }
   low, high = values.minmax
   values.map { |value| "▁▂▃▄▅▆▇"[low == high ? 0 : ((value - low) / (high - low) * 6).round] }.join
 end
@@ -22,7 +22,9 @@ def spark(*values) = puts(spark_graph(*values))
 #     assert_equal version.major, 3
 def version = SonicPi::Version.new(3, 2, 2)
 
-def __check(holds, failure, message) = holds || raise(SonicPi::Lang::Core::AssertionError, [failure, *message].join(": "))
+def __check(holds, failure, message = nil)
+  holds || raise(SonicPi::Lang::Core::AssertionError, [failure, *message].join(": "))
+end
 
 # An error unless the value is true.
 #     assert 1 < 2
@@ -30,20 +32,30 @@ def assert(value, message = nil) = __check(value, "the assertion failed", messag
 
 # An error if the value is true.
 #     assert_not 1 > 2
-def assert_not(value, message = nil) = __check(!value, "the assertion failed", message) && value
+def assert_not(value, message = nil)
+  __check(!value, "the assertion failed", message)
+  value
+end
 
 # An error unless the values are equal.
 #     assert_equal 1 + 1, 2
-def assert_equal(one, other, message = nil) = __check(one == other, "#{one.inspect} is not #{other.inspect}", message) && one
+def assert_equal(one, other, message = nil)
+  __check(one == other, "#{one.inspect} is not #{other.inspect}", message)
+  one
+end
 
 # An error if the values are equal.
 #     assert_not_equal 1, 2
-def assert_not_equal(one, other, message = nil) = __check(one != other, "both are #{one.inspect}", message) && one
+def assert_not_equal(one, other, message = nil)
+  __check(one != other, "both are #{one.inspect}", message)
+  one
+end
 
 # As `assert_equal`, with numbers rounded to 8 places.
 #     assert_similar 0.1 + 0.2, 0.3
 def assert_similar(one, other, message = nil)
-  assert_equal(*[one, other].map { |value| one.is_a?(Numeric) ? value.to_f.round(8) : value }, message)
+  one, other = one.to_f.round(8), other.to_f.round(8) if one.is_a?(Numeric)
+  assert_equal(one, other, message)
 end
 
 # An error unless the block raises one, of the class if one is given.
@@ -51,14 +63,8 @@ end
 def assert_error(kind = Exception, &block)
   yield
 rescue Exception => error
-  __check(error.is_a?(kind), "the error is a #{error.class}, and no #{kind}", nil) && nil
+  __check(error.is_a?(kind), "the error is a #{error.class}, and no #{kind}")
+  nil
 else
-  __check(false, "there was no error", nil)
-end
-
-# Ruby's own ways to print go to Sonic Pi's console, which a piece never shows. Here they give their value back.
-class ::Object
-  def p(*values) = values.size > 1 ? values : values[0]
-  alias pp p
-  def printf(*) = nil
+  __check(false, "there was no error")
 end

@@ -18,17 +18,27 @@ end
 
 # A random number from 0 up to a limit, or within a range.
 #     assert rand(2) < 2
-def rand(limit = 1) = limit.is_a?(Range) ? rrand(limit.min, limit.max) : limit == 0 ? 0.0 : __draw * limit
+def rand(limit = 1)
+  return rrand(limit.min, limit.max) if limit.is_a?(Range)
+  limit == 0 ? 0.0 : __draw * limit
+end
 
 # A random whole number from 0 to just below a limit, or within a range.
 #     assert [0, 1, 2].include?(rand_i(3))
-def rand_i(limit = 2) = limit.is_a?(Range) ? rrand_i(limit.min, limit.max) : limit == 0 ? 0 : (__draw * note(limit)).to_i
+def rand_i(limit = 2)
+  return rrand_i(limit.min, limit.max) if limit.is_a?(Range)
+  limit == 0 ? 0 : (__draw * note(limit)).to_i
+end
+
+def __bounds(one, other)
+  one, other = note(one), note(other)
+  one == other || one < other ? [one, other] : [other, one]
+end
 
 # A random number between two numbers or notes. With `step:` it is a multiple of that.
 #     play 50, cutoff: rrand(60, 120)
 def rrand(low, high, *options)
-  low, high = note(low), note(high)
-  low, high = high, low if low > high
+  low, high = __bounds(low, high)
   number = low == high ? low : __draw * (high - low) + low
   step = __options(*options)[:step] unless options.empty?
   step ? quantise(number, step) : number
@@ -37,8 +47,7 @@ end
 # A random whole number between two numbers or notes, both included.
 #     play rrand_i(:c4, :c5)
 def rrand_i(low, high)
-  low, high = note(low), note(high)
-  low, high = high, low if low > high
+  low, high = __bounds(low, high)
   low == high ? low : (__draw * ((high - low).to_i + 1)).to_i + low
 end
 

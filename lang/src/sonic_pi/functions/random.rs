@@ -1,8 +1,8 @@
 //! Reading and moving the thread's stream of random numbers.
 
 use super::natives;
-use crate::ruby::{Object, Value};
-use crate::sonic_pi::stream::Stream;
+use crate::ruby::{Arithmetic, Object, Outcome, Value};
+use crate::sonic_pi::stream::{PERIOD, Stream};
 
 natives! {
     /// The seed that would give the random numbers that come next.
@@ -37,7 +37,15 @@ natives! {
     },
     // Takes a seed, or what an earlier call gave: the stream as it was before.
     "__seed(seed)" => |pi, a| {
-        let stream = a[0].held().copied().map_or_else(|| a[0].number().map(Stream::seeded), Ok)?;
+        let stream = a[0].held().copied().map_or_else(|| seeded(&a[0]), Ok)?;
         Ok(Object::holding(&pi.world.classes.object, std::mem::replace(&mut pi.thread.own.stream, stream)).into())
     },
+}
+
+fn seeded(seed: &Value) -> Outcome<Stream> {
+    if let Value::Integer(_) | Value::Big(_) = seed {
+        let remainder = Arithmetic::Modulo.apply(seed, &Value::Integer(PERIOD as i64))?;
+        return Ok(Stream::seeded_exactly(seed.number()?, remainder.number()?));
+    }
+    seed.number().map(Stream::seeded)
 }

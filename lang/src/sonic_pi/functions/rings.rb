@@ -1,4 +1,10 @@
-def __pairs(items, what) = items.size.even? ? items.each_slice(2) : raise(ArgumentError, "#{what} needs its arguments in pairs")
+# Each value of a list of values and counts in turn, so many times. The block says what a value stands for.
+def __repeated(values_and_counts, function)
+  raise ArgumentError, "#{function} needs its arguments in pairs" if values_and_counts.size.odd?
+  values_and_counts.each_slice(2).flat_map do |value, count|
+    yield(value).flat_map { |item| [item] * [count, 0].max }
+  end
+end
 
 # A list whose index stays at its first or its last item.
 #     assert_equal (ramp 1, 2, 3)[9], 3
@@ -18,20 +24,20 @@ def bools(*items) = items.map { |item| !!item && item != 0 }.ring
 
 # A ring of each value so many times.
 #     assert_equal (knit :a, 2, :b, 1), (ring :a, :a, :b)
-def knit(*values_and_counts) = __pairs(values_and_counts, "knit").flat_map { |value, count| [value] * [count, 0].max }.ring
+def knit(*values_and_counts) = __repeated(values_and_counts, "knit") { |value| [value] }.ring
 
 # A ring of each item of a list so many times.
 #     assert_equal (stretch [1, 2], 2), (ring 1, 1, 2, 2)
 def stretch(*lists_and_counts)
-  __pairs(lists_and_counts, "stretch").flat_map do |list, count|
-    (list.respond_to?(:flat_map) ? list.to_a : [list]).flat_map { |value| [value] * [count, 0].max }
-  end.ring
+  __repeated(lists_and_counts, "stretch") { |list| list.respond_to?(:flat_map) ? list.to_a : [list] }.ring
 end
 
-# A ring of `size` steps, of which `accents` are true and lie as evenly as they can. `rotate:` starts it at a later accent.
+# A ring of `size` steps, of which `accents` are true and lie as evenly as they can. `rotate:` starts it at a later
+# accent.
 #     assert_equal (spread 3, 8), (bools 1, 0, 0, 1, 0, 0, 1, 0)
 def spread(accents, size, *options)
   return ([accents > 0] * size).ring if accents >= size || accents < 1
+  # Bjorklund's way: hand the left-over groups out to the others, until at most one is left.
   heads, tails = [[true]] * accents, [[false]] * (size - accents)
   begin
     paired = [heads.size, tails.size].min
@@ -42,15 +48,26 @@ def spread(accents, size, *options)
   steps.rotate(turns.is_a?(Numeric) ? starts[turns.abs.ceil % starts.size] : 0).ring
 end
 
+# Adds up, as Sonic Pi does, and rounds away most of the error that this brings.
+def __counting(start, step)
+  Enumerator.new do |out|
+    value = start.to_f
+    while true
+      out << value.round(14)
+      value += step
+    end
+  end
+end
+
 # A ring of the numbers from `start` up or down to just before `finish`, or with `inclusive:` to it.
 #     assert_equal (range 0, 1, step: 0.25), (ring 0, 0.25, 0.5, 0.75)
 def range(start, finish, *options)
   options = options[0].is_a?(Numeric) ? { step: options[0] } : __options(*options)
-  value, finish, values = start.to_f, finish.to_f, []
-  direction, step = finish <=> value, __positive((options[:step] || 1).to_f.abs, "the step")
-  until direction == 0 || (past = (value.round(14) - finish) * direction) > 0 || (past == 0 && !options[:inclusive])
-    values << value.round(14)
-    value += step * direction
+  direction = finish.to_f <=> start.to_f
+  return ring if direction == 0
+  values = __counting(start, direction * __positive((options[:step] || 1).to_f.abs, "the step")).take_while do |value|
+    left = (finish.to_f - value) * direction
+    options[:inclusive] ? left >= 0 : left > 0
   end
   values.ring
 end
@@ -61,7 +78,7 @@ def line(start, finish, *options)
   options = __options(*options)
   count = __positive(options[:steps] || 4, "steps:")
   step = (finish.to_f - start.to_f) / (options[:inclusive] && count > 1 ? count - 1 : count)
-  Enumerator.produce(start.to_f) { |value| value + step }.take(count.ceil).map { |value| value.round(14) }.ring
+  __counting(start, step).take(count.ceil).ring
 end
 
 # A ring of so many numbers, each twice the one before.

@@ -1,7 +1,8 @@
 # What chooses the samples, and the options.
 def __sample_arguments(arguments)
-  count = arguments.index { |argument| argument.is_a?(Hash) || argument.is_a?(SonicPi::Core::SPMap) } || arguments.size
-  [arguments.take(count).flatten.compact.map { |part| part.is_a?(SonicPi::Buffer) ? part.path : part }, __options(*arguments.drop(count))]
+  count = arguments.index { |argument| argument.respond_to?(:to_hash) } || arguments.size
+  wanted = arguments.take(count).flatten.compact.map { |part| part.is_a?(SonicPi::SampleBuffer) ? part.path : part }
+  [wanted, __options(*arguments.drop(count))]
 end
 
 def __matching_samples(wanted)
@@ -17,11 +18,13 @@ def __filter_samples(paths, filter)
   when Integer then [paths.ring[filter]]
   when Symbol then paths.select { |path| __sample_name(path) == filter.to_s }
   when Regexp then paths.select { |path| filter.match?(__sample_name(path)) }
-  when String then paths.select { |path| __sample_name(path).downcase.include?(filter.downcase) || path.end_with?("/#{filter}") }
+  when String then paths.select { |path| __has_word?(path, filter) }
   when Proc then Array(filter.call(paths))
   else raise ArgumentError, "#{filter.inspect} cannot choose a sample; a name, a number, a pattern or a lambda can"
   end
 end
+
+def __has_word?(path, word) = __sample_name(path).downcase.include?(word.downcase) || path.end_with?("/#{word}")
 
 def __one_sample(wanted) = __matching_samples(wanted)[0] || __tell_of_missing_sample(wanted)
 
@@ -30,15 +33,15 @@ def __onsets(path)
   found
 end
 
-def __parts(bounds) = bounds.each_cons(2).with_index.map { |(start, finish), index| { start:, finish:, index: } }.ring
-
 def __chosen_part(parts, choice)
   part = choice.is_a?(Proc) ? choice.call(parts) : parts[__number(choice).round]
   part.respond_to?(:to_ary) ? part[0] : part
 end
 
 # The order of these operations decides the last digit of a duration, and with it whether a `sync` is in time.
-def __stretch(beats, rate, path) = 1.0 / __positive(beats, "a stretch") * rate * (current_bpm / (60.0 / __buffer_of(path).duration))
+def __stretch(beats, rate, path)
+  1.0 / __positive(beats, "a stretch") * rate * (current_bpm / (60.0 / __buffer_of(path).duration))
+end
 
 # Works the options that stretch and cut a sample out into `rate:`, `pitch:`, `start:` and `finish:`.
 def __sample_options(path, given)
@@ -49,8 +52,12 @@ def __sample_options(path, given)
     options.update(rate: factor * (options[:rate] || 1), pitch: options[:pitch].to_f - ratio_to_pitch(factor))
   end
   options[:rate] = pitch_to_ratio(options[:rpitch]) * (options[:rate] || 1) if options[:rpitch]
-  return options unless options[:onset] || options[:slice]
-  buffer, part = __buffer_of(path), { start: 0, finish: 1 }
+  options[:onset] || options[:slice] ? __cut(__buffer_of(path), options) : options
+end
+
+# A slice lies within the onset, and `start:` and `finish:` within that.
+def __cut(buffer, options)
+  part = { start: 0, finish: 1 }
   part = __chosen_part(buffer.onset_slices, options.delete(:onset)) if options[:onset]
   count = __positive((options[:num_slices] || 16).round, "num_slices:")
   part = __chosen_part(buffer.slices(count, part[:start], part[:finish]), options.delete(:slice)) if options[:slice]
@@ -60,32 +67,39 @@ end
 
 def __buffer_of(path) = SonicPi::SampleBuffer.new(path, *__sample_facts(path))
 
-# Plays a sample: by its name, by its path, or from a folder, where a number, a word, a pattern or a lambda chooses among
-# the files. Among its options are `amp:`, `pan:`, `rate:`, `start:` and `finish:`, an envelope, `lpf:` and `hpf:`;
-# `beat_stretch:` and `pitch_stretch:` fit it to so many beats, `rpitch:` tunes it, and `onset:` and `slice:` play a part.
+# Plays a sample: by its name, by its path, or from a folder, where a number, a word, a pattern or a lambda chooses
+# among the files. Among its options are `amp:`, `pan:`, `rate:`, `start:` and `finish:`, an envelope, `lpf:` and
+# `hpf:`. `beat_stretch:` and `pitch_stretch:` fit it to so many beats, `rpitch:` tunes it, and `onset:` and `slice:`
+# play a part.
 #     sample :loop_amen, beat_stretch: 2, slice: 3, num_slices: 8
 def sample(*choice_and_options, &block)
   wanted, options = __sample_arguments(choice_and_options)
   wanted = [*options.delete(:path)] if wanted.empty?
+  return __play_buffer(wanted[0].path, options) if wanted[0].is_a?(SonicPi::Buffer)
   path = __one_sample(wanted) unless wanted.empty?
   path ? __play_sample(path, __sample_options(path, options), &block) : __blank_node(options)
 end
 
 def __sample_seconds(arguments)
   wanted, options = __sample_arguments(arguments)
+  return wanted[0].duration / (options[:rate] || 1).abs if wanted[0].is_a?(SonicPi::Buffer)
   path = __one_sample(wanted)
   path ? __sample_length(path, __sample_options(path, options)) : current_beat_duration
 end
 
 # The beats for which a sample would play with these options. One that is missing counts as one beat.
 #     sample :loop_amen; sleep sample_duration(:loop_amen)
-def sample_duration(*choice_and_options) = __sample_seconds(choice_and_options).then { |seconds| __setting(:arg_bpm_scaling) ? rt(seconds) : seconds }
+def sample_duration(*choice_and_options)
+  seconds = __sample_seconds(choice_and_options)
+  __setting(:arg_bpm_scaling) ? rt(seconds) : seconds
+end
 
 # Sets the tempo so that a sample lasts one beat, or `num_beats:`.
 #     use_sample_bpm :loop_amen, num_beats: 4
 #     assert_similar sample_duration(:loop_amen), 4
 def use_sample_bpm(*choice_and_options)
-  use_bpm 60.0 / __sample_seconds(choice_and_options) * (__sample_arguments(choice_and_options)[1][:num_beats] || 1)
+  _, options = __sample_arguments(choice_and_options)
+  use_bpm 60.0 / __sample_seconds(choice_and_options) * (options[:num_beats] || 1)
 end
 
 # As `use_sample_bpm`, for the length of the block.
@@ -120,7 +134,7 @@ end
 
 # Whether a sample has been read in this run.
 #     load_sample :bd_haus; assert sample_loaded?(:bd_haus)
-def sample_loaded?(*choice) = sample_paths(*choice).first.then { |path| !!path && __is_loaded?(path) }
+def sample_loaded?(*choice) = sample_paths(*choice).first(1).any? { |path| __is_loaded?(path) }
 
 # Forgets samples, so that their files are read again.
 #     load_sample :bd_haus; sample_free :bd_haus; assert_not sample_loaded?(:bd_haus)
@@ -132,25 +146,24 @@ def sample_free_all = __forget_sample(nil)
 
 # The names of all samples in the sample folders, as a ring.
 #     assert all_sample_names.include?(:bd_haus)
-def all_sample_names
-  # Sonic Pi leaves this one off its lists, and a random choice from them is to be the same here.
-  (__all_samples.map { |path| __sample_name(path).to_sym }.uniq.sort - [:bass_trance_c]).ring
-end
+def all_sample_names = __sample_names("")
 
 # The first words of the samples' names, as a ring.
 #     assert sample_groups.include?(:bd)
-def sample_groups = all_sample_names.map { |name| name.to_s.split("_")[0].to_sym }.uniq.sort.ring
+def sample_groups = all_sample_names.map { |name| name[/[^_]*/].to_sym }.uniq.sort.ring
 
 # The names of the samples of a group, as a ring.
 #     sample sample_names(:bd).choose
 def sample_names(group)
-  names = all_sample_names.select { |name| name.start_with?("#{group}_") }
+  names = __sample_names("#{group}_")
+  # A name that no sample has, so that playing a choice of them is warned of like any missing sample.
   names.empty? ? ring(:"#{group}_*") : names
 end
 
-# A named stretch of so many beats, for `with_fx :record`. dacapo does not record into it, and warns when it is played.
+# A named stretch of so many beats, for `with_fx :record`. dacapo does not record into it: playing it is traced,
+# and silent.
 #     assert_equal buffer(:take, 4).duration, 4
 def buffer(name = nil, beats = 8)
   return SonicPi::Lookup.new { |*arguments| buffer(*arguments) } unless name
-  SonicPi::Buffer.new("the buffer #{name}", bt(beats || 8) * 44_100, 2, 44_100)
+  SonicPi::Buffer.new(name.to_s, bt(beats || 8) * 44_100, 2, 44_100)
 end

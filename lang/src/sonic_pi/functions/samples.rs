@@ -1,5 +1,6 @@
 //! Playing samples, and working out how long they last.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -21,8 +22,12 @@ use crate::{Diagnostic, EventKind};
 const BASIC_OPTIONS: &str = "amp pan cutoff lpf hpf rate slide beat_stretch rpitch attack decay sustain release \
     attack_level decay_level sustain_level env_curve";
 
+/// Sonic Pi leaves this sample off its lists, and a random choice from them is to be the same here.
+const UNLISTED: &str = "bass_trance_c";
+
 natives! {
     "__play_sample(path, options, &block)" => play,
+    "__play_buffer(name, options)" => play_buffer,
     // In seconds.
     "__sample_length(path, options)" => |pi, a| {
         let (facts, mut options) = (facts(pi, &file(&a[0])?)?, Options::read(&a.values[1..])?);
@@ -40,9 +45,16 @@ natives! {
         Ok(Value::Nil)
     },
     "__all_samples" => |pi, _| Ok(paths(&pi.shared.samples.all())),
+    "__sample_names(prefix)" => |pi, a| {
+        let (files, prefix) = (pi.shared.samples.all(), a[0].text()?);
+        let names: BTreeSet<_> = files.iter().map(|file| name_of(file)).filter(|&name| name != UNLISTED).collect();
+        Ok(pi.ring(names.into_iter().filter(|name| name.starts_with(&prefix)).map(Value::symbol).collect()))
+    },
+    "__samples_folder" => |pi, _| Ok(pi.shared.samples.last_folder().map_or("".into(), path)),
     "__sample_called(name)" => |pi, a| Ok(pi.shared.samples.named(&a[0].text()?).map(|file| path(&file)).into()),
     "__samples_at(path)" => |pi, a| {
-        let place = pi.locate(&a[0].text()?);
+        let path = a[0].text()?;
+        let place = pi.locate(if path.is_empty() { "." } else { &path });
         Ok(pi.shared.samples.source(place).map(|files| paths(&files)).into())
     },
     "__sample_name(path)" => |_, a| Ok(name_of(&file(&a[0])?).into()),
@@ -94,9 +106,10 @@ fn missing(pi: &mut Turn, a: Arguments) -> Outcome {
     let words: Vec<_> = wanted.iter().map(|part| pi.ruby().inspect(part)).collect::<Outcome<_>>()?;
     let guess = crate::text::did_you_mean(&words.concat(), all.iter().map(|file| format!(":{}", name_of(file))));
     let help = guess.unwrap_or_else(|| match wanted.first() {
-        Some(Value::Symbol(_)) => {
-            "Get Sonic Pi's samples with dacapo samples install, or name a folder with --samples.".into()
-        }
+        Some(Value::Symbol(_)) => format!(
+            "Get Sonic Pi's samples with dacapo samples install{}, or name a folder with --samples.",
+            if all.is_empty() { "" } else { " --from npm, which has the newer ones" }
+        ),
         _ => "Check the path; dacapo samples FOLDER lists what a folder has.".into(),
     });
     let warning = Diagnostic::warning(format!("there is no sample {}, so it is left out", words.join(", ")));
@@ -130,8 +143,9 @@ fn length(facts: &SampleFacts, options: &Options) -> f64 {
     if number("sustain", -1.0) == -1.0 { whole } else { whole.min(envelope) }
 }
 
-fn play(pi: &mut Turn, a: Arguments) -> Outcome {
-    let (file, mut options) = (file(&a[0])?, Options::read(&a.values[1..])?);
+/// The player that the options need, and the options as it is to get them.
+fn prepare(pi: &mut Turn, options: &Value) -> Outcome<(Rc<Sound>, Options)> {
+    let mut options = Options::read(std::slice::from_ref(options))?;
     let sound = player(pi, &options)?;
     rename_cutoff(&mut options, &sound);
     pi.make_numbers(&mut options, &sound)?;
@@ -140,6 +154,22 @@ fn play(pi: &mut Turn, a: Arguments) -> Outcome {
     }
     options.spread_slide(&sound);
     pi.check_options(&options, &sound, false)?;
+    Ok((sound, options))
+}
+
+/// Its event has a name and no file.
+fn play_buffer(pi: &mut Turn, a: Arguments) -> Outcome {
+    let (name, (sound, mut options)) = (Arc::from(a[0].text()?), prepare(pi, &a[1])?);
+    if !pi.is_on(&mut options)? {
+        return Ok(pi.blank_node(options));
+    }
+    let node = pi.start_node(EventKind::Sample, &name, &options, None, a.place())?;
+    let node = pi.latest_node(Handle::new(Some(&sound), name, vec![node], options, f64::INFINITY));
+    pi.take_steps(2, node)
+}
+
+fn play(pi: &mut Turn, a: Arguments) -> Outcome {
+    let (file, (sound, mut options)) = (file(&a[0])?, prepare(pi, &a[1])?);
     let facts = pi.shared.samples.facts(&file).map_err(|cause| pi.warn(Diagnostic::warning(cause), a.place()));
     let node = match facts {
         Ok(facts) if pi.is_on(&mut options)? => {

@@ -7,8 +7,16 @@ def __with(setting, value)
   result
 end
 
-def __set(setting, value, block) = __no_block(setting, block) || __use(setting, value)
-def __number(value) = value.is_a?(Numeric) ? value : raise(ArgumentError, "a number is needed here, not #{value.inspect}")
+def __set(setting, value, block)
+  __no_block(setting, block)
+  __use(setting, value)
+end
+
+def __number(value)
+  raise ArgumentError, "a number is needed here, not #{value.inspect}" unless value.is_a?(Numeric)
+  value
+end
+
 def __defaults(options) = __options(*options).to_sp_map
 def __merged(setting, options) = __defaults([__setting(setting) || {}, *options])
 def __tuning(name, fundamental) = [__check_tuning(name), note(fundamental)]
@@ -60,7 +68,9 @@ def use_merged_sample_defaults(*options, &block) = __set(:sample_defaults, __mer
 
 # As `use_merged_sample_defaults`, for the length of the block.
 #     with_merged_sample_defaults(rate: 0.5) { sample :bd_haus }
-def with_merged_sample_defaults(*options, &block) = __with(:sample_defaults, __merged(:sample_defaults, options), &block)
+def with_merged_sample_defaults(*options, &block)
+  __with(:sample_defaults, __merged(:sample_defaults, options), &block)
+end
 
 # The options that `use_sample_defaults` has set.
 #     use_sample_defaults rate: 0.5; assert_equal current_sample_defaults[:rate], 0.5

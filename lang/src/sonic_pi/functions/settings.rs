@@ -24,7 +24,8 @@ natives! {
     ///     use_bpm 90; clear; assert_equal current_bpm, 60
     "clear" => |pi, _| {
         let own = &mut pi.thread.own;
-        (own.settings, own.stream, own.beat_length) = (Rc::new(Settings::initial()), Stream::default(), 1.0);
+        (own.settings, own.stream) = (Rc::new(Settings::initial()), Stream::default());
+        (own.is_linked, own.beat_length) = (true, pi.shared.link_beat);
         own.ticks.clear();
         Ok(Value::Nil)
     },
@@ -50,6 +51,13 @@ natives! {
     "__is_yes?(value)" => |pi, a| Ok(pi.is_yes(&a[0])?.into()),
     "__warn(message)" => |pi, a| {
         pi.warn(Diagnostic::warning(a[0].text()?), a.place());
+        Ok(Value::Nil)
+    },
+    // What Sonic Pi would write to its console, which is no part of the piece's events.
+    "__show(text)" => |pi, a| {
+        if !pi.is_replaying() {
+            pi.performance.show(a[0].text()?);
+        }
         Ok(Value::Nil)
     },
     "__print(text)" => |pi, a| {

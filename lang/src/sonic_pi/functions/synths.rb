@@ -5,9 +5,13 @@ def play_pattern(notes, *options) = play_pattern_timed(notes, 1, *options)
 # Plays notes one after another, each for its time. The times go round.
 #     play_pattern_timed [:c4, :e4, :g4], [0.5, 0.25], release: 0.1
 def play_pattern_timed(notes, times, *options)
-  times, options = times.respond_to?(:to_ary) ? times.ring : ring(times), options.last.is_a?(Hash) ? options.last : {}
+  times = times.respond_to?(:to_ary) ? times.ring : ring(times)
+  options = options.last.is_a?(Hash) ? options.last : {}
+  options = options.dup if options.frozen?
   notes.each_with_index do |note, index|
-    play note, options.merge(duration: times[index])
+    # As in Sonic Pi, the last duration stays in a hash that the piece goes on using.
+    options[:duration] = times[index]
+    play note, options
     sleep times[index]
   end
 end

@@ -59,17 +59,16 @@ natives! {
     ///     assert synth_names.include?(:prophet)
     "synth_names" => |pi, _| {
         let catalogue = &pi.shared.catalogue;
-        Ok(pi.ring(catalogue.names(false).into_iter().filter(|name| !catalogue.is_later(name)).map(Value::symbol).collect()))
+        let names = catalogue.names(false).into_iter().filter(|name| !catalogue.is_later(name));
+        Ok(pi.ring(names.map(Value::symbol).collect()))
     },
 
     // `node.control`, which knows nothing of the thread's tempo and transposition.
     "__control(node, *options)" => |pi, a| control(pi, a, false),
     "__kill(node)" => kill,
-    // Its options, its name, and whether it still sounds.
-    "__node_facts(node)" => |pi, a| {
-        let (handle, now) = (handle(&a[0])?, pi.thread.own.time.seconds());
-        Ok(Value::list([handle.options.borrow().entries().into(), Value::from(&*handle.name), (now < handle.ends_at.get()).into()]))
-    },
+    "__node_options(node)" => |_, a| Ok(handle(&a[0])?.options.borrow().entries().into()),
+    "__node_name(node)" => |_, a| Ok(Value::from(&*handle(&a[0])?.name)),
+    "__is_sounding?(node)" => |pi, a| Ok((pi.thread.own.time.seconds() < handle(&a[0])?.ends_at.get()).into()),
     "__live_input(name, synth, options)" => live_input,
 }
 

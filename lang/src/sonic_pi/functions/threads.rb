@@ -1,7 +1,11 @@
 # What `delay:`, `sync:` and `sync_bpm:` ask a new thread to wait for.
 def __await_start(options)
   sleep options[:delay] if options[:delay]
-  options[:sync_bpm] ? sync_bpm(options[:sync_bpm]) : options[:sync] && sync(options[:sync])
+  if options[:sync_bpm]
+    sync_bpm options[:sync_bpm]
+  elsif options[:sync]
+    sync options[:sync]
+  end
 end
 
 # Runs the block in a new thread, which inherits the tempo, the settings and the effects. With `name:`, it is not
@@ -24,7 +28,8 @@ end
 def live_loop(name, *options, &block)
   raise ArgumentError, "live_loop needs a block: do … end" unless block
   options = __options(*options)
-  raise ArgumentError, "#{name.inspect} would wait for itself for ever" if name == (options[:sync_bpm] || options[:sync])
+  awaited = options[:sync_bpm] || options[:sync]
+  raise ArgumentError, "#{name.inspect} would wait for itself for ever" if name == awaited
   __live_loop(name, block, options.fetch(:auto_cue, true)) do
     __await_start(options)
     use_random_seed options[:seed] if options[:seed]
@@ -32,6 +37,7 @@ def live_loop(name, *options, &block)
   end
 end
 
+# One pass of a live loop, which is given its name if it is to cue it.
 def __pass(body, argument, name)
   if name
     __steps(1)
@@ -47,7 +53,8 @@ def loop(&block)
   super() do
     start = __moment
     yield
-    raise SonicPi::Lang::Core::ZeroTimeLoopError, "this loop never sleeps; each pass needs a sleep or a sync" unless __has_waited_since?(start)
+    next if __has_waited_since?(start)
+    raise SonicPi::Lang::Core::ZeroTimeLoopError, "this loop never sleeps; each pass needs a sleep or a sync"
   end
 end
 

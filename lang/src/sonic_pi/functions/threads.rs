@@ -4,16 +4,17 @@ use std::rc::{Rc, Weak};
 
 use super::natives;
 use crate::ruby::{Arguments, Fault, Fiber, Object, Outcome, Proc, Symbol, Value};
+use crate::sonic_pi::INHERITED_VARIABLES;
 use crate::sonic_pi::live_loop::{LiveLoop, Version};
 use crate::sonic_pi::thread::{Life, Thread};
-use crate::sonic_pi::turn::{Turn, Wish};
+use crate::sonic_pi::turn::Turn;
 use crate::{Diagnostic, Source};
 
 natives! {
     /// Ends the thread or the live loop that calls it. Its sounds ring out.
     ///
     ///     live_loop(:thrice) { stop if tick == 3; play 60; sleep 1 }
-    "stop" => |pi, _| pi.halt(Wish::Stop),
+    "stop" => |_, _| Err(Fault::new("SonicPi::Stop", "the thread was stopped").into()),
 
     /// Makes the block a function that every thread can call. Defining it again takes effect at the next call.
     ///
@@ -35,7 +36,7 @@ natives! {
     },
     "__load_file(path)" => |pi, a| {
         let source = read(pi, &a[0])?;
-        pi.world.load(&source).map(Value::Proc).map_err(|error| fault("SyntaxError", &error))
+        pi.world.load(&source, &[]).map(Value::Proc).map_err(|error| fault("SyntaxError", &error))
     },
     "__is_defined?(name)" => |pi, a| Ok(pi.world.classes.top_level.own_method(&a[0].name()?).is_some().into()),
     // The thread runs the block, and is known by the place of the user's own.
@@ -120,7 +121,7 @@ fn fault(class: &'static str, error: &Diagnostic) -> crate::ruby::Signal {
 
 /// A fault in the text is told, and does not end the thread that asked for it.
 fn start_run(pi: &mut Turn, source: &std::sync::Arc<Source>) -> Outcome {
-    match pi.world.load(source) {
+    match pi.world.load(source, INHERITED_VARIABLES) {
         Ok(top_level) => {
             let run = pi.shared.new_run(pi.thread.own.time, pi.thread.run.file.clone());
             let recursion = pi.performance.scheduler.recursion(source.name());

@@ -1,34 +1,48 @@
 def __positive(number, what)
-  number.is_a?(Numeric) && number > 0 ? number : raise(ArgumentError, "#{what} must be above 0, and is #{number.inspect}")
+  return number if number.is_a?(Numeric) && number > 0
+  raise ArgumentError, "#{what} must be above 0, and is #{number.inspect}"
 end
 
 def __no_block(name, block)
   raise ArgumentError, "use_#{name} takes no block; with_#{name} does" if block
 end
 
+# Nil stands for the linked tempo.
+def __beat_duration_at(bpm) = (60.0 / __positive(bpm, "the tempo") unless bpm == :link)
+
 def __with_beat_duration(seconds)
-  before = current_beat_duration
-  __beat_duration(seconds)
+  before = __beat_duration(seconds)
   result = yield
   __beat_duration(before)
   result
 end
 
-# Sets the thread's tempo, in beats a minute. Sleeps and envelopes follow it.
+# Sets the thread's tempo, in beats a minute, or with `:link` to that of `set_link_bpm!`. Sleeps and envelopes
+# follow it.
 #     use_bpm 120; sleep 1; assert_equal vt, 0.5
-def use_bpm(bpm, &block) = __no_block(:bpm, block) || __beat_duration(60.0 / __positive(bpm, "the tempo"))
+def use_bpm(bpm, &block)
+  __no_block(:bpm, block)
+  __beat_duration(__beat_duration_at(bpm))
+  current_beat_duration
+end
 
 # Runs the block at a tempo.
 #     with_bpm(240) { sleep 1 }; assert_equal vt, 0.25
-def with_bpm(bpm, &block) = __with_beat_duration(60.0 / __positive(bpm, "the tempo"), &block)
+def with_bpm(bpm, &block) = __with_beat_duration(__beat_duration_at(bpm), &block)
 
 # Multiplies the thread's tempo.
 #     use_bpm_mul 2; assert_equal current_bpm, 120
-def use_bpm_mul(factor, &block) = __no_block(:bpm_mul, block) || __beat_duration(current_beat_duration / __positive(factor, "the factor"))
+def use_bpm_mul(factor, &block)
+  __no_block(:bpm_mul, block)
+  __beat_duration(current_beat_duration / __positive(factor, "the factor"))
+  current_beat_duration
+end
 
 # Runs the block with the tempo multiplied.
 #     with_bpm_mul(0.5) { sleep 1 }; assert_equal vt, 2
-def with_bpm_mul(factor, &block) = __with_beat_duration(current_beat_duration / __positive(factor, "the factor"), &block)
+def with_bpm_mul(factor, &block)
+  __with_beat_duration(current_beat_duration / __positive(factor, "the factor"), &block)
+end
 
 # The thread's tempo.
 #     assert_equal current_bpm, 60
@@ -59,17 +73,25 @@ def wait(beats_or_name) = beats_or_name.is_a?(Symbol) ? sync(beats_or_name) : sl
 def density(times, &block)
   outer = __density(1)
   __density(outer * __positive(times, "the density"))
-  with_bpm_mul(times) { (times < 1 ? 1.0 : times).times { |index| yield index } }
+  repeats = times < 1 ? 1.0 : times
+  with_bpm_mul(times) { repeats.times { |index| yield index } }
   __density(outer)
+  outer
 end
 
 # Goes through the times of `at` or `time_warp`, each with the arguments that `block` is to get.
 def __each_time(times, values, block)
   raise ArgumentError, "this needs a block: do … end" unless block
   times = [times] if times.is_a?(Numeric)
+  values = values.to_a if values.is_a?(Range)
   times.each_with_index do |time, index|
-    value = (values || times).then { |list| list.to_a[index % list.size] }
-    yield time, block.arity == 1 ? [value] : block.arity == 2 && !values ? [time, index] : [time, value, index].take(block.arity.abs)
+    value = values ? values[index % values.size] : time
+    case block.arity.abs
+    when 0 then yield time, []
+    when 1 then yield time, [value]
+    when 2 then yield time, [time, values ? value : index]
+    else yield time, [time, value, index]
+    end
   end
 end
 
@@ -97,11 +119,13 @@ def time_warp(times = 0, values = nil, &block)
   __steps(1)
 end
 
-# Shifts the block by `shift` beats on every `pulse`th call, counted by the tick called `tick`.
+# Shifts the block by `shift:` beats on every `pulse:`th call, counted by the tick called `tick:`. The options may also
+# be given in that order, without their names.
 #     8.times { with_swing(0.05, pulse: 2) { play 60 }; sleep 0.25 }
-def with_swing(by = nil, every = nil, key = nil, from = nil, shift: 0.1, pulse: 4, tick: :swing, offset: 0, **, &block)
-  count = __tick((key || tick).to_sym) + (from || offset)
-  count % __positive(every || pulse, "the pulse") == 0 ? time_warp(by || shift) { yield } : yield
+def with_swing(*in_order, shift: 0.1, pulse: 4, tick: :swing, offset: 0, **, &block)
+  shift, pulse, tick, offset = [shift, pulse, tick, offset].zip(in_order).map { |named, given| given || named }
+  is_shifted = (__tick(tick.to_sym) + offset) % __positive(pulse, "the pulse") == 0
+  is_shifted ? time_warp(shift) { yield } : yield
   nil
 end
 

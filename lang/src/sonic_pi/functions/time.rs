@@ -1,5 +1,7 @@
 //! Sleeping, tempo, and moving a thread's logical time.
 
+use dacapo_runtime::Tempo;
+
 use super::natives;
 use crate::ruby::{Arguments, Arithmetic, Fault, Object, Outcome, Value, rounded};
 use crate::sonic_pi::instant::Instant;
@@ -30,10 +32,22 @@ natives! {
     ///     use_bpm 120; assert_equal current_beat_duration, 0.5
     "current_beat_duration" => |pi, _| Ok(pi.thread.own.beat_length.into()),
 
+    /// Sets the tempo of Scheme's metronome, and from their next `sleep` on that of all threads that have not chosen
+    /// one, or have chosen `:link`.
+    ///
+    ///     set_link_bpm! 120; assert_equal current_bpm, 120; set_link_bpm! 60
+    "set_link_bpm!(bpm)" => set_link_bpm,
+
+    // Takes nil for the linked tempo, and likewise gives what there was before.
     "__beat_duration(seconds)" => |pi, a| {
-        pi.thread.own.beat_length = a[0].number()?;
-        Ok(a[0].clone())
+        let own = &mut pi.thread.own;
+        let before = (!own.is_linked).then_some(own.beat_length);
+        own.beat_length = a[0].given().map_or(Ok(pi.shared.link_beat), Value::number)?;
+        own.is_linked = a[0].is_nil();
+        Ok(before.into())
     },
+    "__is_linked?" => |pi, _| Ok(pi.thread.own.is_linked.into()),
+    "__link_beat" => |pi, _| Ok(pi.shared.link.beat_at(position(pi)).0.into()),
     // Gives the density that there was before.
     "__density(density)" => |pi, a| Ok(std::mem::replace(&mut pi.thread.own.density, a[0].number()?).into()),
     "__wall_time" => |pi, _| {
@@ -43,7 +57,8 @@ natives! {
     "__moment" => |pi, _| {
         let own = &pi.thread.own;
         let (time, beat, warped_from) = (own.time, own.beat.clone(), own.warped_from);
-        let moment = Moment { time, beat, warped_from, beat_length: own.beat_length * own.density, syncs: pi.thread.syncs };
+        let (beat_length, syncs) = (own.beat_length * own.density, pi.thread.syncs);
+        let moment = Moment { time, beat, warped_from, beat_length, syncs };
         Ok(Object::holding(&pi.world.classes.object, moment).into())
     },
     "__seconds_since(moment)" => |pi, a| Ok(pi.thread.own.time.since(moment(&a[0])?.time).into()),
@@ -86,6 +101,23 @@ fn finite(seconds: f64) -> Outcome<f64> {
     }
 }
 
+/// The thread's time in samples, not rounded.
+fn position(pi: &Turn) -> f64 {
+    pi.thread.own.time.seconds() * pi.performance.rate().hz()
+}
+
+fn set_link_bpm(pi: &mut Turn, a: Arguments) -> Outcome {
+    let refusal = || Fault::argument(format!("the tempo must be above 0, and is {}", a[0].brief()));
+    let (tempo, position) = (Tempo::from_bpm(a[0].number()?).ok_or_else(refusal)?, position(pi));
+    pi.performance.metronome.set_tempo(tempo, position);
+    pi.shared.link.set_tempo(tempo, position);
+    pi.shared.link_beat = 60.0 / tempo.bpm();
+    if pi.thread.own.is_linked {
+        pi.thread.own.beat_length = pi.shared.link_beat;
+    }
+    Ok(Value::Nil)
+}
+
 fn sleep(pi: &mut Turn, a: Arguments) -> Outcome {
     let own = &mut pi.thread.own;
     let beats = a[0].number()?;
@@ -102,5 +134,5 @@ fn sleep(pi: &mut Turn, a: Arguments) -> Outcome {
         let fault = Fault::new("SonicPi::Lang::Core::TimingError", "this time_warp has slept too far ahead");
         return Err(fault.help("Use at, which starts a thread.").into());
     }
-    pi.catch_up(Value::Nil)
+    pi.catch_up(pi.shared.slept.clone())
 }

@@ -54,6 +54,11 @@ impl Library {
         })
     }
 
+    /// Sonic Pi's own, if there is one.
+    pub fn last_folder(&self) -> Option<&Path> {
+        self.folders.folders().last().map(PathBuf::as_path)
+    }
+
     pub fn all(&mut self) -> Files {
         self.index().0.clone()
     }
