@@ -9,16 +9,20 @@ TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins
 PEERS := ../shared/peers/run
 PEER_PACKAGES := supercollider-server supercollider-language chuck csound faust g++ sox iproute2 python3
 
-.PHONY: help build test bench lint format reference build-tools test-tools
+.PHONY: help build test conformance bench lint format reference build-tools test-tools
 
 help: ## List the tasks
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 build: build-tools ## Build target/release/dacapo
 	cargo build --release --locked
 
 test: test-tools ## Run all the tests
 	cargo test --locked --no-fail-fast
+
+conformance: build-tools ## Compare with real Sonic Pi, where ../shared has its traces
+	cargo build --locked
+	scripts/conformance target/debug/dacapo
 
 lint: build-tools ## Check the formatting, and run clippy with warnings denied
 	@scripts/install-rust rustfmt clippy
