@@ -4,6 +4,7 @@ mod files;
 mod live;
 mod mistakes;
 mod scores;
+mod with_scheme;
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
