@@ -4,13 +4,14 @@ use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use dacapo_runtime::{Pulse, Samples, Start};
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
 use super::call::Lineage;
-use super::data::{Answer, Val, cons, nil};
+use super::data::{self, Answer, Val, cons, nil};
 use super::globals::Globals;
 use super::limits::Limits;
 use super::lower::Site;
@@ -137,6 +138,15 @@ impl Context {
 
     pub fn perform(&self) -> RefMut<'_, Performance> {
         self.performance.borrow_mut()
+    }
+
+    /// Frees some of the large data that has been dropped; all of it if no clock is running.
+    #[inline]
+    pub fn tidy(&self) {
+        if data::needs_tidying() {
+            let is_running = self.performance().scheduler.clock().is_running();
+            data::tidy(if is_running { Duration::from_millis(1) } else { Duration::MAX });
+        }
     }
 
     pub fn now(&self) -> Samples {

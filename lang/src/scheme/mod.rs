@@ -71,6 +71,7 @@ impl Scheme {
     #[inline]
     pub fn run(&mut self, mut call: Call) {
         self.context.enter();
+        self.context.tidy();
         if call.extras.is_some() || !call.lineage.pins.borrow().is_empty() {
             return self.run_with_care(call);
         }

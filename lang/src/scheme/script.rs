@@ -34,6 +34,7 @@ pub(crate) struct Script {
 impl Scheme {
     pub fn evaluate(&mut self, evaluation: Evaluation, program: Program) {
         self.context.enter();
+        self.context.tidy();
         let forms = match read(&program.source).and_then(|forms| self.rehearse(&forms).map(|()| forms)) {
             Ok(forms) => forms.into(),
             Err(error) => return self.abandon(evaluation, error),

@@ -13,6 +13,9 @@ const LONGEST_STANDSTILL: u32 = 100_000;
 /// Seconds of lateness from which a backlog is watched, and for which it may then grow.
 const PATIENCE: f64 = 0.5;
 
+/// If so many copies of a recursion would keep up, its trouble is their number.
+const MANY_COPIES: u32 = 10;
+
 /// How late a task was at some time of the clock.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Backlog {
@@ -100,7 +103,12 @@ impl<J: Job> Scheduler<J> {
             return None;
         }
         let (id, period, _) = loads.into_iter().max_by(|a, b| a.2.total_cmp(&b.2))?;
-        self.stop_for(id, Cause::TooSlow { run_time: self.recursions[id].latest, period });
+        let (run_time, tasks) = (self.recursions[id].latest, self.recursions[id].pending);
+        let is_one_copy_light = rate.samples_in(run_time * MANY_COPIES) < period;
+        self.stop_for(
+            id,
+            if is_one_copy_light { Cause::Multiplied { tasks } } else { Cause::TooSlow { run_time, period } },
+        );
         Some(id)
     }
 

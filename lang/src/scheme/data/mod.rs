@@ -6,12 +6,14 @@
 
 mod convert;
 mod equal;
+mod freeing;
 mod number;
 mod object;
 mod print;
 
 pub(super) use convert::{from_datum, from_value, to_value};
 pub(super) use equal::{is_equal, is_same};
+pub(super) use freeing::{needs_tidying, tidy};
 pub(super) use number::{
     Operation, compare, exact, from_exact, from_number, integer, is_number, operate, to_exact, to_f64,
 };

@@ -1,6 +1,6 @@
 //! The values that Steel carries for us without looking inside.
 
-use std::cell::{Cell, Ref, RefCell};
+use std::cell::Ref;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -75,36 +75,4 @@ pub(crate) fn object(value: &Val) -> Option<Ref<'_, Object>> {
 pub(crate) fn change<T>(value: &Val, edit: impl FnOnce(&mut Object) -> Option<T>) -> Option<T> {
     let Val::Custom(cell) = value else { return None };
     edit(as_underlying_type_mut(&mut **cell.borrow_mut())?)
-}
-
-const DEEPEST_FREEING: u32 = 64;
-
-thread_local! {
-    static FREEING_DEPTH: Cell<u32> = const { Cell::new(0) };
-    static LEFT_TO_FREE: RefCell<Vec<Val>> = const { RefCell::new(Vec::new()) };
-}
-
-/// A long list would overflow the stack if each pair freed the next, so deep parts are freed from a pile instead.
-impl Drop for Object {
-    fn drop(&mut self) {
-        let depth = FREEING_DEPTH.replace(FREEING_DEPTH.get() + 1);
-        let free = |part: &mut Val| {
-            let part = std::mem::replace(part, Val::Void);
-            if depth >= DEEPEST_FREEING {
-                let _ = LEFT_TO_FREE.try_with(|pile| pile.borrow_mut().push(part));
-            }
-        };
-        match self {
-            Self::Pair(head, tail) => [head, tail].into_iter().for_each(free),
-            Self::Vector(items) | Self::Record(items) => items.iter_mut().for_each(free),
-            Self::Table(entries) => entries.values_mut().flat_map(|(key, value)| [key, value]).for_each(free),
-            _ => {}
-        }
-        if depth == 0 {
-            while let Ok(Some(part)) = LEFT_TO_FREE.try_with(|pile| pile.borrow_mut().pop()) {
-                drop(part);
-            }
-        }
-        FREEING_DEPTH.set(depth);
-    }
 }

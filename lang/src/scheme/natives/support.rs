@@ -13,6 +13,7 @@ use crate::scheme::limits;
 natives! {
     "(%pulse)" "Whether it is time to check in." => |context, _| truth(context.pulse.take());
     "(%check-in depth)" "Whether the running code has to give way." => |context, a| {
+        context.tidy();
         let gives_way = limits::check_in(context, count(&a[0])?);
         // Measuring a deep stack can outlast a pulse, and the code has to get on.
         context.pulse.take();

@@ -166,3 +166,40 @@
 ;;; > (cl:intersection '(0 4 7) '(4 7 11)) ; => (4 7)
 (define (cl:intersection a b)
   (filter (lambda (item) (member item b)) a))
+
+;;; (fold-left procedure start list)
+;;; As `foldl`.
+;;; > (fold-left - 10 '(1 2)) ; => 7
+(define fold-left foldl)
+
+;;; (fold-right procedure start list)
+;;; As `foldr`.
+;;; > (fold-right cons '() '(1 2)) ; => (1 2)
+(define fold-right foldr)
+
+;;; (filter-map procedure list list …)
+;;; The true values that `map` gives.
+;;; > (filter-map (lambda (p) (and (> p 0) (+ p 12))) '(60 -1)) ; => (72)
+(define (filter-map procedure . lists)
+  (filter values (apply map procedure lists)))
+
+;;; (count test list)
+;;; The number of items for which the test holds.
+;;; > (count even? '(1 2 4)) ; => 2
+(define (count test items) (length (filter test items)))
+
+;;; (list-index test list)
+;;; The index of the first item for which the test holds, or `#f`.
+;;; > (list-index even? '(1 2 4)) ; => 1
+(define (list-index test items)
+  (cl:position #t (map (lambda (item) (and (test item) #t)) items)))
+
+;;; (list-head list count)
+;;; As `take`.
+;;; > (list-head '(1 2 3) 2) ; => (1 2)
+(define list-head take)
+
+;;; (delete item list)
+;;; As `cl:remove`.
+;;; > (delete 1 '(1 2)) ; => (2)
+(define delete cl:remove)

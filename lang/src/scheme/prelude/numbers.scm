@@ -35,3 +35,38 @@
 ;;; > (real->rational 0.1) ; => 1/10
 (define (real->rational number)
   (/ (exact (round (* number 10000000))) 10000000))
+
+;;; (1+ number)
+;;; One more.
+;;; > (1+ 59) ; => 60
+(define (1+ number) (+ number 1))
+
+;;; (1- number)
+;;; One less.
+;;; > (1- 61) ; => 60
+(define (1- number) (- number 1))
+
+;;; (log2 number)
+;;; The logarithm to the base 2: the octaves in a ratio.
+;;; > (log2 4) ; => 2.0
+(define (log2 number) (log number 2))
+
+;;; (log10 number)
+;;; The logarithm to the base 10.
+;;; > (round (log10 1000)) ; => 3.0
+(define (log10 number) (log number 10))
+
+;;; (exact-integer? value)
+;;; Whether it is an integer without a decimal point.
+;;; > (exact-integer? 2.0) ; => #f
+(define (exact-integer? value) (and (integer? value) (exact? value)))
+
+;;; (finite? number)
+;;; Whether it is neither infinite nor not-a-number.
+;;; > (finite? (/ 1.0 0.0)) ; => #f
+(define (finite? number) (rational? (+ number 0)))
+
+;;; (floor-quotient a b)
+;;; As `quotient`, but rounded down.
+;;; > (floor-quotient -7 2) ; => -4
+(define (floor-quotient a b) (/ (- a (modulo a b)) b))

@@ -150,3 +150,24 @@
               (%record-set! promise 'promise 1 #f)
               (force promise)))
         (else (%record-ref promise 'promise 2))))
+
+;;; (define-values (name …) form)
+;;; Defines a name for each of a form's values.
+;;; > (define-values (low high) (values 60 72))
+;;; > (- high low) ; => 12
+(define-syntax define-values
+  (syntax-rules ()
+    ((_ ($name ...) form)
+     (begin (define $name #f) ... (%set-values ($name ...) () form)))))
+
+(define-syntax %set-values
+  (syntax-rules ()
+    ((_ () ((name value) ...) form) (receive (value ...) form (set! name value) ... (void)))
+    ((_ (name more ...) (named ...) form) (%set-values (more ...) (named ... (name value)) form))))
+
+;;; (assert test)
+;;; Raises an error unless the test holds.
+;;; > (assert (< 1 2))
+(define-syntax assert
+  (syntax-rules ()
+    ((_ test) (unless test (error "this does not hold:" 'test)))))
