@@ -7,7 +7,10 @@ use std::sync::OnceLock;
 
 use clap::ValueEnum;
 use dacapo_lang::{Diagnostic, Place, Severity};
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, NamedSource};
+use miette::{
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, NamedSource, SourceCode,
+    SourceSpan, SpanContents,
+};
 use nu_ansi_term::Color;
 use serde_json::{Value as Json, json};
 
@@ -161,20 +164,46 @@ fn excerpt(place: &Place, labels: &[(Place, String)], colour: bool) -> Option<St
     spans.extend(near.iter().map(|(other, label)| LabeledSpan::at(span(other), harmless(label))));
     let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
     let mut drawn = String::new();
-    let marked = Marked { source: NamedSource::new(harmless(source.name()), text), spans };
+    let marked = Marked { source: NamedSource::new(harmless(source.name()), WholeLines(text)), spans };
     GraphicalReportHandler::new_themed(theme).with_context_lines(0).render_report(&mut drawn, &marked).ok()?;
 
     // miette's own heading has no message, and it counts the column in bytes.
     let mut lines: Vec<String> = drawn.lines().skip_while(|line| !line.contains("╭─[")).map(Into::into).collect();
+    // It also gives lines that lie apart a frame each.
+    while let Some(next) = lines.iter().skip(1).position(|line| line.contains("╭─[") && !line.contains('│')) {
+        let gap = format!("{}⋮", lines[next + 1].split("╭─[").next()?);
+        lines.splice(next..=next + 1, [gap]);
+    }
     let heading = lines.first_mut()?;
     *heading = format!("{}╭─[{}]", heading.split("╭─[").next()?, harmless(&place.to_string()));
     lines.extend(far.iter().map(|(other, label)| format!("  {}", harmless(&format!("{other}: {label}")))));
     Some(lines.join("\n"))
 }
 
+/// With no lines of context, miette would show only the marked part of a line.
+#[derive(Debug)]
+struct WholeLines(String);
+
+impl SourceCode for WholeLines {
+    fn read_span<'a>(
+        &'a self,
+        span: &SourceSpan,
+        _: usize,
+        _: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        let split = |at: usize| self.0.split_at_checked(at).ok_or(MietteError::OutOfBounds);
+        let ((before, _), (_, after)) = (split(span.offset())?, split(span.offset() + span.len())?);
+        let start = before.rfind('\n').map_or(0, |line_end| line_end + 1);
+        let end = self.0.len() - after.len() + after.find('\n').unwrap_or(after.len());
+        let line = before.matches('\n').count();
+        let text = &self.0[start..end];
+        Ok(Box::new(MietteSpanContents::new(text.as_bytes(), (start..end).into(), line, 0, text.lines().count())))
+    }
+}
+
 #[derive(Debug)]
 struct Marked {
-    source: NamedSource<String>,
+    source: NamedSource<WholeLines>,
     spans: Vec<LabeledSpan>,
 }
 

@@ -36,6 +36,13 @@ fn a_render_that_fails_leaves_an_existing_file_as_it_was() {
 }
 
 #[test]
+fn an_error_shows_its_whole_line_and_marks_its_place() {
+    let desk = Desk::with("piece.scm", "(define é 1)\n(list é (car é) 3)\n");
+    let excerpt = "╭─[piece.scm:2:9]\n 2 │ (list é (car é) 3)\n   ·         ───────\n";
+    desk.run("render piece.scm -o out.wav --seconds 1").ended_with(1, excerpt);
+}
+
+#[test]
 fn wrong_usage_exits_with_2_and_names_its_cause() {
     let desk = Desk::with("song.rb", "play 60");
     desk.write("song.abc", "play 60");

@@ -44,6 +44,7 @@ pub(super) struct Context {
     /// The innermost `with-fx` around the running code.
     pub effect: RefCell<Option<Arc<Effect>>>,
     spare_arguments: Cell<Vec<Val>>,
+    pub has_guessed_a_clock: Cell<bool>,
     /// A macro is running, which can neither wait nor give way.
     pub is_expanding: Cell<bool>,
 }
@@ -110,6 +111,7 @@ impl Context {
             fault_kind: RefCell::default(),
             routes: RefCell::default(),
             effect: RefCell::default(),
+            has_guessed_a_clock: Cell::default(),
             is_expanding: Cell::default(),
         })
     }

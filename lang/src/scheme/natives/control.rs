@@ -58,7 +58,7 @@ natives! {
     => |a| truth(matches!(a[0], Val::ContinuationFunction(_)));
     "(%request continuation what subject)" "Says why the code is about to leave Steel." => |context, a| {
         let request = match name(&a[1])? {
-            "until" => Request::Wait(Wait::Until(start(&a[2])?)),
+            "until" => Request::Wait(Wait::Until(start(context, &a[2])?)),
             "cue" => Request::Wait(Wait::ForCue(name(&a[2])?.into())),
             "compile" => Request::Compile(a[2].clone()),
             _ => Request::Wait(Wait::ForOthers),

@@ -79,7 +79,7 @@ natives! {
     => |context, a| Ok(Val::NumV(context.performance().scheduler.wall_time_of(sample(context, &a[0])?).unix_seconds()));
     "(clock->samples seconds)" "The sample at a wall time." "(clock->samples (+ (clock:clock) 1)) ; => 48000"
     => |context, a| {
-        let wall_time = if is_number(&a[0]) { WallTime::from_unix_seconds(finite(&a[0])?).into() } else { start(&a[0])? };
+        let wall_time = if is_number(&a[0]) { WallTime::from_unix_seconds(finite(&a[0])?).into() } else { start(context, &a[0])? };
         Ok(integer(sample_of(context, wall_time).0))
     };
     "(sys:get-default-timeout)" "How many samples' time a text that is typed or loaded may run for."
@@ -110,16 +110,34 @@ fn set_offset(context: &Context, seconds: f64) -> Answer {
 
 /// A time on either clock.
 #[inline]
-pub(super) fn start(time: &Val) -> Answer<Start> {
-    match object(time).as_deref() {
-        Some(Object::WallTime(time)) => Ok((**time).into()),
+pub(super) fn start(context: &Context, time: &Val) -> Answer<Start> {
+    match (time, object(time).as_deref()) {
+        (_, Some(Object::WallTime(time))) => Ok((**time).into()),
+        (Val::NumV(number @ 1e9..), _) if let Some(meant) = bare_wall_time(context, *number) => Ok(meant.into()),
         _ => samples(time).map(Start::Sample),
     }
 }
 
+/// Seconds from `clock:clock` that were not wrapped by `wall-time`, if they can hardly be meant as samples.
+#[cold]
+fn bare_wall_time(context: &Context, number: f64) -> Option<WallTime> {
+    const HOUR: f64 = 3600.0;
+    let (meant, rate) = (WallTime::from_unix_seconds(number), context.performance().rate());
+    let is_far_as_samples = (number / rate.hz() - rate.seconds(context.now())).abs() > HOUR;
+    if !is_far_as_samples || meant.seconds_since(wall_now(context)).abs() > HOUR {
+        return None;
+    }
+    if !context.has_guessed_a_clock.replace(true) {
+        let warning = Diagnostic::warning("a time was taken for seconds on the wall clock, not for samples");
+        let help = "Write (wall-time seconds): after some hours of playing, the two cannot be told apart.";
+        context.perform().report(warning.with_help(help));
+    }
+    Some(meant)
+}
+
 /// The sample of a time on either clock.
 pub(super) fn sample(context: &Context, time: &Val) -> Answer<Samples> {
-    Ok(sample_of(context, start(time)?))
+    Ok(sample_of(context, start(context, time)?))
 }
 
 fn sample_of(context: &Context, start: Start) -> Samples {
@@ -150,8 +168,8 @@ fn bounds(context: &Context, tail: Val) -> Answer<(Duration, Option<Val>)> {
 
 fn schedule(context: &Context, a: &[Val]) -> Answer {
     let (start, bounds) = match split(&a[0]) {
-        None => (start(&a[0])?, None),
-        Some((time, tail)) => (start(&time)?, Some(bounds(context, tail)?)),
+        None => (start(context, &a[0])?, None),
+        Some((time, tail)) => (start(context, &time)?, Some(bounds(context, tail)?)),
     };
     let lineage = context.lineage.borrow().clone().filter(|_| !context.is_expanding.get());
     let lineage = lineage.ok_or_else(|| Diagnostic::error("cannot be used while a macro expands"))?;

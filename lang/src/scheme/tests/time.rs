@@ -37,6 +37,13 @@ fn a_wall_time_is_met_on_its_sample() {
 }
 
 #[test]
+fn bare_seconds_of_the_wall_clock_are_understood_with_a_warning() {
+    let mut piece = Piece::scheme("(schedule (+ (clock:clock) 1.5) (lambda () (print (now))))");
+    piece.run_until(2.0);
+    assert_eq!((piece.prints(), piece.diagnostics().len()), (vec!["72000".into()], 1));
+}
+
+#[test]
 fn the_metronome_answers_as_extempores_does() {
     assert_values(
         r#"
