@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use dacapo_lang::{Analysis, Checker, Finding, Interval, Notation, Options, Severity, Thread};
+use dacapo_lang::{Analysis, Checker, Finding, Interval, Notation, Options, SampleFolders, Severity, Thread};
 
 use crate::arguments::{self, read_program};
 use crate::console;
@@ -42,12 +42,18 @@ pub struct Arguments {
     /// The language, whatever the files' extensions say
     #[arg(long, value_name = "NAME", value_parser = arguments::notation)]
     lang: Option<Notation>,
+
+    /// A folder of samples, whose lengths the piece may ask for; may be given several times
+    #[arg(long, value_name = "DIR", value_parser = arguments::folder)]
+    samples: Vec<PathBuf>,
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     arguments::spare(&[&arguments.with[..], std::slice::from_ref(&arguments.file)].concat(), arguments.svg.as_deref())?;
     let program = read_program(&arguments.file, arguments.lang).map_err(Failure::Usage)?;
-    let mut checker = Checker::new(Options::default()).strict(arguments.strict);
+    let mut options = Options::default();
+    options.samples = SampleFolders::with_usual(arguments.samples.iter().cloned());
+    let mut checker = Checker::new(options).strict(arguments.strict);
     for path in &arguments.with {
         checker.remember(&read_program(path, arguments.lang).map_err(Failure::Usage)?);
     }

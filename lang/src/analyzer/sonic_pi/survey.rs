@@ -48,6 +48,14 @@ pub(super) struct Survey<'p> {
     pub mutated: FxHashSet<Variable>,
     /// Something is changed in place that may be known by another name too.
     pub mutates_anything: bool,
+    /// Globals that a class or a lambda assigns, which may run at any time without being followed.
+    pub assigned_unseen: FxHashSet<Name>,
+    /// It sets defaults for samples, or keeps their lengths from following the tempo.
+    pub changes_sample_lengths: bool,
+    pub steps_enumerators: bool,
+    /// It makes objects that hold code: methods as values, `self`, or what `new` makes of a block.
+    wraps_code: bool,
+    lambdas_call: bool,
     aliases: FxHashSet<Variable>,
     keeps_a_thread: bool,
     kills: bool,
@@ -59,6 +67,7 @@ struct Context<'p> {
     function: &'p Function,
     in_function: bool,
     in_class: bool,
+    in_lambda: bool,
     live_loop: Option<&'p Name>,
 }
 
@@ -66,7 +75,10 @@ impl<'p> Survey<'p> {
     pub fn of(program: &'p Program) -> Self {
         let mut survey = Self { owners: vec![0; program.variables.len()], ..Self::default() };
         let function = &program.main;
-        survey.function(function, Context { program, function, in_function: false, in_class: false, live_loop: None });
+        survey.function(
+            function,
+            Context { program, function, in_function: false, in_class: false, in_lambda: false, live_loop: None },
+        );
         survey.mutates_anything |= !survey.mutated.is_disjoint(&survey.aliases);
         survey
     }
@@ -75,12 +87,26 @@ impl<'p> Survey<'p> {
         statement.callee.as_ref().is_some_and(|name| self.definitions.contains_key(name))
     }
 
+    /// Whether a call of `name` without a receiver may reach code of the program's that is no plain function.
+    pub fn may_answer(&self, name: &str) -> bool {
+        let catches_all = self.methods.contains("method_missing") || self.definitions.contains_key("method_missing");
+        self.defines_unseen || catches_all || self.methods.contains(name)
+    }
+
+    /// Whether a call of `method` on a value that is not known may run code of the program's.
+    pub fn may_hide_code_behind(&self, method: &str) -> bool {
+        self.wraps_code
+            || self.methods.contains("method_missing")
+            || self.lambdas_call && matches!(method, "[]" | "===")
+    }
+
     pub fn may_kill_threads(&self) -> bool {
         self.keeps_a_thread && self.kills
     }
 
     fn function(&mut self, function: &'p Function, context: Context<'p>) {
         let (context, parameters) = (Context { function, ..context }, &function.parameters);
+        self.lambdas_call |= parameters.block.is_some();
         function.locals.iter().for_each(|variable| self.owners[variable.0 as usize] = identity(function));
         self.aliases.extend(parameters.required.iter().chain(&parameters.trailing));
         let optional = parameters.optional.iter().map(|(variable, default)| (variable, Some(default)));
@@ -158,7 +184,10 @@ impl<'p> Survey<'p> {
                 self.body(body, context, &mut None);
             }
             Kind::Call(call) | Kind::Super(call) => self.call(call, context),
-            Kind::Lambda(function) => self.function(function, Context { in_function: true, ..context }),
+            Kind::This => self.wraps_code = true,
+            Kind::Lambda(function) => {
+                self.function(function, Context { in_function: true, in_lambda: true, ..context })
+            }
             Kind::Def { owner, name, function } => {
                 if context.in_class || owner.is_some() {
                     self.methods.insert(name.clone());
@@ -189,7 +218,11 @@ impl<'p> Survey<'p> {
                 self.aliases.extend(Some(variable).filter(|_| !is_fresh));
                 if self.owners[variable.0 as usize] != identity(context.function) {
                     self.assigned_in_blocks.insert(*variable);
+                    self.mutated.extend(context.in_lambda.then_some(variable));
                 }
+            }
+            Target::Slot(Slot::Global(name) | Slot::Instance(name)) if context.in_class || context.in_lambda => {
+                self.assigned_unseen.insert(name.clone());
             }
             Target::Slot(_) => {}
             Target::Setter(call) => self.call(call, context),
@@ -200,7 +233,11 @@ impl<'p> Survey<'p> {
     }
 
     fn call(&mut self, call: &'p Call, mut context: Context<'p>) {
-        self.all(call.receiver.iter().chain(&call.arguments), context);
+        self.all(call.receiver.iter().filter(|it| !matches!(it.kind, Kind::This)).chain(&call.arguments), context);
+        self.lambdas_call |= context.in_lambda && call.receiver.is_none();
+        self.wraps_code |= matches!(&*call.name, "method" | "curry" | "lazy" | "to_enum" | "enum_for");
+        self.steps_enumerators |= call.receiver.is_some() && matches!(&*call.name, "next" | "peek");
+        self.changes_sample_lengths |= call.name.ends_with("sample_defaults") || call.name.ends_with("arg_bpm_scaling");
         let named = call.arguments.first().and_then(literal_name);
         self.keeps_a_thread |= call.receiver.iter().chain(&call.arguments).any(starts_a_thread);
         self.kills |= matches!(&*call.name, "kill" | "exit");
@@ -217,7 +254,10 @@ impl<'p> Survey<'p> {
                 }
                 context.in_function = true;
             }
-            (None, "lambda" | "proc", _) => context.in_function = true,
+            (None, "lambda" | "proc", _) => (context.in_function, context.in_lambda) = (true, true),
+            (Some(class), "new" | "define", Some(_)) if !is_constant(class, "Array") => {
+                (self.wraps_code, context.in_class, context.in_lambda) = (true, true, true);
+            }
             (None, kind @ ("cue" | "set" | "live_loop"), _) => {
                 context.live_loop = if kind == "live_loop" { named } else { context.live_loop };
                 self.cued.push(Cued { name: named.cloned(), live_loop: context.live_loop.cloned() });
@@ -255,6 +295,10 @@ fn literal_name(node: &Node) -> Option<&Name> {
         Kind::Symbol(name) | Kind::String(name) => Some(name),
         _ => None,
     }
+}
+
+fn is_constant(node: &Node, name: &str) -> bool {
+    matches!(&node.kind, Kind::Read(Slot::Constant(None, own)) if &**own == name)
 }
 
 fn starts_a_thread(node: &Node) -> bool {

@@ -287,7 +287,9 @@ impl Verdict<'_, '_> {
         for cycle in graph::cycles(&dependencies(self.cast, true)) {
             let (players, signals) = cycle.split_at(cycle.partition_point(|&node| node < count));
             let is_vague = |&player: &usize| matches!(rehearsal.fates[player], Some(Fate::Vague));
-            let may_fail = |&node: &usize| rehearsal.gaps[node - count].is_none();
+            // A thread that has a cue of the name that it waits for, as others have, is no ring.
+            let is_shared = |signal: usize| players.len() == 1 && self.cast.signals[signal].cuers.len() > 1;
+            let may_fail = |&node: &usize| rehearsal.gaps[node - count].is_none() && !is_shared(node - count);
             if players.iter().any(is_vague)
                 && signals.iter().any(may_fail)
                 && !players.iter().any(|it| self.deadlocked.contains(it))

@@ -49,6 +49,19 @@ pub(super) fn method<'p>(receiver: &Value<'p>, name: &str, arguments: &[Value<'p
         (Value::Symbol(text) | Value::Text(text), "to_sym", []) => Value::Symbol(text.clone()),
         (Value::Text(text), "size" | "length", []) => Value::whole(text.chars().count()),
         (Value::Text(text), "chars", []) => Value::list(text.chars().map(|c| Value::text(c.into())).collect(), false),
+        (Value::Text(text), "split", [] | [Value::Text(_)]) => {
+            let parts: Vec<&str> = match arguments.first().and_then(Value::name).map_or(" ", |it| &**it) {
+                " " => text.split_ascii_whitespace().collect(),
+                "" => return method(receiver, "chars", &[]),
+                between => text.trim_end_matches(between).split_terminator(between).collect(),
+            };
+            Value::list(parts.into_iter().map(|part| Value::text(part.into())).collect(), false)
+        }
+        (Value::Text(_), "ring", []) => method(&method(receiver, "chars", &[])?, "ring", &[])?,
+        (Value::Text(text), "[]", [Value::Number(index)]) if index.bounds.min >= 0.0 => {
+            let letters = Vec::from_iter(text.chars().map(|letter| Value::text(letter.into())));
+            super::lists::item(&letters, *index, false)?
+        }
         (Value::Text(left), "+", [Value::Text(right)]) => Value::text(format!("{left}{right}")),
         (Value::Hash(_), "[]", [key]) => receiver.at(key),
         (Value::List(_) | Value::Range(_), ..) => list_method(receiver, name, arguments)?,

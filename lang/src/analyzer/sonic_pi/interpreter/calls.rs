@@ -8,7 +8,7 @@ use crate::analyzer::Interval;
 use crate::analyzer::sonic_pi::names;
 use crate::analyzer::sonic_pi::plan::{Label, Step, Trouble, identity};
 use crate::analyzer::sonic_pi::survey::runs_unseen_code;
-use crate::ruby::ir::{Block, Call, Kind, Name, Parameters, Slot, Span};
+use crate::ruby::ir::{Block, Call, Kind, Name, Node, Parameters, Slot, Span};
 
 /// How often a function is followed into itself.
 const DEEPEST_RECURSION: usize = 64;
@@ -61,10 +61,13 @@ impl<'p> Request<'p> {
 
 impl<'p> Interpreter<'p> {
     pub fn call(&mut self, call: &'p Call, span: Span) -> Flow<'p> {
-        let receiver = match call.receiver.as_ref().filter(|receiver| !matches!(receiver.kind, Kind::This)) {
-            Some(receiver) => Some((receiver, self.eval(receiver)?)),
-            None => None,
-        };
+        let is_get = |node: &Node| matches!(&node.kind, Kind::Call(it) if &*it.name == "get" && it.receiver.is_none() && it.arguments.is_empty());
+        let is_lookup = &*call.name == "[]" && call.receiver.as_ref().is_some_and(is_get);
+        let receiver =
+            match call.receiver.as_ref().filter(|receiver| !is_lookup && !matches!(receiver.kind, Kind::This)) {
+                Some(receiver) => Some((receiver, self.eval(receiver)?)),
+                None => None,
+            };
         let arguments = self.values(&call.arguments)?;
         let block = match &call.block {
             Some(Block::Literal(function)) => Some(Value::Closure(self.closure(function, false))),
@@ -72,12 +75,13 @@ impl<'p> Interpreter<'p> {
             None => None,
         };
         let (is_counted, arguments) = (arguments.is_some(), arguments.unwrap_or_default());
-        let request = Request { name: &call.name, span, arguments, is_counted, block };
+        let request = Request { name: if is_lookup { "get" } else { &call.name }, span, arguments, is_counted, block };
         let send = |this: &mut Self| match &receiver {
             _ if runs_unseen_code(request.name) && request.name != "require" => this.opaque(span),
             Some((node, _)) if is_machinery(&node.kind) => this.opaque(span),
             Some((_, Value::Nil)) if call.skips_nil => Some(Value::Nil),
             Some((_, receiver)) => this.method(receiver, &request),
+            None if is_lookup => this.thread_function(&request)?,
             None => this.function(call, &request),
         };
         match &call.block {
@@ -138,10 +142,7 @@ impl<'p> Interpreter<'p> {
         if names::is_built_in(name) {
             return self.run_somehow(request);
         }
-        if self.company.defines(Notation::SonicPi, name)
-            || self.survey.defines_unseen
-            || self.survey.methods.contains("method_missing")
-        {
+        if self.company.defines(Notation::SonicPi, name) || self.survey.may_answer(name) {
             return self.opaque(span);
         }
         self.fault(span, Trouble::NoSuchFunction(name.clone()));

@@ -55,7 +55,10 @@ impl<'p> Interpreter<'p> {
             Kind::Assign(target, value) => {
                 let value = self.eval(value)?;
                 self.assign(target, value.clone())?;
-                value
+                match &**target {
+                    Target::Slot(Slot::Local(variable)) if self.survey.mutated.contains(variable) => Value::Unknown,
+                    _ => value,
+                }
             }
             Kind::Sequence(nodes) => {
                 let mut value = Value::Nil;
@@ -112,6 +115,11 @@ impl<'p> Interpreter<'p> {
                     Some(items) => values.extend(items),
                     None => are_counted = false,
                 },
+                // `**options` is no argument at all if they are empty.
+                Kind::Hash(entries) if !entries.is_empty() && entries.iter().all(|(key, _)| key.is_none()) => {
+                    self.eval(node)?;
+                    are_counted = false;
+                }
                 _ => values.push(self.eval(node)?),
             }
         }
@@ -143,7 +151,9 @@ impl<'p> Interpreter<'p> {
         match slot {
             Slot::Local(variable) => self.read_local(*variable),
             Slot::Constant(Some(_), name) if &**name == "PI" => Value::float(std::f64::consts::PI),
-            Slot::Instance(name) | Slot::Global(name) | Slot::Constant(None, name) if !self.company.is_present() => {
+            Slot::Instance(name) | Slot::Global(name) | Slot::Constant(None, name)
+                if !self.company.is_present() && !self.survey.assigned_unseen.contains(name) =>
+            {
                 let value = self.read_shared(Cell::Global(name.clone()));
                 self.unless_mutable(value)
             }

@@ -23,6 +23,7 @@ impl<'p> Interpreter<'p> {
             name if *receiver == Value::Unknown && self.company.defines(Notation::SonicPi, name) => {
                 self.opaque(request.span)
             }
+            name if *receiver == Value::Unknown && self.survey.may_hide_code_behind(name) => self.opaque(request.span),
             "call" | "yield" => self.call_value(receiver, arguments, request.span),
             "[]" if matches!(receiver, Value::Closure(_)) => self.call_value(receiver, arguments, request.span),
             "tick" | "look" => {
@@ -104,6 +105,10 @@ fn series<'p>(receiver: &Value<'p>, request: &Request<'p>) -> Option<Series<'p>>
         (Value::Range(ends), "step", [Value::Number(step)]) if step.class == Class::Whole && step.exact()? > 0.0 => {
             let count = ((ends.1.exact()? - ends.0.exact()?) / step.exact()?).ceil();
             Series::Numbers { first: ends.0, step: *step, count: Interval::exactly(count) }
+        }
+        (Value::List(list), "each_cons", [size]) => {
+            let windows = list.items.windows(size.count().filter(|size| (1..=16).contains(size))?);
+            Series::Items(windows.map(|window| Value::list(window.to_vec(), false)).collect())
         }
         (Value::List(list), "each_index", []) => up(zero, Number::whole(list.items.len() as f64)),
         (Value::List(list), "reverse_each", []) => Series::Items(list.items.iter().rev().cloned().collect()),

@@ -29,6 +29,11 @@ pub(super) fn list_method<'p>(receiver: &Value<'p>, name: &str, arguments: &[Val
         ("choose" | "sample", []) => return Some(any(&items)),
         ("ring", []) => return Some(Value::list(items, true)),
         ("to_a" | "each", []) => return Some(Value::list(items, false)),
+        ("each_with_index", []) => {
+            let pairs =
+                items.into_iter().enumerate().map(|(index, item)| Value::list(vec![item, Value::whole(index)], false));
+            return Some(Value::list(pairs.collect(), false));
+        }
         ("include?", [sought]) => {
             let answers: Vec<_> = items.iter().map(|item| item.equals(sought)).collect();
             return Some(Value::truth(if answers.contains(&Some(true)) {

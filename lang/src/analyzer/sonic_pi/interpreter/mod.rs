@@ -11,15 +11,19 @@ mod iterators;
 mod lists;
 mod loops;
 mod number;
+mod samples;
 mod store;
 mod threads;
 mod time;
 mod value;
 mod vocabulary;
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::control::{Exit, Scope};
+use self::samples::Lengths;
 use self::store::{Cell, Mark, Sharing, Store};
 use self::value::{Closure, Value};
 use super::plan::{Fault, Identity, Label, Origin, Plan, Step, Steps, Trouble, identity};
@@ -48,11 +52,11 @@ pub(super) struct Reading {
 }
 
 pub(super) fn read<'p>(program: &'p Program, survey: &'p Survey<'p>, checker: &'p Checker) -> Reading {
-    let company = &checker.company;
+    let (company, sample_lengths) = (&checker.company, Rc::new(Lengths::in_folders(&checker.options.samples)));
     let (mut sharing, mut doubt) = (Sharing::default(), Doubt::default());
     for round in 1.. {
         let (shared, earlier_doubt) = (sharing.shared.len(), doubt);
-        let mut interpreter = Interpreter::new(program, survey, company, sharing, doubt);
+        let mut interpreter = Interpreter::new(program, survey, company, sample_lengths.clone(), sharing, doubt);
         let reading = interpreter.program();
         (sharing, doubt) = (interpreter.sharing, interpreter.doubt);
         sharing.elsewhere.clear();
@@ -108,6 +112,7 @@ struct Interpreter<'p> {
     program: &'p Program,
     survey: &'p Survey<'p>,
     company: &'p Company,
+    sample_lengths: Rc<Lengths<'p>>,
     store: Store<'p>,
     sharing: Sharing<'p>,
     doubt: Doubt,
@@ -138,6 +143,7 @@ impl<'p> Interpreter<'p> {
         program: &'p Program,
         survey: &'p Survey<'p>,
         company: &'p Company,
+        sample_lengths: Rc<Lengths<'p>>,
         sharing: Sharing<'p>,
         doubt: Doubt,
     ) -> Self {
@@ -146,6 +152,7 @@ impl<'p> Interpreter<'p> {
             program,
             survey,
             company,
+            sample_lengths,
             store: Store::default(),
             sharing,
             doubt,

@@ -28,7 +28,11 @@ impl<'p> Interpreter<'p> {
                 let beat = self.plain_method(&beat, "/", &[first]);
                 self.change_beat(beat, request)
             }
-            "use_sample_bpm" | "with_sample_bpm" => self.change_beat(Value::Unknown, request),
+            "use_sample_bpm" | "with_sample_bpm" => {
+                let beat = self.sample_beat(request);
+                self.change_beat(beat, request)
+            }
+            "sample_duration" => Some(self.sample_duration(request)),
             "current_bpm" => Some(self.plain_method(&Value::float(60.0), "/", &[beat])),
             "current_beat_duration" => Some(beat),
             "rt" => Some(self.plain_method(&first, "/", &[beat])),

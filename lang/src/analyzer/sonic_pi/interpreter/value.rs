@@ -93,6 +93,7 @@ impl<'p> Value<'p> {
     pub fn size(&self) -> usize {
         match self {
             Self::List(list) | Self::Hash(list) => list.size,
+            Self::Text(text) => 1 + text.len() / 16,
             Self::Either(values) => values.iter().map(Self::size).sum(),
             _ => 1,
         }

@@ -7,7 +7,7 @@ use super::value::{LARGEST, MOST_ALTERNATIVES, Value};
 use super::{Flow, Interpreter};
 use crate::analyzer::Interval;
 use crate::analyzer::sonic_pi::names;
-use crate::analyzer::sonic_pi::plan::Origin;
+use crate::analyzer::sonic_pi::plan::{Label, Origin};
 use crate::ruby::ir::Name;
 
 impl<'p> Interpreter<'p> {
@@ -26,7 +26,8 @@ impl<'p> Interpreter<'p> {
 
     fn block_function(&mut self, request: &Request<'p>) -> Option<Flow<'p>> {
         Some(match (request.name, &request.block) {
-            ("stop" | "raise" | "fail" | "throw" | "exit", _) => self.stop(),
+            ("stop" | "raise" | "fail" | "exit", _) => self.stop(),
+            ("throw", _) => self.opaque(request.span),
             ("comment" | "ndefine", _) => Some(Value::Nil),
             ("define", Some(Value::Closure(closure))) => Some(match request.argument(0).name() {
                 Some(name) => self.define(name, super::Closure { is_lambda: true, ..*closure }),
@@ -37,6 +38,15 @@ impl<'p> Interpreter<'p> {
                 Some(Value::Closure(super::Closure { is_lambda: true, ..*closure }))
             }
             ("proc", block) => Some(block.clone().unwrap_or_default()),
+            // An enumerator that has run out ends the loop.
+            ("loop", Some(Value::Closure(block))) if self.survey.steps_enumerators => {
+                self.endless(request.span, true, &mut |this| {
+                    this.either(None, |this, goes_on| match goes_on {
+                        true => this.run_block(request, Some(&[])),
+                        false => this.leave(Label::Break(block.function.span), Value::Unknown),
+                    })
+                })
+            }
             ("loop", _) => self.endless(request.span, true, &mut |this| this.run_block(request, Some(&[]))),
             ("on", _) => self.either(is_on(&request.argument(0)), |this, holds| match holds {
                 true => this.run_block(request, Some(&[])),
@@ -79,7 +89,10 @@ impl<'p> Interpreter<'p> {
             "tick_reset_all" => self.thread.ticks.iter().cloned().collect(),
             "tick_reset" => self.counter(request.given(0)).into_iter().collect(),
             "tick_set" => self.counter(request.given(1).and(request.given(0))).into_iter().collect(),
-            "reset" | "clear" => self.counter(Some(Value::Unknown)).into_iter().collect(),
+            "reset" | "clear" => {
+                [Cell::Beat, Cell::Synth].into_iter().for_each(|cell| self.store.set(cell, Value::Unknown));
+                self.counter(Some(Value::Unknown)).into_iter().collect()
+            }
             _ => return None,
         };
         let value =
