@@ -4,7 +4,6 @@
 
 #[allow(dead_code, unused_imports)]
 mod analyzer;
-#[allow(dead_code, unused_imports)]
 mod dsp;
 mod event;
 mod notation;

@@ -61,7 +61,7 @@ fn line(event: &Event) -> Option<Json> {
         EventKind::Synth => "synth",
         EventKind::Sample => "sample",
         EventKind::Fx => "fx",
-        EventKind::FxEnd | EventKind::Mixer => return None,
+        EventKind::FxEnd | EventKind::Connect | EventKind::Mixer => return None,
         EventKind::Control => "control",
         EventKind::Release | EventKind::Kill => "kill",
         EventKind::Cue => "cue",

@@ -5,6 +5,4 @@
    and bank 128 has the drums. velocity, up to 127, chooses the tone, and follows amp unless it is given. Without a
    SoundFont, every program is this plain piano and the drums are those of kit."
   "(play-synth (now) 'dls 'note 67 'program 11 'dur 1)"
-  (define phase (phasor (midi->hz note)))
-  (define strike (* (sin-turns phase) (slowly (+ 0.08 (* 0.2 (dying 1.5))))))
-  (panned (* (sin-turns (+ phase strike)) (slowly (* 0.6 (dying 8) (adsr 0.002 0 1 0.2)))) pan))
+  (panned (* 0.8 (hammered note) (adsr 0.002 0 1 0.2)) pan))

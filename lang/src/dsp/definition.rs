@@ -30,6 +30,7 @@ const FILES: &[(&str, &str, &str)] = &sound_files![
     "Struck and plucked" "synths/struck.scm",
     "Instruments" "synths/instruments.scm",
     "Instruments" "synths/dls.scm",
+    "Extempore's names" "synths/extempore.scm",
     "Drums" "synths/drums.scm",
     "Reverbs" "effects/reverbs.scm",
     "Echoes" "effects/echoes.scm",
@@ -40,6 +41,7 @@ const FILES: &[(&str, &str, &str)] = &sound_files![
     "Pitch effects" "effects/pitch.scm",
     "Levels" "effects/levels.scm",
     "Levels" "effects/mixer.scm",
+    "Impromptu's nodes" "effects/audio-units.scm",
     "Inputs and outputs" "ports.scm",
 ];
 

@@ -17,7 +17,7 @@ mod value;
 
 pub(crate) use definition::is_definition;
 pub(crate) use help::entries;
-pub(crate) use library::{Defined, Library, Prepared, unknown_option};
+pub(crate) use library::{Library, Prepared, unknown_option};
 pub(crate) use sound::Sound;
 
 /// The global variables of the program that a definition stands in. They are read when the definition is made.

@@ -17,6 +17,7 @@ const PRELUDE: &[(&str, &str)] = &[
     ("Control", include_str!("prelude/control.scm")),
     ("Time", include_str!("prelude/time.scm")),
     ("Notes", include_str!("prelude/notes.scm")),
+    ("Nodes", include_str!("prelude/nodes.scm")),
     ("MIDI and OSC", include_str!("prelude/messages.scm")),
     ("Numbers", include_str!("prelude/numbers.scm")),
     ("Lists", include_str!("prelude/lists.scm")),
@@ -37,6 +38,7 @@ const SUBJECTS: &[&str] = &[
     "Text",
     "Vectors and tables",
     "MIDI and OSC",
+    "Nodes",
 ];
 
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use dacapo_runtime::Samples;
 use super::{Performance, Session};
 use crate::dsp::Outer;
 use crate::reader::Datum;
-use crate::sound::{Bridge, Order, Stem, Stock};
+use crate::sound::{Bridge, Order, Slot, Stem, Stock};
 use crate::{Diagnostic, Event};
 
 /// The most frames that the tasks run ahead for at a time, which bounds the commands that wait in the engine.
@@ -124,17 +124,17 @@ impl Performance {
         Ok(defined.name)
     }
 
-    /// Makes a `(lambda (sample time channel data) ...)` the effect of a slot on the master bus.
+    /// Makes a `(lambda (sample time channel data) ...)` the effect of a slot.
     pub fn load_code(
         &mut self,
-        slot: &str,
+        slot: Slot,
         name: &str,
         lambda: &Datum,
         data: &DataBlock,
         outer: &dyn Outer,
     ) -> Result<(), Diagnostic> {
         let kernel = self.sounds.compile_code(name, lambda, data, outer)?;
-        self.order(self.scheduler.now(), Order::Load(slot.into(), kernel));
+        self.order(self.scheduler.now(), Order::Load(slot, kernel));
         Ok(())
     }
 

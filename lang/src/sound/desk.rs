@@ -7,12 +7,12 @@ use dacapo_audio::{BusId, Controller, Group, Kernel, NodeId, Notice, Patch, Slid
 use dacapo_runtime::{Rate, Samples};
 use rustc_hash::FxHashMap;
 
-use super::Order;
 use super::input::Listening;
 use super::options::{self, Slides};
 use super::stand_ins::sound_for;
 use super::supplies::{Stock, Supplies};
 use super::warnings::Warnings;
+use super::{Order, Slot};
 use crate::dsp::{Prepared, unknown_option};
 use crate::{Diagnostic, Event, EventKind, Node, Notation};
 
@@ -42,7 +42,7 @@ pub(super) struct Desk {
     next_sweep: usize,
     /// The bus of each effect that is open.
     buses: FxHashMap<Node, BusId>,
-    slots: HashMap<Arc<str>, NodeId>,
+    slots: HashMap<Slot, NodeId>,
     listening: Listening,
     /// For a stem: the only part that is heard.
     solo: Option<Arc<str>>,
@@ -96,6 +96,10 @@ impl Desk {
                 let bus = event.node.and_then(|node| self.buses.remove(&node));
                 let longest_tail = self.frames(event.number("kill_delay").unwrap_or(LONGEST_TAIL).max(0.0));
                 bus.into_iter().for_each(|bus| self.controller.retire_bus(at, bus, longest_tail));
+            }
+            EventKind::Connect => {
+                let (bus, target) = (event.node.and_then(|node| self.buses.get(&node)), self.bus_of(event));
+                bus.into_iter().for_each(|&bus| self.controller.connect(at, bus, target));
             }
             EventKind::Control => event.node.into_iter().for_each(|node| self.control(at, event, node)),
             EventKind::Release => id(self).into_iter().for_each(|id| self.controller.release(at, id)),
@@ -198,13 +202,12 @@ impl Desk {
         self.control(at, &event, MIXER);
     }
 
-    fn load(&mut self, at: u64, slot: Arc<str>, kernel: &Kernel) {
+    fn load(&mut self, at: u64, slot: Slot, kernel: &Kernel) {
+        let bus = slot.bus.and_then(|node| self.buses.get(&node).copied()).unwrap_or(BusId::MASTER);
         self.listen_for(at, kernel);
         match self.slots.get(&slot).filter(|&&id| self.controller.patch(id).is_some()) {
             Some(&id) => self.controller.swap(at, id, kernel),
-            None => {
-                _ = self.slots.insert(slot, self.controller.start(at, Patch::kernel(kernel), BusId::MASTER, EVERYTHING))
-            }
+            None => _ = self.slots.insert(slot, self.controller.start(at, Patch::kernel(kernel), bus, EVERYTHING)),
         }
     }
 

@@ -29,7 +29,7 @@ use self::stem::Log;
 pub use self::stem::Stem;
 pub(crate) use self::supplies::Stock;
 use crate::dsp::Library;
-use crate::{Diagnostic, Event, EventKind};
+use crate::{Diagnostic, Event, EventKind, Node};
 
 /// An order stops waiting for a slow one before it when its time is this near, beyond the device's buffer.
 const LAST_MOMENT: Duration = Duration::from_millis(8);
@@ -41,12 +41,19 @@ const WHILE_SOUNDING: Duration = Duration::from_millis(50);
 /// Bounds the memory that running ahead of the sound takes.
 const MOST_HELD: usize = 1_000_000;
 
+/// A place for one loaded kernel.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Slot {
+    pub name: Arc<str>,
+    /// The open effect that it comes after. Without one it is on the master bus.
+    pub bus: Option<Node>,
+}
+
 pub(crate) enum Order {
     Event(Event),
     /// The sounds as they are from now on, and old kernels, each with the one that takes over.
     Redefine(Box<Library>, Vec<(Kernel, Kernel)>),
-    /// The effect for a slot on the master bus.
-    Load(Arc<str>, Kernel),
+    Load(Slot, Kernel),
     Write(DataBlock, usize, f64),
     Hush,
 }
@@ -76,7 +83,7 @@ impl Bridge {
 
     pub fn concerns(event: &Event) -> bool {
         use EventKind::*;
-        matches!(event.kind, Synth | Sample | Fx | FxEnd | Control | Release | Kill | Mixer)
+        matches!(event.kind, Synth | Sample | Fx | FxEnd | Connect | Control | Release | Kill | Mixer)
     }
 
     /// Looks at files afresh, and begins to compile the sounds that a program names.

@@ -37,7 +37,7 @@ impl Stem {
         Log { stock, lookahead, mut orders }: Log,
         config: Config,
     ) -> impl Iterator<Item = (Arc<str>, Self)> {
-        // Code on the master bus belongs to no part.
+        // Loaded code belongs to no part, and has used its data already.
         orders.retain(|(_, order)| !matches!(order, Order::Load(..) | Order::Write(..)));
         let sounds = orders.iter().filter_map(|(_, order)| match order {
             Order::Event(event) if event.starts_a_sound() => Some(event.part()),

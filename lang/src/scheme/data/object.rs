@@ -13,6 +13,7 @@ use steel::rvals::{Custom, as_underlying_type, as_underlying_type_mut};
 use super::Val;
 use crate::reader::Datum;
 use crate::scheme::globals::Origin;
+use crate::scheme::natives::AudioNode;
 use crate::{Diagnostic, Effect, Node};
 
 pub(crate) enum Object {
@@ -35,6 +36,7 @@ pub(crate) enum Object {
     /// A voice that has been started, and the name of its sound.
     Node(Node, Arc<str>),
     Effect(Arc<Effect>),
+    AudioNode(Rc<AudioNode>),
     Data(Box<Data>),
 }
 

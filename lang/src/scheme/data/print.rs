@@ -80,6 +80,7 @@ impl Printer {
             Object::Sound(name) => format!("#<sound {name}>"),
             Object::Node(_, name) => format!("#<playing {name}>"),
             Object::Effect(effect) => format!("#<open {}>", effect.name),
+            Object::AudioNode(node) => node.to_string(),
             Object::Data(data) => format!("#<data of {} numbers>", data.block.len()),
         };
         self.text += &text;

@@ -16,7 +16,12 @@ use crate::scheme::is_built_in;
 use crate::{Diagnostic, Source};
 
 /// Extempore's libraries whose contents are built in here.
-const BUILT_IN_LIBRARIES: &[&str] = &["libs/core/pc_ivl.xtm"];
+const BUILT_IN_LIBRARIES: &[&str] = &[
+    "libs/core/pc_ivl.xtm",
+    "libs/core/instruments.xtm",
+    "libs/external/instruments_ext.xtm",
+    "examples/sharedsystem/setup.xtm",
+];
 
 natives! {
     "(eq? a b)" "Whether they are the same object, or equal numbers, characters or symbols." "(eq? 'a 'a) ; => #t"

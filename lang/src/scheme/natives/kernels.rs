@@ -12,6 +12,7 @@ use crate::scheme::data::{
     Answer, Data, Object, Val, bounded, change, expected, is_procedure, items, list, object, symbol, to_f64,
 };
 use crate::scheme::globals::Owner;
+use crate::sound::Slot;
 
 const BYTES_IN_A_NUMBER: usize = 8;
 
@@ -25,12 +26,14 @@ natives! {
     "(sounds)" "The names of all synths and effects." "(pair? (memq 'beep (sounds))) ; => #t"
     => |context, _| Ok(list(context.performance().sounds.sounds().map(|sound| symbol(sound.name())).collect::<Vec<_>>()));
     "(au:code:load node name kernel data)"
-    "Compiles a `(lambda (sample time channel data) …)` that was defined under a name, and runs the output through it. \
+    "Compiles a `(lambda (sample time channel data) …)` that was defined under a name, and runs the sound of a node, or \
+     with `au-code-node` the output, through it. \
      Loading into the same node again replaces it without a click."
     "(define (halve sample time channel data) (* sample 0.5))\n\
      (au:code:load au-code-node \"halve\" halve (objc:data:make 8))" => |context, a| {
         let (slot, lambda, data) = (crate::scheme::data::display(&a[0]), source_of(context, &a[2])?, data(&a[3])?);
-        context.perform().load_code(&slot, name(&a[1])?, &lambda, &data, &|name: &str| outer_value(context, name))?;
+        let slot = Slot { name: slot.into(), bus: super::nodes::node(&a[0]).ok().map(|node| node.bus.node) };
+        context.perform().load_code(slot, name(&a[1])?, &lambda, &data, &|name: &str| outer_value(context, name))?;
         Ok(Val::Void)
     };
     "(objc:data:make bytes)" "A block of zeros that Scheme and a kernel share. A number takes 8 bytes."

@@ -10,6 +10,7 @@ mod kernels;
 mod lists;
 mod messages;
 mod metronome;
+mod nodes;
 mod notes;
 mod numbers;
 mod output;
@@ -22,6 +23,7 @@ mod vectors;
 use steel::SteelErr;
 use steel::rerrs::ErrorKind;
 
+pub(super) use self::nodes::AudioNode;
 pub(super) use self::notes::Routes;
 pub(super) use self::support::depth;
 pub(super) use self::time::recursion_of_the_caller;
@@ -41,6 +43,7 @@ pub(super) static ALL: &[(&str, &[Native])] = &[
     ("Time", metronome::ALL),
     ("Notes", notes::ALL),
     ("Notes", kernels::ALL),
+    ("Nodes", nodes::ALL),
     ("MIDI and OSC", messages::ALL),
     ("Pitch classes", pitch_classes::ALL),
     ("Chance", chance::ALL),
@@ -55,7 +58,8 @@ pub(super) static ALL: &[(&str, &[Native])] = &[
 
 /// Such a procedure needs to know the place of its call even when nothing goes wrong.
 pub(super) fn makes_events(name: &str) -> bool {
-    [notes::ALL, messages::ALL].iter().copied().flatten().any(|native| native.help.name() == name) || name == "cue"
+    [notes::ALL, nodes::ALL, messages::ALL].iter().copied().flatten().any(|native| native.help.name() == name)
+        || name == "cue"
 }
 
 /// `|a|` takes the arguments; `|context, a|` takes the context too.

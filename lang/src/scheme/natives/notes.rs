@@ -8,6 +8,7 @@ use dacapo_runtime::Samples;
 
 use super::arguments::{finite, name, or_false, shared_name};
 use super::natives;
+use super::nodes::{self, Nodes};
 use super::time::sample;
 use crate::scheme::context::Context;
 use crate::scheme::data::{Answer, Object, Val, expected, is_nil, is_number, items, list, object, split};
@@ -27,7 +28,10 @@ natives! {
     "(play-synth time synth option …)"
     "Starts a synth with any options, and gives the voice. `dur` is the seconds until its release begins."
     "(play-synth (now) 'saw 'note 48 'amp 0.3 'dur 0.5)" => |context, a| {
-        let event = sounding(context, EventKind::Synth, synth(context, &a[1])?, &a[0])?;
+        let mut event = sounding(context, EventKind::Synth, synth(context, &a[1])?, &a[0])?;
+        if let Some(Object::AudioNode(node)) = object(&a[1]).as_deref() {
+            event.fx = Some(node.bus.clone());
+        }
         start(context, with_options(event, &a[2..])?)
     };
     "(play-sample time sample option …)"
@@ -66,30 +70,35 @@ natives! {
 pub(crate) struct Routes {
     of_synths: HashMap<Arc<str>, Arc<Effect>>,
     open: Vec<Arc<Effect>>,
+    pub(super) nodes: Nodes,
 }
 
 /// A recursion may have taken its synth's name for itself, and still means the synth.
 fn sound_name(context: &Context, sound: &Val) -> Answer<Arc<str>> {
     match object(sound).as_deref() {
         Some(Object::Sound(name)) => Ok(name.clone()),
+        Some(Object::AudioNode(node)) => {
+            node.instrument.as_ref().map(|it| it.borrow().synth.clone()).ok_or_else(|| expected("an instrument", sound))
+        }
         _ => context
             .name_of(sound)
             .map_or_else(|| shared_name(sound).map_err(|_| expected("a sound or its name", sound)), Ok),
     }
 }
 
-fn synth(context: &Context, sound: &Val) -> Answer<Arc<str>> {
+pub(super) fn synth(context: &Context, sound: &Val) -> Answer<Arc<str>> {
     Ok(context.performance().sounds.synth(&sound_name(context, sound)?)?.name().clone())
 }
 
 fn effect(open: &Val) -> Answer<Arc<Effect>> {
     match object(open).as_deref() {
         Some(Object::Effect(effect)) => Ok(effect.clone()),
+        Some(Object::AudioNode(node)) => Ok(node.bus.clone()),
         _ => Err(expected("an effect from start-fx", open)),
     }
 }
 
-fn sounding(context: &Context, kind: EventKind, name: Arc<str>, time: &Val) -> Answer<Event> {
+pub(super) fn sounding(context: &Context, kind: EventKind, name: Arc<str>, time: &Val) -> Answer<Event> {
     let fx = context.routes.borrow().of_synths.get(&name).cloned().or_else(|| context.effect.borrow().clone());
     Ok(Event { fx, ..context.event(kind, name, sample(context, time)?) })
 }
@@ -132,6 +141,9 @@ fn play_note(context: &Context, a: &[Val]) -> Answer {
         (theory::amplitude(finite(&a[3])?), finite(&a[4])?.max(0.0) / context.performance().rate().hz());
     event.args = vec![("amp".into(), Value::Real(amp)), ("dur".into(), Value::Real(seconds))];
     let (bare, named) = a[5..].split_at(a[5..].iter().take_while(|value| is_number(value)).count());
+    let instrument = nodes::instrument(context, &a[1], &event.name);
+    let channel = bare.first().filter(|_| instrument.is_some()).map_or(Ok(0), nodes::channel)?;
+    let bare = &bare[bare.len().min(instrument.is_some().into())..];
     if !bare.is_empty() {
         let options = context.performance().sounds.synth(&event.name)?.options();
         let further: Vec<_> =
@@ -149,7 +161,9 @@ fn play_note(context: &Context, a: &[Val]) -> Answer {
         }
         set_option(&mut event, "note".into(), pitch)?;
         event.args.rotate_right(1);
-        start(context, event)
+        let Some(instrument) = &instrument else { return start(context, event) };
+        let name = event.name.clone();
+        Ok(Object::Node(instrument.borrow_mut().start(context, event, channel)?, name).into())
     };
     if !is_nil(&a[2]) && split(&a[2]).is_none() {
         return play(&a[2], event);
@@ -172,8 +186,13 @@ fn play_sample(context: &Context, a: &[Val]) -> Answer {
 
 fn start_fx(context: &Context, a: &[Val]) -> Answer {
     let name = context.performance().sounds.effect(&sound_name(context, &a[1])?)?.name().clone();
-    let mut event = with_options(sounding(context, EventKind::Fx, name.clone(), &a[0])?, &a[2..])?;
-    let effect = Arc::new(Effect { name, node: context.perform().new_node(), outer: event.fx.clone() });
+    let event = with_options(sounding(context, EventKind::Fx, name, &a[0])?, &a[2..])?;
+    Ok(Object::Effect(open_effect(context, event)?).into())
+}
+
+pub(super) fn open_effect(context: &Context, mut event: Event) -> Answer<Arc<Effect>> {
+    let effect =
+        Arc::new(Effect { name: event.name.clone(), node: context.perform().new_node(), outer: event.fx.clone() });
     event.node = Some(effect.node);
     context.emit(event)?;
     let open = &mut context.routes.borrow_mut().open;
@@ -181,10 +200,10 @@ fn start_fx(context: &Context, a: &[Val]) -> Answer {
         context.emit(acting(context, EventKind::FxEnd, context.now(), forgotten.node, &forgotten.name))?;
     }
     open.push(effect.clone());
-    Ok(Object::Effect(effect).into())
+    Ok(effect)
 }
 
-fn acting(context: &Context, kind: EventKind, time: Samples, node: crate::Node, name: &Arc<str>) -> Event {
+pub(super) fn acting(context: &Context, kind: EventKind, time: Samples, node: crate::Node, name: &Arc<str>) -> Event {
     Event { node: Some(node), ..context.event(kind, name.clone(), time) }
 }
 

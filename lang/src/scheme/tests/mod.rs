@@ -6,6 +6,7 @@ mod language;
 mod listings;
 mod mistakes;
 mod music;
+mod nodes;
 mod time;
 
 use std::cell::RefCell;

@@ -1,0 +1,29 @@
+;; Names from Impromptu's graph of Audio Units, and from Extempore's instruments.
+
+;;; *au:output-node*
+;;; The end of the graph.
+;;; > (au:connect-node (au:make-node "aumu" "dls " "appl") 0 *au:output-node* 0)
+(define *au:output-node* '*au:output-node*)
+
+;;; *au:global-scope*
+;;; For `au:set-param`: the node as a whole.
+;;; > *au:global-scope* ; => 0
+(define *au:global-scope* 0)
+
+;;; *au:input-scope*
+;;; For `au:set-param`: one input of a mixer.
+;;; > (au:set-param (now) (au:make-node "aumx" "smxr" "appl") 0 *au:input-scope* 1 0.5)
+(define *au:input-scope* 1)
+
+;;; *au:output-scope*
+;;; For `au:set-param`: what comes out of a node, which here is the node as a whole.
+;;; > *au:output-scope* ; => 2
+(define *au:output-scope* 2)
+
+;;; (make-instrument name synth)
+;;; Extempore's way to give a synth a name. It is heard at once, with no `dsp` function.
+;;; > (make-instrument lead fmsynth)
+;;; > (play-note (now) lead 60 80 *second*)
+(define-syntax make-instrument
+  (syntax-rules ()
+    ((_ name synth) (define name synth))))
