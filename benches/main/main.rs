@@ -3,6 +3,7 @@
 //! `cargo bench -- WORD…` runs only the benchmarks whose names hold one of the words. It fails if a target is missed.
 
 mod bench;
+mod check;
 mod scheme;
 
 use std::process::ExitCode;
@@ -11,7 +12,7 @@ use bench::Bench;
 
 type Benchmark = (&'static str, fn(&mut Bench));
 
-const ALL: &[&[Benchmark]] = &[scheme::ALL];
+const ALL: &[&[Benchmark]] = &[check::ALL, scheme::ALL];
 
 fn main() -> ExitCode {
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();

@@ -50,8 +50,9 @@ pub struct Thread {
     pub line: usize,
     /// The time from one pass to the next.
     pub period: Option<Interval>,
-    /// The same in beats, if the program counts in those of the metronome.
+    /// The same as a recursion counts it: in the beats of a metronome, or else in samples.
     pub period_in_beats: Option<Interval>,
+    pub period_in_samples: Option<Interval>,
     pub local_type: Option<String>,
 }
 
@@ -93,7 +94,12 @@ impl Serialize for Analysis {
             })
         });
         let threads = self.threads.iter().map(|thread| {
-            json!({ "name": thread.name, "line": thread.line, "period": thread.period, "local_type": thread.local_type })
+            let mut fields = json!({
+                "name": thread.name, "line": thread.line, "period": thread.period, "local_type": thread.local_type,
+            });
+            thread.period_in_beats.inspect(|beats| fields["period_in_beats"] = json!(beats));
+            thread.period_in_samples.inspect(|samples| fields["period_in_samples"] = json!(samples));
+            fields
         });
         let diagnostics = self.findings.iter().map(|Finding { code, diagnostic, .. }| {
             let severity = match diagnostic.severity() {

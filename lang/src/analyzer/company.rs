@@ -12,10 +12,11 @@ use crate::{Notation, Program};
 pub(super) struct Traits {
     /// Functions, methods and lasting variables.
     pub names: Vec<Arc<str>>,
+    pub macros: Vec<Arc<str>>,
     /// It defines names that cannot be read off its text.
     pub defines_unseen: bool,
     pub cues: Vec<Cued>,
-    /// Its live loops and named threads.
+    /// Its live loops, named threads and recursions.
     pub threads: Vec<Arc<str>>,
 }
 
@@ -31,6 +32,7 @@ pub(super) struct Cued {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Company {
     names: FxHashMap<Notation, FxHashSet<Arc<str>>>,
+    macros: FxHashSet<Arc<str>>,
     defines_unseen: FxHashSet<Notation>,
     cues: FxHashSet<(Cued, Option<PathBuf>)>,
     threads: FxHashSet<Arc<str>>,
@@ -42,6 +44,8 @@ impl Company {
     pub fn add(&mut self, program: &Program, traits: Traits) {
         self.cues = self.lasting_cues(program, &traits.threads).cloned().collect();
         self.cues.extend(traits.cues.into_iter().map(|cued| (cued, program.file.clone())));
+        traits.names.iter().for_each(|name| _ = self.macros.remove(name));
+        self.macros.extend(traits.macros);
         self.names.entry(program.notation).or_default().extend(traits.names);
         self.defines_unseen.extend(traits.defines_unseen.then_some(program.notation));
         self.threads.extend(traits.threads);
@@ -56,7 +60,11 @@ impl Company {
         self.defines_unseen.contains(&notation) || self.names.get(&notation).is_some_and(|names| names.contains(name))
     }
 
-    /// Whether a live loop or a thread of this name may be running already.
+    pub fn macros(&self) -> impl Iterator<Item = &Arc<str>> {
+        self.macros.iter()
+    }
+
+    /// Whether a live loop, a recursion or a thread of this name may be running already.
     pub fn runs(&self, name: &str) -> bool {
         self.threads.contains(name)
     }

@@ -68,6 +68,14 @@ impl Finding {
         self.diagnostic.severity() == Severity::Error
     }
 
+    /// Makes a warning of an error that is not certain after all.
+    pub(super) fn certain_if(self, is_certain: bool) -> Self {
+        match is_certain {
+            true => self,
+            false => Self { diagnostic: self.diagnostic.with_severity(Severity::Warning), is_immediate: false, ..self },
+        }
+    }
+
     pub(super) fn fix(self, title: impl Into<String>, place: Place, text: impl Into<String>) -> Self {
         Self { fix: Some(Fix { title: title.into(), place, text: text.into() }), ..self }
     }

@@ -10,6 +10,7 @@ mod finding;
 mod graph;
 mod interval;
 mod lines;
+mod scheme;
 mod sonic_pi;
 #[cfg(test)]
 mod tests;
@@ -62,7 +63,7 @@ impl Checker {
     pub fn remember(&mut self, program: &Program) {
         let traits = on_a_deep_stack(|| match program.notation {
             Notation::SonicPi => sonic_pi::traits(program),
-            Notation::Scheme => None,
+            Notation::Scheme => scheme::traits(program, self),
         });
         traits.flatten().into_iter().for_each(|traits| self.company.add(program, traits));
     }
@@ -71,7 +72,7 @@ impl Checker {
     pub fn check(&self, program: &Program) -> Analysis {
         let analysis = on_a_deep_stack(|| match program.notation {
             Notation::SonicPi => sonic_pi::analyze(program, self),
-            Notation::Scheme => Analysis::default(),
+            Notation::Scheme => scheme::analyze(program, self),
         });
         let failed = || Analysis::of(Finding::new(Code::Undecided, Diagnostic::note("this could not be checked")));
         analysis.unwrap_or_else(failed).in_order()

@@ -2,12 +2,13 @@
 
 use std::fmt::Write;
 
-use super::interval::figure;
+use super::interval::{Interval, figure};
 
 const LEFT: f64 = 150.0;
 const PLOT_WIDTH: f64 = 960.0;
 const TOP: f64 = 64.0;
 const LANE_HEIGHT: f64 = 56.0;
+const MOST_PASSES: u32 = 20_000;
 const LONGEST_LABEL: usize = 18;
 /// Names closer than this, in pixels, would overlap.
 const LABEL_SPACING: f64 = 56.0;
@@ -27,6 +28,23 @@ pub(super) struct Lane {
     pub cues: Vec<(f64, String)>,
     /// The cues that it caught: when, and from which lane.
     pub catches: Vec<(f64, usize)>,
+}
+
+impl Lane {
+    /// For what runs at each `period` after a first pass at `start`. One that is not exact is drawn at its middle.
+    pub fn periodic(name: &str, start: Option<f64>, period: Option<Interval>, seconds: f64) -> Self {
+        let length = period.map(|period| (period.min + period.max) / 2.0).filter(|length| *length > 0.0);
+        let from = start.zip(length).map_or(0.0, |(start, length)| if start < length { start } else { start - length });
+        let times = length.iter().flat_map(|length| (0..MOST_PASSES).map(move |pass| from + f64::from(pass) * length));
+        let activity = if start.and(length).is_some() { Activity::Running } else { Activity::Unknown };
+        let passes = times.take_while(|time| *time < seconds).collect();
+        Self {
+            name: name.into(),
+            stretches: vec![Stretch { from, until: seconds, activity }],
+            passes,
+            ..Self::default()
+        }
+    }
 }
 
 pub(super) struct Stretch {

@@ -8,14 +8,14 @@ use crate::Place;
 
 /// A local variable. No two bindings in a form share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Var(pub usize);
+pub(crate) struct Var(pub usize);
 
-pub(super) struct Variable {
+pub(crate) struct Variable {
     pub name: Arc<str>,
     pub is_assigned: bool,
 }
 
-pub(super) enum Expr {
+pub(crate) enum Expr {
     Constant(Val),
     Local(Var),
     Global(GlobalId, Place),
@@ -33,14 +33,14 @@ pub(super) enum Expr {
     Call(Vec<Expr>, Place),
 }
 
-pub(super) struct Lambda {
+pub(crate) struct Lambda {
     pub parameters: Vec<Var>,
     pub rest: Option<Var>,
     pub body: Expr,
     pub place: Place,
 }
 
-pub(super) struct Definition {
+pub(crate) struct Definition {
     pub global: GlobalId,
     pub value: Expr,
     /// The whole `define` form.

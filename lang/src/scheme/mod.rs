@@ -11,12 +11,13 @@ mod expand;
 mod explain;
 mod fallback;
 mod globals;
-mod ir;
+pub(crate) mod ir;
 mod library;
 mod limits;
 mod lower;
 mod machine;
 mod natives;
+pub(crate) mod outline;
 mod script;
 #[cfg(test)]
 pub(crate) mod tests;

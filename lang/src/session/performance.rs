@@ -45,7 +45,7 @@ pub(crate) struct Performance {
 }
 
 impl Performance {
-    pub(super) fn new(options: &Options, clock: impl Clock + 'static, listener: Box<dyn FnMut(Message)>) -> Self {
+    pub fn new(options: &Options, clock: impl Clock + 'static, listener: Box<dyn FnMut(Message)>) -> Self {
         Self {
             scheduler: Scheduler::new(options.settings, clock),
             metronome: Metronome::new(options.settings.rate, Tempo::default()),

@@ -68,6 +68,11 @@ impl Diagnostic {
         help.into_iter().fold(self, Self::with_help)
     }
 
+    pub(crate) fn with_severity(mut self, severity: Severity) -> Self {
+        self.0.severity = severity;
+        self
+    }
+
     pub fn severity(&self) -> Severity {
         self.0.severity
     }

@@ -2,9 +2,11 @@
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::Args;
 use dacapo_lang::{Analysis, Checker, Finding, Interval, Notation, Options, SampleFolders, Severity, Thread};
+use dacapo_runtime::Rate;
 
 use crate::arguments::{self, read_program};
 use crate::console;
@@ -43,6 +45,14 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME", value_parser = arguments::notation)]
     lang: Option<Notation>,
 
+    /// Samples in a second
+    #[arg(long, value_name = "HZ", default_value = "48000", value_parser = clap::value_parser!(u32).range(8_000..=384_000))]
+    rate: u32,
+
+    /// How long before its time a task will run, for the test of deadlines
+    #[arg(long, value_name = "MS", default_value = "50", value_parser = arguments::milliseconds)]
+    lookahead: Duration,
+
     /// A folder of samples, whose lengths the piece may ask for; may be given several times
     #[arg(long, value_name = "DIR", value_parser = arguments::folder)]
     samples: Vec<PathBuf>,
@@ -52,6 +62,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     arguments::spare(&[&arguments.with[..], std::slice::from_ref(&arguments.file)].concat(), arguments.svg.as_deref())?;
     let program = read_program(&arguments.file, arguments.lang).map_err(Failure::Usage)?;
     let mut options = Options::default();
+    (options.settings.rate, options.settings.lookahead) = (Rate(arguments.rate), arguments.lookahead);
     options.samples = SampleFolders::with_usual(arguments.samples.iter().cloned());
     let mut checker = Checker::new(options).strict(arguments.strict);
     for path in &arguments.with {
@@ -126,9 +137,10 @@ fn print_threads(analysis: &Analysis, out: &mut impl Write) -> io::Result<()> {
 fn describe(thread: &Thread) -> String {
     let role =
         thread.role.as_ref().filter(|role| **role != thread.name).map_or(String::new(), |role| format!("{role} "));
-    let beats = thread.period_in_beats.map_or(String::new(), |beats| format!(" ({beats} beats)"));
-    let period = thread.period.map_or("no known period".into(), |period| format!("period {period} s"));
-    format!("{role}{}, line {}: {period}{beats}", thread.name, thread.line)
+    let units = [(thread.period_in_beats, "beats"), (thread.period_in_samples, "samples"), (thread.period, "s")];
+    let lengths = Vec::from_iter(units.into_iter().filter_map(|(length, unit)| Some(format!("{} {unit}", length?))));
+    let period = if lengths.is_empty() { "no known period".into() } else { format!("period {}", lengths.join(" = ")) };
+    format!("{role}{}, line {}: {period}", thread.name, thread.line)
 }
 
 fn summary(findings: &[Finding]) -> String {

@@ -38,6 +38,7 @@ pub(super) fn traits(program: &Program) -> Option<Traits> {
     let variables = tree.main.locals.iter().filter(|_| program.file.is_none()).map(|&it| &tree.declaration(it).name);
     Some(Traits {
         names: survey.definitions.keys().chain(&survey.methods).chain(variables).cloned().collect(),
+        macros: Vec::new(),
         defines_unseen: survey.defines_unseen,
         cues: survey.cued,
         threads: survey.threads,
@@ -75,6 +76,7 @@ pub(super) fn analyze(program: &Program, checker: &Checker) -> Analysis {
             line: text.line(plan.span),
             period: periods.map(|period| period.length).reduce(Interval::hull).and_then(Interval::reported),
             period_in_beats: None,
+            period_in_samples: None,
             local_type: role.local_type,
         }
     });

@@ -3,6 +3,8 @@
 mod against_runs;
 mod generator;
 mod paper;
+mod recursions;
+mod sonic_pi;
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -16,7 +16,7 @@ use crate::scheme::is_built_in;
 use crate::{Diagnostic, Source};
 
 /// Extempore's libraries whose contents are built in here.
-const BUILT_IN_LIBRARIES: &[&str] = &[
+pub(crate) const BUILT_IN_LIBRARIES: &[&str] = &[
     "libs/core/pc_ivl.xtm",
     "libs/core/instruments.xtm",
     "libs/external/instruments_ext.xtm",

@@ -23,6 +23,7 @@ mod vectors;
 use steel::SteelErr;
 use steel::rerrs::ErrorKind;
 
+pub(super) use self::control::BUILT_IN_LIBRARIES;
 pub(super) use self::nodes::AudioNode;
 pub(super) use self::notes::Routes;
 pub(super) use self::support::depth;
@@ -93,7 +94,7 @@ fn answer(args: &[Val], body: impl FnOnce(&[Val]) -> super::data::Answer) -> sup
 }
 
 /// The fewest and the most arguments that a signature allows.
-const fn count_parameters(signature: &str) -> (usize, usize) {
+pub(super) const fn count_parameters(signature: &str) -> (usize, usize) {
     const ELLIPSIS: u8 = "…".as_bytes()[0];
     let (bytes, mut at) = (signature.as_bytes(), 0);
     let (mut least, mut most, mut is_optional) = (0, 0, false);

@@ -1,0 +1,125 @@
+//! A text with its macros expanded and nothing of it run, for the analyzer.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use dacapo_runtime::{Pulse, VirtualClock};
+
+use super::Scheme;
+use super::context::Context;
+use super::data::{Answer, is_nil, is_number, to_f64, unchain};
+use super::expand::{Expander, Macro, Macros, TopLevel};
+pub(crate) use super::globals::GlobalId;
+use super::globals::Owner;
+use super::ir::{Expr, Variable};
+use super::library::{Item, library};
+use super::natives::{BUILT_IN_LIBRARIES, count_parameters};
+use crate::reader::{Datum, Kind, read};
+use crate::session::Performance;
+use crate::{Diagnostic, Options, Source};
+pub(crate) use steel::SteelVal as Val;
+
+pub(crate) struct Outline {
+    pub forms: Vec<Form>,
+    context: Rc<Context>,
+}
+
+pub(crate) struct Form {
+    pub datum: Datum,
+    pub expr: Expr,
+    pub variables: Vec<Variable>,
+    /// It uses a macro that would have to be run. `#f` stands in for each such use.
+    pub is_incomplete: bool,
+    /// What came before it may have defined names and macros that the text does not show.
+    pub follows_unseen_code: bool,
+}
+
+/// A constant, taken apart by one level.
+pub(crate) enum Literal {
+    Number(f64),
+    Bool(bool),
+    Name(Arc<str>),
+    /// With what it ends in, unless it is a proper list.
+    List(Vec<Val>, Option<Val>),
+    Other,
+}
+
+impl Outline {
+    /// `macros` are the names of those that earlier texts have defined.
+    pub fn of<'a>(source: &Arc<Source>, options: &Options, macros: impl Iterator<Item = &'a Arc<str>>) -> Answer<Self> {
+        let mut pending = VecDeque::from(read(source)?);
+        let performance = Performance::new(options, VirtualClock::jumping(options.settings.rate), Box::new(drop));
+        let pulse = Pulse::start().map_err(|error| Diagnostic::error(error.to_string()))?;
+        let mut scheme = Scheme::new(Rc::new(RefCell::new(performance)), Rc::new(pulse))?;
+        let mut macros: Macros = macros.map(|name| (name.clone(), Some(Macro::Unknown))).collect();
+        let (mut forms, mut follows_unseen_code) = (Vec::new(), false);
+        while let Some(datum) = pending.pop_front() {
+            let mut expander = Expander::new(&mut scheme.machine, Some(&mut macros));
+            let (expr, is_incomplete) = match expander.top_level(&datum, Owner::User) {
+                Ok(TopLevel::Forms(inner)) => {
+                    inner.into_iter().rev().for_each(|datum| pending.push_front(datum));
+                    continue;
+                }
+                Ok(TopLevel::Run(expr)) => (expr, expander.is_incomplete),
+                Err(_) if follows_unseen_code => (Expr::Constant(Val::BoolV(false)), true),
+                Err(error) => return Err(error),
+            };
+            let hides_code = is_incomplete && matches!(expr, Expr::Constant(_)) || loads_code(&datum);
+            forms.push(Form { datum, expr, variables: expander.variables, is_incomplete, follows_unseen_code });
+            follows_unseen_code |= hides_code;
+        }
+        Ok(Self { forms, context: scheme.context.clone() })
+    }
+
+    /// Also says whether it is the built-in of that name, whatever the user has defined.
+    pub fn name(&self, global: GlobalId) -> (Arc<str>, bool) {
+        let global = &self.context.globals.borrow()[global];
+        (global.name.clone(), global.owner == Owner::Library)
+    }
+
+    pub fn is_a_sound(&self, name: &str) -> bool {
+        self.context.is_a_sound(name)
+    }
+}
+
+/// Whether a form evaluates text other than Extempore's libraries, which are built in.
+pub(crate) fn loads_code(datum: &Datum) -> bool {
+    let path = datum.as_list().and_then(|items| items.get(1)?.as_str());
+    matches!(datum.head(), Some("sys:load" | "load" | "eval"))
+        && !path.is_some_and(|it| BUILT_IN_LIBRARIES.contains(&it))
+}
+
+pub(crate) fn literal(value: &Val) -> Literal {
+    match value {
+        Val::BoolV(truth) => Literal::Bool(*truth),
+        Val::SymbolV(name) => Literal::Name(name.as_str().into()),
+        _ if is_number(value) => to_f64(value).map_or(Literal::Other, Literal::Number),
+        _ => match unchain(value) {
+            Ok((items, end)) if is_nil(&end) => Literal::List(items, None),
+            Ok((items, end)) if !items.is_empty() => Literal::List(items, Some(end)),
+            _ => Literal::Other,
+        },
+    }
+}
+
+/// The fewest and the most arguments that a built-in procedure takes.
+pub(crate) fn arity(name: &str) -> Option<(usize, Option<usize>)> {
+    match library().find(Owner::Library, name)? {
+        Item::Native(native) => {
+            let (least, most) = count_parameters(native.help.signature);
+            Some((least, (most != usize::MAX).then_some(most)))
+        }
+        Item::Definition(form) => match &form.as_list()?.get(1)?.kind {
+            Kind::List(heading) => Some((heading.len() - 1, Some(heading.len() - 1))),
+            Kind::Dotted(heading, _) => Some((heading.len() - 1, None)),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+pub(crate) fn built_in_names() -> impl Iterator<Item = &'static str> {
+    library().names()
+}
