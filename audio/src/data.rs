@@ -7,6 +7,13 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 #[derive(Clone, Debug)]
 pub struct DataBlock(Arc<[AtomicU64]>);
 
+/// Only clones are equal.
+impl PartialEq for DataBlock {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
 impl DataBlock {
     /// `length` zeros.
     pub fn new(length: usize) -> Self {

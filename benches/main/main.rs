@@ -4,6 +4,7 @@
 
 mod bench;
 mod check;
+mod engine;
 mod scheme;
 
 use std::process::ExitCode;

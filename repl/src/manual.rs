@@ -16,6 +16,13 @@ impl Manual {
         Self { entries }
     }
 
+    /// A sound of the user's hides a built-in one of its name.
+    pub fn with_own(mut self, own: Option<Entry>) -> Self {
+        self.entries.retain(|entry| own.as_ref().is_none_or(|own| (&own.name, own.page) != (&entry.name, entry.page)));
+        self.entries.extend(own);
+        self
+    }
+
     pub fn entries(&self) -> &[Entry] {
         &self.entries
     }

@@ -18,8 +18,8 @@ fn render(text: &str, options: &str) -> Vec<f32> {
 }
 
 #[test]
-fn the_boxes_of_the_tutorial_and_the_readme_play() {
-    for page in ["docs/tutorial.md", "README.md"] {
+fn the_boxes_of_the_documentation_play() {
+    for page in ["docs/tutorial.md", "docs/dsp.md", "README.md"] {
         let text = text_of(page);
         let boxes: Vec<_> = text.split("```scheme\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
         let sound = render(&boxes.join("(sys:sleep *second*)\n"), "--seconds 12");

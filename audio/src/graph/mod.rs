@@ -34,7 +34,8 @@ pub enum Role {
     Effect,
 }
 
-#[derive(Clone, Debug)]
+/// Equal graphs were built in the same steps, and sound the same.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Graph {
     pub(crate) role: Role,
     pub(crate) sample_rate: u32,
@@ -59,7 +60,7 @@ pub struct Graph {
     interpolated: HashMap<Signal, Signal>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct LineSpec {
     pub input: Signal,
     pub longest: Signal,

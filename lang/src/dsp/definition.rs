@@ -95,11 +95,6 @@ pub(super) struct Drum {
     pub options: Vec<(String, f64)>,
 }
 
-/// Whether a form that begins with this name is for [`Library::define`](super::Library::define).
-pub(crate) fn is_definition(head: &str) -> bool {
-    matches!(head, "define-synth" | "define-fx" | "define-kit" | "define-dsp")
-}
-
 pub(super) fn malformed(form: &Datum, usage: &str) -> Diagnostic {
     Diagnostic::error(format!("this should have the form {usage}")).at(&form.place)
 }

@@ -22,10 +22,8 @@ pub(crate) struct Library {
 
 pub(crate) struct Defined {
     pub name: Arc<str>,
-    /// `None` for a `define-dsp`.
-    pub sound: Option<Sound>,
-    /// Old and new kernels, for `Controller::replace`. Redefining a function compiles again every sound that uses it.
-    pub replaced: Vec<(Kernel, Kernel)>,
+    /// The sound itself, or for a function all that use it.
+    pub sounds: Vec<Sound>,
 }
 
 pub(crate) struct Prepared {
@@ -107,16 +105,21 @@ impl Library {
     }
 
     fn drum(&self, drum: &Drum) -> Result<Patch, Diagnostic> {
-        let sound = self.synth(drum.sound.as_name().unwrap_or_default())?;
-        let kernel = sound.kernel()?.ok_or_else(|| Diagnostic::error("a kit cannot hold another kit"))?;
+        let kernel = self.synth(drum.sound.as_name().unwrap_or_default())?.kernel()?.ok_or_else(kit_in_a_kit)?;
         let mut patch = Patch::kernel(&kernel);
-        for (name, value) in &drum.options {
-            // The user may have replaced a drum of the built-in kit by one with other options.
-            if !patch.set(name, *value) && !drum.sound.place.source().is_built_in() {
-                return Err(unknown_option(sound.name(), &patch, name));
-            }
-        }
+        // The drum may have been replaced since by one with other options.
+        drum.options.iter().for_each(|(name, value)| _ = patch.set(name, *value));
         Ok(patch)
+    }
+
+    fn check_drum(&self, drum: &Drum) -> Result<(), Diagnostic> {
+        let sound = self.synth(drum.sound.as_name().unwrap_or_default())?;
+        if !sound.drums().is_empty() {
+            return Err(kit_in_a_kit());
+        }
+        let known: Vec<_> = sound.options().into_iter().map(|(name, _)| name).collect();
+        let unknown = drum.options.iter().find(|(name, _)| !known.contains(name));
+        unknown.map_or(Ok(()), |(name, _)| Err(none_among(sound.name(), &known, name)))
     }
 
     /// Takes a `define-synth`, `define-fx`, `define-kit` or `define-dsp`. If it fails, nothing has changed.
@@ -129,24 +132,25 @@ impl Library {
             affected = self.sounds().filter(|sound| sound.mentions(&name)).map(Sound::definition).collect();
         }
         let context = Context { sample_rate: self.sample_rate, functions: &functions, outer };
-        let compile = |affected: &Arc<Definition>| {
+        let translate = |affected: &Arc<Definition>| {
             let help =
                 definition.is_function().then(|| format!("{} uses {name}, so both stay as they were.", affected.name));
-            Sound::compile(affected, context).map_err(|error| error.with_optional_help(help))
+            Sound::translate(affected, context, self.get(&affected.name))
+                .map_err(|error| error.with_optional_help(help))
         };
-        let sounds = affected.into_iter().map(compile).collect::<Result<Vec<_>, _>>()?;
+        let sounds = affected.into_iter().map(translate).collect::<Result<Vec<_>, _>>()?;
         for drum in sounds.iter().flat_map(Sound::drums) {
-            self.drum(drum).map_err(|error| error.at(&drum.sound.place))?;
+            self.check_drum(drum).map_err(|error| error.at(&drum.sound.place))?;
         }
 
         self.functions = functions;
-        let mut replaced = Vec::new();
-        for new in &sounds {
-            let old = self.sounds.insert(new.name().clone(), new.clone());
-            let old = old.as_ref().and_then(Sound::compiled_kernel);
-            replaced.extend(old.cloned().zip(new.compiled_kernel().cloned()));
-        }
-        Ok(Defined { name, sound: sounds.into_iter().next().filter(|_| !definition.is_function()), replaced })
+        sounds.iter().for_each(|sound| self.put(sound.clone()));
+        Ok(Defined { name, sounds })
+    }
+
+    /// Takes a sound that another library has defined.
+    pub fn put(&mut self, sound: Sound) {
+        self.sounds.insert(sound.name().clone(), sound);
     }
 
     /// Compiles a `(lambda (sample time channel data) ...)` into an effect that reads and writes `data`, for
@@ -164,7 +168,7 @@ impl Library {
 
     /// The help of a sound or a function that the user has defined.
     pub fn entry(&self, name: &str) -> Option<Entry> {
-        let sound = self.get(name).filter(|sound| !sound.definition().is_built_in());
+        let sound = self.get(name).filter(|sound| !sound.is_built_in());
         let function = || self.functions.get(name).map(|function| help::function_entry("Yours", function));
         sound.map(|sound| help::sound_entry("Yours", sound)).or_else(function)
     }
@@ -172,7 +176,15 @@ impl Library {
 
 /// The error for an option that a patch does not have.
 pub(crate) fn unknown_option(sound: &str, patch: &Patch, name: &str) -> Diagnostic {
-    let known: Vec<_> = patch.parameters().map(|(name, _)| name).collect();
-    let help = did_you_mean(name, &known).unwrap_or_else(|| format!("It has {}.", known.join(", ")));
+    let known: Vec<_> = patch.parameters().map(|(name, _)| name.to_owned()).collect();
+    none_among(sound, &known, name)
+}
+
+fn kit_in_a_kit() -> Diagnostic {
+    Diagnostic::error("a kit cannot hold another kit")
+}
+
+fn none_among(sound: &str, known: &[String], name: &str) -> Diagnostic {
+    let help = did_you_mean(name, known).unwrap_or_else(|| format!("It has {}.", known.join(", ")));
     Diagnostic::error(format!("{sound} has no option called {name}")).with_help(help)
 }

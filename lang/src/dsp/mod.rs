@@ -15,7 +15,6 @@ mod tests;
 mod translate;
 mod value;
 
-pub(crate) use definition::is_definition;
 pub(crate) use help::entries;
 pub(crate) use library::{Library, Prepared, unknown_option};
 pub(crate) use sound::Sound;

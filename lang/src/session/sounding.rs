@@ -9,7 +9,7 @@ use super::{Performance, Session};
 use crate::dsp::Outer;
 use crate::reader::Datum;
 use crate::sound::{Bridge, Order, Slot, Stem, Stock};
-use crate::{Diagnostic, Event};
+use crate::{Diagnostic, Entry, Event};
 
 /// The most frames that the tasks run ahead for at a time, which bounds the commands that wait in the engine.
 const STRETCH: usize = 4096;
@@ -105,6 +105,11 @@ impl Session {
         log.map(|log| Stem::all(log, config)).into_iter().flatten()
     }
 
+    /// The help of a sound, or of a function for sounds, that has been defined in this session.
+    pub fn help_of_own_sound(&self, name: &str) -> Option<Entry> {
+        self.performance.borrow().sounds.entry(name)
+    }
+
     fn lookahead(&self) -> Samples {
         self.options.settings.rate.samples_in(self.options.settings.lookahead)
     }
@@ -118,9 +123,8 @@ impl Performance {
     /// Takes a `define-synth`, `define-fx`, `define-kit` or `define-dsp`, and gives its name. Whatever plays the old
     /// sound changes over at the present logical time.
     pub fn define_sound(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Arc<str>, Diagnostic> {
-        self.catch_sound_up(self.scheduler.now());
         let defined = self.sounds.define(form, outer)?;
-        self.order(self.scheduler.now(), Order::Redefine(Box::new(self.sounds.clone()), defined.replaced));
+        self.order(self.scheduler.now(), Order::Redefine(defined.sounds));
         Ok(defined.name)
     }
 

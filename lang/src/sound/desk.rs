@@ -13,7 +13,7 @@ use super::stand_ins::sound_for;
 use super::supplies::{Stock, Supplies};
 use super::warnings::Warnings;
 use super::{Order, Slot};
-use crate::dsp::{Prepared, unknown_option};
+use crate::dsp::{Prepared, Sound, unknown_option};
 use crate::{Diagnostic, Event, EventKind, Node, Notation};
 
 const EVERYTHING: Group = Group(0);
@@ -43,6 +43,8 @@ pub(super) struct Desk {
     /// The bus of each effect that is open.
     buses: FxHashMap<Node, BusId>,
     slots: HashMap<Slot, NodeId>,
+    /// New definitions that are still being compiled. Meanwhile the old ones play on.
+    coming: Vec<Sound>,
     listening: Listening,
     /// For a stem: the only part that is heard.
     solo: Option<Arc<str>>,
@@ -54,7 +56,19 @@ impl Desk {
         let (playing, buses, slots, warnings) = Default::default();
         let (listening, supplies) = (Listening::NotYet(stock.input.clone()), Supplies::new(stock));
         let rate = Rate(controller.status().sample_rate());
-        Self { supplies, controller, rate, playing, next_sweep: 0, buses, slots, listening, solo, warnings }
+        Self {
+            supplies,
+            controller,
+            rate,
+            playing,
+            next_sweep: 0,
+            buses,
+            slots,
+            coming: Vec::new(),
+            listening,
+            solo,
+            warnings,
+        }
     }
 
     pub fn status(&self) -> &Status {
@@ -64,16 +78,34 @@ impl Desk {
     pub fn obey(&mut self, at: u64, order: &Order) {
         match order {
             Order::Event(event) => self.play(at, event),
-            Order::Redefine(library, kernels) => {
-                self.supplies.stock.library.clone_from(library);
-                for (old, new) in kernels {
-                    self.listen_for(at, new);
-                    self.controller.replace(at, old, new);
-                }
+            Order::Redefine(sounds) => {
+                self.coming.retain(|coming| sounds.iter().all(|sound| sound.name() != coming.name()));
+                self.coming.extend_from_slice(sounds);
+                self.change_over(at);
             }
             Order::Load(slot, kernel) => self.load(at, slot.clone(), kernel),
             Order::Write(data, index, value) => self.controller.write(at, data, *index, *value),
             Order::Hush => self.hush(at),
+        }
+    }
+
+    pub fn is_changing_over(&self) -> bool {
+        !self.coming.is_empty()
+    }
+
+    /// Lets the new definitions that are ready take over.
+    pub fn change_over(&mut self, at: u64) {
+        for sound in std::mem::take(&mut self.coming) {
+            let old = self.supplies.stock.library.get(sound.name()).and_then(Sound::compiled_kernel).cloned();
+            if old.is_some() && !sound.is_ready() {
+                self.coming.push(sound);
+                continue;
+            }
+            if let Some((old, new)) = old.zip(sound.compiled_kernel()).filter(|(old, new)| old != *new) {
+                self.listen_for(at, new);
+                self.controller.replace(at, &old, new);
+            }
+            self.supplies.stock.library.put(sound);
         }
     }
 

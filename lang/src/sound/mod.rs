@@ -13,6 +13,8 @@ mod stem;
 mod supplies;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod waiting_tests;
 mod warnings;
 
 use std::collections::VecDeque;
@@ -28,7 +30,7 @@ pub use self::input::AudioInput;
 use self::stem::Log;
 pub use self::stem::Stem;
 pub(crate) use self::supplies::Stock;
-use crate::dsp::Library;
+use crate::dsp::Sound;
 use crate::{Diagnostic, Event, EventKind, Node};
 
 /// An order stops waiting for a slow one before it when its time is this near, beyond the device's buffer.
@@ -51,8 +53,7 @@ pub(crate) struct Slot {
 
 pub(crate) enum Order {
     Event(Event),
-    /// The sounds as they are from now on, and old kernels, each with the one that takes over.
-    Redefine(Box<Library>, Vec<(Kernel, Kernel)>),
+    Redefine(Vec<Sound>),
     Load(Slot, Kernel),
     Write(DataBlock, usize, f64),
     Hush,
@@ -122,11 +123,12 @@ impl Bridge {
 
     /// Sends the engine the orders that are ready, or that can wait no longer.
     pub fn pass_on(&mut self, may_wait: bool) {
+        self.desk.change_over(self.status().frames());
         for (at, event) in std::mem::take(&mut self.stragglers) {
             self.play_or_set_aside(at, event, may_wait);
         }
         while let Some((at, order)) = self.queue.pop_front_if(|(at, _)| *at < self.held_from) {
-            let is_loading = !may_wait && matches!(&order, Order::Event(event) if !self.desk.supplies.fetch_for(event));
+            let is_loading = !self.fetch_for(&order, may_wait);
             if is_loading && self.queue.back().map_or(at, |&(last, _)| last.min(at)) > self.last_moment() {
                 return self.queue.push_front((at, order));
             }
@@ -136,6 +138,18 @@ impl Bridge {
                 }
                 order => self.obey(at, order),
             }
+        }
+    }
+
+    /// Whether an order can be obeyed without waiting, or may wait.
+    fn fetch_for(&mut self, order: &Order, may_wait: bool) -> bool {
+        match order {
+            Order::Event(event) => may_wait || self.desk.supplies.fetch_for(event),
+            Order::Redefine(sounds) => {
+                sounds.iter().filter(|_| may_wait).for_each(|sound| drop(sound.kernel()));
+                sounds.iter().filter(|sound| !supplies::fetch_kernel(sound)).count() == 0
+            }
+            _ => true,
         }
     }
 
@@ -177,7 +191,7 @@ impl Bridge {
 
     /// How soon it wants another turn. `None` once all is silent.
     pub fn idle_for(&self) -> Option<Duration> {
-        if self.queue.is_empty() && self.stragglers.is_empty() {
+        if self.queue.is_empty() && self.stragglers.is_empty() && !self.desk.is_changing_over() {
             (!self.status().is_idle()).then_some(WHILE_SOUNDING)
         } else {
             Some(WHILE_LOADING)

@@ -1,4 +1,4 @@
-//! Gets samples and SoundFonts read and built-in kernels compiled, on other threads, before they are needed.
+//! Gets samples and SoundFonts read and kernels compiled, on other threads, before they are needed.
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
@@ -34,7 +34,7 @@ pub(crate) struct Stock {
     pub(super) library: Library,
     pub(super) input: AudioInput,
     /// Unless one is given, the system's is read when it is first needed.
-    font: Arc<OnceLock<Result<SoundFont, String>>>,
+    pub(super) font: Arc<OnceLock<Result<SoundFont, String>>>,
 }
 
 impl Stock {
@@ -49,13 +49,11 @@ pub(super) struct Supplies {
     is_font_fetched: bool,
     samples: HashMap<Arc<Path>, Stored>,
     uses: u64,
-    /// The sounds that have a thread of their own to compile them.
-    hurried: HashSet<Arc<str>>,
 }
 
 impl Supplies {
     pub fn new(stock: Stock) -> Self {
-        Self { stock, is_font_fetched: false, samples: HashMap::new(), uses: 0, hurried: HashSet::new() }
+        Self { stock, is_font_fetched: false, samples: HashMap::new(), uses: 0 }
     }
 
     pub fn expect_program(&mut self, text: &str) {
@@ -82,7 +80,7 @@ impl Supplies {
             (EventKind::Sample, Some(file)) => self.fetch_sample(file),
             (EventKind::Synth | EventKind::Fx | EventKind::Mixer, _) => {
                 let parts = sound_for(event, library).0.into_iter().flat_map(|sound| library.parts_of(sound));
-                parts.filter(|sound| !fetch_kernel(sound, &mut self.hurried)).count() == 0
+                parts.filter(|sound| !fetch_kernel(sound)).count() == 0
             }
             _ => true,
         }
@@ -153,8 +151,9 @@ impl Supplies {
     }
 }
 
-fn fetch_kernel(sound: &Sound, hurried: &mut HashSet<Arc<str>>) -> bool {
-    if !sound.is_ready() && hurried.insert(sound.name().clone()) {
+/// Whether it is compiled. If not, a thread of its own has begun on it.
+pub(super) fn fetch_kernel(sound: &Sound) -> bool {
+    if sound.hurry() {
         let sound = sound.clone();
         in_background("compiler", move || drop(sound.kernel()));
     }

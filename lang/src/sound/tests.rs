@@ -163,3 +163,43 @@ fn live_and_offline_give_the_same_samples() {
     }
     assert!(peak(&live) > 0.1 && live == offline);
 }
+
+fn scheme(text: &str) -> Program {
+    Program::typed(Source::new("piece.scm", text), Notation::Scheme)
+}
+
+#[test]
+fn a_redefinition_takes_over_at_its_logical_time_without_a_click() {
+    let mut piece = Piece::new(scheme(
+        "(define-synth flat () 0.25)
+         (play-synth 0 'flat 'dur 0.3) (play-synth 19200 'flat 'dur 1)
+         (sys:sleep 4800)
+         (define-synth flat () 0.5)",
+    ));
+    let sound = piece.left(0.5);
+    assert_eq!([4800, 5280, 6000, 19_200].map(|frame| sound[frame]), [0.25, 0.375, 0.5, 0.5]);
+    assert!(sound[..14_000].windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.001));
+}
+
+#[test]
+fn a_definition_that_has_not_changed_leaves_a_tail_as_it_is() {
+    let definition = "(define-fx ring () (comb in 0.05 0.9))";
+    let start =
+        format!("{definition} (define ringing (start-fx 0 'ring)) (play-synth 0 'beep 'release 0.02 'into ringing)");
+    let [once, twice] = [start.clone(), format!("{start} (sys:sleep 4800) {definition}")]
+        .map(|text| Piece::new(scheme(&text)).left(0.5));
+    assert!(peak(part(&once, 0.4, 0.5)) > 0.05 && once == twice);
+}
+
+#[test]
+fn what_the_engine_notices_is_told_once() {
+    let mut piece = Piece::new(scheme(
+        "(define-synth wild ((by 0)) (/ 1 by))
+         (dotimes (i 3) (play-synth (* i 100) 'wild 'dur 0.01) (play-synth 0 'beep 'cutof 1))",
+    ));
+    assert!(piece.left(0.1).iter().all(|sample| sample.is_finite()));
+    assert_eq!(
+        *piece.told.borrow(),
+        ["beep has no option called cutof", "wild gave NaN or infinity, and was silenced"]
+    );
+}

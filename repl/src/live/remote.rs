@@ -85,6 +85,10 @@ impl Remote {
         self.ask(Host::stop_all)
     }
 
+    pub fn own_sound(&self, name: String) -> Result<Option<dacapo_lang::Entry>, Diagnostic> {
+        self.ask(move |host| host.session.help_of_own_sound(&name))
+    }
+
     pub fn status(&self) -> Result<Status, Diagnostic> {
         self.ask(|host| host.status())
     }

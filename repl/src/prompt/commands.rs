@@ -67,7 +67,9 @@ fn obey(command: &str, argument: &str, remote: &Remote, files: &Files) -> Result
     let answer = match (command, argument) {
         (",help", "") => help(),
         (",doc", "") => Manual::of(Some(remote.notation())).contents(),
-        (",doc" | ",help", name) => Manual::of(Some(remote.notation())).look_up(name)?,
+        (",doc" | ",help", name) => {
+            Manual::of(Some(remote.notation())).with_own(remote.own_sound(name.into())?).look_up(name)?
+        }
         (",status", "") => remote.status()?.to_string(),
         (",stop", "") => remote.stop_all().map(|()| String::new())?,
         (",stop", name) => remote.stop(name.into()).map(|()| String::new())?,

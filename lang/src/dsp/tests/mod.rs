@@ -7,7 +7,7 @@ mod sounds;
 
 use dacapo_audio::{BusId, Config, Controller, Group, NodeId, Renderer, engine};
 
-use super::{Library, OuterValue, is_definition};
+use super::{Library, OuterValue};
 use crate::reader::{Datum, read};
 use crate::text::{Diagnostic, Source};
 
@@ -43,8 +43,11 @@ impl Studio {
 
     /// Takes the definitions in a text, and skips its other forms.
     fn define(&mut self, text: &str) -> Result<(), Diagnostic> {
-        for form in forms(text).iter().filter(|form| form.head().is_some_and(is_definition)) {
-            for (old, new) in self.library.define(form, &globals)?.replaced {
+        for form in forms(text).iter().filter(|form| form.head().is_some_and(|head| head.starts_with("define-"))) {
+            let before = self.library.clone();
+            for sound in self.library.define(form, &globals)?.sounds {
+                let old = before.get(sound.name()).and_then(|old| old.compiled_kernel().cloned());
+                let Some((old, new)) = old.zip(sound.kernel()?) else { continue };
                 self.controller.replace(self.controller.status().frames(), &old, &new);
             }
         }

@@ -87,7 +87,7 @@ impl Instrument {
     }
 
     /// Starts a note that has its `note`, `amp` and `dur`.
-    pub fn start(&mut self, context: &Context, mut event: Event, channel: u8) -> Answer<Node> {
+    pub(in crate::scheme) fn start(&mut self, context: &Context, mut event: Event, channel: u8) -> Answer<Node> {
         let [pitch, amp, dur] = ["note", "amp", "dur"].map(|name| event.number(name).unwrap_or_default());
         let (node, start) = (context.perform().new_node(), event.time);
         let end = if dur < HELD_SECONDS { start + context.performance().rate().samples(dur) } else { Samples::NEVER };
