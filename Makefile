@@ -1,8 +1,8 @@
 # `make` alone lists the tasks. On Debian and Ubuntu each task first installs what it needs and is missing.
 
-export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
+export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH):$(CURDIR)/target/tools
 
-BUILD_PACKAGES := build-essential pkg-config libasound2-dev
+BUILD_PACKAGES := build-essential pkg-config libasound2-dev tzdata
 # A sound server with a null sink, and ALSA's way to it.
 TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins
 
@@ -49,3 +49,4 @@ build-tools:
 
 test-tools: build-tools
 	@scripts/install-packages $(TEST_PACKAGES)
+	@scripts/unpack-promtool

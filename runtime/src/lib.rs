@@ -33,6 +33,7 @@ mod scheduler;
 mod settings;
 mod task;
 mod timeline;
+mod timetable;
 mod wall_time;
 
 pub use beats::{Beats, Tempo};
@@ -48,4 +49,5 @@ pub use scheduler::{Scheduler, Ticket, Verdict, Wait};
 pub use settings::{OnLate, Settings};
 pub use task::{Job, Start, Task};
 pub use timeline::Timeline;
+pub use timetable::{Occasion, Timetable, TimetableError};
 pub use wall_time::WallTime;

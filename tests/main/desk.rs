@@ -76,7 +76,7 @@ impl Desk {
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.folder.path()).env_clear().envs(self.environment()).stdin(Stdio::null());
-        command.envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
+        command.env("PATH", format!("{}:{}/target/tools", std::env::var("PATH").unwrap(), env!("CARGO_MANIFEST_DIR")));
         command
     }
 

@@ -5,9 +5,6 @@ use super::turn::Turn;
 use crate::task::Entry;
 use crate::{Incident, Job, OnLate, Samples};
 
-/// A wall time is turned into a sample this many seconds before its release.
-const WALL_NOTICE: f64 = 0.1;
-
 impl<J: Job> Scheduler<J> {
     /// Begins the turn of the most urgent released task that is for a time before `end`, and hands out its job.
     /// Run the job, then call [`finish`](Self::finish) or [`suspend`](Self::suspend).
@@ -40,14 +37,14 @@ impl<J: Job> Scheduler<J> {
     /// The earliest time for which a task waits.
     pub fn next_time(&self) -> Option<Samples> {
         let timed = [self.queue.first(), self.yielding.first()].into_iter().flatten().map(|(time, _)| time);
-        let on_the_wall = self.on_the_wall.keys().next().map(|&(time, _)| self.sample_of(time));
+        let on_the_wall = self.on_the_wall.keys().next().map(|&(time, _)| self.sample_of(time).max(self.wall_floor));
         timed.chain(on_the_wall).chain(self.suspended.iter().map(|(turn, _)| turn.time)).min()
     }
 
     fn take_released(&mut self, last: Samples) -> Option<(Samples, Entry<J>)> {
         let horizon = self.horizon();
         if !self.on_the_wall.is_empty() {
-            self.take_down_wall_times(horizon + self.settings.rate.samples(WALL_NOTICE));
+            self.take_down_wall_times(horizon);
         }
         loop {
             let heavy_until = self.yielding.first().map(|(_, entry)| self.expected_end(entry.recursion));
@@ -58,18 +55,6 @@ impl<J: Job> Scheduler<J> {
                 return Some((time, entry));
             }
             self.yielding.push(time, entry);
-        }
-    }
-
-    fn take_down_wall_times(&mut self, through: Samples) {
-        while let Some(&(wall_time, _)) = self.on_the_wall.keys().next() {
-            let time = self.sample_of(wall_time);
-            if time > through {
-                return;
-            }
-            if let Some((_, entry)) = self.on_the_wall.pop_first() {
-                self.enqueue(time, entry);
-            }
         }
     }
 

@@ -10,6 +10,7 @@ mod overload;
 mod tests;
 mod turn;
 mod waiting;
+mod wall;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
@@ -19,6 +20,7 @@ pub use waiting::Wait;
 
 use self::overload::Backlog;
 use self::turn::Turn;
+use self::wall::Appointment;
 use crate::recursion::Recursions;
 use crate::task::Entry;
 use crate::{
@@ -35,6 +37,11 @@ pub struct Scheduler<J> {
     tolerance: Samples,
     clock: Box<dyn Clock>,
     wall_offset: f64,
+    wall_origin: Option<WallTime>,
+    /// When the origin was last set. A wall time that this stepped over falls here.
+    wall_floor: Samples,
+    /// What the tasks that wait by a timetable wait for.
+    appointments: BTreeMap<Ticket, Appointment>,
     queue: Timeline<Entry<J>>,
     /// Tasks of heavy recursions, which let those that are on time go first.
     yielding: Timeline<Entry<J>>,
@@ -63,6 +70,9 @@ impl<J: Job> Scheduler<J> {
             settings,
             clock: Box::new(clock),
             wall_offset: 0.0,
+            wall_origin: None,
+            wall_floor: Samples(i64::MIN),
+            appointments: BTreeMap::new(),
             queue: Timeline::default(),
             yielding: Timeline::default(),
             suspended: VecDeque::new(),
@@ -100,23 +110,6 @@ impl<J: Job> Scheduler<J> {
 
     fn lead(&self) -> Samples {
         self.lookahead + self.clock.stride()
-    }
-
-    /// Seconds that are added to the clock's wall time.
-    pub fn wall_offset(&self) -> f64 {
-        self.wall_offset
-    }
-
-    pub fn set_wall_offset(&mut self, seconds: f64) {
-        self.wall_offset = seconds;
-    }
-
-    pub fn wall_time_of(&self, time: Samples) -> WallTime {
-        self.clock.wall_time().plus_seconds(self.wall_offset + self.settings.rate.seconds(time - self.clock.now()))
-    }
-
-    pub fn sample_of(&self, time: WallTime) -> Samples {
-        self.clock.now() + self.settings.rate.samples(time.seconds_since(self.clock.wall_time()) - self.wall_offset)
     }
 
     /// The recursion of this name, which is made if it is new.
@@ -209,8 +202,15 @@ impl<J: Job> Scheduler<J> {
         self.queue.retain(|entry| keep(entry.recursion, &entry.job));
         self.yielding.retain(|entry| keep(entry.recursion, &entry.job));
         self.suspended.retain(|(turn, job)| keep(turn.recursion, job));
-        self.on_the_wall.retain(|_, entry| keep(entry.recursion, &entry.job));
-        self.parked.retain(|_, entry| keep(entry.recursion, &entry.job));
+        let mut keep_ticket = |ticket: &Ticket, entry: &Entry<J>| {
+            let stays = keep(entry.recursion, &entry.job);
+            if !stays {
+                self.appointments.remove(ticket);
+            }
+            stays
+        };
+        self.on_the_wall.retain(|(_, ticket), entry| keep_ticket(ticket, entry));
+        self.parked.retain(|ticket, entry| keep_ticket(ticket, entry));
         count
     }
 
