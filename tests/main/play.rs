@@ -7,6 +7,9 @@ use std::process::Stdio;
 
 use crate::desk::{Desk, LIVE, assert_same_sound, eventually, notes, peak};
 
+/// A note that is no part of the pulse.
+pub const DRONE: f64 = 81.0;
+
 pub fn pulse(note: u32) -> String {
     format!("live_loop :pulse do\n  play {note}, release: 0.1\n  sleep 0.25\nend\n")
 }
@@ -14,7 +17,7 @@ pub fn pulse(note: u32) -> String {
 /// Waits until the trace has this note, and checks that every note so far is on the pulse, with none left out.
 pub fn await_note(desk: &Desk, note: u32) {
     eventually("the note is played", || notes(&desk.lines("trace")).iter().any(|it| it.1 == f64::from(note)));
-    let times: Vec<f64> = notes(&desk.lines("trace")).iter().map(|it| it.0).collect();
+    let times: Vec<f64> = notes(&desk.lines("trace")).iter().filter(|it| it.1 != DRONE).map(|it| it.0).collect();
     assert_eq!(times, (0..times.len()).map(|count| count as f64 / 4.0).collect::<Vec<_>>());
 }
 

@@ -72,8 +72,9 @@ fn ctrl_c_clears_the_line_interrupts_an_evaluation_or_fades_the_music_and_never_
     let mut terminal = sonic_pi(&desk);
     let running = || desk.status()["recursions"].as_array().unwrap().len();
     terminal.evaluate("live_loop(:drone) { play 50, sustain: 100; sleep 100 }");
-    terminal.press(&format!("half a thought{CTRL_C}"));
+    terminal.press("half a thought");
     terminal.await_text("half a thought");
+    terminal.press(CTRL_C);
     terminal.await_prompt();
 
     terminal.enter("puts 6 * 7; n = 0; n += 1 while true");

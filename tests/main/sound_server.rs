@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use std::process::Command;
 
 use crate::desk::{Desk, Running, eventually};
+use crate::play::{DRONE, await_note, pulse};
 
 /// A lookahead and a budget that a busy machine cannot use up.
 const PATIENT: &str = "--lookahead 1000 --budget 10000";
@@ -12,7 +13,7 @@ const PATIENT: &str = "--lookahead 1000 --budget 10000";
 const NOISE: &str = "[-1, 1].each { |pan| synth :noise, pan: pan, amp: 0.3, sustain: 1, release: 0 }";
 
 struct Server {
-    _process: Running,
+    process: Option<Running>,
     desk: Desk,
 }
 
@@ -20,8 +21,13 @@ impl Server {
     /// Programs play into the sink `speakers`, and record what is played into `microphone`.
     fn start() -> Self {
         let desk = Desk::with(".asoundrc", "pcm.!default { type pulse }\nctl.!default { type pulse }");
+        Self { process: Some(Self::launch(&desk, 48_000)), desk }
+    }
+
+    fn launch(desk: &Desk, rate: u32) -> Running {
+        let _ = std::fs::remove_file(desk.path("pulse.socket"));
         let sink =
-            |name| format!("load-module module-null-sink sink_name={name} format=float32le rate=48000 norewinds=1");
+            |name| format!("load-module module-null-sink sink_name={name} format=float32le rate={rate} norewinds=1");
         let script = [
             sink("speakers"),
             sink("microphone"),
@@ -36,7 +42,7 @@ impl Server {
             "-n --file=server.pa --exit-idle-time=-1 --use-pid-file=no --realtime=no --high-priority=no --disable-shm";
         let process = Running::start(desk.command("pulseaudio").args(options.split(' ')));
         eventually("the sound server listens", || desk.path("pulse.socket").exists());
-        Self { _process: process, desk }
+        process
     }
 
     fn client(&self, mut command: Command) -> Running {
@@ -52,6 +58,23 @@ impl Server {
 
     fn is_recording(&self) -> bool {
         !self.tool("pactl list short source-outputs").wait().out.is_empty()
+    }
+
+    /// Returns once a tone of 880 Hz has arrived at the speakers.
+    fn await_the_drone(&self, file: &str) {
+        let _recorder =
+            self.tool(&format!("parec -d speakers.monitor --format=float32le --rate=48000 --latency-msec=50 {file}"));
+        let amplitude = |frames: &[[u8; 4]]| {
+            let angles = (0..).map(|frame| std::f32::consts::TAU * 880.0 * frame as f32 / 48_000.0);
+            let left = frames.iter().step_by(2).map(|&sample| f32::from_le_bytes(sample));
+            let add = |(x, y), (sample, angle): (f32, f32)| (x + sample * angle.cos(), y + sample * angle.sin());
+            let (x, y): (f32, f32) = left.zip(angles).fold((0.0, 0.0), add);
+            4.0 * x.hypot(y) / frames.len() as f32
+        };
+        eventually("the drone arrives", || {
+            let bytes = std::fs::read(self.desk.path(file)).unwrap_or_default();
+            bytes.as_chunks().0.chunks_exact(4800).any(|frames| amplitude(frames) > 0.3)
+        });
     }
 
     fn render_noise(&self) -> Vec<f32> {
@@ -107,4 +130,26 @@ fn the_input_device_is_opened_only_once_a_piece_listens_and_is_then_heard() {
         sent.chunks(4000).any(|run| heard.windows(run.len()).step_by(2).any(|other| other == run))
     });
     dacapo.terminate().succeeded();
+}
+
+#[test]
+fn when_the_sound_server_is_killed_time_goes_on_and_sound_returns_with_it() {
+    let mut server = Server::start();
+    server.desk.write("piece.rb", pulse(40));
+    let playing = server.client(server.desk.dacapo(&format!("play piece.rb {PATIENT} --trace trace")));
+    eventually("dacapo answers", || server.desk.run("status").code == Some(0));
+    server.desk.eval(&format!("play {DRONE}, sustain: 1000, amp: 0.5")).succeeded();
+    server.await_the_drone("before");
+
+    drop(server.process.take());
+    eventually("the loss is noticed", || server.desk.status()["device_lost"] == true);
+    server.desk.eval(&pulse(41)).succeeded();
+    await_note(&server.desk, 41);
+
+    server.process = Some(Server::launch(&server.desk, 44_100));
+    server.await_the_drone("after");
+    server.desk.eval(&pulse(42)).succeeded();
+    await_note(&server.desk, 42);
+    eventually("the return is told", || playing.log().contains("the audio device is back"));
+    assert!(playing.terminate().succeeded().log.contains("the audio device is gone"));
 }

@@ -34,6 +34,7 @@ pub struct Controller {
     buses: HashMap<BusId, BusRecord>,
     faulty: VecDeque<Kernel>,
     told: Vec<Notice>,
+    was_device_lost: bool,
     /// Keeps the input device recording.
     recorder: Option<cpal::Stream>,
 }
@@ -53,8 +54,20 @@ struct BusRecord {
 
 impl Controller {
     pub(super) fn new(config: &Config, sender: Sender, status: Status) -> Self {
-        let (nodes, buses, faulty, told) = Default::default();
-        Self { config: config.clone(), sender, status, sent: 0, last_id: 0, nodes, buses, faulty, told, recorder: None }
+        let (nodes, buses, faulty, told, was_device_lost) = Default::default();
+        Self {
+            config: config.clone(),
+            sender,
+            status,
+            sent: 0,
+            last_id: 0,
+            nodes,
+            buses,
+            faulty,
+            told,
+            was_device_lost,
+            recorder: None,
+        }
     }
 
     pub fn status(&self) -> &Status {
@@ -182,8 +195,9 @@ impl Controller {
             };
             notices.extend(notice);
         }
-        if self.status.is_device_lost() {
-            notices.extend(self.tell_once(Notice::DeviceLost));
+        let is_lost = self.status.is_device_lost();
+        if std::mem::replace(&mut self.was_device_lost, is_lost) != is_lost {
+            notices.push(if is_lost { Notice::DeviceLost } else { Notice::DeviceBack });
         }
         notices
     }

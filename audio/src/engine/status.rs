@@ -106,9 +106,8 @@ impl Status {
         self.0.load.store((self.load() * (1.0 - seconds) + took.as_secs_f32()).to_bits(), Relaxed);
     }
 
-    pub(crate) fn lose_device(&self) {
-        self.set_live(false);
-        self.0.is_device_lost.store(true, Relaxed);
+    pub(crate) fn set_device_lost(&self, is_lost: bool) {
+        self.0.is_device_lost.store(is_lost, Relaxed);
     }
 
     pub fn is_device_lost(&self) -> bool {
@@ -138,7 +137,9 @@ pub enum Notice {
         channel: usize,
         channels: usize,
     },
+    /// These two are given each time.
     DeviceLost,
+    DeviceBack,
 }
 
 impl fmt::Display for Notice {
@@ -150,6 +151,7 @@ impl fmt::Display for Notice {
             Self::ChainLimit { limit } => write!(f, "more than {limit} effects on one bus: the newest are left out"),
             Self::NoOutput { channel, channels } => write!(f, "there is no output {channel}, only 1 to {channels}"),
             Self::DeviceLost => f.write_str("the audio device is gone; time goes on without sound"),
+            Self::DeviceBack => f.write_str("the audio device is back"),
         }
     }
 }

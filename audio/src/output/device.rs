@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use cpal::traits::{DeviceTrait, StreamTrait};
-use cpal::{Device, ErrorKind, FromSample, SizedSample, Stream, StreamConfig};
+use cpal::{Device, ErrorKind, FromSample, SizedSample, Stream, StreamConfig, SupportedStreamConfigRange};
 
+use super::converter::Converter;
 use super::feed::Link;
 use crate::devices::{self, Direction, for_format};
 use crate::{CHANNELS, DeviceError};
@@ -29,35 +30,60 @@ pub(super) fn open(
     }
     let is_usual = offers.iter().any(|offer| offer.contains_rate(USUAL_RATE));
     let sample_rate = rate.unwrap_or(if is_usual { USUAL_RATE } else { own_rate });
-    let stream = devices::try_offers(&device, offers, sample_rate, channels.max(CHANNELS), |config, format| {
-        let stream = for_format!(format, stream_of)?(&device, config, link.clone())?;
+    Ok((name, sample_rate, start(&device, offers, [sample_rate; 2], channels, link)?))
+}
+
+/// For an engine that is running already: takes whatever rate and channels the device now has.
+pub(super) fn reopen(name: Option<&str>, engine_rate: u32, channels: usize, link: &Arc<Link>) -> Option<Stream> {
+    let device = devices::find(name, Direction::Output).ok()?;
+    let offers: Vec<_> = device.supported_output_configs().ok()?.collect();
+    let rates = [Some(engine_rate), device.default_output_config().ok().map(|config| config.sample_rate())];
+    rates
+        .into_iter()
+        .flatten()
+        .find_map(|rate| start(&device, offers.clone(), [engine_rate, rate], channels, link).ok())
+}
+
+fn start(
+    device: &Device,
+    offers: Vec<SupportedStreamConfigRange>,
+    [engine_rate, device_rate]: [u32; 2],
+    channels: usize,
+    link: &Arc<Link>,
+) -> Result<Stream, DeviceError> {
+    devices::try_offers(device, offers, device_rate, channels.max(CHANNELS), |config, format| {
+        let converter = (engine_rate != device_rate).then(|| Converter::new(engine_rate, device_rate, channels));
+        let stream = for_format!(format, stream_of)?(device, config, converter, link.clone())?;
         stream.play().map(|()| stream)
-    })?;
-    Ok((name, sample_rate, stream))
+    })
 }
 
 fn stream_of<T: SizedSample + FromSample<f32>>(
     device: &Device,
     config: StreamConfig,
+    mut converter: Option<Converter>,
     link: Arc<Link>,
 ) -> Result<Stream, cpal::Error> {
     let (channels, for_errors) = (usize::from(config.channels), link.clone());
     let play = move |buffer: &mut [T], _: &cpal::OutputCallbackInfo| {
         buffer.fill(T::EQUILIBRIUM);
+        link.callbacks.fetch_add(1, Relaxed);
+        link.is_broken.store(false, Relaxed);
         if !link.is_paced.load(Relaxed) {
-            let mut frames = buffer.chunks_exact_mut(channels);
-            link.pull(frames.len(), |sound| frames.next().into_iter().for_each(|frame| convert(sound, frame)));
+            let (count, mut frames) = (buffer.len() / channels, buffer.chunks_exact_mut(channels));
+            let play = |sound: &[f32]| frames.next().into_iter().for_each(|frame| convert(sound, frame));
+            match &mut converter {
+                Some(converter) => converter.convert(count, |count, take| link.pull(count, take), play),
+                None => link.pull(count, play),
+            }
         }
     };
     let complain = move |error: cpal::Error| match error.kind() {
         ErrorKind::Xrun => for_errors.count_underrun(),
         ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
-        _ => {
-            for_errors.is_paced.store(true, Relaxed);
-            for_errors.status.get().inspect(|status| status.lose_device());
-            // A broken stream can report the same error without pause.
-            std::thread::sleep(std::time::Duration::from_millis(50));
-        }
+        // A stream that is broken for good can report the same error without pause.
+        _ if for_errors.is_broken.swap(true, Relaxed) => std::thread::sleep(std::time::Duration::from_millis(2)),
+        _ => {}
     };
     device.build_output_stream(config, play, complain, None)
 }

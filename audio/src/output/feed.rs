@@ -1,7 +1,7 @@
 //! What an output's callback does, whether a device or the system clock calls it.
 
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
@@ -25,12 +25,33 @@ pub(super) struct Link {
     pub is_going: AtomicBool,
     /// Whether the system clock drives the engine, for want of a device.
     pub is_paced: AtomicBool,
+    /// How often the device has asked for sound.
+    pub callbacks: AtomicU64,
+    /// Whether its stream has reported an error since then. Some do after an underrun, and recover.
+    pub is_broken: AtomicBool,
 }
 
 impl Link {
     pub fn attach(&self, feed: Feed) {
         self.status.get_or_init(|| feed.renderer.status().clone()).set_live(true);
         *self.feed.lock().unwrap_or_else(PoisonError::into_inner) = Some(feed);
+    }
+
+    pub fn detach(&self) {
+        self.status.get().inspect(|status| status.set_live(false));
+        self.feed.lock().unwrap_or_else(PoisonError::into_inner).take();
+    }
+
+    /// Lets the system clock take over.
+    pub fn lose_device(&self) {
+        self.is_paced.store(true, Relaxed);
+        self.status.get().inspect(|status| status.set_device_lost(true));
+    }
+
+    pub fn regain_device(&self) {
+        if self.is_paced.swap(false, Relaxed) {
+            self.status.get().inspect(|status| status.set_device_lost(false));
+        }
     }
 
     pub fn count_underrun(&self) {

@@ -3,8 +3,10 @@
 //! An output is opened first, since it decides the sample rate. It plays silence, with the engine's clock at frame 0,
 //! until it has been given a renderer and told to go.
 
+mod converter;
 mod device;
 mod feed;
+mod keeper;
 mod paced;
 mod recording;
 
@@ -12,6 +14,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use feed::{Feed, Link};
+use keeper::Keeper;
 use paced::Pacer;
 pub use recording::Recording;
 
@@ -24,24 +27,28 @@ pub struct Output {
     link: Arc<Link>,
     // The pacer stands by while a device plays, and is dropped first so that it does not take over from it.
     _pacer: Pacer,
-    _stream: Option<cpal::Stream>,
+    _keeper: Option<Keeper>,
 }
 
 impl Output {
     /// Opens the device with this name, or with a name that contains it, or else the system's default. Without a
-    /// `sample_rate` it runs at 48 kHz if it can, and else at its own rate. If the device is lost, time goes on.
-    /// `channels` is the renderer's number.
+    /// `sample_rate` it runs at 48 kHz if it can, and else at its own rate. If the device is lost, time goes on,
+    /// and sound returns when a device of that name does, at whatever rate. `channels` is the renderer's number.
     pub fn device(name: Option<&str>, sample_rate: Option<u32>, channels: usize) -> Result<Self, DeviceError> {
         let link = Arc::<Link>::default();
+        let wanted = name.map(str::to_owned);
         let (name, sample_rate, stream) = device::open(name, sample_rate, channels, &link)?;
-        Ok(Self { name, sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _stream: Some(stream) })
+        let for_reopening = link.clone();
+        let reopen = move || device::reopen(wanted.as_deref(), sample_rate, channels, &for_reopening);
+        let keeper = Keeper::start(stream, link.clone(), reopen);
+        Ok(Self { name, sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _keeper: Some(keeper) })
     }
 
     /// No device: the system clock paces the engine, through a buffer like a device's.
     pub fn none(sample_rate: u32) -> Self {
         let link = Arc::<Link>::default();
         link.is_paced.store(true, Relaxed);
-        Self { name: "none".into(), sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _stream: None }
+        Self { name: "none".into(), sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _keeper: None }
     }
 
     pub fn name(&self) -> &str {
@@ -72,6 +79,6 @@ impl Output {
 
 impl Drop for Output {
     fn drop(&mut self) {
-        self.link.status.get().inspect(|status| status.set_live(false));
+        self.link.detach();
     }
 }

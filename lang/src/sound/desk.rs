@@ -257,6 +257,7 @@ impl Desk {
             Notice::NotFinite { .. } => {
                 Diagnostic::error(notice.to_string()).with_help("Look for a division by 0, or for feedback that grows.")
             }
+            Notice::DeviceBack => Diagnostic::note(notice.to_string()),
             _ => Diagnostic::warning(notice.to_string()),
         }));
         diagnostics

@@ -87,7 +87,8 @@ impl LiveArguments {
     pub fn open_output(&self) -> Result<Output, Failure> {
         let none = || Output::none(self.piece.rate().0);
         let name = self.device.as_deref();
-        if name == Some("none") {
+        // ALSA's `null` takes sound as fast as it comes, so it could not keep the time.
+        if matches!(name, Some("none" | "null")) {
             return Ok(none());
         }
         match Output::device(name, self.piece.rate, self.sound.channels) {

@@ -12,6 +12,7 @@ mod health;
 mod host;
 mod metrics;
 mod opening;
+mod priority;
 mod readout;
 mod recorder;
 mod remote;

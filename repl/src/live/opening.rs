@@ -15,7 +15,7 @@ use super::channel::Audience;
 use super::checks::Checks;
 use super::health::Health;
 use super::switchboard::Switchboard;
-use super::{Files, Host, LiveArguments, Remote, metrics, recorder, systemd};
+use super::{Files, Host, LiveArguments, Remote, metrics, priority, recorder, systemd};
 use crate::arguments::spare;
 use crate::console;
 use crate::control::Socket;
@@ -59,6 +59,7 @@ impl Host {
         remote.set_notation(piece.lang.or(programs.first().map(|program| program.notation)).unwrap_or_default());
         let socket = listen(arguments, &remote)?;
 
+        priority::ask_for(priority::SOUND);
         let mut output = arguments.open_output()?;
         let rate = Rate(output.sample_rate());
         let mut options = arguments.options(rate);
@@ -66,6 +67,7 @@ impl Host {
         sound.equip(&mut options, true)?;
         let config = sound.config(&options);
         let (controller, renderer) = dacapo_audio::engine(config.clone());
+        priority::ask_for(priority::SCHEDULER);
         let engine = renderer.status().clone();
         let clock = EngineClock::new(engine.clone());
         let switchboard = Rc::new(RefCell::new(Switchboard::new(listeners)));
