@@ -52,7 +52,7 @@ fn a_full_disk_stops_the_recording_and_not_the_music() {
     assert_eq!(notes(&desk.lines("trace")).len(), 12);
 
     let recorded = desk.sound("live.wav");
-    assert!(recorded.len() > 30_000);
+    assert_eq!(recorded.len(), (200 * 1024 - 94) / 8 * 2);
     desk.run(&format!("render piece.rb --seconds {} -o offline.wav", recorded.len() as f64 / 96_000.0)).succeeded();
     assert_same_sound(&recorded, &desk.sound("offline.wav"));
 }
