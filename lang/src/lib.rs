@@ -27,7 +27,8 @@ pub use reader::{Token, tokens as scheme_tokens};
 pub use reference::{Entry, reference};
 pub use score::Score;
 pub use session::{
-    Awaited, Evaluation, Message, Options, Outcome, Outlook, Program, RecursionReport, Report, STACK_SIZE, Session,
+    Awaited, Evaluation, JournalEntry, Message, Options, Outcome, Outlook, Program, RecursionReport, Report,
+    STACK_SIZE, Session, resumption,
 };
 pub use sonic_pi::SampleFolders;
 pub use sound::{AudioInput, EngineClock, Stem};

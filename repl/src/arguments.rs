@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use dacapo_lang::{Diagnostic, Notation, Options, Program, Report, SampleFolders, Source};
-use dacapo_runtime::Rate;
+use dacapo_runtime::{Rate, WallTime};
 
 use crate::console::LogFormat;
 use crate::failure::Failure;
@@ -39,6 +39,10 @@ pub struct PieceArguments {
     #[arg(long, value_name = "DIR", value_parser = folder)]
     pub samples: Vec<PathBuf>,
 
+    /// What the wall clock is to say at the start, such as 2030-03-31T09:59 or 2030-03-31T09:59Z [default: now]
+    #[arg(long, value_name = "TIME", value_parser = date)]
+    pub date: Option<WallTime>,
+
     /// Write how the run went to this file, as JSON
     #[arg(long, value_name = "OUT")]
     pub report: Option<PathBuf>,
@@ -56,6 +60,7 @@ impl PieceArguments {
     pub fn options(&self, rate: Rate) -> Options {
         let mut options = Options::default();
         options.seed = self.seed;
+        options.date = self.date;
         options.samples = SampleFolders::with_usual(self.samples.iter().cloned());
         options.settings.rate = rate;
         options.settings.lookahead = self.lookahead;
@@ -116,6 +121,16 @@ pub fn notation(name: &str) -> Result<Notation, String> {
 
 pub fn folder(path: &str) -> Result<PathBuf, String> {
     Some(PathBuf::from(path)).filter(|folder| folder.is_dir()).ok_or_else(|| "there is no such folder".into())
+}
+
+/// In the system's zone, unless it has an offset, or a zone in brackets.
+fn date(text: &str) -> Result<WallTime, String> {
+    let in_its_zone = || text.parse::<jiff::ZonedDateTime>().map(|time| time.timestamp());
+    let local = || text.parse().and_then(|time| jiff::tz::TimeZone::system().to_timestamp(time));
+    let moment = if text.ends_with(']') { in_its_zone() } else { text.parse().or_else(|_| local()) };
+    let moment =
+        moment.map_err(|_| "give a date and a time, such as 2030-03-31T09:59 or 2030-03-31T09:59[Europe/Berlin]")?;
+    Ok(WallTime::from_unix_seconds(moment.as_duration().as_secs_f64()))
 }
 
 pub fn seconds(text: &str) -> Result<f64, String> {

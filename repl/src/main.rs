@@ -9,6 +9,7 @@ mod console;
 mod control;
 mod failure;
 mod folders;
+mod journal;
 mod live;
 mod log;
 mod manual;

@@ -6,10 +6,14 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use dacapo_audio::{Bits, Config, Sample, SampleError, SoundFont};
 use dacapo_lang::{AudioInput, Diagnostic, Options};
+use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
 
-#[derive(Args, Clone, Debug)]
+const MOST_VOICES: usize = 1_000_000;
+
+// What is not skipped is part of a journal's header.
+#[derive(Args, Clone, Debug, Serialize, Deserialize)]
 #[command(next_help_heading = "Sound")]
 pub struct SoundArguments {
     /// How many channels come out; the sound_out effects reach those past the second
@@ -18,6 +22,7 @@ pub struct SoundArguments {
 
     /// The size of a sample in a sound file; 32 is floating point [default: 32 for WAV, 24 for FLAC]
     #[arg(long, value_name = "N", value_parser = bits())]
+    #[serde(skip)]
     pub bits: Option<Bits>,
 
     /// The SoundFont that dls plays [default: the system's General MIDI bank]
@@ -31,14 +36,16 @@ pub struct SoundArguments {
 
     /// How many channels the input device records
     #[arg(long, value_name = "N", default_value_t = 2, value_parser = up_to(64))]
+    #[serde(skip)]
     input_channels: usize,
 
     /// How many voices can sound at once
-    #[arg(long, value_name = "N", default_value_t = 2048, value_parser = up_to(1_000_000))]
+    #[arg(long, value_name = "N", default_value_t = 2048, value_parser = up_to(MOST_VOICES as u64))]
     voices: usize,
 
     /// How many threads render; the sound is the same for any number
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = up_to(256))]
+    #[serde(skip)]
     threads: usize,
 }
 
@@ -51,6 +58,17 @@ impl SoundArguments {
             std::thread::available_parallelism().map_or(self.threads, |cores| self.threads.min(cores.get()));
         config.voice_limit = self.voices;
         config
+    }
+
+    /// For options that were read from a file.
+    pub fn is_in_range(&self) -> bool {
+        (1..=Config::MOST_CHANNELS).contains(&self.channels) && (1..=MOST_VOICES).contains(&self.voices)
+    }
+
+    /// What an input device heard was not kept.
+    pub fn for_a_replay(&self, bits: Option<Bits>) -> Self {
+        let input = self.input.clone().filter(|name| Path::new(name).exists());
+        Self { bits, input, threads: 1, ..self.clone() }
     }
 
     /// Gives a session its SoundFont and its input.
@@ -80,7 +98,7 @@ fn up_to(most: u64) -> RangedU64ValueParser<usize> {
     (1..=most).into()
 }
 
-fn bits() -> impl TypedValueParser<Value = Bits> {
+pub fn bits() -> impl TypedValueParser<Value = Bits> {
     PossibleValuesParser::new(["16", "24", "32"]).map(|count| match &*count {
         "16" => Bits::Integer16,
         "24" => Bits::Integer24,

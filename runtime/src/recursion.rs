@@ -41,6 +41,8 @@ pub struct Totals {
     pub dispatched: u64,
     pub late: u64,
     pub overruns: u64,
+    /// How often a task was set aside in mid-run.
+    pub gave_way: u64,
 }
 
 #[derive(Debug, Default)]

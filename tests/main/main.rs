@@ -4,6 +4,7 @@ mod check;
 mod desk;
 mod examples;
 mod files;
+mod journal;
 mod mishaps;
 mod play;
 mod ports;

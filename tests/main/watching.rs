@@ -61,10 +61,9 @@ fn promtool_accepts_the_metrics_whatever_the_loops_are_called() {
 #[test]
 fn healthz_fails_while_deadlines_keep_being_missed_and_the_log_sums_them_up() {
     let desk = Desk::with("piece.rb", &pulse(60));
-    // With next to no lookahead, a note that is meant for the past is always late.
-    let playing =
-        desk.start("play piece.rb --device none --metrics 0 --log-format json --lookahead 0.01 --budget 10000");
-    desk.eval("live_loop(:slow) { 20_000.times { }; sleep 0.0001; play 60, release: 0.01; sleep 0.3 }").succeeded();
+    let playing = desk.start(&format!("play piece.rb {LIVE} --metrics 0 --log-format json"));
+    let behind = "(define (slow late?) (when (not late?) (schedule (- (now) (* 3 *second*)) slow #t) (schedule (+ (now) 14400) slow #f))) (slow #f)";
+    desk.pipe("eval --lang scheme", behind).succeeded();
     eventually("it is unwell", || get(&playing, "/healthz") == (503, "deadlines keep being missed\n".into()));
     let log = json_lines(&playing.terminate().log);
     let lateness: Vec<_> = log.iter().filter(|it| it["message"].as_str().unwrap().starts_with("slow is")).collect();

@@ -71,7 +71,7 @@ impl WavWriter {
         let appended = self.file.seek(SeekFrom::Start(start)).and_then(|_| self.file.write_all(&self.buffer));
         self.buffer.clear();
         if appended.is_err() {
-            let (fitted, frame) = (self.file.stream_position()?.saturating_sub(start), self.layout.frame().into());
+            let (fitted, frame) = (self.file.stream_position()?.saturating_sub(start), u64::from(self.layout.frame()));
             added = fitted.min(added) / frame * frame;
             let _ = self.file.set_len((start + added).next_multiple_of(2));
         }

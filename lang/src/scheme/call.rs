@@ -10,6 +10,7 @@ use super::data::{Val, from_value, list};
 use super::fallback::Fallback;
 use super::globals::GlobalId;
 use super::script::Script;
+use super::supervision::Part;
 use crate::reader::Datum;
 use crate::{Effect, Evaluation, Value};
 
@@ -22,6 +23,7 @@ pub(crate) struct Call {
     pub(super) extras: Option<Box<Extras>>,
 }
 
+#[derive(Clone)]
 pub(super) enum Callee {
     /// Looked up when it is due.
     Global(GlobalId),
@@ -58,6 +60,7 @@ pub(super) struct Lineage {
     pub pins: RefCell<Vec<(GlobalId, Val)>>,
     /// How many definitions had been made when they were pinned. Any later one may be the cure.
     pub pinned_at: u64,
+    pub part: Option<Rc<Part>>,
 }
 
 /// A top-level form. It lives for as long as anything that it started does.
@@ -74,7 +77,13 @@ pub(super) struct Opening {
 
 impl Lineage {
     pub fn with_pins(&self, pins: Vec<(GlobalId, Val)>, pinned_at: u64) -> Rc<Self> {
-        Rc::new(Self { opening: self.opening.clone(), born: self.born, pins: RefCell::new(pins), pinned_at })
+        Rc::new(Self {
+            opening: self.opening.clone(),
+            born: self.born,
+            pins: RefCell::new(pins),
+            pinned_at,
+            part: self.part.clone(),
+        })
     }
 }
 

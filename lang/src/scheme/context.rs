@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
-use dacapo_runtime::{Pulse, Samples, Start};
+use dacapo_runtime::{Occasion, Pulse, Samples, Start, Timetable};
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
@@ -16,6 +16,7 @@ use super::globals::Globals;
 use super::limits::Limits;
 use super::lower::Site;
 use super::natives::Routes;
+use super::supervision::Supervision;
 use crate::session::Performance;
 use crate::{Diagnostic, Effect, Event, EventKind, Place};
 
@@ -25,6 +26,7 @@ pub(super) struct Context {
     pub globals: RefCell<Globals>,
     pub random: RefCell<Pcg64>,
     pub limits: RefCell<Limits>,
+    pub supervision: RefCell<Supervision>,
     /// For each compiled unit, where its body starts in the text and the sites in it.
     pub units: RefCell<Vec<(usize, Vec<Site>)>>,
     /// The unit and the site of the user's latest call into the library.
@@ -57,6 +59,7 @@ pub(super) enum Request {
 pub(super) enum Wait {
     Until(Start),
     ForCue(Arc<str>),
+    ForOccasion(Box<(Timetable, Occasion)>),
     /// Until the tasks that are due have run.
     ForOthers,
 }
@@ -100,6 +103,7 @@ impl Context {
             random,
             globals: RefCell::default(),
             limits: RefCell::default(),
+            supervision: RefCell::default(),
             units: RefCell::default(),
             caller: Cell::default(),
             dynamic: RefCell::default(),

@@ -16,6 +16,7 @@ const PRELUDE: &[(&str, &str)] = &[
     ("Syntax", include_str!("prelude/syntax.scm")),
     ("Control", include_str!("prelude/control.scm")),
     ("Time", include_str!("prelude/time.scm")),
+    ("Playing unattended", include_str!("prelude/unattended.scm")),
     ("Notes", include_str!("prelude/notes.scm")),
     ("Nodes", include_str!("prelude/nodes.scm")),
     ("MIDI and OSC", include_str!("prelude/messages.scm")),
@@ -39,6 +40,7 @@ const SUBJECTS: &[&str] = &[
     "Vectors and tables",
     "MIDI and OSC",
     "Nodes",
+    "Playing unattended",
 ];
 
 #[derive(Clone, Copy)]

@@ -19,6 +19,7 @@ mod machine;
 mod natives;
 pub(crate) mod outline;
 mod script;
+mod supervision;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -73,6 +74,9 @@ impl Scheme {
     pub fn run(&mut self, mut call: Call) {
         self.context.enter();
         self.context.tidy();
+        if let Some(part) = call.lineage.supervised_part() {
+            self.context.performance().scheduler.running().inspect(|&recursion| part.enrol(recursion));
+        }
         if call.extras.is_some() || !call.lineage.pins.borrow().is_empty() {
             return self.run_with_care(call);
         }
@@ -215,6 +219,9 @@ impl Scheme {
                 performance.cues.sync(&mut performance.scheduler, &name, Task::new(Samples::NEVER, recursion, work));
             }
             Wait::Until(start) => performance.scheduler.schedule(Task::new(start, recursion, work)),
+            Wait::ForOccasion(wanted) => {
+                performance.scheduler.schedule_by(wanted.0, wanted.1, Task::new(Samples::NEVER, recursion, work));
+            }
             Wait::ForOthers => {}
         }
         Progress::Waits
@@ -273,6 +280,9 @@ impl Scheme {
     }
 
     fn report_failure(&self, error: Diagnostic, call: &Call) {
+        if let Some(advice) = call.lineage.supervised_part().and_then(|part| self.restart(part)) {
+            return self.context.perform().report(error.with_help(advice));
+        }
         let mut performance = self.context.perform();
         let recursion = performance.scheduler.running().map(|id| performance.scheduler.describe(id));
         let ended = recursion.filter(|it| it.pending == 0 && it.calls > 1 && !call.is_top_level());

@@ -35,6 +35,7 @@ impl Scheme {
     pub fn evaluate(&mut self, evaluation: Evaluation, program: Program) {
         self.context.enter();
         self.context.tidy();
+        self.context.supervision.borrow_mut().forget_what_has_ended();
         let forms = match read(&program.source).and_then(|forms| self.rehearse(&forms).map(|()| forms)) {
             Ok(forms) => forms.into(),
             Err(error) => return self.abandon(evaluation, error),
@@ -107,8 +108,13 @@ impl Scheme {
             let (name, place) = (name_for(&form), form.place.clone());
             let opening =
                 Rc::new(Opening { form, name, uses, started: RefCell::default(), rest: RefCell::new(Some(script)) });
-            let lineage =
-                Lineage { opening: opening.clone(), born: self.definitions(), pins: RefCell::default(), pinned_at: 0 };
+            let lineage = Lineage {
+                opening: opening.clone(),
+                born: self.definitions(),
+                pins: RefCell::default(),
+                pinned_at: 0,
+                part: None,
+            };
             let extras = Some(Box::new(Extras { is_top_level: true, ..Extras::default() }));
             let progress = self.advance(Call {
                 callee: Callee::Value(thunk),
@@ -124,6 +130,15 @@ impl Scheme {
                 _ if script.forms.is_empty() => {}
                 Verdict::Overrun(budget) => {
                     return self.abandon(script.evaluation, Diagnostic::error(limits::overrun(budget)).at(&place));
+                }
+                // Moving on in time gives it a place among the other tasks that a replay can find again.
+                _ if !script.has_waited => {
+                    let performance = &mut *self.context.perform();
+                    let wanted = (verdict == Verdict::GiveWay).then(|| performance.scheduler.horizon());
+                    if let Some(time) = performance.delay(wanted) {
+                        performance.scheduler.move_on_to(time);
+                        return performance.scheduler.step_aside(Work::Script(Box::new(script)));
+                    }
                 }
                 Verdict::GiveWay => return self.context.perform().scheduler.suspend(Work::Script(Box::new(script))),
                 _ => {}

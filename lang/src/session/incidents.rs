@@ -2,16 +2,22 @@
 
 use dacapo_runtime::{Cause, Incident, OnLate};
 
-use super::Performance;
+use super::{Performance, Trouble};
 use crate::{Diagnostic, Event, EventKind, Value};
 
 impl Performance {
     pub(super) fn tell_of_incidents(&mut self) {
         let rate = self.rate();
         for incident in self.scheduler.take_incidents() {
+            self.note_incident(&incident);
             match incident {
                 Incident::Late { recursion, time, by, is_first } => {
-                    let (name, by) = (self.scheduler.describe(recursion).name.clone(), rate.seconds(by) * 1e3);
+                    let name = self.scheduler.describe(recursion).name.clone();
+                    self.tell_the_piece_of_lateness(name.clone(), time, by);
+                    if self.scheduler.settings().on_late == OnLate::Drop {
+                        self.troubles.push(Trouble::Culled(recursion));
+                    }
+                    let by = rate.seconds(by) * 1e3;
                     if is_first {
                         self.report(lateness(&name, by, self.scheduler.settings().on_late));
                     }
@@ -20,6 +26,7 @@ impl Performance {
                     self.outbox.push(time, event);
                 }
                 Incident::Stopped { recursion, cause } => {
+                    self.troubles.push(Trouble::Culled(recursion));
                     let name = &self.scheduler.describe(recursion).name;
                     let (cause, help) = match cause {
                         Cause::TooSlow { run_time, period } => {

@@ -4,12 +4,14 @@
 //! jump, or whenever [`Session::idle_for`] says so if it is real.
 
 mod incidents;
+mod journal;
 mod message;
 mod news;
 mod performance;
 mod report;
 mod samples;
 mod sounding;
+mod trouble;
 mod work;
 
 use std::cell::RefCell;
@@ -18,13 +20,15 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use dacapo_audio::SoundFont;
-use dacapo_runtime::{Clock, Pulse, RecursionId, Samples, Settings, Task, Timings, Totals};
+use dacapo_runtime::{Clock, Pulse, RecursionId, Samples, Settings, Task, Timings, Totals, WallTime};
 
+pub use self::journal::{JournalEntry, resumption};
 pub use self::message::{Evaluation, Message, Outcome, Program};
 pub(crate) use self::news::News;
 pub(crate) use self::performance::Performance;
 pub use self::report::{Awaited, RecursionReport, Report};
 pub use self::sounding::Outlook;
+pub(crate) use self::trouble::{Backoff, Trouble};
 pub(crate) use self::work::Work;
 use crate::scheme::Scheme;
 use crate::sonic_pi::SonicPi;
@@ -36,6 +40,9 @@ use crate::{AudioInput, Diagnostic, EventKind, Notation, Outlet, SampleFolders};
 /// Only the part that is used takes memory.
 pub const STACK_SIZE: usize = 1 << 30;
 
+/// The name of the recursion under which text is evaluated.
+const TOP_LEVEL: &str = "the top level";
+
 /// On a running clock, `run_until` returns after this long, so that its caller can take requests.
 const LONGEST_STRETCH: Duration = Duration::from_millis(4);
 
@@ -44,6 +51,8 @@ const LONGEST_STRETCH: Duration = Duration::from_millis(4);
 pub struct Options {
     pub settings: Settings,
     pub seed: u64,
+    /// The wall time of sample 0, if it is not to be the clock's.
+    pub date: Option<WallTime>,
     /// The run time of what is typed at the prompt, or of a file.
     pub evaluation_budget: Duration,
     pub samples: SampleFolders,
@@ -57,6 +66,7 @@ impl Default for Options {
         Self {
             settings: Settings::default(),
             seed: 0,
+            date: None,
             evaluation_budget: Duration::from_secs(5),
             samples: SampleFolders::default(),
             sound_font: None,
@@ -74,6 +84,8 @@ pub struct Session {
     top_level: RecursionId,
     /// Where a clock that does not run has got to.
     position: Samples,
+    /// The time that has been fixed for the next input.
+    settled: Option<Samples>,
     evaluations: u64,
     /// Each is started when it is first used.
     scheme: Option<Scheme>,
@@ -88,12 +100,16 @@ impl Session {
         listener: impl FnMut(Message) + 'static,
     ) -> io::Result<Self> {
         let mut performance = Performance::new(&options, clock, Box::new(listener));
+        if let Some(date) = options.date {
+            performance.scheduler.set_wall_origin(date, Samples::ZERO);
+        }
         Ok(Self {
             options,
-            top_level: performance.scheduler.recursion("the top level"),
+            top_level: performance.scheduler.recursion(TOP_LEVEL),
             performance: Rc::new(RefCell::new(performance)),
             pulse: Rc::new(Pulse::start()?),
             position: Samples::ZERO,
+            settled: None,
             evaluations: 0,
             scheme: None,
             sonic_pi: None,
@@ -107,13 +123,14 @@ impl Session {
     /// The logical time that an evaluation would get: the earliest that can still be met.
     pub fn now(&self) -> Samples {
         let scheduler = &self.performance.borrow().scheduler;
-        if scheduler.clock().is_running() { scheduler.horizon() } else { self.position }
+        self.settled.unwrap_or(if scheduler.clock().is_running() { scheduler.horizon() } else { self.position })
     }
 
     /// Queues a program for the next [`run_until`](Self::run_until). The listener hears how it went.
     pub fn eval(&mut self, program: Program) -> Evaluation {
         self.evaluations += 1;
         let evaluation = Evaluation(self.evaluations);
+        self.note_evaluation(evaluation, &program);
         let task = Task::new(self.now(), self.top_level, Work::Evaluate(Box::new((evaluation, program))));
         let performance = &mut *self.performance.borrow_mut();
         performance.scheduler.schedule(task.with_budget(performance.evaluation_budget).essential());
@@ -128,6 +145,7 @@ impl Session {
 
     /// Runs the tasks that are released and are for a time before `end`, and sends out their events.
     pub fn run_until(&mut self, end: Samples) {
+        self.settled = None;
         self.inform_sonic_pi();
         let (is_running, began) = {
             let scheduler = &mut self.performance.borrow_mut().scheduler;
@@ -135,11 +153,16 @@ impl Session {
             (scheduler.clock().is_running(), scheduler.clock().stopwatch())
         };
         loop {
-            let Some(work) = self.performance.borrow_mut().begin_next(end) else { break };
+            let Some(work) = self.performance.borrow_mut().begin_next(end) else {
+                // The reaper may have culled a task, and something may be started in answer.
+                self.performance.borrow_mut().tell_of_incidents();
+                if self.pass_on_troubles() { continue } else { break }
+            };
             self.run(work);
             self.inform_sonic_pi();
+            self.performance.borrow_mut().wind_up(end);
+            self.pass_on_troubles();
             let mut performance = self.performance.borrow_mut();
-            performance.wind_up(end);
             if is_running && performance.scheduler.clock().stopwatch().saturating_sub(began) > LONGEST_STRETCH {
                 return performance.attend_to_sound();
             }
@@ -149,7 +172,6 @@ impl Session {
         if end < Samples::NEVER && scheduler.clock().jump_to(end - (scheduler.horizon() - scheduler.clock().now())) {
             self.position = self.position.max(end);
         }
-        performance.tell_of_incidents();
         performance.send_due(end);
         performance.attend_to_sound();
     }
@@ -207,6 +229,20 @@ impl Session {
         }
     }
 
+    /// Whether there were any.
+    #[inline]
+    fn pass_on_troubles(&mut self) -> bool {
+        if self.performance.borrow().troubles.is_empty() {
+            return false;
+        }
+        let troubles = std::mem::take(&mut self.performance.borrow_mut().troubles);
+        if let Some(scheme) = &mut self.scheme {
+            troubles.into_iter().for_each(|trouble| scheme.hear_of(trouble));
+        }
+        self.inform_sonic_pi();
+        true
+    }
+
     /// Lets Sonic Pi hear what has happened around it.
     fn inform_sonic_pi(&mut self) {
         if let Some(sonic_pi) = &mut self.sonic_pi {
@@ -234,12 +270,14 @@ impl Session {
 
     /// Aborts the evaluations that are under way, and says whether there were any.
     pub fn interrupt(&mut self) -> bool {
+        self.note_interruption();
         let top_level = self.top_level;
         self.performance.borrow_mut().cancel(|recursion, _| recursion == top_level) > 0
     }
 
     /// Stops every running copy of a recursion or loop. Its notes ring out.
     pub fn stop(&mut self, name: &str) -> Result<(), Diagnostic> {
+        self.note_stop(Some(name));
         let mut performance = self.performance.borrow_mut();
         if performance.stop(name) {
             return Ok(());
@@ -251,6 +289,7 @@ impl Session {
 
     /// Stops every task and fades the sound. Definitions stay.
     pub fn stop_all(&mut self) {
+        self.note_stop(None);
         let now = self.now();
         self.performance.borrow_mut().stop_all(now);
     }
@@ -304,6 +343,9 @@ impl Performance {
     /// Events wait while a task may still make an earlier one, so that they leave in the same order live and
     /// offline; but never for a task that is in trouble.
     fn send_due(&mut self, end: Samples) {
+        if self.journal.is_resuming {
+            return;
+        }
         let (clock, horizon) = (self.scheduler.clock(), self.scheduler.horizon());
         let mut latest = self.scheduler.next_time().map_or(horizon, |next| next.min(horizon));
         if clock.is_running() {

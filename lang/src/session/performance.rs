@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use dacapo_runtime::{Clock, Cues, Metronome, Rate, RecursionId, Samples, Scheduler, Tempo, Timeline};
 
+use super::journal::Journal;
 use super::samples::SampleNames;
-use super::{Evaluation, Message, News, Options, Outcome, Work};
+use super::{Evaluation, Message, News, Options, Outcome, Trouble, Work};
 use crate::dsp::Library;
 use crate::sound::Bridge;
 use crate::{Diagnostic, Event, EventKind, Node, Notation, Outlet, Severity, Value};
@@ -36,6 +37,10 @@ pub(crate) struct Performance {
     /// None if events make no sound.
     pub(super) bridge: Option<Bridge>,
     pub(super) errors: u64,
+    pub(super) journal: Journal,
+    /// What Scheme has yet to hear of.
+    pub(super) troubles: Vec<Trouble>,
+    pub(super) told_of_lateness: Option<Samples>,
     pub(super) outbox: Timeline<Event>,
     pub(super) outlets: Vec<Box<dyn Outlet>>,
     listener: Box<dyn FnMut(Message)>,
@@ -61,6 +66,9 @@ impl Performance {
             sounds: Library::new(options.settings.rate.0),
             bridge: None,
             errors: 0,
+            journal: Journal::default(),
+            troubles: Vec::new(),
+            told_of_lateness: None,
             outbox: Timeline::default(),
             outlets: Vec::new(),
             listener,
@@ -76,9 +84,9 @@ impl Performance {
     /// Moves a long text's logical time on, if it has fallen so far behind that its notes would be late.
     pub fn keep_up(&mut self) {
         let (horizon, lookahead) = (self.scheduler.horizon(), self.scheduler.settings().lookahead);
-        if self.scheduler.clock().is_running() && self.scheduler.now() < horizon - self.rate().samples_in(lookahead / 2)
-        {
-            self.scheduler.move_on_to(horizon);
+        let is_behind = self.scheduler.now() < horizon - self.rate().samples_in(lookahead / 2);
+        if let Some(time) = self.delay(is_behind.then_some(horizon)) {
+            self.scheduler.move_on_to(time);
         }
     }
 
@@ -163,6 +171,7 @@ impl Performance {
     pub fn report_at(&mut self, diagnostic: Diagnostic, time: Samples) {
         if diagnostic.severity() == Severity::Error {
             self.errors += 1;
+            self.note_error(&diagnostic);
             let mut event = Event::new(EventKind::Error, diagnostic.message(), time, self.rate());
             event.place = diagnostic.place().cloned();
             self.outbox.push(event.time, event);
@@ -182,6 +191,7 @@ impl Performance {
     /// Tells whoever asked for `evaluation` how it went.
     pub fn conclude(&mut self, evaluation: Evaluation, outcome: Outcome) {
         self.end_line();
+        self.note_conclusion(evaluation, matches!(outcome, Outcome::Done(_)));
         (self.listener)(Message::Evaluated { evaluation, outcome });
     }
 

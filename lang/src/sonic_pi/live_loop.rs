@@ -6,7 +6,8 @@ use super::instant::Instant;
 use super::sounding::OpenEffect;
 use super::thread::Surroundings;
 use super::turn::Turn;
-use crate::ruby::{Fiber, Method, Proc, Symbol, Value};
+use crate::ruby::{Arithmetic, Fiber, Method, Proc, Symbol, Value};
+use crate::session::Backoff;
 use crate::{Diagnostic, Place};
 
 pub(super) struct LiveLoop {
@@ -14,12 +15,14 @@ pub(super) struct LiveLoop {
     pub latest: Version,
     /// The last version that got through a pass.
     pub good: Option<Version>,
+    pub backoff: Backoff,
 }
 
 #[derive(Clone)]
 pub(super) struct Version {
     pub body: Rc<Proc>,
     pub cues_itself: bool,
+    pub is_supervised: bool,
     /// The number of the run that last moved the loop, and the effect that it put it in.
     pub run: u32,
     pub effect: Option<Rc<OpenEffect>>,
@@ -47,10 +50,10 @@ impl Turn<'_> {
             self.thread.life.live_loop.borrow_mut().as_mut()?.good = Some(pass.version.clone());
             silent_before = pass.silent_before;
         }
-        self.begin_pass(value, silent_before, true)
+        self.begin_pass("__pass", value, silent_before, true)
     }
 
-    fn begin_pass(&mut self, argument: Value, silent_before: Option<Instant>, is_new: bool) -> Option<Fiber> {
+    fn begin_pass(&mut self, by: &str, argument: Value, silent_before: Option<Instant>, is_new: bool) -> Option<Fiber> {
         let (name, version) =
             self.thread.life.live_loop.borrow().as_ref().map(|it| (it.name.clone(), it.latest.clone()))?;
         self.thread.own.effect = version.effect.clone();
@@ -58,7 +61,7 @@ impl Turn<'_> {
         let arguments = [Value::Proc(version.body.clone()), argument.clone(), cue.into()];
         let (start, syncs_before) = (self.thread.own.clone(), self.thread.syncs);
         self.thread.pass = Some(Box::new(Pass { version, argument, start, syncs_before, silent_before }));
-        Some(Fiber::sending(&self.world.main, Symbol::new("__pass"), &arguments))
+        Some(Fiber::sending(&self.world.main, Symbol::new(by), &arguments))
     }
 
     fn loop_name(&self) -> Option<Symbol> {
@@ -70,6 +73,9 @@ impl Turn<'_> {
         let pass = self.thread.pass.take();
         let restored =
             pass.as_ref().and_then(|pass| self.restore_function(error.place()).or_else(|| self.restore_body(pass)));
+        if restored.is_none() && pass.as_ref().is_some_and(|pass| pass.version.is_supervised) {
+            return self.restart(*pass?, error);
+        }
         let (Some(pass), Some(name)) = (pass, restored) else {
             let help = self.loop_name().map(|name| format!("The loop :{name} has stopped."));
             self.report(error.with_optional_help(help));
@@ -81,12 +87,29 @@ impl Turn<'_> {
         self.report(error.with_help(format!("The previous version of :{name} is still playing.")));
         let failed = std::mem::replace(&mut self.thread.own, pass.start);
         self.performance.scheduler.renew_budget(self.performance.scheduler.settings().budget);
-        self.begin_pass(pass.argument, Some(failed.warped_from.unwrap_or(failed.time)), false)
+        self.begin_pass("__pass", pass.argument, Some(failed.warped_from.unwrap_or(failed.time)), false)
+    }
+
+    /// Begins a pass a whole number of beats after the one that failed began. Ticks and random numbers go on from
+    /// where they were, or it would only fail in the same way.
+    fn restart(&mut self, pass: Pass, error: Diagnostic) -> Option<Fiber> {
+        let failed = std::mem::replace(&mut self.thread.own, pass.start);
+        let now = failed.warped_from.unwrap_or(failed.time).seconds();
+        let earliest = self.thread.life.live_loop.borrow_mut().as_mut()?.backoff.after_failure(now);
+        let (name, own) = (self.loop_name()?, &self.thread.own);
+        let beats = ((earliest - own.time.seconds()) / own.beat_length).ceil();
+        let time = own.time.plus(beats * own.beat_length);
+        self.report(error.with_help(format!("The loop :{name} starts again in {:.1} s.", time.seconds() - now)));
+        let own = &mut self.thread.own;
+        own.beat = Arithmetic::Add.apply(&own.beat, &beats.into()).ok()?;
+        (own.time, own.stream, own.ticks) = (time, failed.stream, failed.ticks);
+        self.performance.scheduler.renew_budget(self.performance.scheduler.settings().budget);
+        self.begin_pass("__pass_again", pass.argument, None, true)
     }
 
     fn restore_body(&mut self, failed: &Pass) -> Option<Symbol> {
         let mut live_loop = self.thread.life.live_loop.borrow_mut();
-        let LiveLoop { name, latest, good } = live_loop.as_mut()?;
+        let LiveLoop { name, latest, good, .. } = live_loop.as_mut()?;
         // A still newer version has come meanwhile, and is to be tried.
         if latest.run == failed.version.run {
             *latest = good.clone().filter(|good| good.run != failed.version.run)?;

@@ -154,13 +154,11 @@ impl SonicPi {
         self.shared.warnings.clear();
         self.shared.samples.look_afresh();
         self.shared.allow_for(&program.source, performance.rate());
+        // Reading the text has taken time, which a clock that runs does not give back.
+        let delayed = performance.delay(Some(performance.scheduler.now().max(performance.scheduler.horizon())));
         let (rate, scheduler) = (performance.rate(), &mut performance.scheduler);
         let Some(recursion) = scheduler.running() else { return };
-        // Reading the text has taken time, which a clock that runs does not give back.
-        let start = match scheduler.clock().is_running() {
-            true => scheduler.now().max(scheduler.horizon()) + self.shared.head_start,
-            false => scheduler.now(),
-        };
+        let start = delayed.map_or(scheduler.now(), |time| time + self.shared.head_start);
         let run = self.shared.new_run(Instant::at(rate.seconds(start)), program.file.clone());
         let mut thread = Thread::first(Fiber::calling(&top_level, &[]), run, recursion, performance.seed);
         thread.state.evaluation = Some(evaluation);

@@ -33,6 +33,7 @@ pub(super) enum Wish {
     /// To let those go first that would be late.
     GiveWay,
     AwaitCue(Box<Pattern>),
+    AwaitOccasion(Box<(dacapo_runtime::Timetable, dacapo_runtime::Occasion)>),
     Overrun(Duration),
 }
 
@@ -196,7 +197,8 @@ impl Shared {
     #[inline]
     pub(super) fn grant(&mut self, performance: &mut Performance, mut thread: Box<Thread>, wish: Wish) {
         let state = &mut thread.state;
-        if let (Some(evaluation), Wish::Sleep(_) | Wish::AwaitCue(_)) = (state.evaluation, &wish)
+        if let (Some(evaluation), Wish::Sleep(_) | Wish::AwaitCue(_) | Wish::AwaitOccasion(_)) =
+            (state.evaluation, &wish)
             && !std::mem::replace(&mut state.has_waited, true)
         {
             performance.conclude(evaluation, crate::Outcome::Waiting);
@@ -212,6 +214,7 @@ impl Shared {
                 let ticket = scheduler.park(Task::new(Samples::NEVER, recursion, Work::SonicPi(thread)));
                 self.cues.await_cue(scheduler, *pattern, after, ticket);
             }
+            Wish::AwaitOccasion(wanted) => scheduler.schedule_by(wanted.0, wanted.1, task(Samples::NEVER, thread)),
             Wish::Overrun(_) => {}
         }
     }

@@ -6,6 +6,7 @@ mod doc;
 mod eval;
 mod play;
 mod render;
+mod replay;
 mod samples;
 mod status;
 mod stop;
@@ -42,6 +43,8 @@ enum Command {
     Status(status::Arguments),
     /// Stop one recursion or loop of a running dacapo, or all of them
     Stop(stop::Arguments),
+    /// Render a live run again, from its journal
+    Replay(replay::Arguments),
     /// List the audio devices
     Devices(devices::Arguments),
     /// Show the help of a built-in, or list the built-ins
@@ -62,6 +65,7 @@ impl CommandLine {
             Command::Eval(arguments) => eval::run(arguments),
             Command::Status(arguments) => status::run(arguments),
             Command::Stop(arguments) => stop::run(arguments),
+            Command::Replay(arguments) => replay::run(arguments),
             Command::Devices(arguments) => devices::run(arguments),
             Command::Doc(arguments) => doc::run(arguments),
             Command::Check(arguments) => check::run(arguments),

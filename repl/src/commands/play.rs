@@ -9,7 +9,7 @@ use crate::live::{Host, LiveArguments, Readout, Role};
 
 #[derive(Args, Debug)]
 pub struct Arguments {
-    #[arg(value_name = "FILE", required = true)]
+    #[arg(value_name = "FILE", required_unless_present = "resume")]
     files: Vec<PathBuf>,
 
     #[command(flatten)]

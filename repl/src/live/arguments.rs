@@ -7,8 +7,10 @@ use clap::{Args, ValueEnum};
 use dacapo_audio::{DeviceError, Output};
 use dacapo_lang::{Diagnostic, Options};
 use dacapo_runtime::{OnLate, Rate};
+use serde::{Deserialize, Serialize};
 
 use super::checks::OnCheckError;
+use super::journalling::JournalArguments;
 use crate::arguments::{self, PieceArguments};
 use crate::console;
 use crate::failure::Failure;
@@ -39,7 +41,7 @@ pub struct LiveArguments {
 
     /// What becomes of a task that has missed its start
     #[arg(long, value_name = "POLICY", default_value = "mute")]
-    on_late: Policy,
+    pub on_late: Policy,
 
     /// What becomes of an edit in which the checks find an error
     #[arg(long, value_name = "POLICY", default_value = "play")]
@@ -54,6 +56,9 @@ pub struct LiveArguments {
     pub metrics: Option<SocketAddr>,
 
     #[command(flatten)]
+    pub journal: JournalArguments,
+
+    #[command(flatten)]
     pub editor_ports: EditorPorts,
 
     #[command(flatten)]
@@ -63,8 +68,9 @@ pub struct LiveArguments {
     pub sound: SoundArguments,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Policy {
+#[derive(Clone, Copy, Debug, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Policy {
     /// It runs without its new sounds, so its recursion stays in phase
     Mute,
     /// It is culled, which ends its recursion
@@ -73,14 +79,20 @@ enum Policy {
     Run,
 }
 
+impl From<Policy> for OnLate {
+    fn from(policy: Policy) -> Self {
+        match policy {
+            Policy::Mute => Self::Mute,
+            Policy::Drop => Self::Drop,
+            Policy::Run => Self::Run,
+        }
+    }
+}
+
 impl LiveArguments {
     pub fn options(&self, rate: Rate) -> Options {
         let mut options = self.piece.options(rate);
-        options.settings.on_late = match self.on_late {
-            Policy::Mute => OnLate::Mute,
-            Policy::Drop => OnLate::Drop,
-            Policy::Run => OnLate::Run,
-        };
+        options.settings.on_late = self.on_late.into();
         options
     }
 

@@ -9,13 +9,14 @@ use std::time::{Duration, Instant};
 
 use dacapo_audio::Output;
 use dacapo_lang::{Diagnostic, EngineClock, Message, Outcome, Program, Report, Session};
-use dacapo_runtime::{Rate, Samples};
+use dacapo_runtime::{Rate, Samples, WallTime};
 
 use super::channel::Speaker;
 use super::checks::Verdict;
 use super::health::{Ailment, Health};
 use super::remote::Request;
 use super::switchboard::Switchboard;
+use super::wall::WallWatch;
 use super::{Files, Remote, systemd};
 use crate::control::Socket;
 use crate::failure::Failure;
@@ -29,6 +30,9 @@ const LONGEST_FADE: Duration = Duration::from_secs(2);
 /// For the last of the sound to get through a device's buffers.
 const DRAINING: Duration = Duration::from_millis(100);
 
+/// Seconds between the journal's notes of how far the run has got.
+pub const PROGRESS_PERIOD: f64 = 5.0;
+
 pub struct Host {
     pub session: Session,
     pub(super) output: Output,
@@ -36,6 +40,10 @@ pub struct Host {
     pub(super) clock: EngineClock,
     /// Set by `--seconds`.
     pub(super) end: Samples,
+    /// Set by `--date`.
+    pub(super) date: Option<WallTime>,
+    /// The last that the journal was told of.
+    pub(super) progress: Samples,
     pub(super) ends_with_the_piece: bool,
     pub(super) is_quitting: bool,
     pub(super) requests: Receiver<Request>,
@@ -66,20 +74,39 @@ impl Host {
         self.clock.start();
         self.output.go();
         systemd::notify("READY=1");
+        let now = WallTime::now();
+        let (origin, mut wall) = (self.date.unwrap_or(now), WallWatch::new(self.date.unwrap_or(now), now));
+        self.guard(|host| host.for_an_input().set_wall_origin(origin));
         while !self.is_over() {
-            self.guard(Self::take_a_turn);
+            self.guard(|host| host.take_a_turn(&mut wall));
         }
         systemd::notify("STOPPING=1");
         let mut report = self.report();
         self.guard(Self::fade_out);
-        let Self { mut session, output, requests, switchboard, threads, socket, .. } = self;
+        let Self { mut session, output, engine, end, requests, switchboard, threads, socket, .. } = self;
+        drop(output);
+        session.close_journal(end.min(Samples(engine.frames() as i64)));
         let closed = session.close();
-        drop((socket, requests, output, session, switchboard));
+        drop((socket, requests, session, switchboard));
         report.errors += threads.into_iter().map(|thread| u64::from(!thread.join().unwrap_or(false))).sum::<u64>();
         Ok(closed.map(|()| report)?)
     }
 
-    fn take_a_turn(&mut self) {
+    /// The session, ready to take one input at a logical time that the journal can name.
+    pub fn for_an_input(&mut self) -> &mut Session {
+        self.session.settle(self.end);
+        &mut self.session
+    }
+
+    fn take_a_turn(&mut self, wall: &mut WallWatch) {
+        let (rate, position) = (Rate(self.engine.sample_rate()), self.position());
+        if let Some(origin) = wall.observe(rate.seconds(position), WallTime::now()) {
+            self.for_an_input().set_wall_origin(origin);
+        }
+        if position >= self.progress + rate.samples(PROGRESS_PERIOD) {
+            self.progress = position;
+            self.session.note_progress(position);
+        }
         self.session.run_until(self.end);
         let missed = self.session.totals().late + self.engine.underruns();
         self.health.observe(Instant::now(), self.engine.frames(), missed);
@@ -106,11 +133,10 @@ impl Host {
     }
 
     fn fade_out(&mut self) {
-        if !self.engine.is_idle() {
-            self.stop_all();
-        }
-        let began = Instant::now();
-        while !self.engine.is_idle() && began.elapsed() < LONGEST_FADE {
+        self.for_an_input();
+        let (was_silent, began) = (self.engine.is_idle(), Instant::now());
+        self.session.quit();
+        while !was_silent && !self.engine.is_idle() && began.elapsed() < LONGEST_FADE {
             self.session.run_until(Samples::NEVER);
             std::thread::sleep(5 * SHORTEST_SLEEP);
         }
@@ -124,7 +150,7 @@ impl Host {
     }
 
     pub(super) fn evaluate(&mut self, program: Program, verdict: Verdict, asker: Speaker<Message>, prints_value: bool) {
-        let evaluation = if verdict.is_refused { self.session.decline() } else { self.session.eval(program) };
+        let evaluation = if verdict.is_refused { self.session.decline() } else { self.for_an_input().eval(program) };
         self.switchboard.borrow_mut().connect(evaluation, asker, prints_value);
         for diagnostic in verdict.diagnostics {
             self.say(Message::Diagnostic { diagnostic, from: Some(evaluation) });
@@ -136,16 +162,16 @@ impl Host {
     }
 
     pub(super) fn stop(&mut self, name: &str) -> Result<(), Diagnostic> {
-        self.session.stop(name)
+        self.for_an_input().stop(name)
     }
 
     pub(super) fn stop_all(&mut self) {
-        self.session.stop_all();
+        self.for_an_input().stop_all();
     }
 
     /// Aborts the evaluations that are under way, or if there are none, fades the music.
     pub fn interrupt(&mut self) {
-        if self.session.interrupt() {
+        if self.for_an_input().interrupt() {
             self.tell(Diagnostic::note("interrupted"));
         } else if self.session.is_finished() && self.engine.is_idle() {
             self.tell(Diagnostic::note("nothing is playing; Ctrl-D quits"));

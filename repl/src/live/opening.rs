@@ -9,13 +9,13 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use dacapo_lang::{Diagnostic, EngineClock, Program, Session};
-use dacapo_runtime::{Rate, Samples};
+use dacapo_runtime::{Rate, Samples, WallTime};
 
 use super::channel::Audience;
 use super::checks::Checks;
 use super::health::Health;
 use super::switchboard::Switchboard;
-use super::{Files, Host, LiveArguments, Remote, metrics, priority, recorder, systemd};
+use super::{Files, Host, LiveArguments, Remote, journalling, metrics, priority, recorder, systemd};
 use crate::arguments::spare;
 use crate::console;
 use crate::control::Socket;
@@ -39,8 +39,10 @@ impl Host {
     pub fn open(arguments: &LiveArguments, paths: &[PathBuf], role: Role) -> Result<Self, Failure> {
         let piece = &arguments.piece;
         piece.log_format.adopt();
-        for output in [&arguments.record, &arguments.trace, &piece.report] {
-            spare(paths, output.as_deref())?;
+        for output in
+            [arguments.record.as_deref(), arguments.trace.as_deref(), piece.report.as_deref(), arguments.journal.file()]
+        {
+            spare(paths, output)?;
         }
         let sound = &arguments.sound;
         let format = arguments.record.as_deref().map(|path| SoundFormat::of(path, sound.bits, sound.channels));
@@ -57,6 +59,7 @@ impl Host {
         let programs: Result<Vec<Program>, _> = paths.iter().map(|path| files.add(path, piece.lang)).collect();
         let programs = programs.map_err(Failure::Usage)?;
         remote.set_notation(piece.lang.or(programs.first().map(|program| program.notation)).unwrap_or_default());
+        let resumption = arguments.journal.resumption(!paths.is_empty())?;
         let socket = listen(arguments, &remote)?;
 
         priority::ask_for(priority::SOUND);
@@ -78,6 +81,9 @@ impl Host {
 
         let end = arguments.seconds.map_or(Samples::NEVER, |seconds| rate.samples(seconds));
         let mut threads = Vec::new();
+        if let Some(write) = journalling::keep(arguments, rate, &mut session, remote.clone())? {
+            threads.push(named("journal").spawn(write)?);
+        }
         if let Some(path) = &arguments.trace {
             threads.push(named("trace").spawn(recorder::trace(path, remote.clone())?)?);
         }
@@ -92,6 +98,8 @@ impl Host {
         if let Some(feed) = systemd::watchdog(remote.clone()) {
             named("watchdog").spawn(feed)?;
         }
+        session.set_wall_origin(piece.date.unwrap_or_else(WallTime::now));
+        resumption.inspect(|resumption| session.resume(resumption));
         for program in programs {
             session.eval(program);
         }
@@ -101,6 +109,8 @@ impl Host {
             engine,
             clock,
             end,
+            date: piece.date,
+            progress: Samples::ZERO,
             ends_with_the_piece: role == Role::Player && !arguments.watch,
             is_quitting: false,
             requests,

@@ -73,7 +73,7 @@ pub(super) fn trace(path: &Path, remote: Remote) -> Result<impl FnOnce() -> bool
     })
 }
 
-fn conclude(what: &str, path: &Path, written: io::Result<()>, remote: &Remote) -> bool {
+pub(super) fn conclude(what: &str, path: &Path, written: io::Result<()>, remote: &Remote) -> bool {
     if let Err(error) = &written {
         let error = Diagnostic::error(format!("the {what} in {} has stopped: {error}", path.display()));
         remote.tell(error.with_help("What was written is kept, and the music goes on."));

@@ -58,9 +58,7 @@ impl Names {
             }
             _ => {
                 let notation = self.notation();
-                let own = self.remote.ask_within(PATIENCE, |host| {
-                    host.session.report().recursions.into_iter().map(|it| it.name).collect()
-                });
+                let own = self.remote.ask_within(PATIENCE, |host| host.session.names());
                 let mut names: BTreeMap<_, _> = bare(own.unwrap_or_default());
                 names.extend(self.built_ins().map(|entry| (entry.name.to_string(), Some(summary(entry).to_owned()))));
                 (text.trim_end_matches(|c| is_in_a_name(c, notation)).len(), names)

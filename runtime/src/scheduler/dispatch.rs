@@ -3,7 +3,7 @@
 use super::Scheduler;
 use super::turn::Turn;
 use crate::task::Entry;
-use crate::{Incident, Job, OnLate, Samples};
+use crate::{Incident, Job, OnLate, RecursionId, Samples};
 
 impl<J: Job> Scheduler<J> {
     /// Begins the turn of the most urgent released task that is for a time before `end`, and hands out its job.
@@ -41,6 +41,16 @@ impl<J: Job> Scheduler<J> {
         timed.chain(on_the_wall).chain(self.suspended.iter().map(|(turn, _)| turn.time)).min()
     }
 
+    /// Whether a task for a time before `end` has yet to begin, and is not one that lets others go first.
+    pub fn has_queued_before(&self, end: Samples) -> bool {
+        self.queue.first().is_some_and(|(time, _)| time < end)
+    }
+
+    /// For repeating a live run on a clock that jumps: the reaper is to find this task late.
+    pub fn foretell_lateness(&mut self, recursion: RecursionId, time: Samples, by: Samples) {
+        self.foretold.insert((recursion, time), by);
+    }
+
     fn take_released(&mut self, last: Samples) -> Option<(Samples, Entry<J>)> {
         let horizon = self.horizon();
         if !self.on_the_wall.is_empty() {
@@ -60,8 +70,10 @@ impl<J: Job> Scheduler<J> {
 
     /// None if the reaper culls the task.
     fn begin(&mut self, time: Samples, entry: Entry<J>) -> Option<J> {
-        let by = self.clock.now() - time;
-        let is_late = by > self.tolerance && !entry.is_essential && self.clock.is_running();
+        let foretold =
+            if self.foretold.is_empty() { None } else { self.foretold.get(&(entry.recursion, time)).copied() };
+        let by = foretold.unwrap_or(self.clock.now() - time);
+        let is_late = by > self.tolerance && !entry.is_essential && (foretold.is_some() || self.clock.is_running());
         let is_muted = is_late && self.settings.on_late == OnLate::Mute;
         let recursion = &mut self.recursions[entry.recursion];
         if entry.spent.is_some() && is_late == recursion.is_late {
@@ -78,7 +90,9 @@ impl<J: Job> Scheduler<J> {
             self.totals.late += 1;
             tracing::debug!(recursion = &*recursion.name, samples = by.0, "a task missed its start");
             self.incidents.push(Incident::Late { recursion: entry.recursion, time, by, is_first: !was_late });
-            if self.settings.on_late == OnLate::Drop || self.watch_backlog(by) == Some(entry.recursion) {
+            if self.settings.on_late == OnLate::Drop
+                || foretold.is_none() && self.watch_backlog(by) == Some(entry.recursion)
+            {
                 return None;
             }
         }

@@ -12,7 +12,7 @@ mod turn;
 mod waiting;
 mod wall;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::time::Duration;
 
 pub use turn::Verdict;
@@ -56,6 +56,8 @@ pub struct Scheduler<J> {
     /// The stopwatch when the last task ended, while the next follows at once: that saves a reading.
     last_finish: Option<Duration>,
     backlog: Option<Backlog>,
+    /// By how much tasks were late in a run that is being repeated.
+    foretold: HashMap<(RecursionId, Samples), Samples>,
     recursions: Recursions,
     totals: Totals,
     timings: Timings,
@@ -83,6 +85,7 @@ impl<J: Job> Scheduler<J> {
             now: Samples::ZERO,
             last_finish: None,
             backlog: None,
+            foretold: HashMap::new(),
             recursions: Recursions::default(),
             totals: Totals::default(),
             timings: Timings::default(),

@@ -136,6 +136,7 @@ impl<J: Job> Scheduler<J> {
     pub fn suspend(&mut self, rest: J) {
         if let Some(turn) = self.close().filter(|turn| !turn.is_stopped) {
             self.recursions[turn.recursion].pending += 1;
+            self.totals.gave_way += 1;
             self.suspended.push_back((turn, rest));
         }
     }

@@ -19,7 +19,7 @@ pub(super) fn count_value(count: usize) -> Val {
 }
 
 /// An integer if `number` is whole.
-pub(super) fn plain_number(number: f64) -> Val {
+pub(crate) fn plain_number(number: f64) -> Val {
     if number.fract() == 0.0 && number.abs() < 1e15 { Val::IntV(number as isize) } else { Val::NumV(number) }
 }
 

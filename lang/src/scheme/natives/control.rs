@@ -65,6 +65,7 @@ natives! {
         let request = match name(&a[1])? {
             "until" => Request::Wait(Wait::Until(start(context, &a[2])?)),
             "cue" => Request::Wait(Wait::ForCue(name(&a[2])?.into())),
+            "timetable" => Request::Wait(Wait::ForOccasion(super::unattended::appointment(&a[2], "either")?.into())),
             "compile" => Request::Compile(a[2].clone()),
             _ => Request::Wait(Wait::ForOthers),
         };

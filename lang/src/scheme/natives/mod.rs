@@ -18,11 +18,13 @@ mod pitch_classes;
 mod support;
 mod text;
 mod time;
+mod unattended;
 mod vectors;
 
 use steel::SteelErr;
 use steel::rerrs::ErrorKind;
 
+pub(super) use self::arguments::plain_number;
 pub(super) use self::control::BUILT_IN_LIBRARIES;
 pub(super) use self::nodes::AudioNode;
 pub(super) use self::notes::Routes;
@@ -42,6 +44,7 @@ pub(super) struct Native {
 pub(super) static ALL: &[(&str, &[Native])] = &[
     ("Time", time::ALL),
     ("Time", metronome::ALL),
+    ("Playing unattended", unattended::ALL),
     ("Notes", notes::ALL),
     ("Notes", kernels::ALL),
     ("Nodes", nodes::ALL),

@@ -214,7 +214,7 @@ pub(crate) fn recursion_of_the_caller(performance: &mut Performance, lineage: &L
 }
 
 #[inline]
-fn note_start(performance: &Performance, lineage: &Lineage, recursion: RecursionId) {
+pub(super) fn note_start(performance: &Performance, lineage: &Lineage, recursion: RecursionId) {
     if performance.evaluation.is_some() && !lineage.opening.started.borrow().contains(&recursion) {
         lineage.opening.started.borrow_mut().push(recursion);
     }

@@ -8,6 +8,7 @@ mod mistakes;
 mod music;
 mod nodes;
 mod time;
+mod unattended;
 
 use std::cell::RefCell;
 use std::rc::Rc;

@@ -16,6 +16,7 @@ mod settings;
 mod synths;
 mod threads;
 mod time;
+mod unattended;
 
 pub(crate) use self::reference::reference;
 use super::turn::Turn;
@@ -65,6 +66,7 @@ const SUBJECTS: &[Subject] = subjects! {
     "Effects and the mixer" "effects.rb" effects::NATIVES,
     "Settings" "settings.rb" settings::NATIVES,
     "MIDI and OSC" "messages.rb" messages::NATIVES,
+    "Playing unattended" "unattended.rb" unattended::NATIVES,
     "Printing and checking" "printing.rb" &[],
     "From releases after 3.2.2" "later.rb" &[],
 };

@@ -23,18 +23,25 @@ end
 
 # Repeats the block in a thread, and cues `name` at each pass. Evaluating it again changes the block from the next pass
 # on. `delay:`, `sync:` and `sync_bpm:` hold back the first pass, `seed:` sets its random numbers, and `auto_cue: false`
-# leaves out the cues. A block with a parameter gets `init:`, and then what the pass before gave.
+# leaves out the cues. A block with a parameter gets `init:`, and then what the pass before gave. With
+# `supervise: true`, a loop that fails starts again on a beat: after 1 s, then 2 s, and so on up to a minute.
 #     live_loop(:pulse) { play 48, release: 0.2; sleep 0.5 }
 def live_loop(name, *options, &block)
   raise ArgumentError, "live_loop needs a block: do … end" unless block
   options = __options(*options)
   awaited = options[:sync_bpm] || options[:sync]
   raise ArgumentError, "#{name.inspect} would wait for itself for ever" if name == awaited
-  __live_loop(name, block, options.fetch(:auto_cue, true)) do
+  __live_loop(name, block, options.fetch(:auto_cue, true), options[:supervise]) do
     __await_start(options)
     use_random_seed options[:seed] if options[:seed]
     options.fetch(:init, 0)
   end
+end
+
+# A pass after a failure, for which the thread's time has been moved on.
+def __pass_again(body, argument, name)
+  sleep 0
+  __pass(body, argument, name)
 end
 
 # One pass of a live loop, which is given its name if it is to cue it.

@@ -47,7 +47,7 @@ natives! {
         pi.let_children_start(handle)
     },
     // The block runs before the first pass, and gives that its argument.
-    "__live_loop(name, body, cues_itself, &block)" => live_loop,
+    "__live_loop(name, body, cues_itself, is_supervised, &block)" => live_loop,
     "__end_thread(thread)" => |_, a| Ok(life(&a[0]).map(|life| life.ends_at.set(f64::NEG_INFINITY)).into()),
     "__is_alive?(thread)" => |_, a| Ok(life(&a[0]).is_some_and(|life| life.ends_at.get() > 0.0).into()),
     "__steps(count)" => |pi, a| pi.take_steps(a[0].count()? as u32, Value::Nil),
@@ -79,11 +79,17 @@ fn live_loop(pi: &mut Turn, a: Arguments) -> Outcome {
     let mut version = Version {
         body: a[1].proc()?.clone(),
         cues_itself: a[2].is_truthy(),
+        is_supervised: a[3].is_truthy(),
         run,
         effect: pi.thread.own.effect.clone(),
     };
     if let Some(thread) = pi.child(Fiber::calling(a.needed_block()?, &[]), Some(key.clone()), &name, None) {
-        thread.state.life.live_loop.replace(Some(LiveLoop { name, latest: version, good: None }));
+        thread.state.life.live_loop.replace(Some(LiveLoop {
+            name,
+            latest: version,
+            good: None,
+            backoff: Default::default(),
+        }));
         pi.start(thread);
     } else if let Some(life) = pi.shared.living(&key)
         && let Some(running) = life.live_loop.borrow_mut().as_mut()

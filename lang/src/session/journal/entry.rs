@@ -1,0 +1,104 @@
+//! The entries of a journal. Their form in JSON is a stored format, described in `docs/journal.md`.
+
+use std::path::PathBuf;
+
+use dacapo_runtime::Samples;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::{Evaluation, Notation, Program, Source};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct JournalEntry {
+    pub(super) at: i64,
+    #[serde(flatten)]
+    pub(super) happening: Happening,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub(super) enum Happening {
+    Evaluate(Text),
+    Stop { name: String },
+    StopAll,
+    Interrupt,
+    Quit,
+    Resume { steps: Vec<Happening> },
+    WallClock { unix_micros: i64 },
+
+    Delay { id: u64, step: u64, to: i64 },
+    Late { name: String, by: i64 },
+
+    Done { id: u64 },
+    Failed { id: u64 },
+    Raised { id: u64 },
+    Ended { name: String },
+    Progress,
+    End { gave_way: u64, late_sounds: u64 },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Text {
+    pub id: u64,
+    #[serde(serialize_with = "write_notation", deserialize_with = "read_notation")]
+    lang: Notation,
+    name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    pub text: String,
+}
+
+impl JournalEntry {
+    /// Its logical time.
+    pub fn time(&self) -> Samples {
+        Samples(self.at)
+    }
+
+    /// Whether it came from outside, and does not only tell how things went.
+    pub fn is_input(&self) -> bool {
+        use Happening::*;
+        matches!(
+            self.happening,
+            Evaluate(_) | Stop { .. } | StopAll | Interrupt | Quit | Resume { .. } | WallClock { .. }
+        )
+    }
+
+    pub fn is_resumption(&self) -> bool {
+        matches!(self.happening, Happening::Resume { .. })
+    }
+
+    /// If it is the last of a run that ended in good order: how many things happened in that run that a replay
+    /// puts in another order or at another time.
+    pub fn as_end(&self) -> Option<u64> {
+        match self.happening {
+            Happening::End { gave_way, late_sounds } => Some(gave_way.saturating_add(late_sounds)),
+            _ => None,
+        }
+    }
+}
+
+impl Text {
+    pub fn of(evaluation: Evaluation, program: &Program) -> Self {
+        Self {
+            id: evaluation.0,
+            lang: program.notation,
+            name: program.source.name().into(),
+            file: program.file.as_ref().map(|path| path.to_string_lossy().into()),
+            text: program.source.text().into(),
+        }
+    }
+
+    pub fn program(&self) -> Program {
+        let mut program = Program::typed(Source::new(&*self.name, &*self.text), self.lang);
+        program.file = self.file.as_ref().map(PathBuf::from);
+        program
+    }
+}
+
+fn write_notation<S: Serializer>(notation: &Notation, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(notation.name())
+}
+
+fn read_notation<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Notation, D::Error> {
+    let name = String::deserialize(deserializer)?;
+    Notation::named(&name).ok_or_else(|| serde::de::Error::custom(format!("there is no language {name}")))
+}
