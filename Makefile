@@ -9,10 +9,16 @@ TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins
 PEERS := ../shared/peers/run
 PEER_PACKAGES := supercollider-server supercollider-language chuck csound faust g++ sox iproute2 python3
 
-.PHONY: help build test conformance bench lint format reference build-tools test-tools
+.PHONY: help play package build test conformance bench lint format reference build-tools test-tools
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+play: build ## Build, and play the demo
+	@scripts/play-demo target/release/dacapo
+
+package: build ## Make a tarball and a .deb in target/package
+	@packaging/package target/release/dacapo target/package
 
 build: build-tools ## Build target/release/dacapo
 	cargo build --release --locked

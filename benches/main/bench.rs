@@ -46,7 +46,7 @@ impl Bench {
 
     /// dacapo, with the words of `line` as its arguments. Its standard output goes to the file `out`.
     pub fn start(&self, line: &str) -> Running {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_dacapo"));
+        let mut command = Command::new(std::env::var_os("DACAPO").unwrap_or(env!("CARGO_BIN_EXE_dacapo").into()));
         command.args(line.split_whitespace()).current_dir(self.folder.path());
         command.env("XDG_RUNTIME_DIR", self.folder.path()).env("XDG_STATE_HOME", self.folder.path());
         command.stdin(Stdio::null()).stdout(File::create(self.path("out")).unwrap());

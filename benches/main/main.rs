@@ -1,10 +1,12 @@
 //! The figures of docs/performance.md, measured on the `dacapo` program as a user runs it.
 //!
 //! `cargo bench -- WORD…` runs only the benchmarks whose names hold one of the words. It fails if a target is missed.
+//! `DACAPO` can hold the full path of another build to measure.
 
 mod bench;
 mod check;
 mod engine;
+mod installation;
 mod scheme;
 
 use std::process::ExitCode;
@@ -18,7 +20,8 @@ const ALL: &[&[Benchmark]] = &[check::ALL, scheme::ALL];
 fn main() -> ExitCode {
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let mut misses = 0;
-    for (name, measure) in ALL.iter().copied().flatten() {
+    for (name, measure) in ALL.iter().copied().flatten().chain(installation::LONG.iter().filter(|_| !words.is_empty()))
+    {
         if words.is_empty() || words.iter().any(|word| name.contains(word)) {
             println!("{name}");
             let mut bench = Bench::new();

@@ -32,7 +32,7 @@ pub struct CommandLine {
 #[derive(Debug, Subcommand)]
 enum Command {
     /// Play a piece in real time
-    Play(play::Arguments),
+    Play(Box<play::Arguments>),
     /// Write a piece to a sound file, a MIDI file or a piano roll, as fast as it can be made
     Render(render::Arguments),
     /// Print a piece's events as JSON Lines, without sound
@@ -59,7 +59,7 @@ impl CommandLine {
     pub fn run(self) -> Result<(), Failure> {
         let Some(command) = self.command else { return prompt::run(self.repl) };
         match command {
-            Command::Play(arguments) => play::run(arguments),
+            Command::Play(arguments) => play::run(*arguments),
             Command::Render(arguments) => render::run(arguments),
             Command::Trace(arguments) => trace::run(arguments),
             Command::Eval(arguments) => eval::run(arguments),
