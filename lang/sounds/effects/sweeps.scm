@@ -28,7 +28,7 @@
   (define hz (midi->hz (blend cutoff_max cutoff_min (sweep (+ (cycles phase) phase_offset) 3))))
   (each-side (lambda (x) (low-pass x hz (res->q res)))))
 
-(define-fx tremolo ((phase 4) (phase_offset 0) (wave 2) (invert_wave 0) (depth 0.5))
+(define-fx tremolo ((phase 4) (phase_offset 0) (wave 4) (invert_wave 0) (depth 0.5))
   "Makes the level waver every phase seconds. It is lowered by between half of depth and all of it, or with invert_wave
    by up to half. wave is 0 for a saw, 1 for a pulse, 2 for a triangle and 3 or 4 for a sine."
   "(with-fx (tremolo 'phase 0.15 'depth 0.8) (play-synth (now) 'keys))"

@@ -1,7 +1,7 @@
 ;;; Leads and basses after the analogue synthesizers. A cutoff is a MIDI note, and res goes from 0 up to 1.
 
 (define-synth tb303 ((note 52) (amp 1) (pan 0) (cutoff 120) (cutoff_min 30) (res 0.9) (wave 0) (pulse_width 0.5)
-                     (attack 0) (decay 0) (sustain 0) (release 1) (env_curve 5)
+                     (attack 0.01) (decay 0) (sustain 0) (release 1) (env_curve 5)
                      (cutoff_attack -1) (cutoff_decay -1) (cutoff_sustain -1) (cutoff_release -1)
                      (cutoff_attack_level 1) (cutoff_decay_level -1) (cutoff_sustain_level 1))
   "The acid bass. wave is 0 for a saw, 1 for a pulse and 2 for a triangle. The filter opens from cutoff_min by an
@@ -19,7 +19,7 @@
                                (* 2 (triangle-at phase hz)))))
   (voiced (low-pass raw (+ (midi->hz cutoff_min) (* opening (midi->hz cutoff))) (res->q res))))
 
-(define-synth prophet ((note 52) (amp 1) (pan 0) (cutoff 110) (res 0.7))
+(define-synth prophet ((note 52) (amp 1) (pan 0) (cutoff 110) (res 0.7) (attack 0.01))
   "Dark and swirling: pulses whose widths drift, each at its own pace, and a thin one an octave below."
   "(play-synth (now) 'prophet 'note 45 'cutoff 90 'release 3)"
   (define hz (midi->hz note))

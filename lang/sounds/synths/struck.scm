@@ -43,6 +43,13 @@
   ;; Loudness rises steeply with vel, and levels off 12 dB above its usual value.
   (voiced (* (+ (sum partials) knock (list aside (- aside))) (/ (* 0.7 force) (+ 1 (/ force 3))))))
 
+(define-synth kalimba ((note 52) (amp 1) (pan 0) (sustain 4) (clickiness 0.1))
+  "A thumb piano, as quiet as it is in Sonic Pi. clickiness is the sound of the nail on the tine."
+  "(play-synth (now) 'kalimba 'note 72 'amp 6)"
+  (define tine (* (sine-wave (midi->hz note)) (slowly (* (dying 3.6) (min 1 (* time 70))))))
+  (define nail (* (band-pass (noise) 3200 4) (* clickiness (dying 0.06))))
+  (voiced (+ (* 0.092 tine) (* 0.7 nail))))
+
 (define-synth pluck ((note 52) (amp 1) (pan 0) (noise_amp 0.8) (max_delay_time 0.125) (pluck_decay 30) (coef 0.3))
   "A plucked string: a burst of noise that circles in a delay line. coef, from -1 to 1, dulls it as it rings, and
    pluck_decay is how many seconds it would ring without that. max_delay_time is the longest period."
