@@ -12,7 +12,7 @@
   (define saws (sum (map saw-wave (* (midi->hz note) '(1/4 1 3/2)))))
   (define driven (/ (* saws (+ 1 drive)) (+ 1 (* 0.1 drive (abs saws)))))
   (define closing (* (midi->hz cutoff) (blend 1/4 1 (dying 0.9))))
-  (voiced (* 0.075 (sum (* (two-pole driven closing (res->q res)) '(1 8 0.1))))))
+  (voiced (* 0.11 (sum (* (two-pole driven closing (res->q res)) '(1 8 0.1))))))
 
 (define-synth gabberkick ((note 34) (amp 0.5) (pan 0) (attack 0.001) (decay 0.01) (sustain 0.3) (release 0.02)
                           (decay_level 0.7) (sustain_level 0.7) (slope_start 84) (slope_length1 0.015)

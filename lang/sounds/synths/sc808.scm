@@ -29,7 +29,7 @@
   "(play-synth (now) 'sc808_snare)"
   (define heads (* click (sum (map sine-wave (midi->hz (list note (+ note detune))))) (dying 0.11)))
   (define wires (* (between (noise) hpf lpf) (falling decay decay_curve)))
-  (panned (+ (* 2.6 (- 1 mix) (high-pass heads (midi->hz head_hpf))) (* 1.6 mix wires)) pan))
+  (panned (+ (* 2.2 (- 1 mix) (high-pass heads (midi->hz head_hpf))) (* 1.6 mix wires)) pan))
 
 (define-synth sc808_clap ((amp 1) (pan 0) (hpf 71) (lpf 84) (click 0.5) (decay 0.3) (decay_curve -160) (rev 1))
   "A first slap at the level click, a second that dies away, and a room at the level rev."
@@ -81,7 +81,7 @@
   "A dry knock of two tones, detune semitones apart, and of noise at the level click."
   "(play-synth (now) 'sc808_rimshot)"
   (define knock (+ (triangle-wave (midi->hz note)) (square-wave (midi->hz (+ note detune)) 0.6) (* 0.5 click (noise))))
-  (panned (* 1.55 (between (* knock (falling decay decay_curve)) hpf lpf)) pan))
+  (panned (* 1.25 (between (* knock (falling decay decay_curve)) hpf lpf)) pan))
 
 (define-synth sc808_claves ((note 99) (amp 1) (pan 0) (decay 0.1) (decay_curve -20) (click 1))
   "Two sticks of hard wood. A click below 1 softens the blow."
@@ -108,7 +108,7 @@
 (define-synth sc808_open_hihat ((amp 1) (pan 0) (hpf 118.55) (lpf 107.21) (decay 0.5) (decay_curve -3))
   "A long hiss of metal."
   "(play-synth (now) 'sc808_open_hihat)"
-  (panned (* 38 (between (band-pass (metal 205) 8600 5) hpf lpf) (falling decay decay_curve 0.09 1)) pan))
+  (panned (* 31 (between (band-pass (metal 205) 8600 5) hpf lpf) (falling decay decay_curve 0.09 1)) pan))
 
 (define-synth sc808_cymbal ((amp 1) (pan 0) (decay 2) (decay_curve -3) (tone 0.25))
   "A crash of metal. More tone gives it more of its lower ring."

@@ -147,6 +147,20 @@ impl Range {
     }
 }
 
+/// Each synth and effect, and those of some `values` that each of its options allows. Slide times are left out.
+#[cfg(test)]
+pub(crate) fn allowed_values(values: &[f64]) -> std::collections::BTreeMap<String, Vec<(String, Vec<f64>)>> {
+    let mut catalogue = Catalogue::default();
+    let effects = catalogue.names(true).into_iter().map(|name| format!("fx_{name}"));
+    let names: Vec<_> = catalogue.names(false).into_iter().map(String::from).chain(effects).collect();
+    let allowed = |option: &SoundOption| {
+        (option.name.to_string(), values.iter().copied().filter(|&value| option.range.allows(value)).collect())
+    };
+    let sounds = names.iter().filter_map(|name| catalogue.sound(&Symbol::new(name)));
+    let options = |sound: &Sound| sound.options.iter().filter(|it| !it.name.ends_with("_slide")).map(allowed).collect();
+    sounds.map(|sound| (sound.name.to_string(), options(&sound))).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

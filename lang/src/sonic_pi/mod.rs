@@ -30,6 +30,8 @@ use std::time::Duration;
 
 use dacapo_runtime::{Metronome, Pulse, Rate, Samples, Task, Tempo};
 
+#[cfg(test)]
+pub(crate) use self::catalogue::allowed_values;
 pub(crate) use self::functions::reference;
 use self::instant::Instant;
 pub use self::samples::SampleFolders;

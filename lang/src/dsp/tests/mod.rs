@@ -1,9 +1,13 @@
 //! The language and its sounds, heard through the real engine.
 
+mod effects;
 mod language;
 mod measure;
 mod mistakes;
+mod options;
 mod sounds;
+
+use std::sync::LazyLock;
 
 use dacapo_audio::{BusId, Config, Controller, Group, NodeId, Renderer, engine};
 
@@ -33,7 +37,10 @@ fn globals(name: &str) -> Option<OuterValue> {
 
 impl Studio {
     fn new() -> Self {
-        Self::at_rate(RATE)
+        // Clones share their kernels, so each is compiled once for all the tests.
+        static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::new(RATE));
+        let (controller, renderer) = engine(Config::new(RATE));
+        Self { library: LIBRARY.clone(), controller, renderer }
     }
 
     fn at_rate(rate: u32) -> Self {
@@ -55,9 +62,13 @@ impl Studio {
     }
 
     fn start(&mut self, name: &str, options: &[(&str, f64)]) -> NodeId {
+        self.start_on(BusId::MASTER, name, options)
+    }
+
+    fn start_on(&mut self, bus: BusId, name: &str, options: &[(&str, f64)]) -> NodeId {
         let prepared = self.library.prepare(self.library.get(name).unwrap(), options.iter().copied()).unwrap();
         assert!(prepared.unknown_options.is_empty(), "{:?}", prepared.unknown_options);
-        self.controller.start(self.controller.status().frames(), prepared.patch, BusId::MASTER, Group(0))
+        self.controller.start(self.controller.status().frames(), prepared.patch, bus, Group(0))
     }
 
     /// The next frames, left and right.

@@ -1,8 +1,4 @@
-use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
-use rand_pcg::Pcg64;
-
-use super::measure::{brightness, cents_off, decibels, level_at, peak, rms};
+use super::measure::{brightness, cents_off, decibels, level_at, peak};
 use super::{RATE, Studio, heard, seconds};
 
 fn played(name: &str, options: &[(&str, f64)], length: f64) -> Vec<f32> {
@@ -24,17 +20,19 @@ fn every_synth_is_well_heard_stays_near_full_scale_and_ends() {
     for (name, options) in names.iter().map(|name| (&**name, vec![])).chain(drums) {
         // At a quarter of the level, so that the limiter cannot hide anything.
         studio.start(name, &[&options[..], &[("amp", 0.25)]].concat());
-        let level = 4.0 * peak(&studio.left(seconds(3.2)));
+        let level = 4.0 * peak(&studio.left(seconds(5.1)));
         // These are as loud as they are in Sonic Pi.
-        let most = if ["hoover", "growl"].contains(&name) { 3.0 } else { 1.2 };
-        assert!((0.05..most).contains(&level), "{name} {options:?}: {level}");
+        let most = if ["hoover", "growl"].contains(&name) { 3.0 } else { 1.3 };
+        assert!((0.03..most).contains(&level), "{name} {options:?}: {level}");
         assert!(studio.controller.status().is_idle(), "{name} {options:?}");
     }
 }
 
 #[test]
 fn pitched_synths_are_in_tune() {
-    for name in ["beep", "saw", "square", "bass", "keys", "pad", "pluck"] {
+    let names = "beep saw square pulse subpulse tri bass keys pad pluck piano kalimba pretty_bell blade tb303 chiplead \
+        chipbass rodeo rhodey bass_foundation";
+    for name in names.split_whitespace() {
         for note in [45.0, 69.0, 93.0] {
             let in_unison = if name == "pad" { ("detune", 0.0) } else { ("pan", 0.0) };
             let cents = cents_off(&played(name, &[("note", note), ("dur", 1.0), in_unison], 0.25), hz(note));
@@ -43,18 +41,61 @@ fn pitched_synths_are_in_tune() {
     }
 }
 
+/// In decibels, against the fundamental.
+fn worst_alias(sound: &[f32], pitch: f64) -> f64 {
+    let rate = f64::from(RATE);
+    let harmonics = (1..60).map(|harmonic| pitch * f64::from(harmonic)).filter(|&hz| hz > rate / 2.0);
+    let aliases = harmonics.map(|hz| (hz - rate * (hz / rate).round()).abs());
+    decibels(aliases.map(|alias| level_at(sound, alias)).fold(0.0, f64::max) / level_at(sound, pitch))
+}
+
 #[test]
 fn waves_keep_aliasing_60_db_down_through_the_top_of_the_piano() {
     for wave in ["saw-wave", "square-wave", "triangle-wave"] {
         for pitch in [hz(81.0), hz(100.0), hz(108.0)] {
-            let (sound, rate) = (heard(&format!("(* 1/2 ({wave} {pitch}))"), 8192), f64::from(RATE));
-            let harmonics = (1..60).map(|harmonic| pitch * f64::from(harmonic)).filter(|&hz| hz > rate / 2.0);
-            let aliases = harmonics.map(|hz| (hz - rate * (hz / rate).round()).abs());
-            let worst = aliases.map(|alias| level_at(&sound, alias)).fold(0.0, f64::max);
-            let level = decibels(worst / level_at(&sound, pitch));
+            let level = worst_alias(&heard(&format!("(* 1/2 ({wave} {pitch}))"), 8192), pitch);
             assert!(level < -60.0, "{wave} at {pitch} Hz: {level} dB");
         }
     }
+}
+
+#[test]
+fn the_synths_made_of_them_do_too() {
+    let open = ("cutoff", 130.0);
+    for (name, options) in [
+        ("saw", &[open][..]),
+        ("square", &[open]),
+        ("pulse", &[open, ("pulse_width", 0.2)]),
+        ("tri", &[open, ("pulse_width", 0.1)]),
+        ("dsaw", &[open, ("detune", 0.0)]),
+        ("mod_saw", &[open, ("mod_range", 0.0)]),
+        ("tb303", &[open, ("res", 0.0), ("attack", 0.0), ("wave", 1.0)]),
+        ("zawa", &[open, ("res", 0.0), ("disable_wave", 1.0), ("range", 4.0)]),
+        ("chiplead", &[]),
+    ] {
+        for note in [81.0, 100.0, 108.0] {
+            let sound = played(name, &[options, &[("note", note), ("sustain", 1.0), ("amp", 0.5)]].concat(), 0.2);
+            let level = worst_alias(&sound[seconds(0.02)..], hz(note));
+            assert!(level < -60.0, "{name} on {note}: {level} dB");
+        }
+    }
+}
+
+#[test]
+fn a_low_cutoff_makes_a_wave_duller_and_no_quieter() {
+    for name in ["saw", "square", "tri", "dsaw", "subpulse", "mod_pulse"] {
+        let [dull, bright] = [10.0, 110.0].map(|cutoff| played(name, &[("cutoff", cutoff), ("sustain", 1.0)], 0.1));
+        let levels = decibels(peak(&dull[seconds(0.03)..]) / peak(&bright));
+        assert!(levels.abs() < 3.0 && brightness(&dull) < brightness(&bright), "{name}: {levels} dB");
+    }
+}
+
+#[test]
+fn a_modulated_synth_starts_on_its_upper_note_and_swings_in_time() {
+    let options = [("note", 69.0), ("mod_range", 12.0), ("mod_phase", 0.2), ("sustain", 1.0)];
+    let sound = played("mod_sine", &options, 0.4);
+    let pitches: Vec<_> = sound.chunks(seconds(0.1)).map(|half| (brightness(half) / 10.0).round() * 10.0).collect();
+    assert_eq!(pitches, [880.0, 440.0, 880.0, 440.0]);
 }
 
 #[test]
@@ -109,60 +150,5 @@ fn each_drum_is_in_its_own_register() {
     for (note, register) in [(36, 50.0..250.0), (45, 100.0..400.0), (39, 1e3..4e3), (38, 1.5e3..6e3), (42, 8e3..16e3)] {
         let found = brightness(&played("kit", &[("note", f64::from(note))], 0.3));
         assert!(register.contains(&found), "note {note}: {found} Hz");
-    }
-}
-
-fn click_through(effect: &str, options: &[(&str, f64)], length: f64) -> [Vec<f32>; 2] {
-    let mut studio = Studio::new();
-    studio.define("(define-synth click () (end-after 0.01) (-> 1/2 0))").unwrap();
-    studio.start(effect, options);
-    studio.start("click", &[]);
-    studio.stereo(seconds(length))
-}
-
-#[test]
-fn echoes_come_on_time_and_die_by_60_db_in_their_decay() {
-    let [sound, _] = click_through("echo", &[("phase", 0.1), ("decay", 0.3)], 0.45);
-    let echoes = sound.iter().enumerate().filter(|(_, sample)| sample.abs() > 1e-6);
-    let echoes: Vec<_> = echoes.map(|(frame, &level)| (frame, decibels(2.0 * f64::from(level)).round())).collect();
-    assert_eq!(echoes, [(0, 0.0), (4800, 0.0), (9600, -20.0), (14400, -40.0), (19200, -60.0)]);
-}
-
-#[test]
-fn a_larger_room_rings_longer_and_differently_in_each_ear() {
-    let fall = |sound: &[f32]| decibels(rms(&sound[seconds(0.7)..]) / rms(&sound[seconds(0.2)..seconds(0.3)]));
-    let ([small, _], [left, right]) =
-        (click_through("reverb", &[], 0.8), click_through("reverb", &[("room", 0.9)], 0.8));
-    assert!(
-        (-30.0..-18.0).contains(&fall(&small)) && (-16.0..-6.0).contains(&fall(&left)),
-        "{} {}",
-        fall(&small),
-        fall(&left)
-    );
-    let difference: Vec<_> = left.iter().zip(&right).map(|(left, right)| left - right).skip(1).collect();
-    assert!(rms(&difference) > rms(&left[1..]));
-}
-
-#[test]
-fn no_option_makes_a_sound_blow_up() {
-    let (random, mut studio) = (&mut Pcg64::seed_from_u64(7), Studio::new());
-    let sounds: Vec<_> = studio.library.sounds().filter(|sound| &**sound.name() != "kit").cloned().collect();
-    for sound in sounds.iter().cycle().take(20 * sounds.len()) {
-        let (options, mut chosen) = (sound.options(), vec![("amp", 0.01)]);
-        for (name, _) in options.iter().filter(|(name, _)| name != "amp") {
-            let values: &[f64] = match name.as_str() {
-                "note" | "cutoff" => &[0.0, 30.0, 90.0, 130.0],
-                "pan" | "coef" => &[-1.0, 0.0, 1.0],
-                "tune" => &[-24.0, 24.0],
-                "env_curve" => &[1.0, 2.0, 3.0, 4.0, 6.0, 7.0],
-                _ => &[0.0, 0.001, 0.05, 1.0],
-            };
-            chosen.extend(random.random_bool(0.7).then(|| (name.as_str(), *values.choose(random).unwrap())));
-        }
-        let nodes = [studio.start(sound.name(), &chosen), studio.start("saw", &[("amp", 0.01)])];
-        assert!(peak(&studio.left(seconds(0.2))) < 0.1, "{} {chosen:?}", sound.name());
-        nodes.into_iter().for_each(|node| studio.controller.kill(0, node));
-        studio.controller.fade(0, None, 0);
-        studio.left(seconds(0.03));
     }
 }

@@ -121,7 +121,8 @@ fn synth(pi: &mut Turn, name: &Value, mut options: Options, a: Arguments) -> Out
         _ = (options.take("notes"), options.take("note"));
         return chord(pi, &sound, &notes.items()?, options, a.place());
     }
-    let (note, shift) = (options.given("note").cloned().unwrap_or(DEFAULT_NOTE), shift(pi, &options)?);
+    let note = options.given("note").cloned().unwrap_or_else(|| usual_note(pi, &sound));
+    let shift = shift(pi, &options)?;
     options.set("note", pi.pitch(&note, shift)?);
     prepare(pi, &mut options, &sound)?;
     options.spread_slide(&sound);
@@ -135,6 +136,12 @@ fn synth(pi: &mut Turn, name: &Value, mut options: Options, a: Arguments) -> Out
         false => pi.blank_node(options),
     };
     pi.accompany(node, a, true)
+}
+
+/// The later synths, among them the drums, each have a note of their own.
+fn usual_note(pi: &Turn, sound: &Sound) -> Value {
+    let own = sound.option(&Symbol::new("note")).filter(|_| pi.shared.catalogue.is_later(&sound.name));
+    own.map_or(DEFAULT_NOTE, |note| note.default.clone())
 }
 
 fn prepare(pi: &mut Turn, options: &mut Options, sound: &Sound) -> Outcome<()> {
