@@ -7,7 +7,7 @@ BUILD_PACKAGES := build-essential pkg-config libasound2-dev tzdata
 TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins
 
 PEERS := ../shared/peers/run
-PEER_PACKAGES := supercollider-server supercollider-language chuck csound faust g++ sox iproute2 python3
+PEER_PACKAGES := supercollider-server supercollider-language chuck csound faust g++ sonic-pi-server sonic-pi-samples sox iproute2 python3
 
 .PHONY: help play package build test conformance bench lint format reference build-tools test-tools
 

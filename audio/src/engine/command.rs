@@ -52,6 +52,8 @@ pub(super) enum Command {
     SwapVoice(Voice),
     ChangeVoice(NodeId, Change),
     KillVoice(NodeId),
+    /// The batch is used only if no other on that bus has room.
+    Reroute(NodeId, BusId, Box<Batch>),
     AddEffect(Box<Effect>, BusId),
     SwapEffect(Box<Effect>, BusId),
     ChangeEffect(NodeId, BusId, Change),
@@ -74,6 +76,7 @@ impl Command {
     pub fn objects(&self) -> usize {
         match self {
             Self::Start(..) | Self::SwapVoice(_) => 3,
+            Self::Reroute(..) => 1,
             Self::AddEffect(..) | Self::SwapEffect(..) | Self::AddBus(..) | Self::Listen(_) | Self::Write(..) => 1,
             _ => 0,
         }

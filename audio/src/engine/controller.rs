@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::mem::discriminant;
 
-use super::batch::Unit;
+use super::batch::{Batch, Unit};
 use super::bus::{Bus, CHAIN_LIMIT};
 use super::buses::BUS_LIMIT;
 use super::command::{Command, Spent, Timed, Voice};
@@ -109,6 +109,16 @@ impl Controller {
             Role::Synth => Command::KillVoice(node),
             Role::Effect => Command::KillEffect(node, bus),
         });
+    }
+
+    /// Sends the rest of a sample to another bus. Does nothing to any other voice, or to an effect.
+    pub fn reroute(&mut self, at: u64, node: NodeId, bus: BusId) {
+        if let Some(record) = self.nodes.get_mut(&node).filter(|it| matches!(it.patch.source, Source::Sample(_))) {
+            record.bus = bus;
+            let at = at.max(record.starts);
+            let at = self.use_bus(bus, at);
+            self.send(at, None, Command::Reroute(node, bus, Batch::new()));
+        }
     }
 
     /// Crossfades a voice or effect to another kernel of the same role, within 20 ms. It keeps its age and the values

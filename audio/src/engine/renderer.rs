@@ -105,6 +105,7 @@ impl Renderer {
             Command::SwapVoice(voice) => self.voices.swap(voice, stage),
             Command::ChangeVoice(id, change) => self.voices.change(id, change, stage),
             Command::KillVoice(id) => self.voices.kill(id, stage),
+            Command::Reroute(id, bus, spare) => self.voices.reroute(id, stage.buses.find_or_master(bus), spare, stage),
             Command::AddEffect(mut effect, bus) => {
                 effect.begin(now);
                 match stage.buses.get(bus) {

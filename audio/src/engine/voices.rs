@@ -102,6 +102,17 @@ impl Voices {
         }
     }
 
+    /// Only for a voice that has its unit to itself.
+    pub fn reroute(&mut self, id: NodeId, bus: usize, spare: Box<Batch>, stage: &mut Stage) {
+        if self.reach(id, stage).is_none() {
+            return stage.returns.give(Spent::Batch(spare));
+        }
+        let (place, lane) = self.seats[&id];
+        let entry = self.remove(place, stage);
+        let place = self.add(entry, spare, bus, stage);
+        self.seats.insert(id, (place, lane));
+    }
+
     pub fn fade(&mut self, group: Option<Group>, frames: u64, stage: &mut Stage) {
         for index in 0..self.batches.len() {
             self.for_each_entry(index, |voices, place| voices.catch_up(place, stage));

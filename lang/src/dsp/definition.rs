@@ -45,6 +45,7 @@ const FILES: &[(&str, &str, &str)] = &sound_files![
     "Levels" "effects/levels.scm",
     "Levels" "effects/mixer.scm",
     "Impromptu's nodes" "effects/audio-units.scm",
+    "Sample options" "effects/sampler.scm",
     "Inputs and outputs" "ports.scm",
 ];
 

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::input::Listening;
 use super::options::{self, Slides};
-use super::stand_ins::sound_for;
 use super::supplies::{Stock, Supplies};
+use super::treatments::{self, Treatments};
 use super::warnings::Warnings;
 use super::{Order, Slot};
 use crate::dsp::{Prepared, Sound, unknown_option};
@@ -31,6 +31,8 @@ const MIXER: Node = Node(0);
 struct Playing {
     id: NodeId,
     slides: Slides,
+    /// Only a sample has them.
+    treatments: Option<Box<Treatments>>,
 }
 
 pub(super) struct Desk {
@@ -134,7 +136,12 @@ impl Desk {
                 bus.into_iter().for_each(|&bus| self.controller.connect(at, bus, target));
             }
             EventKind::Control => event.node.into_iter().for_each(|node| self.control(at, event, node)),
-            EventKind::Release => id(self).into_iter().for_each(|id| self.controller.release(at, id)),
+            EventKind::Release => {
+                if let Some(Playing { id, treatments, .. }) = event.node.and_then(|node| self.playing.get(&node)) {
+                    let others = treatments.iter().flat_map(|treatments| treatments.nodes());
+                    others.chain([*id]).for_each(|id| self.controller.release(at, id));
+                }
+            }
             EventKind::Kill => id(self).into_iter().for_each(|id| self.controller.kill(at, id)),
             EventKind::Mixer => self.mix(at, event),
             _ => {}
@@ -154,23 +161,21 @@ impl Desk {
     }
 
     fn start(&mut self, at: u64, event: &Event, node: Option<Node>, bus: BusId) {
-        let patch = match self.prepare(at, event) {
-            Ok(Some(Prepared { patch, unknown_options })) => {
-                unknown_options.iter().for_each(|problem| self.tell_of_option(problem, event));
-                patch
-            }
-            Ok(None) => return,
+        let started = match event.kind {
+            EventKind::Sample => self.start_sample(at, event, bus).map(|(id, treatments)| (id, Some(treatments))),
+            _ => self.start_sound(at, event, bus).map(|id| (id, None)),
+        };
+        let (id, treatments) = match started {
+            Ok(started) => started,
             Err(problem) => return self.warnings.add(&problem, event),
         };
-        patch.as_kernel().inspect(|kernel| self.listen_for(at, kernel));
-        let id = self.controller.start(at, patch, bus, EVERYTHING);
         // Another part's voice is started and ended at once, which leaves the others the numbers that seed them.
         if self.solo.as_ref().is_some_and(|solo| event.starts_a_sound() && event.part() != *solo) {
             self.controller.kill(at, id);
         }
         let mut slides = Slides::default();
         slides.learn(event);
-        if let Some(former) = node.and_then(|node| self.playing.insert(node, Playing { id, slides })) {
+        if let Some(former) = node.and_then(|node| self.playing.insert(node, Playing { id, slides, treatments })) {
             self.controller.kill(at, former.id);
         }
         if self.playing.len() >= self.next_sweep {
@@ -179,23 +184,37 @@ impl Desk {
         }
     }
 
-    fn prepare(&mut self, at: u64, event: &Event) -> Result<Option<Prepared>, Diagnostic> {
-        if event.kind == EventKind::Sample {
-            let missing = || Diagnostic::error(format!("there is no sample called {}", event.name));
-            let sample = self.supplies.sample(event.file.as_ref().ok_or_else(missing)?)?;
-            let late_by = self.rate.seconds(Samples(self.status().frames().saturating_sub(at) as i64));
-            return Ok(Some(options::sample_patch(event, &sample, late_by)));
-        }
+    fn start_sample(&mut self, at: u64, event: &Event, bus: BusId) -> Result<(NodeId, Box<Treatments>), Diagnostic> {
+        let missing = || Diagnostic::error(format!("there is no sample called {}", event.name));
+        let sample = self.supplies.sample(event.file.as_ref().ok_or_else(missing)?)?;
+        let late_by = self.rate.seconds(Samples(self.status().frames().saturating_sub(at) as i64));
+        let Prepared { patch, unknown_options } = options::sample_patch(event, &sample, late_by);
+        unknown_options.iter().for_each(|problem| self.tell_of_option(problem, event));
+        let mut treatments = Box::new(Treatments::new(event, bus, EVERYTHING));
+        let player = (patch, options::sample_length(event, &sample));
+        Ok((treatments.play(at, player, event, &self.supplies.stock.library, &mut self.controller), treatments))
+    }
+
+    fn start_sound(&mut self, at: u64, event: &Event, bus: BusId) -> Result<NodeId, Diagnostic> {
+        let Prepared { patch, unknown_options } = self.prepare(event)?;
+        unknown_options.iter().for_each(|problem| self.tell_of_option(problem, event));
+        patch.as_kernel().inspect(|kernel| self.listen_for(at, kernel));
+        Ok(self.controller.start(at, patch, bus, EVERYTHING))
+    }
+
+    fn prepare(&mut self, event: &Event) -> Result<Prepared, Diagnostic> {
         if self.supplies.is_for_the_font(event) {
             match self.supplies.font() {
-                Ok(font) => return Ok(Some(options::with_values(Patch::sound_font(font), &event.name, event))),
+                Ok(font) => {
+                    return Ok(options::with_values(Patch::sound_font(font), &event.name, options::values(event)));
+                }
                 Err(cause) => self.warnings.add(&without_a_font(cause), event),
             }
         }
         let library = &self.supplies.stock.library;
-        let (sound, warning) = sound_for(event, library);
-        warning.inspect(|warning| self.warnings.add(warning, event));
-        sound.map(|sound| options::kernel_patch(event, sound, library)).transpose()
+        let sound = library.get(&event.name).filter(|sound| sound.is_effect() == (event.kind != EventKind::Synth));
+        let missing = || Diagnostic::error(format!("there is no sound for {}, so it is left out", event.name));
+        options::kernel_patch(event, sound.ok_or_else(missing)?, library)
     }
 
     /// Sonic Pi hands every sound the same defaults, and a sound takes what it knows.
@@ -206,15 +225,20 @@ impl Desk {
     }
 
     fn control(&mut self, at: u64, event: &Event, node: Node) {
-        let Some(Playing { id, slides }) = self.playing.get_mut(&node) else { return };
+        let Some(Playing { id, slides, treatments }) = self.playing.get_mut(&node) else { return };
         slides.learn(event);
+        if let Some(treatments) = treatments.as_mut().filter(|_| self.controller.patch(*id).is_some()) {
+            treatments.catch_up(at, *id, event, &self.supplies.stock.library, &mut self.controller);
+        }
         let mut problems = Vec::new();
         for (name, value) in options::values(event) {
-            match self.controller.patch(*id) {
-                Some(patch) if patch.parameters().all(|(known, _)| known != name) => {
+            let id = treatments.as_ref().and_then(|treatments| treatments.node_for(name)).unwrap_or(*id);
+            let is_for_a_treatment = treatments.is_some() && treatments::is_their_option(name);
+            match self.controller.patch(id) {
+                Some(patch) if !is_for_a_treatment && patch.parameters().all(|(known, _)| known != name) => {
                     problems.push(unknown_option(&event.name, patch, name));
                 }
-                _ => self.controller.control(at, *id, name, value, slides.of(name, event, self.rate)),
+                _ => self.controller.control(at, id, name, value, slides.of(name, event, self.rate)),
             }
         }
         problems.iter().for_each(|problem| self.tell_of_option(problem, event));

@@ -8,11 +8,11 @@ mod clock;
 mod desk;
 mod input;
 mod options;
-mod stand_ins;
 mod stem;
 mod supplies;
 #[cfg(test)]
 mod tests;
+mod treatments;
 #[cfg(test)]
 mod waiting_tests;
 mod warnings;

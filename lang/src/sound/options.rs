@@ -5,6 +5,7 @@ use std::sync::Arc;
 use dacapo_audio::{Patch, Sample, Shape, Slide};
 use dacapo_runtime::Rate;
 
+use super::treatments;
 use crate::dsp::{Library, Prepared, Sound, unknown_option};
 use crate::{Diagnostic, Event, Value};
 
@@ -33,9 +34,13 @@ pub(super) fn kernel_patch(event: &Event, sound: &Sound, library: &Library) -> R
 }
 
 /// `player` is its name in messages.
-pub(super) fn with_values(mut patch: Patch, player: &str, event: &Event) -> Prepared {
+pub(super) fn with_values<'a>(
+    mut patch: Patch,
+    player: &str,
+    values: impl Iterator<Item = (&'a str, f64)>,
+) -> Prepared {
     let mut unknown_options = Vec::new();
-    for (name, value) in values(event) {
+    for (name, value) in values {
         if !patch.set(name, value) {
             unknown_options.push(unknown_option(player, &patch, name));
         }
@@ -45,7 +50,8 @@ pub(super) fn with_values(mut patch: Patch, player: &str, event: &Event) -> Prep
 
 /// `late_by` is in seconds.
 pub(super) fn sample_patch(event: &Event, sample: &Sample, late_by: f64) -> Prepared {
-    let Prepared { mut patch, unknown_options } = with_values(Patch::sample(sample), "the sample player", event);
+    let own = values(event).filter(|(name, _)| !treatments::is_their_option(name));
+    let Prepared { mut patch, unknown_options } = with_values(Patch::sample(sample), "the sample player", own);
     if late_by > TOO_LATE_TO_BEGIN {
         let number = |name, default| event.number(name).unwrap_or(default);
         let (start, finish, rate) = (number("start", 0.0), number("finish", 1.0), number("rate", 1.0));
@@ -54,6 +60,14 @@ pub(super) fn sample_patch(event: &Event, sample: &Sample, late_by: f64) -> Prep
         _ = if rate < 0.0 { patch.set("finish", finish - missed) } else { patch.set("start", start + missed) };
     }
     Prepared { patch, unknown_options }
+}
+
+/// The seconds that a sample is to sound for.
+pub(super) fn sample_length(event: &Event, sample: &Sample) -> f64 {
+    let number = |name, default| event.number(name).unwrap_or(default);
+    let whole = sample.seconds() * ((number("finish", 1.0) - number("start", 0.0)) / number("rate", 1.0)).abs();
+    let envelope = ["attack", "decay", "sustain", "release"].map(|stage| number(stage, 0.0)).iter().sum();
+    if number("sustain", -1.0) < 0.0 { whole } else { whole.min(envelope) }
 }
 
 /// What a voice or an effect has been told about sliding: `cutoff_slide`, `cutoff_slide_shape` and so on. As in

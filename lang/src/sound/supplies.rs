@@ -7,7 +7,7 @@ use std::time::SystemTime;
 
 use dacapo_audio::{Sample, SoundFont};
 
-use super::stand_ins::sound_for;
+use super::treatments;
 use crate::dsp::{Library, Sound};
 use crate::{AudioInput, Diagnostic, Event, EventKind, Options};
 
@@ -76,14 +76,19 @@ impl Supplies {
             return self.fetch_font();
         }
         let library = &self.stock.library;
-        match (event.kind, &event.file) {
-            (EventKind::Sample, Some(file)) => self.fetch_sample(file),
-            (EventKind::Synth | EventKind::Fx | EventKind::Mixer, _) => {
-                let parts = sound_for(event, library).0.into_iter().flat_map(|sound| library.parts_of(sound));
-                parts.filter(|sound| !fetch_kernel(sound)).count() == 0
+        let is_missing = |sound: &&Sound| !fetch_kernel(sound);
+        let missing = match event.kind {
+            EventKind::Sample | EventKind::Control => {
+                treatments::effects_for(event, library).filter(is_missing).count()
             }
-            _ => true,
-        }
+            EventKind::Synth | EventKind::Fx | EventKind::Mixer => {
+                let parts = sound_for(event, library).0.into_iter().flat_map(|sound| library.parts_of(sound));
+                parts.filter(is_missing).count()
+            }
+            _ => 0,
+        };
+        let file = event.file.as_ref().filter(|_| event.kind == EventKind::Sample);
+        file.is_none_or(|file| self.fetch_sample(file)) && missing == 0
     }
 
     pub fn is_for_the_font(&self, event: &Event) -> bool {

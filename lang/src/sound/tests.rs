@@ -87,6 +87,67 @@ fn a_sample_begins_on_its_frame() {
     assert_eq!(sound.iter().position(|&sample| sample != 0.0), Some(12_005));
 }
 
+/// A second of a sine at this frequency, at a level of 0.5.
+fn sine_sample(folder: &tempfile::TempDir, hz: f32) -> String {
+    let path = folder.path().join("sine.wav");
+    let mut file = WavWriter::create(&path, RATE as u32).unwrap();
+    let level = |frame| 0.5 * (std::f32::consts::TAU * (frame as f32 * hz / RATE as f32).fract()).sin();
+    file.write(&(0..RATE).flat_map(|frame| [level(frame); CHANNELS]).collect::<Vec<_>>()).unwrap();
+    file.finish().unwrap();
+    format!("{path:?}")
+}
+
+/// The level of a sine at 440 Hz around each of these times, in hundredths of what it is without any option.
+fn sample_levels<const N: usize>(options: &str, afterwards: &str, times: [f64; N]) -> [f32; N] {
+    let folder = tempfile::tempdir().unwrap();
+    let sound = heard(&format!("s = sample {}, {options}; {afterwards}", sine_sample(&folder, 440.0)), 1.0);
+    times.map(|time| (peak(part(&sound, time - 0.0012, time + 0.0012)) * 200.0 * 2f32.sqrt()).round())
+}
+
+#[test]
+fn a_sample_has_filters_with_envelopes() {
+    assert_eq!(sample_levels("lpf: 69", "", [0.1]), [71.0]);
+    assert_eq!(sample_levels("cutoff: 69, hpf: 69, amp: 0.5", "", [0.1]), [25.0]);
+    assert_eq!(sample_levels("lpf: 93, lpf_min: 45, lpf_attack: 0.8", "", [0.2, 0.4, 0.9]), [24.0, 71.0, 100.0]);
+    let closing = "hpf: 45, hpf_sustain_level: 45, hpf_release_level: 93, hpf_release: 0.8";
+    assert_eq!(sample_levels(closing, "", [0.1, 0.6, 0.8]), [100.0, 71.0, 24.0]);
+}
+
+#[test]
+fn a_control_can_give_a_sample_a_filter_that_it_started_without() {
+    assert_eq!(sample_levels("amp: 1", "sleep 0.3; control s, lpf: 69", [0.2, 0.5]), [100.0, 71.0]);
+    assert_eq!(sample_levels("hpf: 69", "sleep 0.3; control s, lpf: 69, pre_amp: 0.5", [0.2, 0.5]), [71.0, 25.0]);
+}
+
+#[test]
+fn a_sample_is_normalised_and_compressed_before_its_amp() {
+    assert_eq!(sample_levels("norm: 1, amp: 0.25", "sleep 0.5; control s, amp: 0.5", [0.3, 0.7]), [50.0, 100.0]);
+    let [rising] = sample_levels("norm: 1, attack: 0.8", "", [0.4]);
+    assert!((rising - 100.0).abs() < 3.0, "{rising}");
+    let squashed = "compress: 1, threshold: 0.25, slope_above: 0, clamp_time: 0, relax_time: 9";
+    assert_eq!(sample_levels(&format!("{squashed}, amp: 0.5"), "", [0.5]), [25.0]);
+    assert_eq!(sample_levels(&format!("{squashed}, pre_amp: 0.2"), "", [0.5]), [20.0]);
+}
+
+#[test]
+fn a_sample_changes_pitch_and_speed_apart_and_then_is_over() {
+    let folder = tempfile::tempdir().unwrap();
+    for (options, pitch, length) in [("pitch: 12", 800.0, 1.0), ("pitch_stretch: 0.5", 400.0, 0.5)] {
+        let mut piece =
+            Piece::new(sonic_pi(&format!("sample {}, {options}, window_size: 0.02", sine_sample(&folder, 400.0))));
+        let sound = piece.left(3.0);
+        assert!((hz(part(&sound, 0.2, 0.4)) - pitch).abs() < 6.0, "{options}");
+        assert!(peak(part(&sound, length - 0.05, length)) > 0.2 && peak(part(&sound, length + 0.05, 3.0)) == 0.0);
+        assert_eq!(piece.session.idle_for(), None);
+    }
+}
+
+#[test]
+fn a_later_synth_plays_its_own_note_unless_it_is_given_one() {
+    assert!((hz(part(&heard("synth :sc808_bassdrum", 1.0), 0.5, 1.0)) - 58.0).abs() < 3.0);
+    assert!((hz(part(&heard("synth :sc808_bassdrum, note: 46", 1.0), 0.5, 1.0)) - 117.0).abs() < 3.0);
+}
+
 #[test]
 fn a_control_slides_by_the_time_that_the_note_was_given() {
     let sound = heard("s = play 69, sustain: 3, note_slide: 1; sleep 0.5; control s, note: 81", 2.0);

@@ -1,0 +1,53 @@
+//! The sound library: how long each kernel takes to compile, and how fast whole pieces render.
+
+use std::fs;
+use std::path::Path;
+
+use crate::Benchmark;
+use crate::bench::Bench;
+
+pub const ALL: &[Benchmark] = &[("sounds-compile", compile), ("sounds-examples", examples)];
+
+/// Where Debian's sonic-pi-server puts them.
+const EXAMPLES: &str = "/usr/share/sonic-pi/examples";
+
+/// The CPU time that a sound adds to a render that is too short to take any.
+fn compile(bench: &mut Bench) {
+    let milliseconds = |piece: &str| {
+        bench.write("piece.rb", piece);
+        1e3 * bench.median("render piece.rb -o out.wav --seconds 0.001", |run| run.cpu_seconds)
+    };
+    let printed = |names| {
+        bench.write("names.rb", &format!("{names}.each {{ |name| puts name }}"));
+        bench.run("trace names.rb --seconds 1");
+        let name = |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["name"].as_str().unwrap().to_owned();
+        fs::read_to_string(bench.path("out")).unwrap().lines().map(name).collect::<Vec<_>>()
+    };
+    let synths = printed("synth_names").into_iter().map(|name| format!("synth {name}"));
+    let effects = printed("fx_names").into_iter().map(|name| format!("with_fx({name}) {{ sleep 1 }}"));
+    let silent = milliseconds("sleep 1");
+    let mut times: Vec<_> = synths.chain(effects).map(|piece| (milliseconds(&piece) - silent, piece)).collect();
+    times.sort_by(|a, b| a.0.total_cmp(&b.0));
+    bench.show("ms of CPU to start, render nothing and end", silent);
+    bench.show("ms more for the median sound", times[times.len() / 2].0);
+    let (most, piece) = times.pop().unwrap();
+    bench.hold(&format!("ms more for the slowest, {piece}"), most, ..20.0);
+}
+
+fn examples(bench: &mut Bench) {
+    const SECONDS: f64 = 30.0;
+    let Ok(folders) = Path::new(EXAMPLES).read_dir() else {
+        return println!("  left out: there is no {EXAMPLES}");
+    };
+    let files = folders.flat_map(|folder| folder.unwrap().path().read_dir().into_iter().flatten());
+    let speed = |file: &Path| {
+        let run = bench.run(&format!("render {} -o out.wav --seconds {SECONDS} --threads 1", file.display()));
+        let mut heard = hound::WavReader::open(bench.path("out.wav")).unwrap();
+        assert!(heard.samples::<f32>().any(|sample| sample.unwrap().abs() > 0.01), "{file:?} is silent");
+        (SECONDS / run.cpu_seconds, file.file_name().unwrap().display().to_string())
+    };
+    let mut speeds: Vec<_> = files.map(|file| speed(&file.unwrap().path())).collect();
+    speeds.sort_by(|a, b| a.0.total_cmp(&b.0));
+    bench.show(&format!("times real time, the median of {} pieces", speeds.len()), speeds[speeds.len() / 2].0);
+    bench.hold(&format!("times real time, the slowest, {}", speeds[0].1), speeds[0].0, 20.0..);
+}
