@@ -1,6 +1,5 @@
 //! The sound library: how long each kernel takes to compile, and how fast whole pieces render.
 
-use std::fs;
 use std::path::Path;
 
 use crate::Benchmark;
@@ -17,16 +16,17 @@ fn compile(bench: &mut Bench) {
         bench.write("piece.rb", piece);
         1e3 * bench.median("render piece.rb -o out.wav --seconds 0.001", |run| run.cpu_seconds)
     };
-    let printed = |names| {
-        bench.write("names.rb", &format!("{names}.each {{ |name| puts name }}"));
-        bench.run("trace names.rb --seconds 1");
-        let name = |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["name"].as_str().unwrap().to_owned();
-        fs::read_to_string(bench.path("out")).unwrap().lines().map(name).collect::<Vec<_>>()
-    };
-    let synths = printed("synth_names").into_iter().map(|name| format!("synth {name}"));
-    let effects = printed("fx_names").into_iter().map(|name| format!("with_fx({name}) {{ sleep 1 }}"));
+    let signatures =
+        include_str!("../../docs/reference/sounds.md").lines().filter_map(|line| line.strip_prefix("### `"));
+    let pieces = signatures.map(|signature| {
+        let name = signature.split([' ', '`']).next().unwrap();
+        let is_effect = signature.contains("(pre_mix ");
+        if is_effect { format!("with_fx(:'{name}') {{ sleep 1 }}") } else { format!("synth :'{name}'") }
+    });
+    // A kit is several kernels, each of which is measured under its own name.
+    let pieces = pieces.filter(|piece| piece != "synth :'kit'");
     let silent = milliseconds("sleep 1");
-    let mut times: Vec<_> = synths.chain(effects).map(|piece| (milliseconds(&piece) - silent, piece)).collect();
+    let mut times: Vec<_> = pieces.map(|piece| (milliseconds(&piece) - silent, piece)).collect();
     times.sort_by(|a, b| a.0.total_cmp(&b.0));
     bench.show("ms of CPU to start, render nothing and end", silent);
     bench.show("ms more for the median sound", times[times.len() / 2].0);

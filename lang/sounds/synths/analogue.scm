@@ -30,7 +30,7 @@
   (define falls (map edge (list (drifting 1 0 0.45) (drifting 0.31 0.6 0.4) (drifting 0.73 (random) 0.38))))
   (define below (square-at phase (/ hz 2) (drifting 0.4 0.2 0.4)))
   (define all (+ (sum falls) (* -3 (edge 0)) (* 0.55 below)))
-  (voiced (* (mellowed all hz cutoff (res->q res)) (envelope) (blend 0.125 0.17 (dullness hz cutoff)))))
+  (voiced (* (mellowed all hz cutoff (res->q res)) (envelope) (blend 0.13 0.26 (expt (dullness hz cutoff) 4)))))
 
 (define-synth zawa ((note 52) (amp 1) (pan 0) (cutoff 100) (res 0.9) (phase 1) (phase_offset 0) (wave 3)
                     (invert_wave 0) (range 24) (disable_wave 0) (pulse_width 0.5))

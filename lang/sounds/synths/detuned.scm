@@ -47,7 +47,7 @@
   (define others (map saw-from '(0.13 0.41 0.58 0.84) (+ hz '(-3.7 -1.6 1.3 3.1))))
   (define rumble (high-pass (gentle-low-pass (noise) 20) 20))
   (define all (+ (saw-wave hz) (* 0.5 (sum others)) (* 10 rumble)))
-  (voiced (* (mellowed all hz cutoff (res->q res)) (blend 0.34 0.6 (dullness hz cutoff)))))
+  (voiced (* (mellowed all hz cutoff (res->q res)) (blend 0.335 0.7 (expt (dullness hz cutoff) 4)))))
 
 (define-synth tech_saws ((note 52) (amp 1) (pan 0) (cutoff 130) (res 0.7))
   "A wall of saws, on the note and an octave below it."
@@ -56,7 +56,7 @@
   (define low (map saw-from '(0 0.1 0.85) (* hz (interval '(-11.92 -12.03 -11.88)))))
   (define high (map saw-from '(0.2 0.63 0.45) (* hz (interval '(-0.12 -0.05 0.08)))))
   (define all (+ (sum low) (* 0.8 (sum high))))
-  (voiced (* (mellowed all (/ hz 2) cutoff (res->q res)) (blend 0.12 0.22 (dullness hz cutoff)))))
+  (voiced (* (mellowed all (/ hz 2) cutoff (res->q res)) (blend 0.125 0.15 (dullness hz cutoff)))))
 
 (define-synth hoover ((note 52) (amp 1) (pan 0) (cutoff 130) (res 0.1) (attack 0.05))
   "The rave sound: churning saws in three octaves, over a very loud bass two octaves down."

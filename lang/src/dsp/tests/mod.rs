@@ -96,3 +96,8 @@ fn heard(body: &str, frames: usize) -> Vec<f32> {
 fn seconds(seconds: f64) -> usize {
     (seconds * f64::from(RATE)).round() as usize
 }
+
+/// Whether a sound takes its input from outside, or sends its output there.
+fn is_a_port(name: &str) -> bool {
+    ["sound_in", "sound_out", "live_audio", "record"].iter().any(|start| name.starts_with(start))
+}

@@ -8,15 +8,10 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::measure::peak;
-use super::{Studio, seconds};
+use super::{Studio, is_a_port, seconds};
 use crate::sonic_pi::allowed_values;
 
 type Options = Vec<(String, Vec<f64>)>;
-
-/// They take sound from outside, or send it there.
-fn is_a_port(name: &str) -> bool {
-    ["sound_in", "sound_out", "live_audio", "record"].iter().any(|start| name.starts_with(start))
-}
 
 fn sonic_pis(values: &[f64]) -> BTreeMap<String, Options> {
     allowed_values(values).into_iter().filter(|(name, _)| !is_a_port(name)).collect()

@@ -1,5 +1,5 @@
 use super::measure::{brightness, cents_off, decibels, level_at, peak};
-use super::{RATE, Studio, heard, seconds};
+use super::{RATE, Studio, heard, is_a_port, seconds};
 
 fn played(name: &str, options: &[(&str, f64)], length: f64) -> Vec<f32> {
     let mut studio = Studio::new();
@@ -14,8 +14,13 @@ fn hz(note: f64) -> f64 {
 #[test]
 fn every_synth_is_well_heard_stays_near_full_scale_and_ends() {
     let mut studio = Studio::new();
-    let names: Vec<_> =
-        studio.library.sounds().filter(|sound| !sound.is_effect()).map(|sound| sound.name().clone()).collect();
+    let names: Vec<_> = studio
+        .library
+        .sounds()
+        .filter(|sound| !sound.is_effect())
+        .map(|sound| sound.name().clone())
+        .filter(|name| !is_a_port(name))
+        .collect();
     let drums = (35..=81).map(|note| ("kit", vec![("note", f64::from(note))]));
     for (name, options) in names.iter().map(|name| (&**name, vec![])).chain(drums) {
         // At a quarter of the level, so that the limiter cannot hide anything.
