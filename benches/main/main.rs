@@ -8,6 +8,7 @@ mod check;
 mod engine;
 mod installation;
 mod scheme;
+mod sonic_pi;
 mod sounds;
 
 use std::process::ExitCode;

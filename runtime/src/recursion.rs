@@ -73,12 +73,14 @@ impl Recursions {
 impl Index<RecursionId> for Recursions {
     type Output = Recursion;
 
+    #[inline]
     fn index(&self, id: RecursionId) -> &Recursion {
         &self.all[id.0 as usize]
     }
 }
 
 impl IndexMut<RecursionId> for Recursions {
+    #[inline]
     fn index_mut(&mut self, id: RecursionId) -> &mut Recursion {
         &mut self.all[id.0 as usize]
     }

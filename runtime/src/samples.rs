@@ -12,8 +12,12 @@ impl Samples {
     pub const NEVER: Self = Self(i64::MAX);
 
     /// The nearest sample. This is the one place where an exact time is rounded.
+    #[inline]
     pub fn nearest(samples: f64) -> Self {
-        Self(samples.round() as i64)
+        // As `round`, which on most processors is a call of some fifty instructions.
+        let whole = samples as i64;
+        let fraction = samples - whole as f64;
+        Self(whole.saturating_add(i64::from(fraction >= 0.5) - i64::from(fraction <= -0.5)))
     }
 }
 
@@ -48,6 +52,7 @@ impl Rate {
         f64::from(self.0)
     }
 
+    #[inline]
     pub fn samples(self, seconds: f64) -> Samples {
         Samples::nearest(seconds * self.hz())
     }
@@ -63,5 +68,19 @@ impl Rate {
     /// Zero for a negative length.
     pub fn duration(self, samples: Samples) -> Duration {
         Duration::try_from_secs_f64(self.seconds(samples).max(0.0)).unwrap_or(Duration::MAX)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Samples;
+
+    #[test]
+    fn the_nearest_sample_is_what_rounding_gives() {
+        for size in [0.0, 0.49999999999999994, 0.5, 1.5, 2.5, 4503599627370495.5, 1e18, 1e19, f64::INFINITY, f64::NAN] {
+            for samples in [size, -size] {
+                assert_eq!(Samples::nearest(samples).0, samples.round() as i64, "{samples}");
+            }
+        }
     }
 }

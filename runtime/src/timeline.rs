@@ -8,19 +8,29 @@ use std::collections::{BTreeMap, VecDeque};
 
 use crate::Samples;
 
-const MOST_SPARE_BUCKETS: usize = 16;
+/// An empty bucket keeps room for this many items. Only a few keep more.
+const SMALL_BUCKET: usize = 4;
+const MOST_ROOMY_SPARES: usize = 16;
 const LARGEST_SPARE_BUCKET: usize = 1 << 14;
+
+/// A time, and the index of its bucket.
+type Slot = (Samples, usize);
 
 #[derive(Debug)]
 pub struct Timeline<T> {
-    buckets: BTreeMap<Samples, VecDeque<T>>,
-    spare: Vec<VecDeque<T>>,
+    buckets: Vec<VecDeque<T>>,
+    order: BTreeMap<Samples, usize>,
+    /// The buckets that are empty.
+    spare: Vec<usize>,
+    /// The earliest, and the one that was added to last. They save most searches of `order`.
+    first: Option<Slot>,
+    recent: Option<Slot>,
     len: usize,
 }
 
 impl<T> Default for Timeline<T> {
     fn default() -> Self {
-        Self { buckets: BTreeMap::new(), spare: Vec::new(), len: 0 }
+        Self { buckets: Vec::new(), order: BTreeMap::new(), spare: Vec::new(), first: None, recent: None, len: 0 }
     }
 }
 
@@ -38,46 +48,86 @@ impl<T> Timeline<T> {
     }
 
     /// Among equal times, `item` goes before those that `rank` puts after it.
+    #[inline]
     pub fn push_ranked(&mut self, time: Samples, item: T, rank: impl Fn(&T, &T) -> Ordering) {
-        let spare = &mut self.spare;
-        let bucket = self.buckets.entry(time).or_insert_with(|| spare.pop().unwrap_or(VecDeque::with_capacity(1)));
+        let index = match self.recent {
+            Some((recent, index)) if recent == time => index,
+            _ => self.open(time),
+        };
+        let bucket = &mut self.buckets[index];
         if bucket.back().is_none_or(|last| rank(last, &item).is_le()) {
             bucket.push_back(item);
         } else {
-            bucket.insert(bucket.partition_point(|other| rank(other, &item).is_le()), item);
+            insert_ranked(bucket, item, rank);
         }
         self.len += 1;
     }
 
+    /// The bucket of a time, which is made if it is new.
+    #[inline(never)]
+    fn open(&mut self, time: Samples) -> usize {
+        let index = *self.order.entry(time).or_insert_with(|| {
+            self.spare.pop().unwrap_or_else(|| {
+                self.buckets.push(VecDeque::with_capacity(1));
+                self.buckets.len() - 1
+            })
+        });
+        self.recent = Some((time, index));
+        if self.first.is_none_or(|(first, _)| time < first) {
+            self.first = self.recent;
+        }
+        index
+    }
+
+    /// Forgets a bucket that has been emptied.
+    #[inline(never)]
+    fn close(&mut self, (time, index): Slot) {
+        self.order.remove(&time);
+        let bucket = &mut self.buckets[index];
+        let room = if self.spare.len() < MOST_ROOMY_SPARES { LARGEST_SPARE_BUCKET } else { SMALL_BUCKET };
+        if bucket.capacity() > room {
+            *bucket = VecDeque::new();
+        }
+        self.spare.push(index);
+        self.first = self.order.first_key_value().map(|(&time, &index)| (time, index));
+        self.recent.take_if(|&mut (recent, _)| recent == time);
+    }
+
+    #[inline]
     pub fn first(&self) -> Option<(Samples, &T)> {
-        self.buckets.first_key_value().and_then(|(time, bucket)| Some((*time, bucket.front()?)))
+        self.first.and_then(|(time, index)| Some((time, self.buckets[index].front()?)))
     }
 
     /// Takes the first item, if its time is not after `latest`.
+    #[inline]
     pub fn pop_through(&mut self, latest: Samples) -> Option<(Samples, T)> {
-        let mut first = self.buckets.first_entry().filter(|first| *first.key() <= latest)?;
-        let (time, item) = (*first.key(), first.get_mut().pop_front()?);
-        if first.get().is_empty() {
-            let bucket = first.remove();
-            if self.spare.len() < MOST_SPARE_BUCKETS && bucket.capacity() <= LARGEST_SPARE_BUCKET {
-                self.spare.push(bucket);
-            }
-        }
+        let (time, index) = self.first.filter(|&(time, _)| time <= latest)?;
+        let item = self.buckets[index].pop_front()?;
         self.len -= 1;
+        if self.buckets[index].is_empty() {
+            self.close((time, index));
+        }
         Some((time, item))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Samples, &T)> {
-        self.buckets.iter().flat_map(|(time, bucket)| bucket.iter().map(|item| (*time, item)))
+        self.order.iter().flat_map(|(time, &index)| self.buckets[index].iter().map(|item| (*time, item)))
     }
 
     pub fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        self.buckets.retain(|_, bucket| {
-            bucket.retain(&mut keep);
-            !bucket.is_empty()
-        });
-        self.len = self.buckets.values().map(VecDeque::len).sum();
+        let mut emptied = Vec::new();
+        for (&time, &index) in &self.order {
+            self.buckets[index].retain(&mut keep);
+            emptied.extend(self.buckets[index].is_empty().then_some((time, index)));
+        }
+        emptied.into_iter().for_each(|slot| self.close(slot));
+        self.len = self.order.values().map(|&index| self.buckets[index].len()).sum();
     }
+}
+
+#[inline(never)]
+fn insert_ranked<T>(bucket: &mut VecDeque<T>, item: T, rank: impl Fn(&T, &T) -> Ordering) {
+    bucket.insert(bucket.partition_point(|other| rank(other, &item).is_le()), item);
 }
 
 #[cfg(test)]

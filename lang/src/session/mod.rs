@@ -176,6 +176,7 @@ impl Session {
         performance.attend_to_sound();
     }
 
+    #[inline]
     fn run(&mut self, work: Work) {
         match work {
             Work::Evaluate(request) => self.evaluate(request.0, request.1),
@@ -197,6 +198,7 @@ impl Session {
         }
     }
 
+    #[inline(never)]
     fn evaluate(&mut self, evaluation: Evaluation, program: Program) {
         self.performance.borrow_mut().evaluation = Some(evaluation);
         if let Some(bridge) = &mut self.performance.borrow_mut().bridge {
@@ -244,6 +246,7 @@ impl Session {
     }
 
     /// Lets Sonic Pi hear what has happened around it.
+    #[inline]
     fn inform_sonic_pi(&mut self) {
         if let Some(sonic_pi) = &mut self.sonic_pi {
             sonic_pi.keep_up(&mut self.performance.borrow_mut());
@@ -320,6 +323,7 @@ impl Performance {
         self.scheduler.next_time().into_iter().chain(self.outbox.first().map(|(time, _)| time)).min()
     }
 
+    #[inline]
     fn begin_next(&mut self, end: Samples) -> Option<Work> {
         let work = self.scheduler.begin_next(end)?;
         self.calls += 1;
@@ -328,6 +332,7 @@ impl Performance {
         Some(work)
     }
 
+    #[inline]
     fn wind_up(&mut self, end: Samples) {
         self.scheduler.finish();
         self.end_line();

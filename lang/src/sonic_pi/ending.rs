@@ -20,20 +20,30 @@ impl Turn<'_> {
         if self.thread.own.is_linked {
             self.thread.own.beat_length = self.shared.link_beat;
         }
+        let answer = std::mem::take(&mut self.thread.answer);
+        match self.ruby().resume(fiber, answer) {
+            Err(Signal::Park) => self.wish,
+            ended => self.go_on(fiber, ended),
+        }
+    }
+
+    /// After the Ruby has `ended`: a live loop has more passes to run.
+    #[inline(never)]
+    fn go_on(mut self, fiber: &mut Fiber, mut ended: crate::ruby::Outcome) -> Option<Wish> {
         loop {
-            let answer = std::mem::take(&mut self.thread.answer);
-            let ended = match self.ruby().resume(fiber, answer) {
+            let result = match ended {
                 Err(Signal::Park) => return self.wish,
                 Err(Signal::Raise(exception)) if self.is_quiet_end(&exception) => return self.end(Outcome::Done(None)),
                 Err(signal) => Err(self.diagnose(signal, fiber)),
                 Ok(value) => Ok(value),
             };
-            *fiber = match ended {
+            *fiber = match result {
                 Ok(value) if self.thread.life.live_loop.borrow().is_none() => return self.finish(&value),
                 Ok(value) => self.next_pass(value),
                 Err(error) => self.recover(error),
             }
             .or_else(|| self.end(Outcome::Failed))?;
+            ended = self.ruby().resume(fiber, Value::Nil);
         }
     }
 

@@ -58,10 +58,19 @@ impl Turn<'_> {
             self.thread.life.live_loop.borrow().as_ref().map(|it| (it.name.clone(), it.latest.clone()))?;
         self.thread.own.effect = version.effect.clone();
         let cue = (version.cues_itself && is_new).then_some(name);
-        let arguments = [Value::Proc(version.body.clone()), argument.clone(), cue.into()];
+        let arguments = [argument.clone(), cue.into()];
         let (start, syncs_before) = (self.thread.own.clone(), self.thread.syncs);
         self.thread.pass = Some(Box::new(Pass { version, argument, start, syncs_before, silent_before }));
         Some(Fiber::sending(&self.world.main, Symbol::new(by), &arguments))
+    }
+
+    /// Asked for after the pass has made its cue, since an earlier thread may change the loop at this very time.
+    pub fn body_of_pass(&mut self) -> Option<Rc<Proc>> {
+        let latest = self.thread.life.live_loop.borrow().as_ref()?.latest.clone();
+        self.thread.own.effect = latest.effect.clone();
+        let pass = self.thread.pass.as_mut()?;
+        pass.version = latest;
+        Some(pass.version.body.clone())
     }
 
     fn loop_name(&self) -> Option<Symbol> {

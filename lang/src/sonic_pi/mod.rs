@@ -181,10 +181,17 @@ impl SonicPi {
     /// Takes in the cues and settings of other languages, and ends the effects that no thread can play into any more.
     #[inline]
     pub fn keep_up(&mut self, performance: &mut Performance) {
-        sounding::close_effects(&self.shared.closed_effects, performance);
-        if let Some(news) = performance.news.as_mut().filter(|news| !news.is_empty()) {
-            std::mem::take(news).into_iter().for_each(|news| self.hear(performance, news));
+        if !self.shared.closed_effects.borrow().is_empty() {
+            sounding::close_effects(&self.shared.closed_effects, performance);
         }
+        if performance.news.as_ref().is_some_and(|news| !news.is_empty()) {
+            self.hear_all(performance);
+        }
+    }
+
+    #[inline(never)]
+    fn hear_all(&mut self, performance: &mut Performance) {
+        performance.news.replace(Vec::new()).into_iter().flatten().for_each(|news| self.hear(performance, news));
     }
 
     fn hear(&mut self, performance: &mut Performance, news: News) {

@@ -164,7 +164,7 @@ impl Turn<'_> {
     fn option_number(&mut self, name: &str, value: &Value) -> Outcome {
         match value {
             Value::Nil => Ok(Value::Nil),
-            Value::Bool(truth) => Ok(f64::from(*truth).into()),
+            Value::True | Value::False => Ok(f64::from(value.is_truthy()).into()),
             _ if self.world.responds(value, "to_f") => self.ruby().send(value, "to_f", &[]),
             _ if STEERING.contains(&name) && name != "on" => Ok(Value::Nil),
             _ => {
@@ -210,6 +210,6 @@ impl Turn<'_> {
     /// True, and any number but 0; or a lambda that gives one of those.
     pub fn is_yes(&mut self, value: &Value) -> Outcome<bool> {
         let value = value.as_proc().map_or_else(|| Ok(value.clone()), |lambda| self.ruby().call(lambda, &[]))?;
-        Ok(matches!(value, Value::Bool(true)) || value.as_f64().is_some_and(|number| number != 0.0))
+        Ok(matches!(value, Value::True) || value.as_f64().is_some_and(|number| number != 0.0))
     }
 }

@@ -42,7 +42,7 @@ pub(super) fn frozen(ruby: &mut Ruby, value: &Value, map: &std::rc::Rc<crate::ru
 pub(super) fn to_plain(value: &Value) -> Plain {
     match value {
         Value::Nil => Plain::Nothing,
-        Value::Bool(truth) => Plain::Bool(*truth),
+        Value::True | Value::False => Plain::Bool(value.is_truthy()),
         Value::Integer(number) => Plain::Integer(*number),
         Value::Symbol(name) => Plain::Symbol((**name).into()),
         Value::String(text) => Plain::Text(text.get().as_str().into()),

@@ -113,11 +113,8 @@ impl Drop for OpenEffect {
     }
 }
 
-#[inline]
+#[inline(never)]
 pub(super) fn close_effects(closed: &ClosedEffects, performance: &mut Performance) {
-    if closed.borrow().is_empty() {
-        return;
-    }
     for (effect, last_use, kill_delay) in closed.take() {
         let time = last_use.max(performance.scheduler.now());
         let mut event = Event::new(EventKind::FxEnd, effect.name.clone(), time, performance.rate());

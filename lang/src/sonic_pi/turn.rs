@@ -203,9 +203,16 @@ impl Shared {
         {
             performance.conclude(evaluation, crate::Outcome::Waiting);
         }
-        let (scheduler, recursion) = (&mut performance.scheduler, state.recursion);
         match wish {
-            Wish::Sleep(until) => scheduler.schedule(task(until, thread)),
+            Wish::Sleep(until) => performance.scheduler.schedule(task(until, thread)),
+            other => self.grant_other(performance, thread, other),
+        }
+    }
+
+    #[inline(never)]
+    fn grant_other(&mut self, performance: &mut Performance, thread: Box<Thread>, wish: Wish) {
+        let (scheduler, recursion) = (&mut performance.scheduler, thread.state.recursion);
+        match wish {
             Wish::StepAside => scheduler.step_aside(Work::SonicPi(thread)),
             Wish::GiveWay => scheduler.suspend(Work::SonicPi(thread)),
             Wish::AwaitCue(pattern) => {
@@ -215,7 +222,7 @@ impl Shared {
                 self.cues.await_cue(scheduler, *pattern, after, ticket);
             }
             Wish::AwaitOccasion(wanted) => scheduler.schedule_by(wanted.0, wanted.1, task(Samples::NEVER, thread)),
-            Wish::Overrun(_) => {}
+            Wish::Sleep(_) | Wish::Overrun(_) => {}
         }
     }
 }

@@ -5,11 +5,16 @@ use super::turn::Turn;
 use crate::task::Entry;
 use crate::{Incident, Job, OnLate, RecursionId, Samples};
 
+/// Reading the stopwatch costs as much as a short task. Where nothing can be late, a recursion's later calls are timed
+/// only if they last until a check-in.
+const CALLS_TIMED_OFFLINE: u64 = 1000;
+
 impl<J: Job> Scheduler<J> {
     /// Begins the turn of the most urgent released task that is for a time before `end`, and hands out its job.
     /// Run the job, then call [`finish`](Self::finish) or [`suspend`](Self::suspend).
     ///
     /// A clock that can jump is moved on until a task is released.
+    #[inline]
     pub fn begin_next(&mut self, end: Samples) -> Option<J> {
         self.finish();
         let last = end - Samples(1);
@@ -23,7 +28,7 @@ impl<J: Job> Scheduler<J> {
             }
             if let Some((turn, job)) = self.suspended.pop_front() {
                 self.recursions[turn.recursion].pending -= 1;
-                self.open(turn);
+                self.open(turn, true);
                 return Some(job);
             }
             let next = self.next_time().filter(|&time| time <= last);
@@ -51,6 +56,7 @@ impl<J: Job> Scheduler<J> {
         self.foretold.insert((recursion, time), by);
     }
 
+    #[inline]
     fn take_released(&mut self, last: Samples) -> Option<(Samples, Entry<J>)> {
         let horizon = self.horizon();
         if !self.on_the_wall.is_empty() {
@@ -69,7 +75,21 @@ impl<J: Job> Scheduler<J> {
     }
 
     /// None if the reaper culls the task.
+    #[inline]
     fn begin(&mut self, time: Samples, entry: Entry<J>) -> Option<J> {
+        if self.clock.is_running() || !self.foretold.is_empty() {
+            return self.begin_in_real_time(time, entry);
+        }
+        let (recursion, is_new_call) = (&mut self.recursions[entry.recursion], entry.spent.is_none());
+        recursion.calls += u64::from(is_new_call);
+        self.totals.dispatched += u64::from(is_new_call);
+        let is_timed = !is_new_call || recursion.calls <= CALLS_TIMED_OFFLINE;
+        self.open(Turn::new(time, &entry, self.settings.budget, false), is_timed);
+        Some(entry.job)
+    }
+
+    #[inline(never)]
+    fn begin_in_real_time(&mut self, time: Samples, entry: Entry<J>) -> Option<J> {
         let foretold =
             if self.foretold.is_empty() { None } else { self.foretold.get(&(entry.recursion, time)).copied() };
         let by = foretold.unwrap_or(self.clock.now() - time);
@@ -77,10 +97,10 @@ impl<J: Job> Scheduler<J> {
         let is_muted = is_late && self.settings.on_late == OnLate::Mute;
         let recursion = &mut self.recursions[entry.recursion];
         if entry.spent.is_some() && is_late == recursion.is_late {
-            self.open(Turn::new(time, &entry, self.settings.budget, is_muted));
+            self.open(Turn::new(time, &entry, self.settings.budget, is_muted), true);
             return Some(entry.job);
         }
-        if self.clock.is_running() && !entry.is_essential {
+        if !entry.is_essential {
             recursion.slack = Some(Samples::ZERO - by);
             self.timings.slack.add(-self.settings.rate.seconds(by));
         }
@@ -98,7 +118,7 @@ impl<J: Job> Scheduler<J> {
         }
         self.recursions[entry.recursion].calls += 1;
         self.totals.dispatched += 1;
-        self.open(Turn::new(time, &entry, self.settings.budget, is_muted));
+        self.open(Turn::new(time, &entry, self.settings.budget, is_muted), true);
         Some(entry.job)
     }
 }

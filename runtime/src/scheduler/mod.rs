@@ -149,6 +149,7 @@ impl<J: Job> Scheduler<J> {
         !self.incidents.is_empty()
     }
 
+    #[inline]
     pub fn schedule(&mut self, task: Task<J>) {
         let Task { start, mut entry } = task;
         if !self.admits(&mut entry, start) {
@@ -234,6 +235,7 @@ impl<J: Job> Scheduler<J> {
         self.queue.len() + self.yielding.len() + self.on_the_wall.len() + self.parked.len()
     }
 
+    #[inline]
     fn enqueue(&mut self, time: Samples, entry: Entry<J>) {
         self.queue.push_ranked(time, entry, |a, b| a.job.rank(&b.job));
     }

@@ -39,6 +39,7 @@ impl<J: Job> Scheduler<J> {
     }
 
     /// Takes note of a new task. False if it is not to be kept.
+    #[inline(always)]
     pub(super) fn admits(&mut self, entry: &mut Entry<J>, start: Start) -> bool {
         if let Some(turn) = &mut self.turn {
             let is_own = turn.recursion == entry.recursion;
@@ -68,6 +69,7 @@ impl<J: Job> Scheduler<J> {
         true
     }
 
+    #[cold]
     fn stop_the_most_numerous(&mut self) -> Option<RecursionId> {
         let counts = self.recursions.iter().map(|(id, recursion)| (id, recursion.pending));
         let (id, tasks) = counts.max_by_key(|&(_, tasks)| tasks)?;
@@ -112,6 +114,7 @@ impl<J: Job> Scheduler<J> {
         Some(id)
     }
 
+    #[cold]
     fn stop_for(&mut self, recursion: RecursionId, cause: Cause) {
         self.stop(recursion);
         let stopped = &mut self.recursions[recursion];

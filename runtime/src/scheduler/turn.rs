@@ -40,12 +40,14 @@ pub(super) struct Turn {
     spent_before_budget: Duration,
     spent: Duration,
     spent_before_slice: Duration,
-    last_reading: Duration,
+    /// None while its run time is not measured.
+    last_reading: Option<Duration>,
     was_paused: bool,
     has_overrun: bool,
 }
 
 impl Turn {
+    #[inline]
     pub fn new<J>(time: Samples, entry: &Entry<J>, default_budget: Duration, is_muted: bool) -> Self {
         Self {
             time,
@@ -56,17 +58,17 @@ impl Turn {
             is_essential: entry.is_essential,
             is_muted,
             budget: if entry.budget == 0 { default_budget } else { Duration::from_micros(entry.budget.into()) },
-            spent: Duration::from_micros(entry.spent.map_or(0, |spent| spent.get().into())),
+            spent: entry.spent.map_or(Duration::ZERO, |spent| Duration::from_micros(spent.get().into())),
             spent_before_budget: Duration::ZERO,
             spent_before_slice: Duration::ZERO,
-            last_reading: Duration::ZERO,
+            last_reading: None,
             was_paused: false,
             has_overrun: false,
         }
     }
 
     fn charge(&mut self, reading: Duration) {
-        let mut step = reading.saturating_sub(std::mem::replace(&mut self.last_reading, reading));
+        let mut step = reading.saturating_sub(self.last_reading.replace(reading).unwrap_or(reading));
         if step > LONGEST_STEP && !std::mem::replace(&mut self.was_paused, true) {
             step = LONGEST_STEP;
         }
@@ -75,11 +77,15 @@ impl Turn {
 }
 
 impl<J: Job> Scheduler<J> {
-    pub(super) fn open(&mut self, mut turn: Turn) {
-        turn.last_reading = self.last_finish.take().unwrap_or_else(|| self.clock.stopwatch());
-        turn.spent_before_slice = turn.spent;
+    /// A turn that is not timed from its start is timed from its first check-in.
+    #[inline]
+    pub(super) fn open(&mut self, turn: Turn, is_timed: bool) {
         self.now = turn.time;
-        self.turn = Some(turn);
+        let (turn, last_finish) = (self.turn.insert(turn), self.last_finish.take());
+        if is_timed {
+            turn.last_reading = Some(last_finish.unwrap_or_else(|| self.clock.stopwatch()));
+            turn.spent_before_slice = turn.spent;
+        }
     }
 
     /// The recursion whose task is running.
@@ -153,7 +159,20 @@ impl<J: Job> Scheduler<J> {
     }
 
     /// Ends the running task's turn, if there is one.
+    #[inline]
     pub fn finish(&mut self) {
+        match &self.turn {
+            Some(turn) if turn.last_reading.is_none() => {
+                self.recursions[turn.recursion].period = turn.period;
+                self.turn = None;
+            }
+            Some(_) => self.finish_timed(),
+            None => {}
+        }
+    }
+
+    #[inline(never)]
+    fn finish_timed(&mut self) {
         let Some(turn) = self.close() else { return };
         let recursion = &mut self.recursions[turn.recursion];
         recursion.latest = turn.spent;
@@ -174,7 +193,7 @@ impl<J: Job> Scheduler<J> {
     fn close(&mut self) -> Option<Turn> {
         let mut turn = self.turn.take()?;
         turn.charge(self.clock.stopwatch());
-        self.last_finish = Some(turn.last_reading);
+        self.last_finish = turn.last_reading;
         Some(turn)
     }
 }

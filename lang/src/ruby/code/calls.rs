@@ -4,7 +4,6 @@ use super::expressions::may_vanish;
 use super::functions::{Compiler, push};
 use super::{Op, Operator, Site, SiteKind};
 use crate::ruby::ir::{Block, Call, Kind, Node, Span, Variable};
-use crate::ruby::values::Symbol;
 
 /// A setter's last argument: a slot, and the expression that is to fill it first, if it is not filled yet.
 type Assigned<'a> = Option<(Option<&'a Node>, u32)>;
@@ -27,7 +26,7 @@ impl Compiler<'_> {
         let whole = self.at;
         let end = call.arguments.last().map_or(0, |last| last.span.end + u32::from(self.is_bracketed(call, last.span)));
         self.at = Span { start: call.name_span.start, end: end.max(call.name_span.end) };
-        self.site(Site { name: Symbol::new(&call.name), arguments, has_block: call.block.is_some(), kind });
+        self.site(Site::new(&call.name, arguments, call.block.is_some(), kind));
         self.at = whole;
         skip.into_iter().for_each(|skip| self.land(skip));
     }
@@ -40,12 +39,12 @@ impl Compiler<'_> {
     pub fn call_block(&mut self, block: Variable, arguments: &[Node]) {
         self.read(block);
         let arguments = self.arguments(arguments, None);
-        self.site(Site { name: Symbol::new("yield"), arguments, has_block: false, kind: SiteKind::Yield });
+        self.emit(Op::Yield(arguments));
     }
 
     /// Calls a method without a block, on a receiver and `count` arguments that are on the stack.
     pub fn send(&mut self, name: &str, count: u32) {
-        self.site(Site { name: Symbol::new(name), arguments: Some(count), has_block: false, kind: SiteKind::Method });
+        self.site(Site::new(name, Some(count), false, SiteKind::Method));
     }
 
     fn arguments(&mut self, arguments: &[Node], assigned: Assigned) -> Option<u32> {

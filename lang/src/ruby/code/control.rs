@@ -43,11 +43,17 @@ impl Compiler<'_> {
         self.with_slot(|this, mark| {
             this.emit(Op::Mark(mark));
             this.unit().regions.push(Region::Loop { mark, breaks: Vec::new(), nexts: Vec::new() });
-            let to_test = (!runs_once_first).then(|| this.emit(Op::Jump(0)));
-            let start = this.here();
-            this.value(body);
+            let way_in = this.emit(Op::Jump(0));
+            // `next` comes here, with a value to drop.
             let end_of_pass = this.emit(Op::Pop);
-            to_test.into_iter().for_each(|jump| this.land(jump));
+            let to_test = this.emit(Op::Jump(0));
+            let start = this.here();
+            this.land(way_in);
+            this.effect(body);
+            this.land(to_test);
+            if !runs_once_first {
+                this.land(way_in);
+            }
             this.value(condition);
             this.emit(Op::JumpIf(start));
             this.emit(Op::Nil);

@@ -59,7 +59,10 @@ impl Compiler<'_> {
     }
 
     /// Code that leaves nothing.
-    fn effect(&mut self, node: &Node) {
+    pub fn effect(&mut self, node: &Node) {
+        if let Kind::Sequence(statements) = &node.kind {
+            return statements.iter().for_each(|statement| self.effect(statement));
+        }
         if let Kind::Assign(target, value) = &node.kind
             && let Target::Slot(Slot::Local(variable)) = **target
         {

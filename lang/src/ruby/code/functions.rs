@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxBuildHasher;
 
 use super::control::Region;
-use super::{Capture, Code, Op, Shape};
+use super::{Capture, Code, Op, Shape, short_cuts};
 use crate::ruby::ir::{Function, Node, Program, Span, Variable};
 use crate::ruby::values::{Symbol, Value};
 
@@ -68,7 +68,9 @@ impl Compiler<'_> {
         self.value(&function.body);
         self.emit(Op::Finish);
         self.at = outer_place;
-        Rc::new(self.units.pop().expect("it was pushed above").code)
+        let mut code = self.units.pop().expect("it was pushed above").code;
+        short_cuts::add_to(&mut code);
+        Rc::new(code)
     }
 
     fn empty_code(&self, function: &Function, variables: &[Variable]) -> Code {

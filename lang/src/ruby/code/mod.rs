@@ -6,14 +6,16 @@ mod calls;
 mod control;
 mod expressions;
 mod functions;
+mod short_cuts;
 
+use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
 pub(super) use functions::compile;
 
 use super::ir::Span;
-use super::values::{Symbol, Value};
+use super::values::{BuiltIn, Symbol, Value};
 use crate::text::Source;
 
 pub(super) struct Code {
@@ -69,6 +71,14 @@ pub(super) struct Site {
     pub arguments: Option<u32>,
     pub has_block: bool,
     pub kind: SiteKind,
+    /// The method that it called last, if that is written in Rust, and the stamp of the receiver's methods then.
+    pub last_called: Cell<Option<((u64, u64), BuiltIn)>>,
+}
+
+impl Site {
+    fn new(name: &str, arguments: Option<u32>, has_block: bool, kind: SiteKind) -> Self {
+        Self { name: Symbol::new(name), arguments, has_block, kind, last_called: Cell::new(None) }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -77,7 +87,6 @@ pub(super) enum SiteKind {
     /// Without a receiver.
     Function,
     Super,
-    Yield,
 }
 
 /// Operators that have a short cut for small numbers and plain arrays.
@@ -166,6 +175,8 @@ pub(super) enum Op {
         to: u32,
     },
     Call(u32),
+    /// Calls the block that lies below its arguments: so many, or with None one array of them.
+    Yield(Option<u32>),
     Operate(Operator, u32),
     Not,
     /// Ends the frame, which has no handler open.
@@ -191,6 +202,23 @@ pub(super) enum Op {
     CloseHandler,
     /// Goes on with what a handler caught, unless that is nil.
     Resume,
+
+    /// This and the next two stand for the three ops after them too, and with `keeps_sum` for four. See `short_cuts`.
+    IncreaseSlot {
+        slot: u32,
+        by: i32,
+        keeps_sum: bool,
+    },
+    IncreaseCaptured {
+        index: u32,
+        by: i32,
+        keeps_sum: bool,
+    },
+    JumpIfLess {
+        left: u32,
+        right: u32,
+        to: u32,
+    },
 }
 
 /// Where a name is looked up.

@@ -136,11 +136,11 @@ impl Rounding {
         match *number {
             Value::Integer(_) | Value::Big(_) if places >= 0 => Ok(number.clone()),
             Value::Float(x) if places == 0 => {
-                let whole = self.whole(x);
+                let whole = self.whole(x.get());
                 let small = whole.to_i64().map(Value::Integer);
                 small.or_else(|| BigInt::from_f64(whole).map(Value::from)).ok_or_else(|| not_finite(number))
             }
-            Value::Float(x) if places > 0 => Ok(self.float(x, places.min(400) as i32).into()),
+            Value::Float(x) if places > 0 => Ok(self.float(x.get(), places.min(400) as i32).into()),
             _ => {
                 let scale = BigRational::from(BigInt::from(10)).pow(places.clamp(-400, 400) as i32);
                 let scaled = exact(number)? * &scale;

@@ -157,11 +157,12 @@ fn sum(ruby: &mut Ruby, a: Arguments) -> Outcome {
             Some(_) => Arithmetic::Add.apply(&total, &item)?,
             None => ruby.send(&total, "+", &[item])?,
         };
-        if let (Some(x), Some(y), &Value::Float(sum)) = (before, added, &total)
+        if let (Some(x), Some(y), Value::Float(sum)) = (before, added, &total)
+            && let sum = sum.get()
             && sum.is_finite()
         {
             lost += if x.abs() >= y.abs() { (x - sum) + y } else { (y - sum) + x };
         }
     }
-    Ok(if let Value::Float(sum) = total { (sum + lost).into() } else { total })
+    Ok(if let Value::Float(sum) = total { (sum.get() + lost).into() } else { total })
 }

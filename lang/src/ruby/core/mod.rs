@@ -23,7 +23,7 @@ pub(crate) use arithmetic::{Arithmetic, rounded};
 
 use super::machine::{Fiber, Host, Ruby, Signal, World};
 use super::syntax::parse;
-use super::values::{Class, Method, Native, Symbol, Value};
+use super::values::{BuiltIn, Class, Method, Native, Symbol, Value};
 use crate::text::{Diagnostic, Source};
 
 const MANY: usize = usize::MAX;
@@ -79,9 +79,9 @@ impl World {
             (object, surroundings::OBJECT),
         ];
         for (class, natives) in tables {
-            natives
-                .iter()
-                .for_each(|native @ Native(names, ..)| world.define_all(class, names, &Method::Native(native)));
+            natives.iter().for_each(|native @ Native(names, ..)| {
+                world.define_all(class, names, &Method::BuiltIn(BuiltIn::Native(native)))
+            });
         }
         world.define_all(object, "send __send__ public_send", &Method::Send);
         world.define_all(object, "instance_exec", &Method::CallWithSelf);

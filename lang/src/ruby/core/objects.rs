@@ -75,7 +75,8 @@ fn digest(value: &Value) -> i64 {
 fn identity(value: &Value) -> i64 {
     match value {
         Value::Nil => 8,
-        Value::Bool(truth) => 20 * i64::from(*truth),
+        Value::False => 0,
+        Value::True => 20,
         other => other.address().map_or_else(|| digest(other), |address| address as i64),
     }
 }

@@ -85,10 +85,10 @@ impl Printer<'_, '_> {
         check_length(self.text.len())?;
         let text = match value {
             Value::Nil | Value::Unset | Value::Cell(_) => "nil".into(),
-            Value::Bool(truth) => truth.to_string(),
+            Value::True | Value::False => value.is_truthy().to_string(),
             Value::Integer(n) => n.to_string(),
             Value::Big(n) => n.to_string(),
-            Value::Float(x) => float(*x),
+            Value::Float(x) => float(x.get()),
             Value::Rational(ratio) => format!("({}/{})", ratio.numer(), ratio.denom()),
             Value::Symbol(name) if is_bare_symbol(name) => format!(":{name}"),
             Value::Symbol(name) => format!(":{}", quoted(name)),

@@ -7,7 +7,7 @@ use super::fiber::Frame;
 use super::{Arguments, Fault, Fiber, Outcome, Ruby, Signal};
 use crate::ruby::code::{Site, SiteKind};
 use crate::ruby::core::left_out;
-use crate::ruby::values::{Method, Native, Proc, Scope, Symbol, Value};
+use crate::ruby::values::{BuiltIn, Method, Native, Proc, Scope, Symbol, Value};
 use crate::text::did_you_mean;
 
 /// About what Ruby itself allows.
@@ -17,34 +17,73 @@ type Block = Option<Rc<Proc>>;
 
 impl Ruby<'_> {
     /// Replaces the call's parts on the stack by its result, or by a new frame.
-    #[inline]
+    #[inline(always)]
     pub(super) fn call_site(&mut self, fiber: &mut Fiber, site: &Site) -> Outcome<()> {
+        if let (Some((stamp, built_in)), Some(count)) = (site.last_called.get(), site.arguments) {
+            let base = fiber.stack.len() - count as usize - 1;
+            if stamp == self.world.methods_stamp(&fiber.stack[base]) {
+                return self.call_built_in(fiber, base, &site.name, built_in, None);
+            }
+        }
+        self.look_up_and_call(fiber, site)
+    }
+
+    #[inline(never)]
+    fn look_up_and_call(&mut self, fiber: &mut Fiber, site: &Site) -> Outcome<()> {
         let block = match site.has_block.then(|| fiber.pop()) {
             None | Some(Value::Nil) => None,
             Some(Value::Proc(block)) => Some(block),
             Some(other) => return Err(other.is_not("a block")),
         };
-        let count = match site.arguments {
-            Some(count) => count as usize,
-            None => spread(fiber)?,
-        };
-        let base = fiber.stack.len() - count - 1;
-        match site.kind {
-            SiteKind::Method => self.dispatch(fiber, base, &site.name, block, false),
-            SiteKind::Function => self.dispatch(fiber, base, &site.name, block, true),
-            SiteKind::Super => self.call_super(fiber, base, block),
-            SiteKind::Yield => match std::mem::take(&mut fiber.stack[base]) {
-                Value::Proc(proc) => {
-                    fiber.stack[base] = proc.this.clone();
-                    let fit = if proc.is_lambda { Fit::Yielded } else { Fit::Loose };
-                    self.enter(fiber, base, proc, None, fit, "the block")
-                }
-                _ => Err(Fault::new("LocalJumpError", "this needs a block: do … end").into()),
-            },
+        let base = base_of_call(fiber, site.arguments)?;
+        if site.kind == SiteKind::Super {
+            return self.call_super(fiber, base, block);
         }
+        let Some(method) = self.world.method_of(&fiber.stack[base], &site.name) else {
+            return self.missing(fiber, base, &site.name, block, site.kind == SiteKind::Function);
+        };
+        if let (Method::BuiltIn(built_in), false) = (&method, site.has_block) {
+            site.last_called.set(Some((self.world.methods_stamp(&fiber.stack[base]), *built_in)));
+        }
+        self.invoke(fiber, base, &site.name, method, block)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(super) fn call_block(&mut self, fiber: &mut Fiber, arguments: Option<u32>) -> Outcome<()> {
+        let base = base_of_call(fiber, arguments)?;
+        let this = &mut fiber.stack[base];
+        let Value::Proc(proc) = std::mem::take(this) else { return Err(no_block()) };
+        std::mem::replace(this, proc.this.clone()).discard();
+        let fit = if proc.is_lambda { Fit::Yielded } else { Fit::Loose };
+        self.enter(fiber, base, proc, None, fit, "the block")
+    }
+
+    #[inline(always)]
+    fn call_built_in(
+        &mut self,
+        fiber: &mut Fiber,
+        base: usize,
+        name: &Symbol,
+        built_in: BuiltIn,
+        block: Block,
+    ) -> Outcome<()> {
+        let (this, values) = (&fiber.stack[base], &fiber.stack[base + 1..]);
+        let arguments = Arguments { this, values, block: block.as_ref(), frames: &fiber.frames };
+        let outcome = match built_in {
+            BuiltIn::Host(function) => self.host.call(function, arguments),
+            BuiltIn::Native(Native(_, fewest, most, body)) => {
+                arguments.check_count(name, *fewest, *most).and_then(|()| body(self, arguments))
+            }
+        };
+        if let Err(Signal::HandOver(other)) = &outcome {
+            return self.dispatch(fiber, base, other, block, false);
+        }
+        fiber.drop_from(base);
+        fiber.stack.push(outcome?);
+        Ok(())
+    }
+
+    #[inline(never)]
     pub(super) fn dispatch(
         &mut self,
         fiber: &mut Fiber,
@@ -111,35 +150,25 @@ impl Ruby<'_> {
     }
 
     fn invoke(&mut self, fiber: &mut Fiber, base: usize, name: &Symbol, method: Method, block: Block) -> Outcome<()> {
-        let (this, values) = (&fiber.stack[base], &fiber.stack[base + 1..]);
-        let arguments = Arguments { this, values, block: block.as_ref(), frames: &fiber.frames };
-        let outcome = match method {
-            Method::Host(function) => self.host.call(function, arguments),
-            Method::Native(Native(_, fewest, most, body)) => {
-                match arguments.check_count(name, *fewest, *most).and_then(|()| body(self, arguments)) {
-                    Err(Signal::HandOver(other)) => return self.dispatch(fiber, base, &other, block, false),
-                    outcome => outcome,
-                }
-            }
-            Method::Ruby(proc) => return self.enter(fiber, base, proc, block, Fit::Exact, name),
+        let (proc, block, fit, name) = match method {
+            Method::BuiltIn(built_in) => return self.call_built_in(fiber, base, name, built_in, block),
+            Method::Send => return self.forward(fiber, base, block),
+            Method::Ruby(proc) => (proc, block, Fit::Exact, &**name),
             Method::Call => {
-                let proc = this.proc()?.clone();
+                let proc = fiber.stack[base].proc()?.clone();
                 fiber.stack[base] = proc.this.clone();
                 let fit = if proc.is_lambda { Fit::Exact } else { Fit::Loose };
-                return self.enter(fiber, base, proc, block, fit, "the lambda");
+                (proc, block, fit, "the lambda")
             }
-            Method::Send => return self.forward(fiber, base, block),
             Method::CallWithSelf => {
-                let mut proc = Proc::clone(arguments.needed_block()?);
-                if let Value::Class(class) = this {
+                let mut proc = Proc::clone(&*block.ok_or_else(no_block)?);
+                if let Value::Class(class) = &fiber.stack[base] {
                     proc.scope = Rc::new(Scope { class: class.clone(), outer: Some(proc.scope.clone()), method: None });
                 }
-                return self.enter(fiber, base, Rc::new(proc), None, Fit::Loose, name);
+                (Rc::new(proc), None, Fit::Loose, &**name)
             }
         };
-        fiber.stack.truncate(base);
-        fiber.stack.push(outcome?);
-        Ok(())
+        self.enter(fiber, base, proc, block, fit, name)
     }
 
     /// `send`. It passes over any `send :send`, which would otherwise recurse here.
@@ -155,7 +184,7 @@ impl Ruby<'_> {
         Err(Fault::argument("send needs the name of a method").into())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter(
         &mut self,
         fiber: &mut Fiber,
@@ -170,11 +199,13 @@ impl Ruby<'_> {
         }
         let (shape, given) = (&proc.code.shape, fiber.stack.len() - base - 1);
         if shape.is_plain && fit == Fit::Loose && shape.required < 2 {
-            fiber.stack.truncate(base + 1 + shape.required);
+            fiber.drop_from(base + 1 + shape.required);
         } else if !shape.is_plain || given != shape.required {
             bind(&mut fiber.stack, base + 1, shape, fit, name)?;
         }
-        fiber.stack.resize_with(base + proc.code.slots, Value::default);
+        while fiber.stack.len() < base + proc.code.slots {
+            fiber.stack.push(Value::Nil);
+        }
         if let (Some(slot), Some(block)) = (shape.block_slot, block) {
             fiber.stack[base + slot as usize] = Value::Proc(block);
         }
@@ -183,7 +214,20 @@ impl Ruby<'_> {
     }
 }
 
+#[cold]
+fn no_block() -> Signal {
+    Fault::new("LocalJumpError", "this needs a block: do … end").into()
+}
+
+/// Where the receiver lies, below so many `arguments`, or below those that have been gathered in an array.
+#[inline]
+fn base_of_call(fiber: &mut Fiber, arguments: Option<u32>) -> Outcome<usize> {
+    let count = arguments.map_or_else(|| spread(fiber), |count| Ok(count as usize))?;
+    Ok(fiber.stack.len() - count - 1)
+}
+
 /// Replaces the array on top of the stack by its items, and counts them.
+#[inline(never)]
 fn spread(fiber: &mut Fiber) -> Outcome<usize> {
     let gathered = fiber.pop();
     let items = gathered.array()?.items();

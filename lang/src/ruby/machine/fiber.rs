@@ -65,6 +65,31 @@ impl Fiber {
         self.stack.last().unwrap_or(Value::NIL)
     }
 
+    #[inline]
+    pub(super) fn pop_truth(&mut self) -> bool {
+        let value = self.pop();
+        let is_truthy = value.is_truthy();
+        value.discard();
+        is_truthy
+    }
+
+    /// Replaces the running frame, which starts at `base`, by the value on top.
+    #[inline(always)]
+    pub(super) fn finish_frame(&mut self, base: usize) {
+        let result = self.pop();
+        self.drop_from(base + 1);
+        std::mem::replace(&mut self.stack[base], result).discard();
+        self.frames.pop();
+    }
+
+    /// Drops the values from this height on.
+    #[inline(always)]
+    pub(super) fn drop_from(&mut self, height: usize) {
+        while self.stack.len() > height {
+            self.pop().discard();
+        }
+    }
+
     pub(super) fn pop_several(&mut self, count: usize) -> Vec<Value> {
         self.stack.split_off(self.stack.len() - count)
     }

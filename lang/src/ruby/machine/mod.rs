@@ -27,7 +27,7 @@ const DEEPEST_NESTING: usize = 40;
 
 /// What gives a program its functions and its time.
 pub(crate) trait Host {
-    /// Runs the function that was defined as `Method::Host(function)`.
+    /// Runs the function that was defined as `BuiltIn::Host(function)`.
     fn call(&mut self, function: usize, arguments: Arguments) -> Outcome;
 
     /// Asked every few calls and passes of a loop. [`Signal::Halt`] ends the thread; [`Signal::Park`] parks it, if
@@ -44,6 +44,7 @@ pub(crate) struct Ruby<'a> {
 impl Ruby<'_> {
     /// Runs a thread until it ends or a signal leaves it. After [`Signal::Park`] it can go on, and `answer` is then
     /// the result of the call that parked it.
+    #[inline]
     pub fn resume(&mut self, fiber: &mut Fiber, answer: Value) -> Outcome {
         let outcome = self.run(fiber, answer);
         self.collect_cycles();
@@ -86,20 +87,28 @@ impl Ruby<'_> {
         self.world.ticks.get().is_multiple_of(32)
     }
 
-    /// Checks in before the op numbered `op`, which is where the thread goes on if it is parked.
+    /// Counts a step of work, at the op before `next`. If the thread is parked, it goes on with that op.
+    #[inline(always)]
+    fn count_step(&mut self, fiber: &mut Fiber, next: usize) -> Outcome<()> {
+        if self.is_time_to_check_in() { self.check_in_at(fiber, next) } else { Ok(()) }
+    }
+
     #[cold]
-    fn check_in_before(&mut self, fiber: &mut Fiber, op: usize) -> Outcome<()> {
-        match (self.host.check_in(), fiber.frames.last_mut()) {
-            (Err(Signal::Park), Some(frame)) if self.world.can_park() => {
-                frame.next_op = op;
+    fn check_in_at(&mut self, fiber: &mut Fiber, next: usize) -> Outcome<()> {
+        let Some(frame) = fiber.frames.last_mut() else { return Ok(()) };
+        frame.next_op = next;
+        match self.host.check_in() {
+            Err(Signal::Park) if self.world.can_park() => {
+                frame.next_op = next - 1;
                 fiber.is_between_ops = true;
                 Err(Signal::Park)
             }
-            (Err(Signal::Park), _) => Ok(()),
-            (verdict, _) => verdict,
+            Err(Signal::Park) => Ok(()),
+            verdict => verdict,
         }
     }
 
+    #[inline]
     fn collect_cycles(&self) {
         if self.world.can_park() {
             cycles::collect_if_due();

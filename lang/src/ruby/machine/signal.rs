@@ -60,6 +60,7 @@ impl Fault {
         Self::new("ArgumentError", message)
     }
 
+    #[cold]
     pub fn too_deep() -> Self {
         Self::new("SystemStackError", "calls or lists are nested too deeply here").help("Does it call itself for ever?")
     }
@@ -84,6 +85,7 @@ impl Fault {
 }
 
 impl From<Fault> for Signal {
+    #[cold]
     fn from(fault: Fault) -> Self {
         Self::Fault(Box::new(fault))
     }

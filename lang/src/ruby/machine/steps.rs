@@ -10,38 +10,54 @@ use crate::ruby::code::{Capture, Code, Op, Operator};
 use crate::ruby::values::{Cell, Entries, Key, Proc, Range, Scope, Value, check_length};
 
 impl Ruby<'_> {
+    #[inline]
     pub(super) fn run(&mut self, fiber: &mut Fiber, answer: Value) -> Outcome {
-        let mut started = Ok(());
-        match fiber.first_call.take() {
-            Some(name) => started = self.dispatch(fiber, 0, &name, None, false),
-            None if std::mem::take(&mut fiber.is_between_ops) => {}
-            None => fiber.stack.push(answer),
+        let started = match fiber.first_call.take() {
+            Some(name) => self.dispatch(fiber, 0, &name, None, false),
+            None if std::mem::take(&mut fiber.is_between_ops) => Ok(()),
+            None => {
+                fiber.stack.push(answer);
+                Ok(())
+            }
+        };
+        match started.and_then(|()| self.steps(fiber)) {
+            Err(Signal::Park) => Err(Signal::Park),
+            stopped => self.run_on(fiber, stopped),
         }
+    }
+
+    /// Takes each exception and jump to its handler, and goes on from there.
+    #[inline(never)]
+    fn run_on(&mut self, fiber: &mut Fiber, mut stopped: Outcome<()>) -> Outcome {
         loop {
-            match started.and_then(|()| self.steps(fiber)) {
+            match stopped {
                 Ok(()) => return Ok(fiber.pop()),
                 Err(signal @ (Signal::Park | Signal::Yield(_) | Signal::Halt)) => return Err(signal),
                 Err(signal) => self.unwind(fiber, signal)?,
             }
-            started = self.tick();
+            stopped = self.tick().and_then(|()| self.steps(fiber));
         }
     }
 
     /// Runs until no frame is left, or there is a signal.
+    #[inline(never)]
     fn steps(&mut self, fiber: &mut Fiber) -> Outcome<()> {
         while let Some(frame) = fiber.frames.last() {
             let (proc, base, mut next, depth) = (frame.proc.clone(), frame.base, frame.next_op, fiber.frames.len());
-            let code = &*proc.code;
+            let (code, ops) = (&*proc.code, &proc.code.ops[..]);
             loop {
-                let op = code.ops[next];
+                let op = &ops[next];
                 next += 1;
-                match op {
+                match *op {
                     Op::Nil => fiber.stack.push(Value::Nil),
                     Op::Literal(index) => fiber.stack.push(code.literals[index as usize].clone()),
-                    Op::Pop => drop(fiber.stack.pop()),
+                    Op::Pop => fiber.pop().discard(),
                     Op::Duplicate => fiber.stack.push(fiber.top().clone()),
                     Op::Slot(slot) => fiber.stack.push(fiber.stack[base + slot as usize].clone()),
-                    Op::SetSlot(slot) => fiber.stack[base + slot as usize] = fiber.pop(),
+                    Op::SetSlot(slot) => {
+                        let value = fiber.pop();
+                        std::mem::replace(&mut fiber.stack[base + slot as usize], value).discard();
+                    }
                     Op::Shared(slot) => fiber.stack.push(cell(fiber, base, slot).get()),
                     Op::SetShared(slot) => {
                         let value = fiber.pop();
@@ -49,46 +65,53 @@ impl Ruby<'_> {
                     }
                     Op::Captured(index) => fiber.stack.push(proc.captures[index as usize].get()),
                     Op::SetCaptured(index) => proc.captures[index as usize].set(fiber.pop()),
+                    Op::IncreaseSlot { slot, by, keeps_sum } => match fiber.stack[base + slot as usize].increase(by) {
+                        Some(sum) => next += pass_increase(fiber, sum, keeps_sum),
+                        None => fiber.stack.push(fiber.stack[base + slot as usize].clone()),
+                    },
+                    Op::IncreaseCaptured { index, by, keeps_sum } => match proc.captures[index as usize].increase(by) {
+                        Some(sum) => next += pass_increase(fiber, sum, keeps_sum),
+                        None => fiber.stack.push(proc.captures[index as usize].get()),
+                    },
                     Op::Jump(to) => next = to as usize,
-                    Op::JumpUnless(to) if !fiber.pop().is_truthy() => next = to as usize,
-                    Op::JumpIfNil(to) if fiber.top().is_nil() => next = to as usize,
-                    Op::JumpUnless(_) | Op::JumpIfNil(_) => {}
-                    // Only this one jumps back, so only it can make an endless loop.
+                    Op::JumpUnless(to) => next = if fiber.pop_truth() { next } else { to as usize },
+                    Op::JumpIfNil(to) => next = if fiber.top().is_nil() { to as usize } else { next },
+                    // Only this and the next one jump back, so only they can make an endless loop.
                     Op::JumpIf(to) => {
-                        if self.is_time_to_check_in() {
-                            fiber.frames[depth - 1].next_op = next;
-                            self.check_in_before(fiber, next - 1)?;
-                        }
-                        if fiber.pop().is_truthy() {
-                            next = to as usize;
+                        self.count_step(fiber, next)?;
+                        next = if fiber.pop_truth() { to as usize } else { next };
+                    }
+                    Op::JumpIfLess { left, right, to } => {
+                        self.count_step(fiber, next)?;
+                        match (&fiber.stack[base + left as usize], &fiber.stack[base + right as usize]) {
+                            (Value::Integer(a), Value::Integer(b)) => next = if a < b { to as usize } else { next + 3 },
+                            (other, _) => fiber.stack.push(other.clone()),
                         }
                     }
                     Op::Not => {
-                        let is_truthy = fiber.pop().is_truthy();
-                        fiber.stack.push(Value::Bool(!is_truthy));
+                        let is_truthy = fiber.pop_truth();
+                        fiber.stack.push((!is_truthy).into());
                     }
                     Op::Operate(operator, _) if operate(operator, &mut fiber.stack) => {}
                     Op::Call(site) | Op::Operate(_, site) => {
                         fiber.frames[depth - 1].next_op = next;
-                        if self.is_time_to_check_in() {
-                            self.check_in_before(fiber, next - 1)?;
-                        }
+                        self.count_step(fiber, next)?;
                         self.call_site(fiber, &code.sites[site as usize])?;
                         if fiber.frames.len() != depth {
                             break;
                         }
                     }
-                    Op::Return | Op::Finish
-                        if matches!(op, Op::Finish) || proc.is_lambda && fiber.handlers.is_empty() =>
-                    {
-                        fiber.stack[base] = fiber.pop();
-                        fiber.stack.truncate(base + 1);
-                        fiber.frames.pop();
+                    // A block can only be reached again through a loop or a call, and those count.
+                    Op::Yield(arguments) => {
+                        fiber.frames[depth - 1].next_op = next;
+                        self.call_block(fiber, arguments)?;
                         break;
                     }
+                    Op::Finish => break fiber.finish_frame(base),
+                    Op::Return if proc.is_lambda && fiber.handlers.is_empty() => break fiber.finish_frame(base),
                     _ => {
                         fiber.frames[depth - 1].next_op = next;
-                        self.rare_step(fiber, op, &proc, base)?;
+                        self.rare_step(fiber, *op, &proc, base)?;
                         if fiber.frames.len() != depth {
                             break;
                         }
@@ -203,6 +226,15 @@ impl Ruby<'_> {
     }
 }
 
+/// Gives the number of ops that the short cut has done the work of.
+#[inline]
+fn pass_increase(fiber: &mut Fiber, sum: i64, keeps_sum: bool) -> usize {
+    if keeps_sum {
+        fiber.stack.push(Value::Integer(sum));
+    }
+    3 + usize::from(keeps_sum)
+}
+
 fn control(fiber: &mut Fiber, op: Op, proc: &Proc, base: usize) -> Outcome<()> {
     let (id, home) = (fiber.frame().id, fiber.frame().home());
     let jump = |fiber: &mut Fiber, frame, goal| Err(Signal::Jump(Box::new(Jump { frame, goal, value: fiber.pop() })));
@@ -277,10 +309,10 @@ fn operate(operator: Operator, stack: &mut Vec<Value>) -> bool {
             _ => compare(operator, a, b),
         },
         (Value::Float(a), Value::Float(b)) => match operator {
-            Operator::Add => Some(Value::Float(a + b)),
-            Operator::Subtract => Some(Value::Float(a - b)),
-            Operator::Multiply => Some(Value::Float(a * b)),
-            _ => compare(operator, a, b),
+            Operator::Add => Some((a.get() + b.get()).into()),
+            Operator::Subtract => Some((a.get() - b.get()).into()),
+            Operator::Multiply => Some((a.get() * b.get()).into()),
+            _ => compare(operator, a.get(), b.get()),
         },
         (Value::Array(array), Value::Integer(index))
             if matches!(operator, Operator::Index) && array.class.is_none() =>
@@ -290,14 +322,14 @@ fn operate(operator: Operator, stack: &mut Vec<Value>) -> bool {
         _ => None,
     };
     let Some(result) = result else { return false };
-    *left = result;
-    stack.pop();
+    std::mem::replace(left, result).discard();
+    stack.pop().unwrap_or_default().discard();
     true
 }
 
 #[inline]
 fn compare<T: PartialOrd>(operator: Operator, a: T, b: T) -> Option<Value> {
-    Some(Value::Bool(match operator {
+    Some(Value::from(match operator {
         Operator::Less => a < b,
         Operator::LessOrEqual => a <= b,
         Operator::Greater => a > b,

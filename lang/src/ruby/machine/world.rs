@@ -159,14 +159,14 @@ impl World {
         path.split("::").try_fold(self.classes.object.clone(), inner).unwrap_or_else(|| self.classes.object.clone())
     }
 
-    #[inline]
+    #[inline(always)]
     fn with_class<T>(&self, value: &Value, read: impl FnOnce(&Rc<Class>) -> T) -> T {
         let classes = &self.classes;
         let class = match value {
             Value::Object(object) => return read(&object.class()),
             Value::Nil | Value::Unset | Value::Cell(_) => &classes.nil,
-            Value::Bool(true) => &classes.truth,
-            Value::Bool(false) => &classes.falsehood,
+            Value::True => &classes.truth,
+            Value::False => &classes.falsehood,
             Value::Integer(_) | Value::Big(_) => &classes.integer,
             Value::Float(_) => &classes.float,
             Value::Rational(_) => &classes.rational,
@@ -214,6 +214,12 @@ impl World {
             }
             self.search(class, name, index)
         })
+    }
+
+    /// Stays the same for as long as the methods of `value` do.
+    #[inline]
+    pub(super) fn methods_stamp(&self, value: &Value) -> (u64, u64) {
+        (self.with_class(value, |class| class.id), self.edition.get())
     }
 
     #[cold]

@@ -26,9 +26,7 @@ pub(crate) struct Class {
 
 #[derive(Clone)]
 pub(crate) enum Method {
-    Native(&'static Native),
-    /// A function of the host's, by its number.
-    Host(usize),
+    BuiltIn(BuiltIn),
     Ruby(Rc<Proc>),
     /// `Proc#call`, which the machine does itself so that the block can be parked.
     Call,
@@ -36,6 +34,13 @@ pub(crate) enum Method {
     Send,
     /// `instance_exec`, likewise.
     CallWithSelf,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum BuiltIn {
+    Native(&'static Native),
+    /// A function of the host's, by its number.
+    Host(usize),
 }
 
 /// A method written in Rust: its names, the fewest and the most arguments that it takes, and its body.

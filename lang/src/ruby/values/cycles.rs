@@ -34,10 +34,15 @@ struct Suspects {
 
 thread_local! {
     static SUSPECTS: RefCell<Suspects> = RefCell::default();
+    /// Apart from the rest, since it is asked for at every change of thread.
+    static IS_DUE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 pub(super) fn suspect(suspect: Suspect) {
-    SUSPECTS.with_borrow_mut(|suspects| suspects.new.push(suspect));
+    SUSPECTS.with_borrow_mut(|suspects| {
+        suspects.new.push(suspect);
+        IS_DUE.set(suspects.new.len() >= BATCH.max(suspects.last_effort / 8));
+    });
 }
 
 impl Suspect {
@@ -52,11 +57,16 @@ impl Suspect {
 }
 
 /// Collects if enough suspects have gathered. No value may be borrowed meanwhile.
+#[inline]
 pub(in crate::ruby) fn collect_if_due() {
+    if IS_DUE.replace(false) {
+        collect_suspects();
+    }
+}
+
+#[cold]
+fn collect_suspects() {
     SUSPECTS.with_borrow_mut(|suspects| {
-        if suspects.new.len() < BATCH.max(suspects.last_effort / 8) {
-            return;
-        }
         let is_review = suspects.survivors.len() >= suspects.next_review;
         if is_review {
             suspects.new.append(&mut suspects.survivors);

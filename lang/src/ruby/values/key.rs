@@ -41,9 +41,8 @@ fn alike(a: &Value, b: &Value, depth: usize) -> bool {
         (Value::Symbol(a), Value::Symbol(b)) => a == b,
         (Value::Integer(a), Value::Integer(b)) => a == b,
         _ if a.address().is_some() && a.address() == b.address() => true,
-        (Value::Nil, Value::Nil) => true,
-        (Value::Bool(a), Value::Bool(b)) => a == b,
-        (Value::Float(a), Value::Float(b)) => a == b || a.to_bits() == b.to_bits(),
+        (Value::Nil, Value::Nil) | (Value::True, Value::True) | (Value::False, Value::False) => true,
+        (Value::Float(a), Value::Float(b)) => a.get() == b.get() || a.get().to_bits() == b.get().to_bits(),
         (Value::Big(a), Value::Big(b)) => a == b,
         (Value::Rational(a), Value::Rational(b)) => a == b,
         (Value::String(a), Value::String(b)) => *a.get() == *b.get(),
@@ -71,7 +70,7 @@ fn alike(a: &Value, b: &Value, depth: usize) -> bool {
 fn feed<H: Hasher>(value: &Value, state: &mut H, depth: usize) {
     match value {
         Value::Integer(n) => n.hash(state),
-        Value::Float(x) => (x + 0.0).to_bits().hash(state),
+        Value::Float(x) => (x.get() + 0.0).to_bits().hash(state),
         Value::Big(n) => n.hash(state),
         Value::Rational(ratio) => ratio.numer().hash(state),
         Value::String(text) => text.get().hash(state),

@@ -14,7 +14,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-pub(crate) use class::{Class, Method, Native};
+pub(crate) use class::{BuiltIn, Class, Method, Native};
 pub(crate) use collections::{Array, Entries, Hash, Range, Text, check_length};
 pub(crate) use key::Key;
 pub(crate) use object::{Cell, Object, Proc, Scope};
@@ -22,13 +22,15 @@ pub(crate) use symbol::{Symbol, Table};
 
 use super::machine::{Fault, Outcome};
 
+/// Each kind holds at most one word, and none a float or a byte, so that a value is passed in two registers.
 #[derive(Clone, Default)]
 pub(crate) enum Value {
     #[default]
     Nil,
-    Bool(bool),
+    False,
+    True,
     Integer(i64),
-    Float(f64),
+    Float(Real),
     /// An optional parameter that still waits for its default. No program sees it.
     Unset,
     /// An integer that does not fit 64 bits.
@@ -46,6 +48,24 @@ pub(crate) enum Value {
     Cell(Rc<Cell>),
 }
 
+/// A float, as its bits.
+#[derive(Clone, Copy)]
+pub(crate) struct Real(u64);
+
+impl Real {
+    #[inline]
+    pub fn get(self) -> f64 {
+        f64::from_bits(self.0)
+    }
+}
+
+impl From<f64> for Real {
+    #[inline]
+    fn from(number: f64) -> Self {
+        Self(number.to_bits())
+    }
+}
+
 impl Value {
     pub const NIL: &Value = &Value::Nil;
 
@@ -59,7 +79,15 @@ impl Value {
 
     #[inline]
     pub fn is_truthy(&self) -> bool {
-        !matches!(self, Self::Nil | Self::Bool(false))
+        !matches!(self, Self::Nil | Self::False)
+    }
+
+    /// Drops it, without a call if it holds nothing that is counted.
+    #[inline(always)]
+    pub fn discard(self) {
+        if matches!(self, Self::Nil | Self::False | Self::True | Self::Integer(_) | Self::Float(_)) {
+            std::mem::forget(self);
+        }
     }
 
     pub fn is_nil(&self) -> bool {
@@ -79,11 +107,26 @@ impl Value {
     pub fn as_f64(&self) -> Option<f64> {
         match self {
             Self::Integer(n) => Some(*n as f64),
-            Self::Float(x) => Some(*x),
+            Self::Float(x) => Some(x.get()),
+            other => other.exact_as_f64(),
+        }
+    }
+
+    #[inline(never)]
+    fn exact_as_f64(&self) -> Option<f64> {
+        match self {
             Self::Big(n) => n.to_f64(),
             Self::Rational(ratio) => ratio.to_f64(),
             _ => None,
         }
+    }
+
+    /// Adds to a small integer in place, and gives the sum.
+    #[inline]
+    pub(in crate::ruby) fn increase(&mut self, by: i32) -> Option<i64> {
+        let Self::Integer(number) = self else { return None };
+        *number = number.checked_add(by.into())?;
+        Some(*number)
     }
 
     pub fn as_array(&self) -> Option<&Rc<Array>> {
@@ -111,6 +154,7 @@ impl Value {
         matches!(self, Self::Symbol(symbol) if &**symbol == name)
     }
 
+    #[inline]
     pub fn number(&self) -> Outcome<f64> {
         self.as_f64().ok_or_else(|| self.is_not("a number"))
     }
@@ -203,6 +247,7 @@ impl Value {
 macro_rules! conversions {
     ($($from:ty => |$value:ident| $to:expr,)*) => {
         $(impl From<$from> for Value {
+            #[inline]
             fn from($value: $from) -> Self {
                 $to
             }
@@ -211,10 +256,10 @@ macro_rules! conversions {
 }
 
 conversions! {
-    bool => |value| Self::Bool(value),
+    bool => |value| if value { Self::True } else { Self::False },
     i64 => |value| Self::Integer(value),
     usize => |value| Self::Integer(value as i64),
-    f64 => |value| Self::Float(value),
+    f64 => |value| Self::Float(value.into()),
     BigInt => |value| value.to_i64().map_or_else(|| Self::Big(Rc::new(value)), Self::Integer),
     BigRational => |value| Self::Rational(Rc::new(value)),
     Symbol => |value| Self::Symbol(value),

@@ -158,12 +158,18 @@ impl Cell {
         self.value.borrow().clone()
     }
 
+    /// Adds to a small integer, and gives the sum.
+    #[inline]
+    pub fn increase(&self, by: i32) -> Option<i64> {
+        self.value.borrow_mut().increase(by)
+    }
+
     #[inline]
     pub fn set(self: &Rc<Self>, value: Value) {
         if value.is_container() && !self.is_suspect.replace(true) {
             cycles::suspect(cycles::Suspect::Cell(Rc::downgrade(self)));
         }
-        self.value.replace(value);
+        self.value.replace(value).discard();
     }
 }
 

@@ -20,7 +20,7 @@ mod unattended;
 
 pub(crate) use self::reference::reference;
 use super::turn::Turn;
-use crate::ruby::{Arguments, Method, Outcome, Symbol, Value, World};
+use crate::ruby::{Arguments, BuiltIn, Method, Outcome, Symbol, Value, World};
 use crate::{Diagnostic, Source};
 
 type Body = fn(&mut Turn, Arguments) -> Outcome;
@@ -102,7 +102,7 @@ pub(super) fn install(world: &World) -> Result<Vec<Native>, Diagnostic> {
     let (classes, natives) = (&world.classes, SUBJECTS.iter().flat_map(|subject| subject.natives));
     let natives: Vec<_> = natives.map(Declaration::native).collect();
     for (number, native) in natives.iter().enumerate() {
-        world.define(&classes.functions, &Symbol::new(native.name), Some(Method::Host(number)));
+        world.define(&classes.functions, &Symbol::new(native.name), Some(Method::BuiltIn(BuiltIn::Host(number))));
     }
     classes.object.set_constant(&Symbol::new("SonicPiLang"), Value::Class(classes.functions.clone()));
     for (file, text) in CLASSES {

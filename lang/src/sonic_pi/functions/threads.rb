@@ -45,11 +45,12 @@ def __pass_again(body, argument, name)
 end
 
 # One pass of a live loop, which is given its name if it is to cue it.
-def __pass(body, argument, name)
+def __pass(argument, name)
   if name
     __steps(1)
     __cue_loop(name)
   end
+  body = __body_of_pass
   body.arity == 0 ? body.call : body.call(argument)
 end
 

@@ -48,6 +48,7 @@ natives! {
     },
     // The block runs before the first pass, and gives that its argument.
     "__live_loop(name, body, cues_itself, is_supervised, &block)" => live_loop,
+    "__body_of_pass" => |pi, _| Ok(pi.body_of_pass().map(Value::Proc).into()),
     "__end_thread(thread)" => |_, a| Ok(life(&a[0]).map(|life| life.ends_at.set(f64::NEG_INFINITY)).into()),
     "__is_alive?(thread)" => |_, a| Ok(life(&a[0]).is_some_and(|life| life.ends_at.get() > 0.0).into()),
     "__steps(count)" => |pi, a| pi.take_steps(a[0].count()? as u32, Value::Nil),

@@ -3,7 +3,7 @@
 use dacapo_runtime::Tempo;
 
 use super::natives;
-use crate::ruby::{Arguments, Arithmetic, Fault, Object, Outcome, Value, rounded};
+use crate::ruby::{Arguments, Arithmetic, Fault, Object, Outcome, Signal, Value, rounded};
 use crate::sonic_pi::instant::Instant;
 use crate::sonic_pi::sounding::too_far_back;
 use crate::sonic_pi::turn::Turn;
@@ -93,12 +93,14 @@ fn moment(value: &Value) -> Outcome<&Moment> {
     value.held().ok_or_else(|| value.is_not("a moment"))
 }
 
+#[inline]
 fn finite(seconds: f64) -> Outcome<f64> {
-    if seconds.abs() < 1e15 {
-        Ok(seconds)
-    } else {
-        Err(Fault::argument(format!("{seconds} seconds is no time to wait")).into())
-    }
+    if seconds.abs() < 1e15 { Ok(seconds) } else { Err(endless(seconds)) }
+}
+
+#[cold]
+fn endless(seconds: f64) -> Signal {
+    Fault::argument(format!("{seconds} seconds is no time to wait")).into()
 }
 
 /// The thread's time in samples, not rounded.
@@ -122,11 +124,19 @@ fn sleep(pi: &mut Turn, a: Arguments) -> Outcome {
     let own = &mut pi.thread.own;
     let beats = a[0].number()?;
     own.time = own.time.plus(finite(beats * own.beat_length)?);
-    own.beat = match own.beat {
-        Value::Float(beat) => Value::Float(beat + beats),
-        _ => Arithmetic::Add.apply(&own.beat, &a[0])?,
-    };
+    match &mut own.beat {
+        Value::Float(beat) => *beat = (beat.get() + beats).into(),
+        exact => *exact = Arithmetic::Add.apply(exact, &a[0])?,
+    }
     pi.thread.last_caught = None;
+    if beats < 0.0 || pi.thread.own.warped_from.is_some() {
+        check_lead(pi, beats)?;
+    }
+    pi.catch_up(pi.shared.slept.clone())
+}
+
+#[cold]
+fn check_lead(pi: &Turn, beats: f64) -> Outcome<()> {
     if beats < 0.0 && pi.lead() < *LIMITS.start() {
         return Err(too_far_back().into());
     }
@@ -134,5 +144,5 @@ fn sleep(pi: &mut Turn, a: Arguments) -> Outcome {
         let fault = Fault::new("SonicPi::Lang::Core::TimingError", "this time_warp has slept too far ahead");
         return Err(fault.help("Use at, which starts a thread.").into());
     }
-    pi.catch_up(pi.shared.slept.clone())
+    Ok(())
 }
