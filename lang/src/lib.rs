@@ -6,7 +6,11 @@
 mod analyzer;
 mod dsp;
 mod event;
+mod export;
+mod hmusic;
+mod loops;
 mod notation;
+mod phad;
 mod reader;
 mod reference;
 mod ruby;
@@ -22,7 +26,9 @@ mod value;
 
 pub use analyzer::{Analysis, Checker, Code, Finding, Fix, Interval, Statement, Thread};
 pub use event::{Effect, Event, EventKind, Node, Outlet};
+pub use export::{Export, export_to_sonic_pi};
 pub use notation::Notation;
+pub use phad::{PartState, PartStatus};
 pub use reader::{Token, tokens as scheme_tokens};
 pub use reference::{Entry, reference};
 pub use score::Score;

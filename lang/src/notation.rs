@@ -9,16 +9,20 @@ pub enum Notation {
     #[default]
     Scheme,
     SonicPi,
+    Phad,
+    Hmusic,
 }
 
 impl Notation {
-    pub const ALL: &[Self] = &[Self::Scheme, Self::SonicPi];
+    pub const ALL: &[Self] = &[Self::Scheme, Self::SonicPi, Self::Phad, Self::Hmusic];
 
     /// As `--lang` takes it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Scheme => "scheme",
             Self::SonicPi => "sonic-pi",
+            Self::Phad => "phad",
+            Self::Hmusic => "hmusic",
         }
     }
 
@@ -26,6 +30,8 @@ impl Notation {
         match self {
             Self::Scheme => &["scm", "xtm"],
             Self::SonicPi => &["rb", "spi", "txt"],
+            Self::Phad => &["phad"],
+            Self::Hmusic => &["hmusic"],
         }
     }
 
@@ -44,6 +50,8 @@ impl Notation {
         match self {
             Self::Scheme => crate::reader::is_unfinished(text),
             Self::SonicPi => crate::ruby::is_unfinished(text),
+            Self::Phad => crate::phad::is_unfinished(text),
+            Self::Hmusic => crate::hmusic::is_unfinished(text),
         }
     }
 }

@@ -25,5 +25,12 @@ pub struct Entry {
 
 /// In the order of the reference pages. Several entries may share a name.
 pub fn reference() -> Vec<Entry> {
-    [crate::scheme::reference().collect(), crate::dsp::entries(), crate::sonic_pi::reference()].concat()
+    [
+        crate::scheme::reference().collect(),
+        crate::dsp::entries(),
+        crate::sonic_pi::reference(),
+        crate::phad::reference(),
+        crate::hmusic::reference(),
+    ]
+    .concat()
 }

@@ -9,10 +9,12 @@ pub struct Manual {
 }
 
 impl Manual {
-    /// Sounds belong to every language.
+    /// Sounds belong to every language but Phad, which has instruments of its own.
     pub fn of(notation: Option<Notation>) -> Self {
         let mut entries = dacapo_lang::reference();
-        entries.retain(|entry| notation.is_none_or(|it| it == entry.notation) || entry.page == "sounds");
+        entries.retain(|entry| {
+            notation.is_none_or(|it| it == entry.notation) || entry.page == "sounds" && notation != Some(Notation::Phad)
+        });
         Self { entries }
     }
 
@@ -108,7 +110,11 @@ fn in_full(entry: &Entry) -> String {
 }
 
 fn in_markdown(entry: &Entry) -> String {
-    let fence = if entry.notation == Notation::SonicPi { "ruby" } else { entry.notation.name() };
+    let fence = match entry.notation {
+        Notation::SonicPi => "ruby",
+        Notation::Hmusic => "haskell",
+        other => other.name(),
+    };
     let quote = if entry.signature.contains('`') { "`` " } else { "`" };
     let unquote: String = quote.chars().rev().collect();
     let mut text = format!("\n### {quote}{}{unquote}\n\n{}\n", entry.signature, as_prose(&entry.help));

@@ -6,6 +6,7 @@ mod examples;
 mod files;
 mod journal;
 mod mishaps;
+mod notations;
 mod play;
 mod ports;
 mod prompt;

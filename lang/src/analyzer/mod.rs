@@ -10,6 +10,7 @@ mod finding;
 mod graph;
 mod interval;
 mod lines;
+mod patterns;
 mod scheme;
 mod sonic_pi;
 #[cfg(test)]
@@ -40,6 +41,7 @@ pub struct Checker {
     is_strict: bool,
     timeline_seconds: Option<f64>,
     company: Company,
+    saved_phrases: crate::phad::Saved,
 }
 
 impl Checker {
@@ -64,6 +66,7 @@ impl Checker {
         let traits = on_a_deep_stack(|| match program.notation {
             Notation::SonicPi => sonic_pi::traits(program),
             Notation::Scheme => scheme::traits(program, self),
+            Notation::Phad | Notation::Hmusic => patterns::traits(program, self),
         });
         traits.flatten().into_iter().for_each(|traits| self.company.add(program, traits));
     }
@@ -73,6 +76,7 @@ impl Checker {
         let analysis = on_a_deep_stack(|| match program.notation {
             Notation::SonicPi => sonic_pi::analyze(program, self),
             Notation::Scheme => scheme::analyze(program, self),
+            Notation::Phad | Notation::Hmusic => patterns::analyze(program, self),
         });
         let failed = || Analysis::of(Finding::new(Code::Undecided, Diagnostic::note("this could not be checked")));
         analysis.unwrap_or_else(failed).in_order()

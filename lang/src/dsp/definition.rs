@@ -46,6 +46,7 @@ const FILES: &[(&str, &str, &str)] = &sound_files![
     "Levels" "effects/mixer.scm",
     "Impromptu's nodes" "effects/audio-units.scm",
     "Sample options" "effects/sampler.scm",
+    "From Phad" "phad.scm",
     "Inputs and outputs" "ports.scm",
 ];
 

@@ -24,6 +24,8 @@ const PRELUDE: &[(&str, &str)] = &[
     ("Lists", include_str!("prelude/lists.scm")),
     ("Vectors and tables", include_str!("prelude/vectors.scm")),
     ("Pitch classes", include_str!("prelude/pitch-classes.scm")),
+    ("Patterns", include_str!("prelude/patterns.scm")),
+    ("Phad and HMusic", include_str!("prelude/notations.scm")),
 ];
 
 /// The order of the reference.
@@ -31,6 +33,8 @@ const SUBJECTS: &[&str] = &[
     "Time",
     "Notes",
     "Pitch classes",
+    "Patterns",
+    "Phad and HMusic",
     "Chance",
     "Syntax",
     "Control",

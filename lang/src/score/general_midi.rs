@@ -66,7 +66,7 @@ pub(super) fn instrument(event: &Event) -> (Instrument, Option<u8>) {
         (Instrument::Drums, Some(find(DRUMS).unwrap_or(WOOD_BLOCK)))
     } else if has(&"kit") || event.number("bank") == Some(DRUM_BANK) {
         (Instrument::Drums, None)
-    } else if name == "dls" {
+    } else if name == "dls" || event.number("program").is_some() {
         (Instrument::Program(event.number("program").unwrap_or(0.0).min(127.0) as u8), None)
     } else if let Some(key) = find(DRUMS) {
         (Instrument::Drums, Some(key))

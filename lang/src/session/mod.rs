@@ -7,6 +7,7 @@ mod incidents;
 mod journal;
 mod message;
 mod news;
+mod patterns;
 mod performance;
 mod report;
 mod samples;
@@ -147,6 +148,7 @@ impl Session {
     pub fn run_until(&mut self, end: Samples) {
         self.settled = None;
         self.inform_sonic_pi();
+        self.performance.borrow_mut().keep_parts_in_time();
         let (is_running, began) = {
             let scheduler = &mut self.performance.borrow_mut().scheduler;
             scheduler.take_a_break();
@@ -195,6 +197,8 @@ impl Session {
                     sonic_pi.resume(&mut self.performance.borrow_mut(), thread);
                 }
             }
+            Work::Phad(turn) => crate::phad::take_turn(turn, &mut self.performance.borrow_mut()),
+            Work::Hmusic(job) => self.performance.borrow_mut().with_hmusic(|hmusic, all| hmusic.run(*job, all)),
         }
     }
 
@@ -207,6 +211,10 @@ impl Session {
         match program.notation {
             Notation::Scheme => self.evaluate_scheme(evaluation, program),
             Notation::SonicPi => self.evaluate_sonic_pi(evaluation, &program),
+            Notation::Phad => self.performance.borrow_mut().evaluate_phad(evaluation, &program),
+            Notation::Hmusic => {
+                self.performance.borrow_mut().with_hmusic(|hmusic, all| hmusic.evaluate(evaluation, program, all))
+            }
         }
     }
 
@@ -266,9 +274,9 @@ impl Session {
         self.idle_for().is_none() && self.performance.borrow().scheduler.parked() == 0
     }
 
-    /// What has been defined in Scheme so far, for completion.
+    /// What has been defined in Scheme and HMusic so far, for completion.
     pub fn names(&self) -> Vec<String> {
-        self.scheme.as_ref().map(Scheme::names).unwrap_or_default()
+        self.scheme.iter().flat_map(Scheme::names).chain(self.performance.borrow().hmusic.names()).collect()
     }
 
     /// Aborts the evaluations that are under way, and says whether there were any.
@@ -335,6 +343,7 @@ impl Performance {
     #[inline]
     fn wind_up(&mut self, end: Samples) {
         self.scheduler.finish();
+        self.keep_parts_in_time();
         self.end_line();
         self.evaluation = None;
         if self.scheduler.has_incidents() {

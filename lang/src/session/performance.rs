@@ -34,6 +34,8 @@ pub(crate) struct Performance {
     pub(super) calls: u64,
     pub(super) samples: SampleNames,
     pub sounds: Library,
+    pub(super) phad: crate::phad::Phad,
+    pub(super) hmusic: crate::hmusic::Hmusic,
     /// None if events make no sound.
     pub(super) bridge: Option<Bridge>,
     pub(super) errors: u64,
@@ -64,6 +66,8 @@ impl Performance {
             calls: 0,
             samples: SampleNames::new(options.samples.clone()),
             sounds: Library::new(options.settings.rate.0),
+            phad: Default::default(),
+            hmusic: Default::default(),
             bridge: None,
             errors: 0,
             journal: Journal::default(),

@@ -37,6 +37,22 @@ impl Performance {
         self.samples.files().get(name).cloned().or_else(|| path.is_file().then(|| path.into()))
     }
 
+    pub fn sample_called(&mut self, name: &str) -> Option<Arc<Path>> {
+        self.samples.files().get(name).cloned()
+    }
+
+    pub fn sample_names(&mut self) -> Vec<String> {
+        self.samples.files().keys().cloned().collect()
+    }
+
+    /// Says, once, that synths play the drums.
+    pub fn miss_sonic_pis_samples(&mut self) {
+        if self.samples.missed.insert(String::new()) {
+            let note = Diagnostic::note("Sonic Pi's samples were not found, so synths stand in for them");
+            self.report(note.with_help("Get them with dacapo samples install."));
+        }
+    }
+
     /// Warns, once, that there is no such sample.
     pub fn miss_sample(&mut self, name: &str, place: Option<&Place>) {
         if self.samples.missed.len() < MOST_MISSED && self.samples.missed.insert(name.into()) {

@@ -16,6 +16,8 @@ pub(crate) enum Work {
     /// The rest of a text in Scheme that gave way between two forms.
     Script(Box<crate::scheme::Script>),
     SonicPi(Box<crate::sonic_pi::Thread>),
+    Phad(crate::phad::Turn),
+    Hmusic(Box<crate::hmusic::Job>),
 }
 
 impl Work {
@@ -26,6 +28,8 @@ impl Work {
             Self::Scheme(call) => call.evaluation(),
             Self::Script(script) => Some(script.evaluation),
             Self::SonicPi(thread) => thread.evaluation(),
+            Self::Phad(_) => None,
+            Self::Hmusic(job) => job.evaluation(),
         }
     }
 }

@@ -35,7 +35,7 @@ pub(crate) use self::catalogue::allowed_values;
 pub(crate) use self::functions::reference;
 use self::instant::Instant;
 pub use self::samples::SampleFolders;
-pub(crate) use self::stream::random_numbers;
+pub(crate) use self::stream::{Stream, random_numbers};
 pub(crate) use self::thread::Thread;
 use self::thread::{Life, Run};
 use self::turn::Turn;

@@ -21,7 +21,7 @@ pub(crate) fn random_numbers() -> impl Iterator<Item = f32> {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Stream {
+pub(crate) struct Stream {
     pub seed: f64,
     /// Where the draws start. For a whole seed this is exact, even if the seed is too large for a float.
     origin: f64,

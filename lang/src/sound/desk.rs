@@ -208,18 +208,18 @@ impl Desk {
                 Ok(font) => {
                     return Ok(options::with_values(Patch::sound_font(font), &event.name, options::values(event)));
                 }
-                Err(cause) => self.warnings.add(&without_a_font(cause), event),
+                Err(cause) => self.warnings.add(&without_a_font(cause, event), event),
             }
         }
         let library = &self.supplies.stock.library;
-        let sound = library.get(&event.name).filter(|sound| sound.is_effect() == (event.kind != EventKind::Synth));
+        let sound = super::stand_ins::sound_for(event, library);
         let missing = || Diagnostic::error(format!("there is no sound for {}, so it is left out", event.name));
         options::kernel_patch(event, sound.ok_or_else(missing)?, library)
     }
 
     /// Sonic Pi hands every sound the same defaults, and a sound takes what it knows.
     fn tell_of_option(&mut self, problem: &Diagnostic, event: &Event) {
-        if event.notation != Notation::SonicPi {
+        if event.notation == Notation::Scheme {
             self.warnings.add(problem, event);
         }
     }
@@ -292,7 +292,12 @@ impl Desk {
     }
 }
 
-fn without_a_font(cause: &str) -> Diagnostic {
-    Diagnostic::warning(format!("{cause}, so dls plays a plain piano and the drums of kit"))
+fn without_a_font(cause: &str, event: &Event) -> Diagnostic {
+    let outcome = if &*event.name == "dls" {
+        "dls plays a plain piano and the drums of kit"
+    } else {
+        "synths stand in for its instruments"
+    };
+    Diagnostic::warning(format!("{cause}, so {outcome}"))
         .with_help("Name one with --soundfont, or install a General MIDI bank such as fluid-soundfont-gm.")
 }

@@ -9,6 +9,7 @@ mod desk;
 mod input;
 mod options;
 mod stem;
+mod stand_ins;
 mod supplies;
 #[cfg(test)]
 mod tests;

@@ -7,6 +7,7 @@ use std::time::SystemTime;
 
 use dacapo_audio::{Sample, SoundFont};
 
+use super::stand_ins::sound_for;
 use super::treatments;
 use crate::dsp::{Library, Sound};
 use crate::{AudioInput, Diagnostic, Event, EventKind, Options};
@@ -82,7 +83,7 @@ impl Supplies {
                 treatments::effects_for(event, library).filter(is_missing).count()
             }
             EventKind::Synth | EventKind::Fx | EventKind::Mixer => {
-                let parts = sound_for(event, library).0.into_iter().flat_map(|sound| library.parts_of(sound));
+                let parts = sound_for(event, library).into_iter().flat_map(|sound| library.parts_of(sound));
                 parts.filter(is_missing).count()
             }
             _ => 0,
@@ -91,10 +92,11 @@ impl Supplies {
         file.is_none_or(|file| self.fetch_sample(file)) && missing == 0
     }
 
+    /// So is any built-in synth that is given a `program`. It plays itself only where there is no SoundFont.
     pub fn is_for_the_font(&self, event: &Event) -> bool {
         event.kind == EventKind::Synth
-            && &*event.name == FONT_SYNTH
-            && self.stock.library.get(FONT_SYNTH).is_some_and(Sound::is_built_in)
+            && (&*event.name == FONT_SYNTH || event.number("program").is_some())
+            && self.stock.library.get(&event.name).is_some_and(Sound::is_built_in)
     }
 
     fn fetch_font(&mut self) -> bool {

@@ -4,6 +4,7 @@ mod check;
 mod devices;
 mod doc;
 mod eval;
+mod export;
 mod play;
 mod render;
 mod replay;
@@ -37,6 +38,8 @@ enum Command {
     Render(render::Arguments),
     /// Print a piece's events as JSON Lines, without sound
     Trace(trace::Arguments),
+    /// Print a piece in Phad or HMusic as a Sonic Pi program
+    Export(export::Arguments),
     /// Evaluate code in a dacapo that is running
     Eval(eval::Arguments),
     /// Show what a running dacapo is playing, and how well it keeps time
@@ -62,6 +65,7 @@ impl CommandLine {
             Command::Play(arguments) => play::run(*arguments),
             Command::Render(arguments) => render::run(arguments),
             Command::Trace(arguments) => trace::run(arguments),
+            Command::Export(arguments) => export::run(arguments),
             Command::Eval(arguments) => eval::run(arguments),
             Command::Status(arguments) => status::run(arguments),
             Command::Stop(arguments) => stop::run(arguments),

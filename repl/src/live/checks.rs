@@ -78,7 +78,8 @@ impl Memory {
         let earlier =
             self.warnings.insert(program.file.clone(), findings.iter().map(words).collect()).unwrap_or_default();
         findings.retain(|finding| match finding.diagnostic.severity() {
-            Severity::Error => !finding.is_immediate,
+            _ if finding.is_immediate => false,
+            Severity::Error => true,
             // At the prompt, a name is often used a moment before it is defined.
             Severity::Warning if program.file.is_none() && finding.code == Code::UnknownName => false,
             Severity::Warning => !earlier.contains(&words(finding)),

@@ -24,7 +24,8 @@ impl Highlighter for Colours {
             return styled;
         }
         let notation = self.0.notation();
-        let tokens = if notation == Notation::Scheme { scheme_tokens(text).collect() } else { ruby_tokens(text) };
+        let tokens =
+            if notation == Notation::Scheme { scheme_tokens(text).collect() } else { rough_tokens(text, notation) };
         let (marked, strays) = brackets(&tokens, cursor);
         let mut done = 0;
         for (index, (token, bytes)) in tokens.into_iter().enumerate() {
@@ -78,8 +79,13 @@ fn brackets(tokens: &Tokens, cursor: usize) -> ([Option<usize>; 2], Vec<usize>) 
     (just_closed.or_else(under).map_or([None; 2], |pair| pair.map(Some)), strays)
 }
 
-/// Enough of Ruby to colour it by.
-fn ruby_tokens(text: &str) -> Tokens {
+/// Enough of Ruby, Phad or Haskell to colour it by.
+fn rough_tokens(text: &str, notation: Notation) -> Tokens {
+    let comment = match notation {
+        Notation::Phad => "//",
+        Notation::Hmusic => "--",
+        _ => "#",
+    };
     let (mut tokens, mut characters) = (Vec::new(), text.char_indices().peekable());
     while let Some((start, first)) = characters.next() {
         let mut take_while = |belongs: &mut dyn FnMut(char) -> bool| {
@@ -88,11 +94,11 @@ fn ruby_tokens(text: &str) -> Tokens {
         let token = match first {
             '(' | '[' | '{' => Token::Open,
             ')' | ']' | '}' => Token::Close,
-            '#' => {
+            _ if text[start..].starts_with(comment) => {
                 take_while(&mut |c| c != '\n');
                 Token::Comment
             }
-            '"' | '\'' => {
+            '"' | '\'' if first == '"' || notation == Notation::SonicPi => {
                 let mut is_escaped = false;
                 take_while(&mut |c| {
                     let belongs = is_escaped || c != first;

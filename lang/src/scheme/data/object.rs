@@ -38,6 +38,7 @@ pub(crate) enum Object {
     Effect(Arc<Effect>),
     AudioNode(Rc<AudioNode>),
     Data(Box<Data>),
+    Music(Box<crate::hmusic::Music>),
 }
 
 /// Numbers that are shared with a kernel.

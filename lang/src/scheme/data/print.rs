@@ -81,6 +81,7 @@ impl Printer {
             Object::Node(_, name) => format!("#<playing {name}>"),
             Object::Effect(effect) => format!("#<open {}>", effect.name),
             Object::AudioNode(node) => node.to_string(),
+            Object::Music(music) => music.to_string(),
             Object::Data(data) => format!("#<data of {} numbers>", data.block.len()),
         };
         self.text += &text;

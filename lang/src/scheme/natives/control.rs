@@ -18,6 +18,7 @@ use crate::{Diagnostic, Source};
 /// Extempore's libraries whose contents are built in here.
 pub(crate) const BUILT_IN_LIBRARIES: &[&str] = &[
     "libs/core/pc_ivl.xtm",
+    "libs/core/pattern-language.xtm",
     "libs/core/instruments.xtm",
     "libs/external/instruments_ext.xtm",
     "examples/sharedsystem/setup.xtm",

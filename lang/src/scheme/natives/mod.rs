@@ -14,10 +14,13 @@ mod nodes;
 mod notes;
 mod numbers;
 mod output;
+mod patterns;
+mod phrases;
 mod pitch_classes;
 mod support;
 mod text;
 mod time;
+mod tracks;
 mod unattended;
 mod vectors;
 
@@ -50,6 +53,9 @@ pub(super) static ALL: &[(&str, &[Native])] = &[
     ("Nodes", nodes::ALL),
     ("MIDI and OSC", messages::ALL),
     ("Pitch classes", pitch_classes::ALL),
+    ("Patterns", patterns::ALL),
+    ("Phad and HMusic", tracks::ALL),
+    ("Phad and HMusic", phrases::ALL),
     ("Chance", chance::ALL),
     ("Control", control::ALL),
     ("Control", support::ALL),
@@ -62,7 +68,7 @@ pub(super) static ALL: &[(&str, &[Native])] = &[
 
 /// Such a procedure needs to know the place of its call even when nothing goes wrong.
 pub(super) fn makes_events(name: &str) -> bool {
-    [notes::ALL, nodes::ALL, messages::ALL].iter().copied().flatten().any(|native| native.help.name() == name)
+    [notes::ALL, nodes::ALL, tracks::ALL, messages::ALL].iter().copied().flatten().any(|native| native.help.name() == name)
         || name == "cue"
 }
 

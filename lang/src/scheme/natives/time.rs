@@ -166,7 +166,7 @@ fn bounds(context: &Context, tail: Val) -> Answer<(Duration, Option<Val>)> {
     Ok((budget(context, &length)?, handler))
 }
 
-fn schedule(context: &Context, a: &[Val]) -> Answer {
+pub(super) fn schedule(context: &Context, a: &[Val]) -> Answer {
     let (start, bounds) = match split(&a[0]) {
         None => (start(context, &a[0])?, None),
         Some((time, tail)) => (start(context, &time)?, Some(bounds(context, tail)?)),

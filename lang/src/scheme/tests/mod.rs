@@ -1,12 +1,14 @@
 //! Scheme as a user meets it, on the virtual clock.
 
 mod edits;
+mod files;
 mod hazards;
 mod language;
 mod listings;
 mod mistakes;
 mod music;
 mod nodes;
+mod patterns;
 mod time;
 mod unattended;
 
@@ -158,7 +160,7 @@ fn every_example_in_the_reference_runs_and_gives_the_value_that_it_shows() {
         let mut piece = Piece::scheme(&entry.example);
         piece.session.run_until(Samples(200_000));
         let shown = entry.example.rsplit_once("; => ").map(|(_, value)| Outcome::Done(Some(value.into())));
-        if !piece.diagnostics().is_empty() || shown.is_some() && shown != piece.outcome() {
+        if !piece.complaints().is_empty() || shown.is_some() && shown != piece.outcome() {
             wrong += &format!("{}\n  {:?} {:?}\n", entry.example, piece.outcome(), piece.diagnostics());
         }
     }

@@ -29,6 +29,11 @@ impl SampleFolders {
         Some(dirs::data_dir()?.join("dacapo").join("samples"))
     }
 
+    /// Whether a file is one of the samples that come with Sonic Pi.
+    pub(crate) fn is_sonic_pis(file: &Path) -> bool {
+        usual_places().iter().any(|place| file.starts_with(place))
+    }
+
     pub fn folders(&self) -> &[PathBuf] {
         &self.0
     }

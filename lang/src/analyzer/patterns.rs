@@ -1,0 +1,111 @@
+//! Phad and HMusic. Neither can wait for a cue or fail later, so reading a piece tells all there is to know of it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use dacapo_runtime::VirtualClock;
+
+use super::company::{Cued, Traits};
+use super::timeline::{self, Activity, Lane, Stretch};
+use super::{Analysis, Checker, Code, Finding, Interval, Thread};
+use crate::session::Performance;
+use crate::{Diagnostic, Event, EventKind, Notation, Outlet, Place, Program, Session, hmusic, phad};
+
+/// Seconds in a beat, unless Scheme changes the tempo.
+const BEAT: f64 = 0.5;
+
+/// After about so many notes, the rest of a timeline is drawn as unknown.
+const MOST_MARKS: usize = 5000;
+
+pub(super) fn analyze(program: &Program, checker: &Checker) -> Analysis {
+    // What is typed may build on anything that came before, and the session says what is wrong with it.
+    if program.file.is_none() && checker.company.is_present() {
+        return Analysis::default();
+    }
+    let found = |code, diagnostic| Finding { is_immediate: true, ..Finding::new(code, diagnostic) };
+    match loops_of(program, checker) {
+        Ok((threads, warnings)) => {
+            let code = if program.notation == Notation::Phad { Code::DeadCode } else { Code::UnknownName };
+            let findings = warnings.into_iter().map(|warning| found(code, warning)).collect();
+            let svg = checker.timeline_seconds.and_then(|seconds| draw(program, checker, seconds));
+            Analysis { threads, findings, svg, ..Analysis::default() }
+        }
+        Err(error) => Analysis::of(found(Code::Syntax, error)),
+    }
+}
+
+/// Each loop cues its name.
+pub(super) fn traits(program: &Program, checker: &mut Checker) -> Option<Traits> {
+    let names: Vec<Arc<str>> = match program.notation {
+        Notation::Phad => phad::take_note(&program.source, &mut checker.saved_phrases),
+        _ => vec![hmusic::LOOP_NAME.into()],
+    };
+    let cues = names.into_iter().map(|name| Cued { name: Some(name), live_loop: None }).collect();
+    Some(Traits { cues, ..Traits::default() })
+}
+
+fn loops_of(program: &Program, checker: &Checker) -> Result<(Vec<Thread>, Vec<Diagnostic>), Diagnostic> {
+    if program.notation == Notation::Phad {
+        let (parts, warnings) = phad::lengths_of_parts(&program.source, &checker.saved_phrases)?;
+        let threads = parts.into_iter().map(|(name, place, beats)| thread(&name, place, beats * BEAT, Some(beats)));
+        return Ok((threads.collect(), warnings));
+    }
+    let (looping, warnings) = hmusic::length_of_loop(&program.source, &mut Performance::unheard(&checker.options))?;
+    Ok((
+        looping.map(|(place, seconds)| thread(hmusic::LOOP_NAME, place, seconds, None)).into_iter().collect(),
+        warnings,
+    ))
+}
+
+/// A piece that only makes notes can be drawn by playing it.
+fn draw(program: &Program, checker: &Checker, seconds: f64) -> Option<String> {
+    let (sketch, rate) = (Rc::<RefCell<Sketch>>::default(), checker.options.settings.rate);
+    let mut session = Session::new(checker.options.clone(), VirtualClock::jumping(rate), |_| {}).ok()?;
+    session.add_outlet(sketch.clone());
+    session.eval(program.clone());
+    let mut reached = 0.0;
+    while reached < seconds && sketch.borrow().marks < MOST_MARKS {
+        reached = seconds.min(reached + 1.0 + reached / 8.0);
+        session.run_until(rate.samples(reached));
+    }
+    let (mut lanes, running) = (RefCell::take(&sketch).lanes, session.report().recursions);
+    for lane in &mut lanes {
+        let times = || lane.passes.iter().chain(&lane.sounds).copied();
+        let goes_on = running.iter().any(|recursion| recursion.name == lane.name && recursion.pending > 0);
+        let (from, until) =
+            (times().fold(reached, f64::min), if goes_on { reached } else { times().fold(0.0, f64::max) });
+        lane.stretches.push(Stretch { from, until, activity: Activity::Running });
+        lane.stretches.extend((goes_on && reached < seconds).then_some(Stretch {
+            from: reached,
+            until: seconds,
+            activity: Activity::Unknown,
+        }));
+    }
+    Some(timeline::svg(program.source.name(), &lanes, seconds))
+}
+
+#[derive(Default)]
+struct Sketch {
+    lanes: Vec<Lane>,
+    marks: usize,
+}
+
+impl Outlet for Rc<RefCell<Sketch>> {
+    fn take(&mut self, event: &Event) {
+        let Sketch { lanes, marks } = &mut *self.borrow_mut();
+        if event.starts_a_sound() || event.kind == EventKind::Cue {
+            let name = event.part().to_string();
+            let index = lanes.iter().position(|lane| lane.name == name).unwrap_or(lanes.len());
+            lanes.extend((index == lanes.len()).then(|| Lane { name, ..Lane::default() }));
+            if event.kind == EventKind::Cue { &mut lanes[index].passes } else { &mut lanes[index].sounds }
+                .push(event.seconds);
+            *marks += 1;
+        }
+    }
+}
+
+fn thread(name: &str, place: Place, seconds: f64, beats: Option<f64>) -> Thread {
+    let (period, period_in_beats) = (Interval::exactly(seconds).reported(), beats.map(Interval::exactly));
+    Thread { name: name.into(), role: None, line: place.line(), place, period, period_in_beats, local_type: None }
+}

@@ -1,0 +1,127 @@
+//! Haskell's values as Rust's, and back.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::definitions::PRELUDE;
+use super::machine::{Machine, Worked};
+use super::value::{Data, Thunk, Value};
+use crate::Diagnostic;
+use crate::hmusic::pattern::Form;
+use crate::hmusic::track::{Layout, Master};
+use crate::hmusic::{Effect, Pattern, Track};
+
+impl Machine<'_> {
+    /// Types are checked beforehand, but not whether a value can be compared, say.
+    pub(super) fn not_a(&self, what: &str) -> Diagnostic {
+        self.error(format!("{what} is needed here"))
+    }
+
+    pub(super) fn number(&mut self, thunk: &Thunk) -> Worked<f64> {
+        if let Value::Number(number) = self.force(thunk)? { Ok(number) } else { Err(self.not_a("a number")) }
+    }
+
+    pub(super) fn count(&mut self, thunk: &Thunk) -> Worked<u64> {
+        match self.number(thunk)? {
+            number if number >= 0.0 && number.fract() == 0.0 => Ok(number as u64),
+            number => Err(self.error(format!("a count has to be a whole number from 0 up, not {number}"))),
+        }
+    }
+
+    pub(super) fn pattern(&mut self, thunk: &Thunk) -> Worked<Pattern> {
+        if let Value::Pattern(pattern) = self.force(thunk)? { Ok(pattern) } else { Err(self.not_a("a pattern")) }
+    }
+
+    pub(super) fn track(&mut self, thunk: &Thunk) -> Worked<Track> {
+        if let Value::Track(track) = self.force(thunk)? { Ok(track) } else { Err(self.not_a("a track")) }
+    }
+
+    pub(super) fn items(&mut self, list: &Thunk) -> Worked<Vec<Thunk>> {
+        let (mut items, mut rest) = (Vec::new(), self.force(list)?);
+        while let Some((":", [first, others])) = rest.parts() {
+            self.spend(1)?;
+            items.push(first.clone());
+            rest = self.force(others)?;
+        }
+        Ok(items)
+    }
+
+    pub(super) fn text(&mut self, list: &Thunk) -> Worked<Arc<str>> {
+        let items = self.items(list)?;
+        let character =
+            |item| if let Value::Character(c) = self.force(item)? { Ok(c) } else { Err(self.not_a("a string")) };
+        items.iter().map(character).collect::<Worked<String>>().map(Into::into)
+    }
+
+    pub(super) fn effects(&mut self, list: &Thunk) -> Worked<Vec<Effect>> {
+        let items = self.items(list)?;
+        let effect = |item| {
+            let Value::Data(data) = self.force(item)? else { return Err(self.not_a("an effect")) };
+            let amount = data.fields.first().map(|amount| self.number(amount)).transpose()?;
+            Effect::new(&data.constructor.name, amount).map_err(|error| error.at(&data.place))
+        };
+        items.iter().map(effect).collect()
+    }
+
+    /// One of the prelude's constructors, applied.
+    pub(super) fn data(&self, name: &str, fields: Vec<Thunk>) -> Worked {
+        let constructor = PRELUDE.built_in(name).ok_or_else(|| self.not_a("a constructor"))?.clone();
+        Ok(Value::Data(Rc::new(Data { constructor, fields, place: self.here.clone() })))
+    }
+
+    pub(super) fn truth(&self, holds: bool) -> Worked {
+        self.data(if holds { "True" } else { "False" }, Vec::new())
+    }
+
+    pub(super) fn list(&mut self, items: Vec<Thunk>) -> Worked {
+        self.spend(items.len())?;
+        items
+            .into_iter()
+            .rev()
+            .try_fold(self.data("[]", Vec::new())?, |rest, item| self.data(":", vec![item, rest.into()]))
+    }
+
+    pub(super) fn string(&mut self, text: &str) -> Worked {
+        self.spend(text.len())?;
+        self.list(text.chars().map(|c| Value::Character(c).into()).collect())
+    }
+
+    fn effect_list(&mut self, effects: &[Effect]) -> Worked {
+        let value = |effect: &Effect| {
+            self.data(effect.name(), effect.amount().map(|it| Value::Number(it).into()).into_iter().collect())
+        };
+        self.list(effects.iter().map(|effect| value(effect).map(Into::into)).collect::<Worked<_>>()?)
+    }
+
+    /// The fields of a value, if this is its constructor. A lane with no effects is both a `MakeTrack` and a
+    /// `MakeTrackE`.
+    pub(super) fn fields(&mut self, value: &Value, constructor: &str) -> Worked<Option<Vec<Thunk>>> {
+        let (steps, tracks) =
+            (|pattern: &Pattern| Value::Pattern(pattern.clone()), |track: &Track| Value::Track(track.clone()));
+        let fields = match value {
+            Value::Pattern(pattern) => match (constructor, pattern.form()) {
+                ("X", Form::Hit(_)) | ("O", Form::Rest) => Some(Vec::new()),
+                (":|", _) => pattern.halves().map(|(first, second)| vec![steps(&first), steps(&second)]),
+                _ => None,
+            },
+            Value::Track(track) => Some(match (constructor, track.layout()) {
+                ("MakeTrack", Layout::Lane(lane)) if lane.effects.is_empty() => {
+                    vec![self.string(&lane.instrument)?, steps(&lane.pattern)]
+                }
+                ("MakeTrackE", Layout::Lane(lane)) => {
+                    vec![self.string(&lane.instrument)?, self.effect_list(&lane.effects)?, steps(&lane.pattern)]
+                }
+                (":||", Layout::Both(one, other)) => vec![tracks(one), tracks(other)],
+                ("Master", Layout::Master(Master { label: None, effects, track })) => {
+                    vec![self.effect_list(effects)?, tracks(track)]
+                }
+                ("MasterN", Layout::Master(Master { label: Some(label), effects, track })) => {
+                    vec![self.string(label)?, self.effect_list(effects)?, tracks(track)]
+                }
+                _ => return Ok(None),
+            }),
+            _ => return Ok(value.parts().filter(|(name, _)| *name == constructor).map(|(_, fields)| fields.to_vec())),
+        };
+        Ok(fields.map(|fields| fields.into_iter().map(Into::into).collect()))
+    }
+}

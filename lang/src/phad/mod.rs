@@ -1,0 +1,144 @@
+//! Phad: notes in quotes, then steps that change them and instruments that loop them.
+//!
+//! `parser` reads a text into `part`s, each a `phrase` with an instrument and filters. `band` decides when each
+//! starts and stops, and a `player` takes a `walk` through the phrase for every pass.
+
+mod band;
+mod drums;
+mod export;
+mod filters;
+mod instruments;
+mod parser;
+mod part;
+mod phrase;
+mod player;
+mod reference;
+mod shape;
+#[cfg(test)]
+pub(crate) mod tests;
+mod walk;
+
+use std::sync::Arc;
+
+use dacapo_runtime::Metronome;
+use indexmap::IndexSet;
+
+use self::band::Band;
+pub use self::band::{PartState, PartStatus};
+pub(crate) use self::band::{Turn, take_turn};
+pub(crate) use self::export::export;
+use self::parser::{Order, Script, parse};
+pub(crate) use self::parser::{Saved, is_unfinished};
+use self::part::Part;
+pub(crate) use self::phrase::Phrase;
+pub(crate) use self::reference::reference;
+pub(crate) use self::walk::Note;
+use crate::session::Performance;
+use crate::text::did_you_mean;
+use crate::{Diagnostic, Place, Program, Source};
+
+/// What Phad keeps between evaluations.
+#[derive(Default)]
+pub(crate) struct Phad {
+    band: Band,
+    saved: Saved,
+    /// What was typed last, which an entry that begins with an arrow goes on from.
+    last_typed: String,
+}
+
+impl Phad {
+    /// Gives what a prompt should show. A text with a mistake changes nothing.
+    pub fn evaluate(&mut self, program: &Program, performance: &mut Performance) -> Result<Option<String>, Diagnostic> {
+        let (mut source, file) = (program.source.clone(), program.file.as_deref());
+        if file.is_none() && source.text().trim_start().starts_with(['>', '&']) {
+            source = Source::new(source.name(), format!("{}\n{}", self.last_typed.trim_end(), source.text()));
+        }
+        let script = parse(&source, &self.saved).and_then(|script| self.vet_orders(script)).map_err(|error| {
+            let is_playing = self.parts().iter().any(|part| part.state != PartState::Stopped);
+            error.with_optional_help(is_playing.then(|| "The music goes on as it was.".into()))
+        })?;
+        if file.is_none() && script.last_phrase.is_some() {
+            self.last_typed = source.text().into();
+        }
+        self.saved.extend(script.saved);
+        script.warnings.into_iter().for_each(|warning| performance.report(warning));
+        performance.expect_sounds(&script.parts.iter().map(|(_, part)| part.sounds()).collect::<String>());
+        self.band.follow_the_metronome(performance);
+        let names = self.band.update(&script.parts, program, performance);
+        script.orders.iter().for_each(|(order, names)| self.band.obey(*order, names, performance));
+        Ok((file.is_none() && !names.is_empty()).then(|| names.join(" ")))
+    }
+
+    fn vet_orders(&self, script: Script) -> Result<Script, Diagnostic> {
+        let mut names = names_of(&script);
+        names.extend(self.band.names().cloned());
+        let mut named = script.orders.iter().flat_map(|(_, names)| names);
+        let Some(wrong) = named.find(|name| names.iter().all(|known| **known != *name.text())) else {
+            return Ok(script);
+        };
+        let all = (!names.is_empty()).then(|| format!("The parts are {}.", names.join(", ")));
+        let error = Diagnostic::error(format!("there is no part called {}", wrong.text())).at(wrong);
+        Err(error.with_optional_help(did_you_mean(wrong.text(), &names).or(all)))
+    }
+
+    /// The notes of a text's last line. Nothing is played or saved.
+    pub fn phrase(&self, source: &Arc<Source>) -> Result<Phrase, Diagnostic> {
+        let phrase =
+            parse(source, &self.saved)?.last_phrase.ok_or_else(|| Diagnostic::error("there are no notes here"))?;
+        part::vet(&phrase).map(|()| phrase)
+    }
+
+    pub fn parts(&self) -> Vec<PartStatus> {
+        self.band.status()
+    }
+
+    #[inline]
+    pub fn is_timed_by_other_than(&self, metronome: &Metronome) -> bool {
+        self.band.is_timed_by_other_than(metronome)
+    }
+
+    pub fn follow_the_metronome(&mut self, performance: &mut Performance) {
+        self.band.follow_the_metronome(performance);
+    }
+}
+
+type Named = (Arc<str>, Arc<Part>);
+
+/// The parts that a text sets playing when nothing else is, and its warnings.
+fn parts_that_play(source: &Arc<Source>, saved: &Saved) -> Result<(Vec<Named>, Vec<Diagnostic>), Diagnostic> {
+    let script = Phad::default().vet_orders(parse(source, saved)?)?;
+    let plays = |name: &str, first: Order| {
+        let is_meant = |names: &[Place]| names.is_empty() || names.iter().any(|named| named.text() == name);
+        script.orders.iter().rfind(|(_, names)| is_meant(names)).map_or(first, |(order, _)| *order).is_start
+    };
+    let named = names_of(&script).into_iter().zip(&script.parts).filter(|(name, (order, _))| plays(name, *order));
+    Ok((named.map(|(name, (_, part))| (name, part.clone())).collect(), script.warnings))
+}
+
+/// A part's name, its line, and the beats of its pass.
+type Length = (Arc<str>, Place, f64);
+
+pub(crate) fn lengths_of_parts(
+    source: &Arc<Source>,
+    saved: &Saved,
+) -> Result<(Vec<Length>, Vec<Diagnostic>), Diagnostic> {
+    let (parts, warnings) = parts_that_play(source, saved)?;
+    Ok((parts.into_iter().map(|(name, part)| (name, part.line.clone(), part.length())).collect(), warnings))
+}
+
+/// Adds what a text saves, and gives the names of its parts.
+pub(crate) fn take_note(source: &Arc<Source>, saved: &mut Saved) -> Vec<Arc<str>> {
+    let script = parse(source, saved).unwrap_or_default();
+    let names = names_of(&script);
+    saved.extend(script.saved);
+    names
+}
+
+/// The names that a text's parts have when nothing else is playing.
+fn names_of(script: &Script) -> Vec<Arc<str>> {
+    let mut names = IndexSet::new();
+    for (_, part) in &script.parts {
+        names.insert(crate::loops::unused_name(&part.name, |name| names.contains(name)));
+    }
+    names.into_iter().collect()
+}

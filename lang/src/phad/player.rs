@@ -1,0 +1,193 @@
+//! Plays one version of a part, pass after pass, on the shared metronome.
+//!
+//! Pass `n` begins on beat `n × length`, whenever the part was started. That keeps all parts in time with each other.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use dacapo_runtime::{Beats, Samples};
+
+use super::instruments::{HELD, Voice, envelope};
+use super::part::Part;
+use super::walk::{HAIR, Note, SEEDS, Walk};
+use crate::loops::{self, Stamp};
+use crate::session::Performance;
+use crate::sonic_pi::Stream;
+use crate::{Effect, Event, EventKind, Node, Notation};
+
+/// No drum rings for more seconds than this.
+const LONGEST_DRUM: f64 = 8.0;
+
+/// Nor does a note after its release has begun.
+const LONGEST_RELEASE: f64 = 1.0;
+
+pub(crate) struct Player {
+    name: Arc<str>,
+    /// Its next pass plays this.
+    pub(super) part: Arc<Part>,
+    /// The beat at which it joins in.
+    pub(super) begins: f64,
+    pub(super) has_begun: bool,
+    /// Whether it takes up a note that it joins in the middle of.
+    takes_over: bool,
+    /// No pass begins from this beat on. If it lies within a pass, no note does.
+    pub(super) ends: f64,
+    next_pass: f64,
+    /// More than one, if chance has made a pass longer than the part.
+    passes: Vec<Walk>,
+    stream: Stream,
+    /// The innermost effect of each route, and the tempo that they were opened at.
+    routes: Option<(Vec<Option<Arc<Effect>>>, f64)>,
+    /// Voices, each with a time by which it is over.
+    sounding: VecDeque<(Samples, Node, Arc<str>)>,
+}
+
+/// Where a part's random numbers start.
+pub(super) fn seed_of(name: &str, seed_of_the_run: u64) -> usize {
+    name.bytes().fold((seed_of_the_run % SEEDS as u64) as usize, |seed, byte| (seed * 257 + usize::from(byte)) % SEEDS)
+}
+
+impl Player {
+    pub(super) fn new(name: Arc<str>, part: Arc<Part>, begins: f64, takes_over: bool, seed: u64) -> Self {
+        Self {
+            stream: Stream::seeded(seed_of(&name, seed) as f64),
+            next_pass: ((begins + HAIR) / part.length()).floor(),
+            name,
+            part,
+            begins,
+            has_begun: false,
+            takes_over,
+            ends: f64::INFINITY,
+            passes: Vec::new(),
+            routes: None,
+            sounding: VecDeque::new(),
+        }
+    }
+
+    pub(super) fn name(&self) -> &Arc<str> {
+        &self.name
+    }
+
+    pub(super) fn end_of_pass(&self) -> f64 {
+        self.next_pass * self.part.length()
+    }
+
+    /// Goes on from another beat, as when the metronome has jumped.
+    pub(super) fn rejoin(&mut self, beat: f64, jump: f64) {
+        self.begins = beat.max(self.begins + jump);
+        self.next_pass = ((self.begins + HAIR) / self.part.length()).floor();
+        (self.ends, self.takes_over) = (self.ends + jump, false);
+        self.passes.clear();
+    }
+
+    /// The beat at which it next has something to do. None when it is over.
+    pub(super) fn next_beat(&self) -> Option<f64> {
+        let cuts = self.ends < self.end_of_pass() - HAIR;
+        let steps = self.passes.iter().map(Walk::next_beat).filter(|beat| !cuts || *beat < self.ends - HAIR);
+        let pass = Some(self.end_of_pass().max(self.begins)).filter(|beat| *beat < self.ends - HAIR);
+        steps.chain(pass).reduce(f64::min).map(|beat| beat.max(self.begins))
+    }
+
+    /// Plays what falls on `beat`.
+    pub(super) fn play(&mut self, beat: f64, performance: &mut Performance) {
+        let stamp = Stamp::at(performance.metronome.sample_of(Beats(beat)), Notation::Phad, performance);
+        self.has_begun = true;
+        self.open_routes(stamp, performance);
+        let pass = self.end_of_pass();
+        if pass <= beat + HAIR && pass < self.ends - HAIR {
+            let walk = Walk::new(self.part.phrase.clone(), pass, self.begins);
+            self.passes.push(if self.part.phrase.measures().is_steady {
+                walk
+            } else {
+                walk.seeded_from(&mut self.stream)
+            });
+            self.next_pass += 1.0;
+            if pass >= self.begins - HAIR {
+                let fx = self.routes.as_ref().and_then(|(routes, _)| routes.first()?.clone());
+                loops::cue(stamp, &self.name, fx, &self.part.place, performance);
+            }
+        }
+        let mut notes = Vec::new();
+        self.passes.iter_mut().for_each(|pass| pass.go_through(beat, &mut self.stream, &mut notes));
+        self.passes.retain(|pass| !pass.is_over());
+        while self.sounding.pop_front_if(|(over, ..)| *over < stamp.time()).is_some() {}
+        for note in notes {
+            let missed = beat - note.beat;
+            if missed <= HAIR {
+                self.sound(&note, stamp, performance);
+            } else if self.takes_over && note.beats * HELD > missed && !matches!(self.part.voice, Voice::Drums(_)) {
+                self.sound(&Note { beats: note.beats - missed / HELD, ..note }, stamp, performance);
+            }
+        }
+    }
+
+    fn sound(&mut self, note: &Note, stamp: Stamp, performance: &mut Performance) {
+        let Some((event, seconds)) = self.event(note, stamp, performance) else { return };
+        for fx in self.routes.iter().flat_map(|(routes, _)| routes) {
+            let node = performance.new_node();
+            self.sounding.push_back((event.time + performance.rate().samples(seconds), node, event.name.clone()));
+            loops::emit(Event { fx: fx.clone(), node: Some(node), ..event.clone() }, performance);
+        }
+    }
+
+    /// With the seconds that it may sound for.
+    fn event(&self, note: &Note, stamp: Stamp, performance: &mut Performance) -> Option<(Event, f64)> {
+        let amp = ("amp", self.part.amp);
+        if let Voice::Drums(kit) = self.part.voice {
+            let hit = kit.hit(note.pitch);
+            let options: Vec<_> = [amp].into_iter().chain(hit.rate().map(|rate| ("rate", rate))).collect();
+            return Some((
+                loops::sample(stamp, hit.sample, ("kit", hit.drum.general_midi), &options, &note.place, performance),
+                LONGEST_DRUM,
+            ));
+        }
+        let (synth, options) = self.part.voice.synth()?;
+        let seconds = HELD * note.beats * 60.0 / performance.metronome.tempo().bpm();
+        let options = [&[("note", note.pitch.into()), amp], &envelope(seconds)[..], &options].concat();
+        Some((stamp.event(EventKind::Synth, synth, &options, &note.place), seconds + LONGEST_RELEASE))
+    }
+
+    /// An echo is so many beats long, so it is opened afresh when the tempo has changed.
+    fn open_routes(&mut self, stamp: Stamp, performance: &mut Performance) {
+        let beat = 60.0 / performance.metronome.tempo().bpm();
+        let follows_tempo = self.part.routes.iter().flatten().any(|effect| !effect.in_beats.is_empty());
+        if self.routes.as_ref().is_some_and(|(_, opened_at)| !follows_tempo || (opened_at / beat - 1.0).abs() < 0.01) {
+            return;
+        }
+        self.close_routes(stamp, &[], performance);
+        let open = |route: &Vec<super::filters::Effect>| {
+            route.iter().rev().fold(None, |outer, effect| {
+                let lengths = effect.in_beats.iter().map(|&(option, beats)| (option, beats * beat));
+                let options: Vec<_> = effect.options.iter().copied().chain(lengths).collect();
+                let event = stamp.event(EventKind::Fx, effect.name, &options, &self.part.place);
+                Some(loops::open(event, outer, performance))
+            })
+        };
+        self.routes = Some((self.part.routes.iter().map(open).collect(), beat));
+    }
+
+    fn close_routes(&mut self, stamp: Stamp, options: &[(&str, f64)], performance: &mut Performance) {
+        for route in self.routes.take().into_iter().flat_map(|(routes, _)| routes) {
+            loops::close(route, &stamp.event(EventKind::FxEnd, "", options, &self.part.place), performance);
+        }
+    }
+
+    /// Lets its notes and its effects die away.
+    pub(super) fn finish(&mut self, performance: &mut Performance) {
+        self.close_routes(Stamp::now(Notation::Phad, performance), &[], performance);
+    }
+
+    /// Silences it.
+    pub(super) fn cut(&mut self, performance: &mut Performance) {
+        let stamp = Stamp::now(Notation::Phad, performance);
+        for (_, node, name) in self.sounding.drain(..).filter(|(over, ..)| *over > stamp.time()) {
+            let event = stamp.event(EventKind::Kill, name, &[], &self.part.place);
+            loops::emit(Event { node: Some(node), ..event }, performance);
+        }
+        self.close_routes(stamp, &[("kill_delay", 0.0)], performance);
+    }
+
+    pub(super) fn is_sounding(&self, now: Samples) -> bool {
+        self.sounding.iter().any(|(over, ..)| *over > now)
+    }
+}
