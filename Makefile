@@ -5,11 +5,15 @@ export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH):$(CURDIR)/target/t
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev tzdata
 # A sound server with a null sink, and ALSA's way to it.
 TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins
+# A real browser for the stage, and Python for real clients of the language server and the Sonic Pi port.
+TEST_PACKAGES += chromium python3 python3-venv
+STAGE := repl/stage
+CLIENTS := target/clients
 
 PEERS := ../shared/peers/run
 PEER_PACKAGES := supercollider-server supercollider-language chuck csound faust g++ sonic-pi-server sonic-pi-samples sox iproute2 python3
 
-.PHONY: help play package build test conformance bench lint format reference build-tools test-tools
+.PHONY: help play package build test test-clients test-stage bench-stage conformance bench lint format reference build-tools test-tools
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -25,24 +29,39 @@ build: build-tools ## Build target/release/dacapo
 
 test: test-tools ## Run all the tests
 	cargo test --locked --no-fail-fast
+	@$(MAKE) --no-print-directory test-clients test-stage
+
+test-clients: test-tools $(CLIENTS)/installed ## Play dacapo from pygls and python-sonic
+	cargo build --locked
+	$(CLIENTS)/bin/python -B -m unittest discover --start-directory tests/clients
+
+test-stage: test-tools $(STAGE)/node_modules ## Test the stage in Chromium
+	cargo build --locked
+	npm test --prefix $(STAGE)
 
 conformance: build-tools ## Compare with real Sonic Pi, where ../shared has its traces
 	cargo build --locked
 	scripts/conformance target/debug/dacapo
 
-lint: build-tools ## Check the formatting, and run clippy with warnings denied
+lint: build-tools $(STAGE)/node_modules ## Check the formatting, and run clippy, tsc and ESLint
 	@scripts/install-rust rustfmt clippy
 	cargo fmt --all --check
 	cargo clippy --locked --all-targets -- -D warnings
+	npm run lint --prefix $(STAGE)
 
 bench: build ## Measure the figures of docs/performance.md, and compare with the peers where ../shared has them
 	@if [ -x $(PEERS) ]; then scripts/install-packages $(PEER_PACKAGES) && \
 		for workload in dispatch voices table-osc; do $(PEERS) $$workload || exit; done; fi
 	cargo bench --locked --bench main
+	@$(MAKE) --no-print-directory bench-stage
 
-format: ## Format the Rust source
+bench-stage: build test-tools $(STAGE)/node_modules ## Measure the time from a key press on the stage to its being scheduled
+	DACAPO=$(CURDIR)/target/release/dacapo npm run bench --prefix $(STAGE)
+
+format: $(STAGE)/node_modules ## Format the Rust and the TypeScript
 	@scripts/install-rust rustfmt
 	cargo fmt --all
+	npm run format --prefix $(STAGE)
 
 reference: build-tools ## Write docs/reference from the built-ins' declarations
 	cargo build --locked
@@ -52,6 +71,16 @@ reference: build-tools ## Write docs/reference from the built-ins' declarations
 build-tools:
 	@scripts/install-packages $(BUILD_PACKAGES)
 	@scripts/install-rust
+	@command -v npm >/dev/null || scripts/install-packages nodejs npm
+
+$(STAGE)/node_modules: $(STAGE)/package-lock.json | build-tools
+	npm ci --prefix $(STAGE) --ignore-scripts --no-audit --no-fund
+	@touch $@
+
+$(CLIENTS)/installed: tests/clients/requirements.txt | test-tools
+	python3 -m venv $(CLIENTS)
+	$(CLIENTS)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
 
 test-tools: build-tools
 	@scripts/install-packages $(TEST_PACKAGES)

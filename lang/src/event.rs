@@ -29,6 +29,8 @@ pub enum EventKind {
     Error,
     Midi,
     Osc,
+    /// A drawing for the stage. Traced as `gfx`.
+    Graphics,
     Late,
     Overrun,
 }
@@ -65,7 +67,7 @@ pub struct Event {
     pub file: Option<Arc<Path>>,
     /// A MIDI port or an OSC address.
     pub to: Option<Arc<str>>,
-    /// What a MIDI or OSC message carries.
+    /// What a MIDI or OSC message, or a drawing, carries.
     pub values: Vec<Value>,
     /// The name of the recursion or loop that made it.
     pub recursion: Option<Arc<str>>,

@@ -69,6 +69,7 @@ fn line(event: &Event) -> Option<Json> {
         EventKind::Error => "error",
         EventKind::Midi => "midi",
         EventKind::Osc => "osc",
+        EventKind::Graphics => "gfx",
         EventKind::Late => "late",
         EventKind::Overrun => "overrun",
     };
@@ -78,6 +79,8 @@ fn line(event: &Event) -> Option<Json> {
         json!({"t": to_six_decimals(event.seconds), "kind": kind, "name": event.name, "args": args, "fx": fx});
     if matches!(event.kind, EventKind::Midi | EventKind::Osc) {
         line["to"] = event.to.as_deref().into();
+    }
+    if matches!(event.kind, EventKind::Midi | EventKind::Osc | EventKind::Graphics) {
         line["values"] = event.values.iter().map(Value::to_json).collect();
     }
     Some(line)

@@ -109,7 +109,7 @@ fn in_full(entry: &Entry) -> String {
     text
 }
 
-fn in_markdown(entry: &Entry) -> String {
+pub fn in_markdown(entry: &Entry) -> String {
     let fence = match entry.notation {
         Notation::SonicPi => "ruby",
         Notation::Hmusic => "haskell",

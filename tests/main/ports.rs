@@ -85,3 +85,16 @@ fn the_sonic_pi_port_is_not_opened_to_other_machines_without_a_token() {
     let desk = Desk::with("empty.rb", "");
     desk.run("play empty.rb --device none --sonic-pi-port 0.0.0.0:0").ended_with(2, "--sonic-pi-token");
 }
+
+#[test]
+fn an_extempore_editor_evaluates_forms_and_hears_values_and_errors() {
+    let desk = Desk::new();
+    let (_running, address) = listening(&desk, "--extempore-port 0");
+    let mut editor = Editor::connect(&address);
+    assert_eq!(editor.ask(b"(define a 2)\n(list a\n 0.5 \"b\")\r\n"), "(2 0.500000 \"b\")");
+    assert_eq!(editor.ask(b"(string-length \"\xe9\")\r\n(cdr '(1))\r\n"), "1");
+    assert_eq!(editor.ask(b""), "NIL");
+    assert!(editor.ask(b"(car a)\r\n").starts_with("error: editor:1:1: car expects"));
+    editor.ask(b"(play-note (now) keys 61 80 *second*)\r\n");
+    eventually("the note is played", || notes(&desk.lines("trace")).iter().any(|note| note.1 == 61.0));
+}

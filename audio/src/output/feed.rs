@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::Instant;
 
-use super::recording::Tap;
+use super::recording::{self, Recording, Tap};
 use crate::{Renderer, Status};
 
 /// Samples rendered at a time, on the stack.
@@ -13,7 +13,7 @@ const CHUNK: usize = 1024;
 
 pub(super) struct Feed {
     pub renderer: Renderer,
-    pub tap: Option<Tap>,
+    pub taps: Vec<Tap>,
 }
 
 /// Shared by the output, its device's callback and its pacer.
@@ -54,6 +54,14 @@ impl Link {
         }
     }
 
+    pub fn tap(&self, sample_rate: u32) -> Option<Recording> {
+        let mut feed = self.feed.lock().unwrap_or_else(PoisonError::into_inner);
+        let Feed { renderer, taps } = feed.as_mut()?;
+        let (tap, recording) = recording::open(sample_rate, renderer.channels());
+        taps.push(tap);
+        Some(recording)
+    }
+
     pub fn count_underrun(&self) {
         self.status.get().filter(|_| self.is_going.load(Relaxed)).inspect(|status| status.count_underrun());
     }
@@ -62,7 +70,7 @@ impl Link {
     pub fn pull(&self, frames: usize, mut play: impl FnMut(&[f32])) {
         let began = Instant::now();
         let mut guard = self.feed.try_lock().ok();
-        let Some(Feed { renderer, tap }) = guard.as_mut().and_then(|feed| feed.as_mut()) else {
+        let Some(Feed { renderer, taps }) = guard.as_mut().and_then(|feed| feed.as_mut()) else {
             return (0..frames).for_each(|_| play(&[]));
         };
         if self.is_going.load(Relaxed) {
@@ -71,7 +79,7 @@ impl Link {
                 let chunk = &mut chunk[..(CHUNK / channels).min(frames - done) * channels];
                 renderer.render(chunk);
                 for frame in chunk.chunks_exact(channels) {
-                    tap.iter_mut().for_each(|tap| tap.write(frame));
+                    taps.iter_mut().for_each(|tap| tap.write(frame));
                     play(frame);
                 }
             }

@@ -61,14 +61,19 @@ impl Output {
 
     /// Hands over the renderer. Commands are taken in from now on, but the clock waits for [`go`](Self::go).
     pub fn attach(&mut self, renderer: Renderer) {
-        self.link.attach(Feed { renderer, tap: None });
+        self.link.attach(Feed { renderer, taps: Vec::new() });
     }
 
     /// [`attach`](Self::attach), with a copy of every frame that is played.
     pub fn attach_and_record(&mut self, renderer: Renderer) -> Recording {
         let (tap, recording) = recording::open(self.sample_rate, renderer.channels());
-        self.link.attach(Feed { renderer, tap: Some(tap) });
+        self.link.attach(Feed { renderer, taps: vec![tap] });
         recording
+    }
+
+    /// A further copy of every frame, to be asked for before [`go`](Self::go). None until a renderer is attached.
+    pub fn tap(&mut self) -> Option<Recording> {
+        self.link.tap(self.sample_rate)
     }
 
     /// Starts the clock.

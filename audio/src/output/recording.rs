@@ -40,6 +40,10 @@ impl Tap {
 }
 
 impl Recording {
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
     /// Makes the recording exactly this many frames long, unless more have been read already.
     pub fn end_at(&mut self, frame: u64) {
         self.end = frame;

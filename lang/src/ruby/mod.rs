@@ -14,5 +14,5 @@ mod values;
 
 pub(crate) use core::{Arithmetic, rounded};
 pub(crate) use machine::{Arguments, Fault, Fiber, Host, Outcome, Ruby, Signal, World};
-pub(crate) use syntax::{is_unfinished, parse};
+pub(crate) use syntax::{forms, is_unfinished, parse};
 pub(crate) use values::{Array, BuiltIn, Class, Entries, Hash, Key, Method, Object, Proc, Symbol, Table, Value};

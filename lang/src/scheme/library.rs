@@ -26,6 +26,7 @@ const PRELUDE: &[(&str, &str)] = &[
     ("Pitch classes", include_str!("prelude/pitch-classes.scm")),
     ("Patterns", include_str!("prelude/patterns.scm")),
     ("Phad and HMusic", include_str!("prelude/notations.scm")),
+    ("Graphics", include_str!("prelude/graphics.scm")),
 ];
 
 /// The order of the reference.
@@ -45,6 +46,8 @@ const SUBJECTS: &[&str] = &[
     "MIDI and OSC",
     "Nodes",
     "Playing unattended",
+    "Graphics",
+    "The editor",
 ];
 
 #[derive(Clone, Copy)]

@@ -18,6 +18,7 @@ mod lower;
 mod machine;
 mod natives;
 pub(crate) mod outline;
+mod repair;
 mod script;
 mod supervision;
 #[cfg(test)]
@@ -107,6 +108,9 @@ impl Scheme {
 
     /// Acts on how an attempt has ended, and makes further ones if it has failed.
     fn settle(&mut self, mut call: Call, mut ending: Ending, mut last_good: Option<fallback::Pins>) -> Progress {
+        if let Ending::Failed(fault) = ending {
+            ending = self.repair(&mut call, fault);
+        }
         loop {
             let fallback = call.extras.as_mut().and_then(|extras| extras.fallback.take_if(|_| !ending.is_interim()));
             let progress = match ending {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::{Diagnostic, Notation, Source};
+use crate::{Diagnostic, Notation, Place, Source};
 
 /// Text to evaluate.
 #[derive(Clone, Debug)]
@@ -45,6 +45,12 @@ pub enum Message {
     Evaluated {
         evaluation: Evaluation,
         outcome: Outcome,
+    },
+    /// The program wants `text` in the stead of `place` in its own source. `is_repair` if autonomous debugging does.
+    Edit {
+        place: Place,
+        text: String,
+        is_repair: bool,
     },
 }
 

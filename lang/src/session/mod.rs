@@ -3,6 +3,7 @@
 //! A session never waits. Whoever owns it calls [`Session::run_until`]: once for the whole piece if the clock can
 //! jump, or whenever [`Session::idle_for`] says so if it is real.
 
+mod editor;
 mod incidents;
 mod journal;
 mod message;
@@ -205,6 +206,9 @@ impl Session {
     #[inline(never)]
     fn evaluate(&mut self, evaluation: Evaluation, program: Program) {
         self.performance.borrow_mut().evaluation = Some(evaluation);
+        if program.file.is_some() {
+            self.show_text(program.source.clone());
+        }
         if let Some(bridge) = &mut self.performance.borrow_mut().bridge {
             bridge.expect_program(program.source.text());
         }

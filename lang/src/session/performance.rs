@@ -36,6 +36,7 @@ pub(crate) struct Performance {
     pub sounds: Library,
     pub(super) phad: crate::phad::Phad,
     pub(super) hmusic: crate::hmusic::Hmusic,
+    pub editor: super::editor::Editor,
     /// None if events make no sound.
     pub(super) bridge: Option<Bridge>,
     pub(super) errors: u64,
@@ -45,7 +46,7 @@ pub(crate) struct Performance {
     pub(super) told_of_lateness: Option<Samples>,
     pub(super) outbox: Timeline<Event>,
     pub(super) outlets: Vec<Box<dyn Outlet>>,
-    listener: Box<dyn FnMut(Message)>,
+    pub(super) listener: Box<dyn FnMut(Message)>,
     /// The last character that was shown, if it did not end a line.
     open_line: Option<char>,
     nodes: u64,
@@ -68,6 +69,7 @@ impl Performance {
             sounds: Library::new(options.settings.rate.0),
             phad: Default::default(),
             hmusic: Default::default(),
+            editor: Default::default(),
             bridge: None,
             errors: 0,
             journal: Journal::default(),

@@ -5,10 +5,12 @@ mod devices;
 mod doc;
 mod eval;
 mod export;
+mod lsp;
 mod play;
 mod render;
 mod replay;
 mod samples;
+mod stage;
 mod status;
 mod stop;
 mod trace;
@@ -48,6 +50,10 @@ enum Command {
     Stop(stop::Arguments),
     /// Render a live run again, from its journal
     Replay(replay::Arguments),
+    /// Play from the browser: an editor, a heads-up display and canvases
+    Stage(stage::Arguments),
+    /// Be the language server of an editor
+    Lsp(lsp::Arguments),
     /// List the audio devices
     Devices(devices::Arguments),
     /// Show the help of a built-in, or list the built-ins
@@ -70,6 +76,8 @@ impl CommandLine {
             Command::Status(arguments) => status::run(arguments),
             Command::Stop(arguments) => stop::run(arguments),
             Command::Replay(arguments) => replay::run(arguments),
+            Command::Stage(arguments) => stage::run(arguments),
+            Command::Lsp(arguments) => lsp::run(arguments),
             Command::Devices(arguments) => devices::run(arguments),
             Command::Doc(arguments) => doc::run(arguments),
             Command::Check(arguments) => check::run(arguments),

@@ -47,6 +47,10 @@ impl Address {
 
     /// Shows the replies as they come.
     pub fn ask(&self, request: &Request) -> Result<Option<Status>, Failure> {
+        self.ask_and_hear(request, Line::write)
+    }
+
+    pub fn ask_and_hear(&self, request: &Request, mut hear: impl FnMut(Line)) -> Result<Option<Status>, Failure> {
         let line = serde_json::to_string(&Envelope { version: VERSION, request }).map_err(io::Error::from)? + "\n";
         if line.len() as u64 > LONGEST_REQUEST {
             let message = format!("a request may have at most {} MB", LONGEST_REQUEST >> 20);
@@ -68,8 +72,8 @@ impl Address {
         stream.write_all(line.as_bytes()).map_err(fail)?;
         for line in BufReader::new(stream).lines() {
             match line.and_then(|line| Ok(serde_json::from_str(&line)?)).map_err(fail)? {
-                Reply::Result(text) => Line::Result(text).write(),
-                Reply::Log(text) => Line::Log(text).write(),
+                Reply::Result(text) => hear(Line::Result(text)),
+                Reply::Log(text) => hear(Line::Log(text)),
                 Reply::Status(status) => return Ok(Some(*status)),
                 Reply::Done => return Ok(None),
                 Reply::Failed => return Err(Failure::Told),

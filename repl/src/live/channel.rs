@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use dacapo_lang::{Event, Message};
+use dacapo_lang::{Event, Message, Value};
 
 /// Bytes that may wait for one listener.
 const ROOM: usize = 16 << 20;
@@ -22,14 +22,26 @@ impl Weighty for Message {
         match self {
             Self::Print { text, .. } => 64 + text.len(),
             Self::Diagnostic { diagnostic, .. } => 256 + diagnostic.message().len(),
+            Self::Edit { place, text, .. } => 64 + place.source().text().len() + text.len(),
             _ => 0,
         }
     }
 }
 
+impl Weighty for Value {
+    fn weight(&self) -> usize {
+        size_of::<Self>()
+            + match self {
+                Self::Text(text) => text.len(),
+                Self::List(items) => items.iter().map(Self::weight).sum(),
+                _ => 0,
+            }
+    }
+}
+
 impl Weighty for Event {
     fn weight(&self) -> usize {
-        size_of::<Self>() + self.name.len() + 40 * self.args.len()
+        size_of::<Self>() + self.name.len() + 40 * self.args.len() + self.values.iter().map(Value::weight).sum::<usize>()
     }
 }
 

@@ -63,6 +63,11 @@ impl Host {
         self.remote.clone()
     }
 
+    /// A copy of all that will be played.
+    pub fn tap(&mut self) -> dacapo_audio::Recording {
+        self.output.tap().expect("a host's output has its renderer")
+    }
+
     pub fn files(&self) -> Files {
         self.files.clone()
     }
@@ -215,7 +220,7 @@ impl Host {
         report
     }
 
-    pub(super) fn status(&self) -> Status {
+    pub fn status(&self) -> Status {
         let mut report = self.report();
         report.recursions.retain(|recursion| recursion.pending > 0);
         Status {

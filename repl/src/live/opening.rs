@@ -32,6 +32,8 @@ pub enum Role {
     Player,
     /// It stays until it is told to go. Ctrl-C interrupts an evaluation or fades the music.
     Prompt,
+    /// It stays until it is told to go. Ctrl-C ends it.
+    Stage,
 }
 
 impl Host {

@@ -7,7 +7,8 @@ use nu_ansi_term::{Color, Style};
 use reedline::{Highlighter, StyledText};
 
 use super::commands::is_command;
-use super::completion::{Names, is_in_a_name};
+use super::completion::Names;
+use crate::editing::is_in_a_name;
 
 const RUBY_KEYWORDS: &str = "and begin break case class def do else elsif end ensure false for if in module next nil \
                              not or rescue return self then true unless until when while yield";

@@ -10,6 +10,7 @@ use nu_ansi_term::Style;
 use reedline::{Completer, CompletionResult, Span, StatusLine, Suggestion};
 
 use super::commands::{COMMANDS, is_command};
+use crate::editing::is_in_a_name;
 use crate::live::Remote;
 use crate::manual::{Manual, summary};
 
@@ -90,13 +91,6 @@ impl StatusLine for Names {
         let text = format!("{}  {}", entry.signature, summary(entry));
         let text: String = text.chars().take(usize::from(columns).saturating_sub(1)).collect();
         if colour { Style::new().dimmed().paint(text).to_string() } else { text }
-    }
-}
-
-pub(super) fn is_in_a_name(c: char, notation: Notation) -> bool {
-    match notation {
-        Notation::Scheme => !c.is_whitespace() && !"()[]'`,\";".contains(c),
-        _ => c.is_alphanumeric() || "_?!".contains(c),
     }
 }
 

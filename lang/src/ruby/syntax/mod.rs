@@ -4,6 +4,7 @@ mod assignments;
 mod calls;
 mod control;
 mod expressions;
+mod forms;
 mod functions;
 mod patterns;
 mod ring_calls;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use super::ir::{Name, Program, Span};
 use crate::text::{Diagnostic, Source};
+pub(crate) use forms::forms;
 use scopes::Lowering;
 
 /// Prism recurses up to 10,000 levels deep. Only the part of this stack that is used takes up memory.

@@ -6,6 +6,11 @@
 mod arguments;
 mod chance;
 mod control;
+mod editor;
+mod canvases;
+mod graphics;
+mod images;
+mod paths;
 mod kernels;
 mod lists;
 mod messages;
@@ -64,11 +69,15 @@ pub(super) static ALL: &[(&str, &[Native])] = &[
     ("Text", output::ALL),
     ("Text", text::ALL),
     ("Vectors and tables", vectors::ALL),
+    ("Graphics", canvases::ALL),
+    ("Graphics", paths::ALL),
+    ("Graphics", images::ALL),
+    ("The editor", editor::ALL),
 ];
 
 /// Such a procedure needs to know the place of its call even when nothing goes wrong.
 pub(super) fn makes_events(name: &str) -> bool {
-    [notes::ALL, nodes::ALL, tracks::ALL, messages::ALL].iter().copied().flatten().any(|native| native.help.name() == name)
+    [notes::ALL, nodes::ALL, tracks::ALL, messages::ALL, editor::ALL, images::ALL].iter().copied().flatten().any(|native| native.help.name() == name)
         || name == "cue"
 }
 

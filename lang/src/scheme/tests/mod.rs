@@ -9,6 +9,7 @@ mod mistakes;
 mod music;
 mod nodes;
 mod patterns;
+mod stage;
 mod time;
 mod unattended;
 

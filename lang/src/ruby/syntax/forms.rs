@@ -1,0 +1,67 @@
+//! The top-level statements of a text, for an editor. Prism gives a tree even for text with faults.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ruby_prism::{CallNode, Location, Node, Visit};
+
+use super::{on_a_deep_stack, ring_calls, text};
+use crate::{Form, Source};
+
+pub(crate) fn forms(source: &Arc<Source>) -> Vec<Form> {
+    let find = || {
+        let rewritten = ring_calls::rewrite(source);
+        let tree = ruby_prism::parse(&rewritten);
+        let Some(program) = tree.node().as_program_node() else { return Vec::new() };
+        let form = |statement: Node| {
+            let mut form = Form { bytes: bytes(&statement.location()), names: Vec::new() };
+            form.visit(&statement);
+            form
+        };
+        program.statements().body().iter().map(form).collect()
+    };
+    let mut forms = on_a_deep_stack(find).unwrap_or_default();
+    forms.retain(|form| source.text().get(form.bytes.clone()).is_some());
+    forms
+}
+
+impl<'pr> Visit<'pr> for Form {
+    fn visit_call_node(&mut self, call: &CallNode<'pr>) {
+        self.names.extend(thread_name(call).map(|name| (name, bytes(&call.location()))));
+        ruby_prism::visit_call_node(self, call);
+    }
+
+    fn visit_string_node(&mut self, string: &ruby_prism::StringNode<'pr>) {
+        reach(self, string.closing_loc());
+    }
+
+    fn visit_interpolated_string_node(&mut self, string: &ruby_prism::InterpolatedStringNode<'pr>) {
+        reach(self, string.closing_loc());
+    }
+}
+
+/// A here-document lies beyond the end of its statement.
+fn reach(form: &mut Form, closing: Option<Location>) {
+    form.bytes.end = closing.map_or(0, |closing| bytes(&closing).end).max(form.bytes.end);
+}
+
+fn thread_name(call: &CallNode) -> Option<String> {
+    let first = call.arguments()?.arguments().iter().next()?;
+    match call.name().as_slice() {
+        b"live_loop" => literal(&first),
+        b"in_thread" => first.as_keyword_hash_node()?.elements().iter().find_map(|option| {
+            let option = option.as_assoc_node()?;
+            literal(&option.value()).filter(|_| literal(&option.key()).as_deref() == Some("name"))
+        }),
+        _ => None,
+    }
+}
+
+fn literal(node: &Node) -> Option<String> {
+    let symbol = node.as_symbol_node().map(|symbol| text(symbol.unescaped()));
+    symbol.or_else(|| Some(text(node.as_string_node()?.unescaped()))).map(|name| name.to_string())
+}
+
+fn bytes(location: &Location) -> Range<usize> {
+    location.start() as usize..location.end() as usize
+}

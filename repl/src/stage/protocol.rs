@@ -1,0 +1,88 @@
+//! What a page says. The page is part of this binary, so the protocol is nobody else's; `protocol.ts` is its twin.
+//!
+//! Requests and notices are JSON, with places in UTF-16 units. Songs' changes and sound travel as packets.
+
+use axum::extract::ws::Message;
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+pub struct Envelope {
+    /// The reply has the same.
+    pub id: u64,
+    #[serde(flatten)]
+    pub request: Request,
+}
+
+/// The text in one editor, as its user sees it.
+#[derive(Deserialize)]
+pub struct Buffer {
+    /// A song's, or one of the tutorial's own.
+    pub name: String,
+    pub notation: String,
+    pub text: String,
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "type", rename_all = "kebab-case")]
+pub enum Request {
+    /// Without a selection, the whole text.
+    Evaluate { buffer: Buffer, selection: Option<[usize; 2]> },
+    StopAt { buffer: Buffer, selection: [usize; 2] },
+    Stop { name: Option<String> },
+    Check { buffer: Buffer },
+    Complete { buffer: Buffer, cursor: usize },
+    Explain { buffer: Buffer, cursor: usize },
+    /// The notes that the text would play.
+    Rehearse { buffer: Buffer },
+    Reference,
+    /// The text that a place was in when it was evaluated.
+    Source { source: u64 },
+    Open { song: String },
+    /// Under `name`, or one like it if `renames` and that is taken.
+    Create { name: String, text: String, renames: bool },
+    Listen { on: bool },
+    AutoDebug { on: bool },
+}
+
+impl Request {
+    pub fn is_for_the_audience(&self) -> bool {
+        matches!(self, Self::Check { .. } | Self::Source { .. } | Self::Open { .. } | Self::Listen { .. })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// A Yjs update.
+    Change,
+    /// A Yjs state vector, which asks for the changes that its sender lacks.
+    State,
+    /// A Yjs awareness update, which is only passed on.
+    Cursor,
+    /// The first frame's number as a double, then pairs of 16-bit samples.
+    Sound,
+}
+
+/// A byte for the kind, a byte for the length of the song's name, the name, and the rest.
+pub struct Packet<'a> {
+    pub kind: Kind,
+    pub song: &'a str,
+    pub body: &'a [u8],
+}
+
+impl<'a> Packet<'a> {
+    pub fn read(bytes: &'a [u8]) -> Option<Self> {
+        let [kind, length, rest @ ..] = bytes else { return None };
+        let (song, body) = rest.split_at_checked(usize::from(*length))?;
+        let kind = [Kind::Change, Kind::State, Kind::Cursor].into_iter().find(|known| *known as u8 == *kind)?;
+        Some(Self { kind, song: str::from_utf8(song).ok()?, body })
+    }
+
+    pub fn message(&self) -> Message {
+        Message::binary([&[self.kind as u8, self.song.len() as u8], self.song.as_bytes(), self.body].concat())
+    }
+}
+
+/// FNV-1a over UTF-16 units, by which a page tells whether something was said of the text that it has.
+pub fn fingerprint(text: &str) -> u32 {
+    text.encode_utf16().fold(0x811c_9dc5, |hash, unit| (hash ^ u32::from(unit)).wrapping_mul(0x0100_0193))
+}

@@ -1,0 +1,59 @@
+// Every built-in, with an example that plays.
+
+import { element, prose } from "../dom";
+import type { Leave } from "../panels";
+import type { Entry } from "../protocol";
+import type { Desk } from "../songs/desk";
+import type { Stage } from "../stage";
+import { Box } from "./box";
+
+export function referencePanel(stage: Stage, desk: Desk, leave: Leave): HTMLElement {
+  const search = element("input", { type: "search", placeholder: "Search", "aria-label": "Search the reference" });
+  const [pages, results] = [element("select", { "aria-label": "Page" }), element("div", { class: "reference" })];
+  let entries: Entry[] = [];
+  let box: Box | undefined;
+  leave(() => box?.editor.close());
+
+  const item = (entry: Entry, isOpen: boolean) => {
+    const details = element("details", { name: "entry" }, element("summary", {}, element("code", {}, entry.signature)));
+    details.addEventListener("toggle", () => {
+      if (!details.open) return;
+      box?.editor.close();
+      const example = { notation: entry.notation, code: entry.example };
+      box = entry.example ? new Box(stage, `example of ${entry.name} (${entry.page})`, example) : undefined;
+      details.replaceChildren(details.firstChild ?? "", prose(entry.help), box?.element ?? "");
+    });
+    details.open = isOpen;
+    return details;
+  };
+
+  const list = () => {
+    const wanted = search.value.trim().toLowerCase();
+    const rank = ({ name, help }: Entry) =>
+      [name.toLowerCase() === wanted, name.toLowerCase().includes(wanted), help.toLowerCase().includes(wanted)].indexOf(
+        true,
+      );
+    const found = entries.filter((entry) => entry.page === pages.value && rank(entry) >= 0);
+    if (wanted) found.sort((one, other) => rank(one) - rank(other));
+    const items = found.flatMap((entry, index) => {
+      const heading = !wanted && entry.subject !== found[index - 1]?.subject ? [element("h3", {}, entry.subject)] : [];
+      return [...heading, item(entry, index === 0 && rank(entry) === 0)];
+    });
+    results.replaceChildren(...(items.length > 0 ? items : [prose("Nothing on this page has that word.")]));
+  };
+
+  const begin = async () => {
+    const editor = desk.shown?.editor;
+    const here =
+      editor && (await stage.link.ask("explain", { buffer: editor.buffer, cursor: editor.selection[0] })).entries[0];
+    entries = await stage.link.ask("reference", {});
+    pages.append(...[...new Set(entries.map(({ page }) => page))].map((page) => element("option", {}, page)));
+    pages.value = here?.page ?? editor?.notation ?? "scheme";
+    search.value ||= here?.name ?? "";
+    if (search.value === here?.name) search.select();
+    list();
+  };
+  for (const field of [search, pages]) field.addEventListener("input", list);
+  void begin();
+  return element("div", {}, element("div", { class: "row" }, search, pages), results);
+}

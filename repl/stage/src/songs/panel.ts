@@ -1,0 +1,52 @@
+// The list of songs, and the ways to a new one.
+
+import { button, element } from "../dom";
+import { TITLES } from "../editor/languages";
+import type { Stage } from "../stage";
+import type { Desk } from "./desk";
+
+export function songsPanel(stage: Stage, desk: Desk, close: () => void): HTMLElement {
+  const complaint = element("p", { class: "error", role: "alert" });
+  const attempt = (work: Promise<void>) =>
+    work.then(close, (error: unknown) => {
+      complaint.textContent = (error as Error).message;
+    });
+  const list = element("ul", { class: "songs" });
+  const item = (name: string) => {
+    const current = { "aria-current": String(name === desk.shown?.song.name) };
+    return element(
+      "li",
+      {},
+      button(name, () => attempt(desk.show(name)), current),
+    );
+  };
+  list.append(...desk.names.map(item));
+
+  const name = element("input", { "aria-label": "Name of the new song", placeholder: "name", required: "" });
+  const { notations } = stage.welcome;
+  const options = notations.map(({ name }) => element("option", { value: name }, TITLES[name] ?? name));
+  const notation = element("select", { "aria-label": "Language" }, ...options);
+  notation.value = desk.shown?.editor.notation ?? stage.welcome.notation;
+  const copy = element("button", {}, "Copy this song");
+  const form = element("form", {}, name, notation, element("button", {}, "New song"), copy);
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const original = event.submitter === copy ? desk.shown?.editor.buffer : undefined;
+    const [typed, extension] = [name.value.trim(), stage.extensionOf(original?.notation ?? notation.value)];
+    void attempt(desk.create(stage.notationOf(typed) ? typed : `${typed}.${extension}`, original?.text ?? ""));
+  });
+
+  const playgrounds = notations.map(({ name }) =>
+    button(TITLES[name] ?? name, () => attempt(desk.showPlayground(name))),
+  );
+  return element(
+    "div",
+    {},
+    list,
+    element("p", { class: "quiet" }, `Plain files in ${stage.welcome.folder ?? ""}, saved as you type.`),
+    form,
+    complaint,
+    element("h3", {}, "Playgrounds"),
+    element("div", { class: "row" }, ...playgrounds),
+  );
+}

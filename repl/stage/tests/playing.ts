@@ -1,0 +1,185 @@
+// The editor and the heads-up display.
+
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+
+import type { Browser } from "playwright-core";
+
+import { eventually, open, play, shownText } from "./theatre";
+
+const pulse = (pitch: string) =>
+  `(define (pulse time)\n  (play-note time keys ${pitch} 80 6000)\n  (schedule (+ time 12000) pulse (+ time 12000)))\n`;
+
+/** The left channel of a WAV file of floats. */
+function sound(path: string): Float32Array {
+  const bytes = readFileSync(path);
+  const start = bytes.indexOf("data") + 8;
+  return Float32Array.from({ length: (bytes.length - start) / 8 }, (_, frame) => bytes.readFloatLE(start + 8 * frame));
+}
+
+/** How strongly the tenth of a second from `time` has this note's frequency. */
+function strength(samples: Float32Array, time: number, note: number): number {
+  const step = (2 * Math.PI * 440 * 2 ** ((note - 69) / 12)) / 48000;
+  const part = samples.subarray(Math.round(48000 * time)).subarray(0, 4800);
+  const along = (wave: (angle: number) => number) =>
+    part.reduce((sum, sample, at) => sum + sample * wave(step * at), 0);
+  return Math.hypot(along(Math.sin), along(Math.cos)) / part.length;
+}
+
+export function playing(browser: Browser): void {
+  test("a loop that is typed and evaluated moves the display, and its notes are in the recording", async (t) => {
+    const theatre = await open(t, { "a.rb": "" }, "songs/a.rb", "--record", "out.wav");
+    const page = await theatre.visit(browser);
+    await page
+      .locator(".desk .cm-content")
+      .pressSequentially("live_loop :up do\nplay [69, 76].tick, release: 0.3\nsleep 0.5\nend");
+    assert.equal(await shownText(page), "live_loop :up do\n  play [69, 76].tick, release: 0.3\n  sleep 0.5\nend");
+    await page.locator(".hint", { hasText: "every 0.5 s" }).waitFor();
+    const seen = (selector: string) => page.waitForFunction((it) => document.querySelector(it)?.textContent, selector);
+    await Promise.all([seen(".flash"), page.keyboard.press("Control+Enter")]);
+
+    const badge = page
+      .locator(".cm-line", { hasText: "live_loop" })
+      .locator(".badge", { hasText: /up.*slack.*\d+ ms.*0 missed/ });
+    const phases = new Set<string | null>();
+    await eventually(
+      "the dial turns",
+      async () => phases.add(await badge.locator(".dial").getAttribute("style")).size > 3,
+    );
+    assert.match((await (await seen(".sounding")).jsonValue()) ?? "", /^play/);
+    for (const name of ["Scope", "Timeline of threads and cues"]) {
+      const picture = () => page.getByRole("img", { name }).evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+      const before = await picture();
+      await eventually(`the ${name} moves`, async () => (await picture()) !== before);
+    }
+    await eventually("four notes have been played", () => theatre.notes().length > 5);
+    await badge.getByRole("button", { name: "Stop up" }).click();
+    await badge.waitFor({ state: "detached" });
+    assert.deepEqual(theatre.status().recursions, []);
+
+    await theatre.stop("SIGTERM");
+    const [samples, notes] = [
+      sound(join(theatre.folder, "out.wav")),
+      theatre.trace().filter(({ kind }) => kind === "synth"),
+    ];
+    notes.slice(0, 3).forEach(({ t }, index) => {
+      const [wanted, other] = index % 2 ? [76, 69] : [69, 76];
+      assert.ok(strength(samples, t, wanted) > 0.05 + 10 * strength(samples, t, other), `note ${index}`);
+    });
+  });
+
+  test("an error is shown at its place while the music goes on, and auto-debug mends it", async (t) => {
+    const theatre = await open(t, { "a.scm": `(define root 67)\n${pulse("60")}(pulse (now))` }, "songs/a.scm");
+    const page = await theatre.visit(browser);
+    const edited = `(define root 67)\n${pulse("rot")}(pulse (now))`;
+    await play(page, edited);
+    await page.locator(".log .error", { hasText: "rot is not defined" }).first().waitFor();
+    await page.locator(".failed", { hasText: /^rot$/ }).waitFor();
+    const heard = theatre.notes().length;
+    await eventually("the last good version plays on", () => theatre.notes().length > heard + 1);
+    assert.deepEqual(new Set(theatre.notes()), new Set([60]));
+    assert.equal(theatre.read("a.scm"), edited);
+
+    await page.getByRole("button", { name: "Auto-debug" }).click();
+    await page.getByRole("button", { name: "Auto-debug", pressed: true }).waitFor();
+    await page.locator(".cm-line", { hasText: "play-note" }).click({ position: { x: 30, y: 10 } });
+    await page.keyboard.press("Control+Enter");
+    await page.locator(".repaired", { hasText: /^root$/ }).waitFor();
+    await eventually("the repair is heard", () => theatre.notes().includes(67));
+    await eventually("and saved", () => theatre.read("a.scm") === edited.replace("rot", "root"));
+    const times = theatre.trace().flatMap(({ kind, t }) => (kind === "synth" ? [t] : []));
+    assert.deepEqual(
+      times,
+      [...times.keys()].map((index) => index / 4),
+    );
+  });
+
+  test("a sounding note is lit where its code has moved to, and a program can rewrite its song", async (t) => {
+    const theatre = await open(t, { "a.scm": `; 🎵 old\n${pulse("60")}(pulse (now))` }, "songs/a.scm");
+    const page = await theatre.visit(browser);
+    await page.locator(".desk .cm-content").press("Control+Home");
+    await page.keyboard.insertText('(editor:replace (string-append "ol" "d") "né")\n');
+    await page.keyboard.press("ArrowUp");
+    await page.keyboard.press("Control+Enter");
+    await eventually("the song is rewritten", async () => (await shownText(page)).includes("; 🎵 né\n(define"));
+    await page.reload();
+    const lit = await page.waitForFunction(() =>
+      [...document.querySelectorAll(".sounding")].map((it) => it.textContent).join(""),
+    );
+    assert.equal(await lit.jsonValue(), "(play-note time keys 60 80 6000)");
+  });
+
+  test("with the keyboard alone a song is made, completed, mended, played, listened to and stopped", async (t) => {
+    const theatre = await open(t, {});
+    const page = await theatre.visit(browser);
+    const { keyboard } = page;
+    await page.locator(".desk .cm-content:focus").waitFor();
+    await keyboard.press("F2");
+    while (!(await page.locator("input:focus").count())) await keyboard.press("Tab");
+    await keyboard.type("new.rb\n");
+    await page.locator(".cm-content[aria-label='new.rb']:focus").waitFor();
+    await keyboard.type("use_synth :profet\nlive_l");
+    await page.getByRole("option", { name: "live_loop", selected: true }).waitFor();
+    await eventually("Tab accepts", async () => {
+      await page.locator(".desk .cm-content").press("Tab");
+      return (await shownText(page)).endsWith("live_loop");
+    });
+    await keyboard.type("(:a) { play 57; sleep 1 }");
+    await page.locator(".cm-lintRange-error").first().waitFor();
+    await eventually("the fix is taken", async () => {
+      await page.locator(".desk .cm-content").press("Control+Shift+M");
+      await keyboard.press("c");
+      return (await shownText(page)).startsWith("use_synth :prophet\n");
+    });
+    await keyboard.press("Control+Shift+Enter");
+    await eventually("it plays", () => theatre.trace().some(({ name }) => name === "prophet"));
+
+    await page.evaluate(() => {
+      const start = Reflect.get(AudioBufferSourceNode.prototype, "start");
+      AudioBufferSourceNode.prototype.start = function (when) {
+        if (this.buffer?.getChannelData(0).some((sample) => sample > 0.02)) document.body.dataset.heard = "yes";
+        start.call(this, when);
+      };
+    });
+    await page.getByRole("button", { name: "Listen here" }).press("Enter");
+    await page.locator("[data-heard]").waitFor();
+    await keyboard.press("Control+.");
+    await eventually("all has stopped", () => theatre.status().recursions.length === 0);
+  });
+
+  test("a Phad part has its own controls, and follows its line when that moves and changes", async (t) => {
+    const theatre = await open(t, { "a.phad": `"c" >> saw\n"e" >> saw` }, "songs/a.phad");
+    const page = await theatre.visit(browser);
+    const running = () => String(theatre.status().recursions.map(({ name }) => name).sort());
+    const second = page.locator(".cm-line", { hasText: /^"e/ }).locator(".badge");
+    await second.getByRole("button", { name: "Force stop" }).click();
+    await second.getByText("stopped").waitFor();
+    assert.equal(running(), "saw");
+    await second.getByRole("button", { name: /^Start/ }).click();
+    await second.getByText("slack").waitFor();
+    const both = running();
+
+    await page.locator(".desk .cm-content").press("Control+Home");
+    await page.keyboard.insertText("// moved\n");
+    for (const key of ["ArrowDown", "ArrowRight", "ArrowRight", "5"]) await page.keyboard.press(key);
+    await second.getByRole("button", { name: "Update" }).click();
+    await eventually("only the new notes play", () => String(theatre.notes().slice(-4).sort()) === "60,60,76,76");
+    assert.equal(running(), both);
+    await page.locator(".sounding", { hasText: /^e5$/ }).waitFor();
+    await page.keyboard.press("Alt+.");
+    await eventually("it stops at the end of its pass", () => running() === "saw");
+  });
+
+  test("what is printed or named stays text", async (t) => {
+    const markup = "<img src=x onerror=alert(1)>";
+    const name = `${markup}.rb`;
+    const theatre = await open(t, { [name]: `puts "${markup}"\nlive_loop("${markup}") { sleep 1 }` }, `songs/${name}`);
+    const page = await theatre.visit(browser);
+    await page.locator(".desk .cm-content").press("F2");
+    for (const part of [".log", ".badge", ".lanes", ".title", ".songs"])
+      await page.locator(part, { hasText: markup }).waitFor();
+    assert.equal(await page.locator("img[src]").count(), 0);
+  });
+}

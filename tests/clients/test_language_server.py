@@ -1,0 +1,107 @@
+"""`dacapo lsp`, as pygls's client finds it."""
+
+import asyncio
+import unittest
+from typing import Any
+
+from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
+from pygls.lsp.client import LanguageClient
+from running import DACAPO, PATIENCE, Running, eventually
+
+EVERYTHING = lsp.Range(lsp.Position(0, 0), lsp.Position(99, 0))
+SONIC_PI = 'live_loop :low do\n  play 40\n  sleep 0.25\nend\nlive_loop :high do\n  play 80\n  sleep 0.5\nend\n'
+SCHEME = "(define (up time)\n  (play-note time keys 64 80 99)\n  (schedule (+ time 12000) up (+ time 12000)))\n(up (now))\n"
+
+
+class LanguageServer(unittest.IsolatedAsyncioTestCase):
+    async def asyncSetUp(self) -> None:
+        self.dacapo = Running(self)
+        self.client = LanguageClient("test", "1")
+        self.findings: asyncio.Queue[lsp.PublishDiagnosticsParams] = asyncio.Queue()
+        self.shown: list[lsp.ShowMessageParams] = []
+        self.client.feature(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS)(lambda params: self.findings.put_nowait(params))
+        self.client.feature(lsp.WINDOW_SHOW_MESSAGE)(lambda params: self.shown.append(params))
+        await self.client.start_io(DACAPO, "lsp", "--socket", str(self.dacapo.socket))
+        await self.client.initialize_async(lsp.InitializeParams(lsp.ClientCapabilities()))
+        self.client.initialized(lsp.InitializedParams())
+
+    async def asyncTearDown(self) -> None:
+        await self.client.shutdown_async(None)
+        self.client.exit(None)
+        await self.client.stop()
+
+    async def open(self, name: str, text: str) -> list[lsp.Diagnostic]:
+        self.document = lsp.TextDocumentIdentifier((self.dacapo.folder / name).as_uri())
+        self.client.text_document_did_open(lsp.DidOpenTextDocumentParams(lsp.TextDocumentItem(self.document.uri, "", 1, text)))
+        return await self.published(1)
+
+    async def published(self, version: int) -> list[lsp.Diagnostic]:
+        while True:
+            findings = await asyncio.wait_for(self.findings.get(), PATIENCE)
+            if (findings.uri, findings.version) == (self.document.uri, version):
+                return list(findings.diagnostics)
+
+    async def command(self, name: str, line: int = 0) -> Any:
+        arguments = [self.document.uri, {"line": line, "character": 2}]
+        return await self.client.workspace_execute_command_async(lsp.ExecuteCommandParams(name, arguments))
+
+    async def hints(self) -> dict[int, object]:
+        hints = await self.client.text_document_inlay_hint_async(lsp.InlayHintParams(self.document, EVERYTHING))
+        return {hint.position.line: hint.label for hint in hints or []}
+
+    async def test_a_finding_comes_as_one_types_and_its_fix_takes_it_away(self) -> None:
+        (finding,) = await self.open("my sóng.rb", 'puts "🎵"; use_synth :profet\r\nplay 60\r\n')
+        self.assertIn("did you mean", finding.message)
+        asked = lsp.CodeActionParams(self.document, finding.range, lsp.CodeActionContext([finding]))
+        fix, *commands = await self.client.text_document_code_action_async(asked)
+        self.assertIn("dacapo.evaluate", [command.command for command in commands])
+        (edit,) = fix.edit.changes[self.document.uri]
+        self.assertEqual((edit.range.start.character, edit.range.end.character, edit.new_text), (22, 28, "prophet"))
+
+        change = lsp.TextDocumentContentChangePartial(edit.range, edit.new_text)
+        changed = lsp.VersionedTextDocumentIdentifier(2, self.document.uri)
+        self.client.text_document_did_change(lsp.DidChangeTextDocumentParams(changed, [change]))
+        self.assertEqual(await self.published(2), [])
+
+    async def test_times_and_periods_stand_at_the_ends_of_lines(self) -> None:
+        await self.open("song.rb", "sleep 1\n" + SONIC_PI)
+        self.assertEqual(
+            await self.hints(), {0: "t = 1 s", 1: "every 0.25 s", 3: "t = 1.25 s", 5: "every 0.5 s", 7: "t = 1.5 s"}
+        )
+
+    async def test_a_word_is_completed_and_explained(self) -> None:
+        for name, text, word in [("a.rb", "live_loop :a", "live_loop"), ("a.scm", "(play-note)", "play-note")]:
+            await self.open(name, text)
+            at = lsp.Position(0, 4)
+            items = await self.client.text_document_completion_async(lsp.CompletionParams(self.document, at))
+            self.assertIn(word, [item.label for item in items])
+            hover = await self.client.text_document_hover_async(lsp.HoverParams(self.document, at))
+            self.assertIn(word, hover.contents.value.splitlines()[0])
+
+    async def test_the_loop_at_the_cursor_is_played_and_stopped(self) -> None:
+        await self.open("song.rb", SONIC_PI)
+        self.assertTrue((await self.command("dacapo.evaluate", line=5))["ok"])
+        eventually("it plays", self.dacapo.notes)
+        self.assertEqual(set(self.dacapo.notes()), {80})
+        await self.command("dacapo.evaluateFile")
+        self.assertEqual(self.dacapo.recursions(), {"low", "high"})
+        await self.command("dacapo.stop", line=1)
+        self.assertEqual(self.dacapo.recursions(), {"high"})
+
+        await self.open("song.scm", SCHEME)
+        await self.command("dacapo.evaluateFile")
+        eventually("Scheme plays", lambda: 64 in self.dacapo.notes())
+        await self.command("dacapo.stop", line=1)
+        self.assertEqual(self.dacapo.recursions(), {"high"})
+        await self.command("dacapo.stopAll")
+        self.assertEqual(self.dacapo.recursions(), set())
+
+    async def test_an_error_is_shown_with_its_line_in_the_file(self) -> None:
+        await self.open("song.scm", "\n(+ 1 2)\n(car 0)\n")
+        self.assertEqual(await self.command("dacapo.evaluate", line=1), {"ok": True, "output": "3"})
+        self.assertFalse((await self.command("dacapo.evaluate", line=2))["ok"])
+        self.assertEqual(self.shown[-1].type, lsp.MessageType.Error)
+        self.assertIn("song.scm:3:1", self.shown[-1].message)
+        with self.assertRaisesRegex(JsonRpcException, "no form at the cursor"):
+            await self.command("dacapo.evaluate", line=0)
