@@ -3,17 +3,20 @@
 export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH):$(CURDIR)/target/tools
 
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev tzdata
-# A sound server with a null sink, and ALSA's way to it.
-TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins
+# A sound server with a null sink, and ALSA's way to it; networks of their own; another's OSC.
+TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins iproute2 util-linux liblo-tools
 # A real browser for the stage, and Python for real clients of the language server and the Sonic Pi port.
 TEST_PACKAGES += chromium python3 python3-venv
 STAGE := repl/stage
 CLIENTS := target/clients
+JACK_PACKAGES := jackd2 libjack-jackd2-dev
+# A network link with delay and loss.
+BENCH_PACKAGES := iproute2 util-linux vde-switch vde-wirefilter
 
 PEERS := ../shared/peers/run
 PEER_PACKAGES := supercollider-server supercollider-language chuck csound faust g++ sonic-pi-server sonic-pi-samples sox iproute2 python3
 
-.PHONY: help play package build test test-clients test-stage bench-stage conformance bench lint format reference build-tools test-tools
+.PHONY: help play package build test test-clients test-stage test-jack bench-stage conformance bench lint format reference build-tools test-tools
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -39,6 +42,10 @@ test-stage: test-tools $(STAGE)/node_modules ## Test the stage in Chromium
 	cargo build --locked
 	npm test --prefix $(STAGE)
 
+test-jack: test-tools ## Test MIDI through a JACK server's ports
+	@scripts/install-packages $(JACK_PACKAGES)
+	cargo test --locked --features jack --test main midi::
+
 conformance: build-tools ## Compare with real Sonic Pi, where ../shared has its traces
 	cargo build --locked
 	scripts/conformance target/debug/dacapo
@@ -52,6 +59,7 @@ lint: build-tools $(STAGE)/node_modules ## Check the formatting, and run clippy,
 bench: build ## Measure the figures of docs/performance.md, and compare with the peers where ../shared has them
 	@if [ -x $(PEERS) ]; then scripts/install-packages $(PEER_PACKAGES) && \
 		for workload in dispatch voices table-osc; do $(PEERS) $$workload || exit; done; fi
+	@scripts/install-packages $(BENCH_PACKAGES)
 	cargo bench --locked --bench main
 	@$(MAKE) --no-print-directory bench-stage
 
@@ -85,3 +93,4 @@ $(CLIENTS)/installed: tests/clients/requirements.txt | test-tools
 test-tools: build-tools
 	@scripts/install-packages $(TEST_PACKAGES)
 	@scripts/unpack-promtool
+	@scripts/unpack-package chrony

@@ -89,7 +89,7 @@ fn description_of(device: &Device) -> String {
 }
 
 /// ALSA prints to standard error whenever it probes a device that is not there. This holds for the calling thread.
-fn silence_alsa() {
+pub fn silence_alsa() {
     #[cfg(target_os = "linux")]
     alsa::Output::local_error_handler().ok();
 }

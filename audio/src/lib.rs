@@ -34,7 +34,7 @@ mod sample;
 mod sound_font;
 
 pub use data::DataBlock;
-pub use devices::{DeviceError, DeviceInfo, devices, input_devices};
+pub use devices::{DeviceError, DeviceInfo, devices, input_devices, silence_alsa};
 pub use engine::{BusId, Config, Controller, Group, NodeId, Notice, Patch, Renderer, Shape, Slide, Status, engine};
 pub use files::{Bits, FlacWriter, WavWriter};
 pub use input::Input;

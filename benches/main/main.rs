@@ -6,7 +6,10 @@
 mod bench;
 mod check;
 mod engine;
+mod ensembles;
 mod installation;
+#[path = "../../tests/main/lan.rs"]
+mod lan;
 mod scheme;
 mod sonic_pi;
 mod sounds;
@@ -17,7 +20,8 @@ use bench::Bench;
 
 type Benchmark = (&'static str, fn(&mut Bench));
 
-const ALL: &[&[Benchmark]] = &[check::ALL, scheme::ALL];
+const ALL: &[&[Benchmark]] =
+    &[scheme::ALL, sonic_pi::ALL, check::ALL, engine::ALL, sounds::ALL, ensembles::ALL, installation::ALL];
 
 fn main() -> ExitCode {
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();

@@ -136,6 +136,9 @@ pub trait Outlet {
     /// Every event before `time` that has been made so far has arrived.
     fn reach(&mut self, _time: Samples) {}
 
+    /// Everything has been stopped at `time`. What is held, such as a MIDI note, is to end then.
+    fn hush(&mut self, _time: Samples) {}
+
     /// No more will come.
     fn close(&mut self) -> std::io::Result<()> {
         Ok(())

@@ -21,6 +21,7 @@ impl Notation {
         match self {
             Self::Scheme => scheme_forms(source.text()),
             Self::SonicPi => crate::ruby::forms(source),
+            Self::Phad | Self::Hmusic => vec![Form { bytes: 0..source.text().len(), names: Vec::new() }],
         }
     }
 }

@@ -2,14 +2,13 @@
 //!
 //! A [`Session`] evaluates [`Program`]s in any [`Notation`] and hands their [`Event`]s to [`Outlet`]s.
 
-#[allow(dead_code, unused_imports)]
 mod analyzer;
 mod dsp;
 mod event;
 mod export;
+mod form;
 mod hmusic;
 mod loops;
-mod form;
 mod notation;
 mod phad;
 mod reader;
@@ -35,8 +34,8 @@ pub use reader::{Token, tokens as scheme_tokens};
 pub use reference::{Entry, reference};
 pub use score::Score;
 pub use session::{
-    Awaited, Evaluation, JournalEntry, Message, Options, Outcome, Outlook, Program, RecursionReport, Report,
-    STACK_SIZE, Session, resumption,
+    Awaited, Evaluation, Input, JournalEntry, Message, Options, Outcome, Outlook, Ports, Program, RecursionReport,
+    Report, STACK_SIZE, Session, resumption,
 };
 pub use sonic_pi::SampleFolders;
 pub use sound::{AudioInput, EngineClock, Stem};

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use dacapo_runtime::Data;
 use serde_json::Value as Json;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(from = "Data", into = "Data")]
 #[non_exhaustive]
 pub enum Value {
     Nothing,
@@ -41,6 +43,52 @@ impl Value {
                 };
                 pairs.iter().map(|(name, value)| (key(name), value.to_json())).collect()
             }
+        }
+    }
+}
+
+impl From<&Value> for Data {
+    fn from(value: &Value) -> Self {
+        match value {
+            Value::Nothing => Self::Nothing,
+            Value::Bool(truth) => Self::Bool(*truth),
+            Value::Integer(number) => Self::Integer(*number),
+            Value::Real(number) => Self::Real(*number),
+            Value::Text(text) => Self::Text(text.clone()),
+            Value::Symbol(name) => Self::Symbol(name.clone()),
+            Value::List(items) => Self::List(items.iter().map(Self::from).collect()),
+            Value::Map(pairs) => {
+                Self::Other("table".into(), pairs.iter().flat_map(|(key, value)| [key.into(), value.into()]).collect())
+            }
+        }
+    }
+}
+
+impl From<Value> for Data {
+    fn from(value: Value) -> Self {
+        Self::from(&value)
+    }
+}
+
+impl From<Data> for Value {
+    fn from(data: Data) -> Self {
+        Self::from(&data)
+    }
+}
+
+impl From<&Data> for Value {
+    fn from(data: &Data) -> Self {
+        match data {
+            Data::Bool(truth) => Self::Bool(*truth),
+            Data::Integer(number) => Self::Integer(*number),
+            Data::Real(number) => Self::Real(*number),
+            Data::Text(text) => Self::Text(text.clone()),
+            Data::Symbol(name) => Self::Symbol(name.clone()),
+            Data::List(items) => Self::List(items.iter().map(Self::from).collect()),
+            Data::Other(kind, parts) if &**kind == "table" => {
+                Self::Map(parts.chunks_exact(2).map(|pair| ((&pair[0]).into(), (&pair[1]).into())).collect())
+            }
+            _ => Self::Nothing,
         }
     }
 }

@@ -16,6 +16,7 @@ mod log;
 mod lsp;
 mod manual;
 mod offline;
+mod outside;
 mod ports;
 mod prompt;
 mod sample_set;

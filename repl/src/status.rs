@@ -23,6 +23,8 @@ pub struct Status {
     /// Has only the recursions that are running.
     #[serde(flatten)]
     pub report: Report,
+    #[serde(flatten)]
+    pub outside: crate::outside::OutsideStatus,
 }
 
 impl Status {
@@ -74,7 +76,8 @@ impl fmt::Display for Status {
         match self.memory_bytes {
             Some(bytes) => writeln!(f, ", memory {:.0} MB", bytes as f64 / 1e6),
             None => writeln!(f),
-        }
+        }?;
+        self.outside.fmt(f)
     }
 }
 

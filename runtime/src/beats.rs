@@ -1,12 +1,21 @@
 //! Musical time's units.
 
 /// A position or a length in beats.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, serde::Serialize, serde::Deserialize)]
 pub struct Beats(pub f64);
 
 /// Always finite and above zero.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, serde::Serialize, serde::Deserialize)]
+#[serde(try_from = "f64")]
 pub struct Tempo(f64);
+
+impl TryFrom<f64> for Tempo {
+    type Error = &'static str;
+
+    fn try_from(bpm: f64) -> Result<Self, Self::Error> {
+        Self::from_bpm(bpm).ok_or("a tempo is finite and above 0")
+    }
+}
 
 impl Default for Tempo {
     fn default() -> Self {

@@ -1,12 +1,18 @@
 //! The `dacapo` program from end to end. It is one binary, since each takes long to link.
 
+mod band;
 mod check;
 mod desk;
+mod ensembles;
 mod examples;
 mod files;
 mod journal;
+mod lan;
+mod midi;
 mod mishaps;
 mod notations;
+mod ntp;
+mod osc;
 mod play;
 mod ports;
 mod prompt;

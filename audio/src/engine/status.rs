@@ -1,10 +1,10 @@
 //! The sample clock, and how the engine is doing.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64, AtomicUsize};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 /// Clones share one engine. Every method is real-time safe.
 #[derive(Clone, Debug)]
@@ -24,6 +24,12 @@ struct Figures {
     underruns: AtomicU64,
     /// The bits of an `f32`.
     load: AtomicU32,
+    /// When the first frame was heard.
+    began: OnceLock<Instant>,
+    /// Nanoseconds by which the latest buffer is heard later than its frame's number says.
+    slip: AtomicI64,
+    /// In nanoseconds.
+    latency: AtomicU64,
     is_live: AtomicBool,
     is_device_lost: AtomicBool,
 }
@@ -70,6 +76,28 @@ impl Status {
     /// The share of real time that rendering took over about the last second. 0 offline.
     pub fn load(&self) -> f32 {
         f32::from_bits(self.0.load.load(Relaxed))
+    }
+
+    /// A recent frame and the moment at which it leaves the device, by the latest callback's word. `None` offline.
+    pub fn heard(&self) -> Option<(u64, Instant)> {
+        let (began, frame) = (*self.0.began.get()?, self.frames());
+        let nanos = self.nanos_of(frame) + self.0.slip.load(Relaxed);
+        Some((frame, began + Duration::from_nanos(nanos.max(0) as u64)))
+    }
+
+    /// From a callback to the sound of what it has made.
+    pub fn latency(&self) -> Duration {
+        Duration::from_nanos(self.0.latency.load(Relaxed))
+    }
+
+    pub(crate) fn note_heard(&self, frame: u64, called: Instant, latency: Duration) {
+        let (heard, began) = (called + latency, *self.0.began.get_or_init(|| called + latency));
+        self.0.slip.store(heard.duration_since(began).as_nanos() as i64 - self.nanos_of(frame), Relaxed);
+        self.0.latency.store(latency.as_nanos() as u64, Relaxed);
+    }
+
+    fn nanos_of(&self, frame: u64) -> i64 {
+        (u128::from(frame) * 1_000_000_000 / u128::from(self.0.sample_rate.max(1))) as i64
     }
 
     pub(super) fn is_live(&self) -> bool {

@@ -65,11 +65,13 @@ fn stream_of<T: SizedSample + FromSample<f32>>(
     link: Arc<Link>,
 ) -> Result<Stream, cpal::Error> {
     let (channels, for_errors) = (usize::from(config.channels), link.clone());
-    let play = move |buffer: &mut [T], _: &cpal::OutputCallbackInfo| {
+    let play = move |buffer: &mut [T], info: &cpal::OutputCallbackInfo| {
         buffer.fill(T::EQUILIBRIUM);
         link.callbacks.fetch_add(1, Relaxed);
         link.is_broken.store(false, Relaxed);
         if !link.is_paced.load(Relaxed) {
+            let times = info.timestamp();
+            link.stamp(std::time::Instant::now(), times.playback.saturating_duration_since(times.callback));
             let (count, mut frames) = (buffer.len() / channels, buffer.chunks_exact_mut(channels));
             let play = |sound: &[f32]| frames.next().into_iter().for_each(|frame| convert(sound, frame));
             match &mut converter {

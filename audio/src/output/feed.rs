@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::recording::{self, Recording, Tap};
 use crate::{Renderer, Status};
@@ -64,6 +64,13 @@ impl Link {
 
     pub fn count_underrun(&self) {
         self.status.get().filter(|_| self.is_going.load(Relaxed)).inspect(|status| status.count_underrun());
+    }
+
+    /// Notes that the next frame, which was asked for at `called`, is heard `latency` later. Real-time safe.
+    pub fn stamp(&self, called: Instant, latency: Duration) {
+        if let Some(Some(feed)) = self.feed.try_lock().ok().filter(|_| self.is_going.load(Relaxed)).as_deref() {
+            feed.renderer.status().note_heard(feed.renderer.position(), called, latency);
+        }
     }
 
     /// Hands the next `frames` frames to `play`, in order; a silent one may be empty. Real-time safe.

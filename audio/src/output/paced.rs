@@ -68,6 +68,7 @@ fn pace(link: &Link, sample_rate: u32, stop: &AtomicBool) {
             link.count_underrun();
             (origin, periods) = (now, 0.0);
         }
+        link.stamp(origin + period.mul_f64(periods), Duration::ZERO);
         link.pull(PERIOD, |_| {});
         periods += 1.0;
         if origin + period.mul_f64(periods) < Instant::now() {

@@ -34,7 +34,8 @@ impl Interval {
         *known = Some(known.map_or(self, |known| known.hull(self)));
     }
 
-    pub(super) fn exact(self) -> Option<f64> {
+    /// The one number that it holds, if it is no range.
+    pub fn exact(self) -> Option<f64> {
         (self.min == self.max && self.min.is_finite()).then_some(self.min)
     }
 

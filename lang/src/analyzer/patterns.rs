@@ -107,5 +107,14 @@ impl Outlet for Rc<RefCell<Sketch>> {
 
 fn thread(name: &str, place: Place, seconds: f64, beats: Option<f64>) -> Thread {
     let (period, period_in_beats) = (Interval::exactly(seconds).reported(), beats.map(Interval::exactly));
-    Thread { name: name.into(), role: None, line: place.line(), place, period, period_in_beats, local_type: None }
+    Thread {
+        name: name.into(),
+        role: None,
+        line: place.line(),
+        place,
+        period,
+        period_in_beats,
+        period_in_samples: None,
+        local_type: None,
+    }
 }

@@ -26,6 +26,13 @@ pub(crate) struct Defined {
     pub sounds: Vec<Sound>,
 }
 
+/// What a user has defined in one process, for the library of another.
+#[derive(Clone)]
+pub(crate) struct Additions {
+    sounds: Vec<Sound>,
+    functions: Vec<Arc<Definition>>,
+}
+
 pub(crate) struct Prepared {
     pub patch: Patch,
     /// One for each option that the sound does not have, and that was left out.
@@ -151,6 +158,24 @@ impl Library {
     /// Takes a sound that another library has defined.
     pub fn put(&mut self, sound: Sound) {
         self.sounds.insert(sound.name().clone(), sound);
+    }
+
+    /// What the definition of `name` has changed; without a name, all that the user has defined.
+    pub fn additions(&self, name: Option<&str>) -> Additions {
+        let functions = self.functions.values().filter(|function| name.is_none_or(|name| *function.name == *name));
+        let is_changed = |sound: &&Sound| match name {
+            Some(name) => **sound.name() == *name || self.functions.contains_key(name) && sound.mentions(name),
+            None => !sound.definition().is_built_in() || self.functions.keys().any(|name| sound.mentions(name)),
+        };
+        Additions {
+            sounds: self.sounds().filter(is_changed).cloned().collect(),
+            functions: functions.cloned().collect(),
+        }
+    }
+
+    pub fn adopt(&mut self, additions: &Additions) {
+        self.sounds.extend(additions.sounds.iter().map(|sound| (sound.name().clone(), sound.clone())));
+        self.functions.extend(additions.functions.iter().map(|function| (function.name.clone(), function.clone())));
     }
 
     /// Compiles a `(lambda (sample time channel data) ...)` into an effect that reads and writes `data`, for

@@ -16,7 +16,7 @@ mod translate;
 mod value;
 
 pub(crate) use help::entries;
-pub(crate) use library::{Library, Prepared, unknown_option};
+pub(crate) use library::{Additions, Library, Prepared, unknown_option};
 pub(crate) use sound::Sound;
 
 /// The global variables of the program that a definition stands in. They are read when the definition is made.

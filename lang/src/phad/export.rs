@@ -113,7 +113,10 @@ impl Writer {
             }
             Form::Sequence { each: times, .. } | Form::Repeat(_, times) => {
                 phrase.inner().try_for_each(|item| match item.measures() {
-                    pause if pause.is_a_pause() => Ok(script.sleep(pause.length * *times as f64)),
+                    pause if pause.is_a_pause() => {
+                        script.sleep(pause.length * *times as f64);
+                        Ok(())
+                    }
                     _ => script.times(*times, |script| self.write(&item, script)),
                 })
             }

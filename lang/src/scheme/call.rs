@@ -42,6 +42,10 @@ pub(super) struct Extras {
     pub is_top_level: bool,
     pub suspended: Option<Suspended>,
     pub fallback: Option<Fallback>,
+    /// Another process has asked for this call, or for the one that it is the rest of.
+    pub visit: Option<super::visits::Visit>,
+    /// The tuple that it has been woken with. That goes back into the space if it never runs.
+    pub delivery: Option<dacapo_runtime::Delivery>,
 }
 
 /// Where a call had got to when it gave way.

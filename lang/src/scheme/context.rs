@@ -60,6 +60,7 @@ pub(super) enum Wait {
     Until(Start),
     ForCue(Arc<str>),
     ForOccasion(Box<(Timetable, Occasion)>),
+    ForAnswer(Box<crate::session::Question>),
     /// Until the tasks that are due have run.
     ForOthers,
 }

@@ -132,6 +132,14 @@ impl Globals {
         self.procedures.get(&(closure.as_ptr() as usize)).map(|(id, _)| *id)
     }
 
+    /// The name of a procedure that is built in, in Rust or in the prelude.
+    pub fn built_in_name(&self, procedure: &Val) -> Option<&str> {
+        let is_built_in = |global: &&Global| global.owner == Owner::Library || global.origin.is_none();
+        let holds_it =
+            |global: &&Global| global.value.as_ref().is_some_and(|value| super::data::is_same(value, procedure));
+        self.all.iter().filter(is_built_in).find(holds_it).map(|global| &*global.name)
+    }
+
     /// `roots`, and every global that their definitions use or have used.
     pub fn reached_from(&self, mut roots: Vec<GlobalId>) -> BTreeSet<GlobalId> {
         let mut reached = BTreeSet::new();

@@ -20,6 +20,7 @@ const PRELUDE: &[(&str, &str)] = &[
     ("Notes", include_str!("prelude/notes.scm")),
     ("Nodes", include_str!("prelude/nodes.scm")),
     ("MIDI and OSC", include_str!("prelude/messages.scm")),
+    ("Processes", include_str!("prelude/processes.scm")),
     ("Numbers", include_str!("prelude/numbers.scm")),
     ("Lists", include_str!("prelude/lists.scm")),
     ("Vectors and tables", include_str!("prelude/vectors.scm")),
@@ -48,6 +49,7 @@ const SUBJECTS: &[&str] = &[
     "Playing unattended",
     "Graphics",
     "The editor",
+    "Processes",
 ];
 
 #[derive(Clone, Copy)]

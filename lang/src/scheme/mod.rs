@@ -23,6 +23,7 @@ mod script;
 mod supervision;
 #[cfg(test)]
 pub(crate) mod tests;
+mod visits;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -87,9 +88,11 @@ impl Scheme {
         }
     }
 
-    fn run_with_care(&mut self, call: Call) {
+    fn run_with_care(&mut self, mut call: Call) {
+        let visit = call.arrive();
         let opening = call.is_top_level().then(|| call.lineage.opening.clone());
         let progress = self.advance(call);
+        visit.inspect(|visit| self.see_off(visit, &progress));
         if let Some(opening) = opening {
             self.after_waiting(opening, progress);
         }
@@ -213,9 +216,13 @@ impl Scheme {
     fn wait(&mut self, call: &Call, wait: Wait, rest: Val) -> Progress {
         let performance = &mut *self.context.perform();
         let (is_top_level, effect) = (call.is_top_level(), self.context.effect.take());
-        let extras =
-            (is_top_level || effect.is_some()).then(|| Box::new(Extras { is_top_level, effect, ..Extras::default() }));
-        let recursion = natives::recursion_of_the_caller(performance, &call.lineage);
+        let visit = call.visit();
+        let extras = (is_top_level || effect.is_some() || visit.is_some())
+            .then(|| Box::new(Extras { is_top_level, effect, visit, ..Extras::default() }));
+        // An evaluation is still under way while it waits for an answer that must come soon.
+        let is_brief = is_top_level && matches!(&wait, Wait::ForAnswer(question) if question.is_brief());
+        let running = performance.scheduler.running().filter(|_| is_brief);
+        let recursion = running.unwrap_or_else(|| natives::recursion_of_the_caller(performance, &call.lineage));
         let (lineage, made_by) = (call.lineage.clone(), performance.call);
         let work = Work::Scheme(Call { callee: Callee::Value(rest), args: vec![Val::Void], lineage, made_by, extras });
         match wait {
@@ -225,6 +232,14 @@ impl Scheme {
             Wait::Until(start) => performance.scheduler.schedule(Task::new(start, recursion, work)),
             Wait::ForOccasion(wanted) => {
                 performance.scheduler.schedule_by(wanted.0, wanted.1, Task::new(Samples::NEVER, recursion, work));
+            }
+            Wait::ForAnswer(question) if is_brief => {
+                let rest = Task::new(Samples::NEVER, recursion, work).with_budget(performance.evaluation_budget);
+                performance.await_answer(*question, rest.essential());
+                return Progress::GaveWay;
+            }
+            Wait::ForAnswer(question) => {
+                performance.await_answer(*question, Task::new(Samples::NEVER, recursion, work))
             }
             Wait::ForOthers => {}
         }
@@ -284,6 +299,9 @@ impl Scheme {
     }
 
     fn report_failure(&self, error: Diagnostic, call: &Call) {
+        if self.send_back(&error, call) {
+            return;
+        }
         if let Some(advice) = call.lineage.supervised_part().and_then(|part| self.restart(part)) {
             return self.context.perform().report(error.with_help(advice));
         }

@@ -84,7 +84,8 @@ impl Scheme {
     }
 
     fn flaw(&self, error: &Diagnostic) -> Option<Flaw> {
-        let name = error.place().filter(|place| error.message().strip_suffix(" is not defined") == Some(place.text()))?;
+        let name =
+            error.place().filter(|place| error.message().strip_suffix(" is not defined") == Some(place.text()))?;
         let globals = self.context.globals.borrow();
         let holds_it = |origin: &Rc<Origin>| {
             let place = &origin.source.place;
@@ -106,7 +107,10 @@ impl Scheme {
         let (globals, performance) = (self.context.globals.borrow(), self.context.performance());
         let sounds = performance.sounds.sounds().map(|sound| &**sound.name());
         let built_in = closest_spelling(wrong, library().names().map(|name| -> &str { name }).chain(sounds));
-        [closest_spelling(wrong, words), closest_spelling(wrong, globals.user_names()), built_in].into_iter().flatten().collect()
+        [closest_spelling(wrong, words), closest_spelling(wrong, globals.user_names()), built_in]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     fn would_race(&self) -> bool {

@@ -13,15 +13,17 @@ pub struct Program {
     pub notation: Notation,
     /// Set when the text is a whole file. Evaluating that file again does not start a second copy of what it started.
     pub file: Option<PathBuf>,
+    /// Where it is to be evaluated, if not in the primary process.
+    pub process: Option<Arc<str>>,
 }
 
 impl Program {
     pub fn typed(source: Arc<Source>, notation: Notation) -> Self {
-        Self { source, notation, file: None }
+        Self { source, notation, file: None, process: None }
     }
 
     pub fn file(source: Arc<Source>, notation: Notation, path: PathBuf) -> Self {
-        Self { source, notation, file: Some(std::fs::canonicalize(&path).unwrap_or(path)) }
+        Self { source, notation, file: Some(std::fs::canonicalize(&path).unwrap_or(path)), process: None }
     }
 }
 

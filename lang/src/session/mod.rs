@@ -3,13 +3,17 @@
 //! A session never waits. Whoever owns it calls [`Session::run_until`]: once for the whole piece if the clock can
 //! jump, or whenever [`Session::idle_for`] says so if it is real.
 
+mod beat;
 mod editor;
+mod held_notes;
 mod incidents;
+mod input;
 mod journal;
 mod message;
 mod news;
 mod patterns;
 mod performance;
+mod processes;
 mod report;
 mod samples;
 mod sounding;
@@ -24,10 +28,12 @@ use std::time::Duration;
 use dacapo_audio::SoundFont;
 use dacapo_runtime::{Clock, Pulse, RecursionId, Samples, Settings, Task, Timings, Totals, WallTime};
 
+pub use self::input::{Input, Ports};
 pub use self::journal::{JournalEntry, resumption};
 pub use self::message::{Evaluation, Message, Outcome, Program};
 pub(crate) use self::news::News;
 pub(crate) use self::performance::Performance;
+pub(crate) use self::processes::{Answer, Question};
 pub use self::report::{Awaited, RecursionReport, Report};
 pub use self::sounding::Outlook;
 pub(crate) use self::trouble::{Backoff, Trouble};
@@ -92,6 +98,7 @@ pub struct Session {
     /// Each is started when it is first used.
     scheme: Option<Scheme>,
     sonic_pi: Option<SonicPi>,
+    processes: processes::Processes,
 }
 
 impl Session {
@@ -115,6 +122,7 @@ impl Session {
             evaluations: 0,
             scheme: None,
             sonic_pi: None,
+            processes: processes::Processes::default(),
         })
     }
 
@@ -133,10 +141,14 @@ impl Session {
         self.evaluations += 1;
         let evaluation = Evaluation(self.evaluations);
         self.note_evaluation(evaluation, &program);
+        self.queue_evaluation(evaluation, program);
+        evaluation
+    }
+
+    fn queue_evaluation(&mut self, evaluation: Evaluation, program: Program) {
         let task = Task::new(self.now(), self.top_level, Work::Evaluate(Box::new((evaluation, program))));
         let performance = &mut *self.performance.borrow_mut();
         performance.scheduler.schedule(task.with_budget(performance.evaluation_budget).essential());
-        evaluation
     }
 
     /// Names an evaluation that is not to take place, for the messages that say why.
@@ -145,9 +157,8 @@ impl Session {
         Evaluation(self.evaluations)
     }
 
-    /// Runs the tasks that are released and are for a time before `end`, and sends out their events.
-    pub fn run_until(&mut self, end: Samples) {
-        self.settled = None;
+    /// This process's part of [`run_until`](Self::run_until). It stops short when the others have to hear of something.
+    fn run_tasks(&mut self, end: Samples) {
         self.inform_sonic_pi();
         self.performance.borrow_mut().keep_parts_in_time();
         let (is_running, began) = {
@@ -166,7 +177,8 @@ impl Session {
             self.performance.borrow_mut().wind_up(end);
             self.pass_on_troubles();
             let mut performance = self.performance.borrow_mut();
-            if is_running && performance.scheduler.clock().stopwatch().saturating_sub(began) > LONGEST_STRETCH {
+            let is_long = || performance.scheduler.clock().stopwatch().saturating_sub(began) > LONGEST_STRETCH;
+            if performance.company.is_stirred || is_running && is_long() {
                 return performance.attend_to_sound();
             }
         }
@@ -183,6 +195,7 @@ impl Session {
     fn run(&mut self, work: Work) {
         match work {
             Work::Evaluate(request) => self.evaluate(request.0, request.1),
+            Work::Input(input) => self.answer(*input),
             Work::Scheme(call) => {
                 if let Some(scheme) = &mut self.scheme {
                     scheme.run(call);
@@ -209,6 +222,8 @@ impl Session {
         if program.file.is_some() {
             self.show_text(program.source.clone());
         }
+        let Some(program) = self.forward(evaluation, program) else { return };
+        self.expect_input(program.source.text());
         if let Some(bridge) = &mut self.performance.borrow_mut().bridge {
             bridge.expect_program(program.source.text());
         }
@@ -223,10 +238,15 @@ impl Session {
     }
 
     fn evaluate_scheme(&mut self, evaluation: Evaluation, program: Program) {
-        match self.scheme.take().map_or_else(|| Scheme::new(self.performance.clone(), self.pulse.clone()), Ok) {
-            Ok(scheme) => self.scheme.insert(scheme).evaluate(evaluation, program),
+        match self.scheme() {
+            Ok(scheme) => scheme.evaluate(evaluation, program),
             Err(error) => self.performance.borrow_mut().abandon(evaluation, error),
         }
+    }
+
+    fn scheme(&mut self) -> Result<&mut Scheme, Diagnostic> {
+        let scheme = self.scheme.take().map_or_else(|| Scheme::new(self.performance.clone(), self.pulse.clone()), Ok);
+        Ok(self.scheme.insert(scheme?))
     }
 
     fn evaluate_sonic_pi(&mut self, evaluation: Evaluation, program: &Program) {
@@ -270,11 +290,16 @@ impl Session {
         let performance = self.performance.borrow();
         let pause =
             performance.next_time().map(|next| performance.rate().duration(next - performance.scheduler.horizon()));
-        pause.into_iter().chain(performance.bridge.as_ref().and_then(Bridge::idle_for)).min()
+        let sound = performance.bridge.as_ref().and_then(Bridge::idle_for);
+        [pause, sound, self.company_idle_for()].into_iter().flatten().min()
     }
 
     /// Whether nothing waits, either for a time or for a cue.
     pub fn is_finished(&self) -> bool {
+        self.has_nothing_of_its_own() && self.are_the_others_finished()
+    }
+
+    fn has_nothing_of_its_own(&self) -> bool {
         self.idle_for().is_none() && self.performance.borrow().scheduler.parked() == 0
     }
 
@@ -287,7 +312,8 @@ impl Session {
     pub fn interrupt(&mut self) -> bool {
         self.note_interruption();
         let top_level = self.top_level;
-        self.performance.borrow_mut().cancel(|recursion, _| recursion == top_level) > 0
+        let own = self.performance.borrow_mut().cancel(|recursion, _| recursion == top_level);
+        self.interrupt_others() || own > 0
     }
 
     /// Stops every running copy of a recursion or loop. Its notes ring out.
@@ -310,7 +336,7 @@ impl Session {
     }
 
     pub fn report(&self) -> Report {
-        self.performance.borrow().figures(self.top_level)
+        self.with_others(self.performance.borrow().figures(self.top_level))
     }
 
     pub fn totals(&self) -> Totals {
@@ -381,23 +407,31 @@ impl Performance {
             goes
         });
         abandoned.into_iter().for_each(|evaluation| self.conclude(evaluation, Outcome::Failed));
+        self.forget_the_stopped();
         count
     }
 
-    /// Whether anything of this name was running. A local function's recursion is called `outer/inner`, and either
-    /// half will do.
+    /// Whether anything of this name was running, in any process.
     pub fn stop(&mut self, name: &str) -> bool {
-        let is_meant = |whole: &str| {
-            whole == name || whole.split_once('/').is_some_and(|(outer, inner)| name == outer || name == inner)
-        };
-        let meant = self.scheduler.recursions().filter(|recursion| is_meant(&recursion.name));
+        self.stop_in_another(name) || self.share_stop(name) | self.stop_named(name)
+    }
+
+    fn stop_named(&mut self, name: &str) -> bool {
+        self.end_held_notes(|recursion| is_meant(name, recursion));
+        let meant = self.scheduler.recursions().filter(|recursion| is_meant(name, &recursion.name));
         let meant: Vec<_> = meant.filter_map(|recursion| self.scheduler.find_recursion(&recursion.name)).collect();
         let waiting = self.cancel(|recursion, _| meant.contains(&recursion));
         waiting + meant.into_iter().map(|recursion| self.scheduler.stop(recursion)).sum::<usize>() > 0
     }
 
-    /// Stops every task, and every sound from `time` on.
+    /// Stops every task of every process, and every sound from `time` on.
     pub fn stop_all(&mut self, time: Samples) {
+        self.share_stop_all(time);
+        self.stop_own(time);
+    }
+
+    fn stop_own(&mut self, time: Samples) {
+        self.held_notes.clear();
         self.cancel(|_, work| !matches!(work, Work::Evaluate(_)));
         if let Some(running) = self.scheduler.running().filter(|_| self.evaluation.is_none()) {
             self.scheduler.stop(running);
@@ -405,4 +439,9 @@ impl Performance {
         self.outbox.retain(|event| event.time < time || !event.starts_a_sound() && event.kind != EventKind::Osc);
         self.order(time, Order::Hush);
     }
+}
+
+/// A local function's recursion is called `outer/inner`, and either half will do.
+fn is_meant(name: &str, recursion: &str) -> bool {
+    recursion == name || recursion.split_once('/').is_some_and(|(outer, inner)| name == outer || name == inner)
 }

@@ -26,7 +26,15 @@ impl Performance {
 
     /// A cue or a setting of Sonic Pi's, for the other languages.
     pub fn tell_others(&mut self, name: &str, value: Value, is_setting: bool) {
-        let values = match &value {
+        self.share_cue(name, &value, is_setting);
+        self.wake_scheme(name, &value, is_setting);
+        if is_setting {
+            self.state.insert(name.into(), value);
+        }
+    }
+
+    pub(super) fn wake_scheme(&mut self, name: &str, value: &Value, is_setting: bool) {
+        let values = match value {
             Value::List(values) if !is_setting => values,
             Value::Nothing if !is_setting => &[][..],
             one => std::slice::from_ref(one),
@@ -36,8 +44,5 @@ impl Performance {
                 call.hear(values);
             }
         });
-        if is_setting {
-            self.state.insert(name.into(), value);
-        }
     }
 }

@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use dacapo_runtime::{Clock, Cues, Metronome, Rate, RecursionId, Samples, Scheduler, Tempo, Timeline};
 
+use super::held_notes::HeldNotes;
 use super::journal::Journal;
+use super::processes::Company;
 use super::samples::SampleNames;
 use super::{Evaluation, Message, News, Options, Outcome, Trouble, Work};
 use crate::dsp::Library;
@@ -46,6 +48,8 @@ pub(crate) struct Performance {
     pub(super) told_of_lateness: Option<Samples>,
     pub(super) outbox: Timeline<Event>,
     pub(super) outlets: Vec<Box<dyn Outlet>>,
+    pub company: Company,
+    pub(super) held_notes: HeldNotes,
     pub(super) listener: Box<dyn FnMut(Message)>,
     /// The last character that was shown, if it did not end a line.
     open_line: Option<char>,
@@ -77,6 +81,8 @@ impl Performance {
             told_of_lateness: None,
             outbox: Timeline::default(),
             outlets: Vec::new(),
+            company: Company::of_the_primary(),
+            held_notes: HeldNotes::default(),
             listener,
             open_line: None,
             nodes: 0,
@@ -94,6 +100,11 @@ impl Performance {
         if let Some(time) = self.delay(is_behind.then_some(horizon)) {
             self.scheduler.move_on_to(time);
         }
+    }
+
+    /// So that no two processes give a node the same number.
+    pub(super) fn number_nodes_from(&mut self, first: u64) {
+        self.nodes = first;
     }
 
     pub fn new_node(&mut self) -> Node {
@@ -121,6 +132,9 @@ impl Performance {
         }
         self.expect_sound(&mut event);
         event.recursion = self.scheduler.running().map(|id| self.scheduler.describe(id).name.clone());
+        if event.kind == EventKind::Midi {
+            self.held_notes.watch(&event);
+        }
         self.outbox.push(event.time, event);
         Ok(())
     }

@@ -82,7 +82,7 @@ impl Session {
         let mut last = Samples::ZERO;
         loop {
             let performance = self.performance.borrow();
-            last = match performance.next_time() {
+            last = match self.next_time_of_any() {
                 None => return Outlook::EndsAt(last),
                 Some(next) if next >= limit => return Outlook::GoesOn,
                 Some(_) if !performance.bridge.as_ref().is_none_or(Bridge::can_hold_more) => return Outlook::Unknown,
@@ -125,6 +125,7 @@ impl Performance {
     pub fn define_sound(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Arc<str>, Diagnostic> {
         let defined = self.sounds.define(form, outer)?;
         self.order(self.scheduler.now(), Order::Redefine(defined.sounds));
+        self.share_sound(&defined.name);
         Ok(defined.name)
     }
 
@@ -144,7 +145,7 @@ impl Performance {
 
     /// Writes when the sound reaches the present logical time; without an engine, at once.
     pub fn write_data(&mut self, data: &DataBlock, index: usize, value: f64) {
-        if self.bridge.is_some() {
+        if self.bridge.is_some() || self.company.has_an_engine_behind_it {
             self.order(self.scheduler.now(), Order::Write(data.clone(), index, value));
         } else {
             data.set(index, value);
@@ -158,12 +159,16 @@ impl Performance {
 
     /// Gives the engine an order, after the events that have been made up to its time.
     pub(crate) fn order(&mut self, time: Samples, order: Order) {
+        let Some(order) = self.send_up(time, order) else { return };
         self.catch_sound_up(time);
+        if matches!(order, Order::Hush) {
+            self.outlets.iter_mut().for_each(|outlet| outlet.hush(time));
+        }
         self.hand_to_bridge(time, order);
     }
 
     /// How far events have gone out depends on the clock. This makes it the same for all.
-    fn catch_sound_up(&mut self, time: Samples) {
+    pub(super) fn catch_sound_up(&mut self, time: Samples) {
         if self.bridge.is_some() {
             self.send_through(time);
         }

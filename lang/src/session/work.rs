@@ -12,6 +12,8 @@ use super::{Evaluation, Program};
 pub(crate) enum Work {
     /// Text that has yet to be read.
     Evaluate(Box<(Evaluation, Program)>),
+    /// A cue or a message from outside.
+    Input(Box<super::Input>),
     Scheme(crate::scheme::Call),
     /// The rest of a text in Scheme that gave way between two forms.
     Script(Box<crate::scheme::Script>),
@@ -25,6 +27,7 @@ impl Work {
     pub(super) fn evaluation(&self) -> Option<Evaluation> {
         match self {
             Self::Evaluate(request) => Some(request.0),
+            Self::Input(_) => None,
             Self::Scheme(call) => call.evaluation(),
             Self::Script(script) => Some(script.evaluation),
             Self::SonicPi(thread) => thread.evaluation(),

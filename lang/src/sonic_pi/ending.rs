@@ -17,8 +17,8 @@ impl Turn<'_> {
         if self.thread.own.time.seconds() > self.thread.life.ends_at.get() {
             return self.end(Outcome::Done(None));
         }
-        if self.thread.own.is_linked {
-            self.thread.own.beat_length = self.shared.link_beat;
+        if self.thread.own.is_linked && self.thread.own.link.is_none() {
+            self.take_the_linked_tempo();
         }
         let answer = std::mem::take(&mut self.thread.answer);
         match self.ruby().resume(fiber, answer) {

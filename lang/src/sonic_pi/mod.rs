@@ -9,6 +9,7 @@ mod ending;
 mod functions;
 mod head_start;
 mod instant;
+mod link;
 mod live_loop;
 mod options;
 mod paths;
@@ -78,6 +79,8 @@ struct Shared {
     slept: Value,
     /// By which threads run before their logical time. See [`head_start`].
     head_start: Samples,
+    /// Those that have joined a beat that others lead.
+    files: HashSet<PathBuf>,
     runs: u32,
     threads: u32,
 }
@@ -118,6 +121,7 @@ impl SonicPi {
             link_beat: 1.0,
             slept: Hash::frozen(Entries::default(), None),
             head_start: Samples::ZERO,
+            files: HashSet::new(),
             runs: 0,
             threads: 0,
         };
@@ -164,12 +168,23 @@ impl SonicPi {
         let run = self.shared.new_run(Instant::at(rate.seconds(start)), program.file.clone());
         let mut thread = Thread::first(Fiber::calling(&top_level, &[]), run, recursion, performance.seed);
         thread.state.evaluation = Some(evaluation);
+        // Where others lead the beat, a file begins on their next bar line. An edit of it takes effect at once.
+        if performance.is_led() && program.file.clone().is_some_and(|file| self.shared.files.insert(file)) {
+            thread.state.own.join_the_beat(performance);
+            thread.state.own.go_to_the_bar(performance);
+            thread.state.is_dozing = true;
+        }
         let task = Task::new(start - self.shared.head_start, recursion, Work::SonicPi(thread));
-        scheduler.schedule(task.with_budget(budget).essential());
+        performance.scheduler.schedule(task.with_budget(budget).essential());
     }
 
     /// Runs a thread until it sleeps, waits or ends.
     pub fn resume(&mut self, performance: &mut Performance, mut thread: Box<Thread>) {
+        if std::mem::take(&mut thread.state.is_dozing)
+            && let Some(until) = thread.state.own.doze(performance, self.shared.head_start)
+        {
+            return self.shared.grant(performance, thread, turn::Wish::Sleep(until));
+        }
         let Thread { fiber, state } = &mut *thread;
         let (world, shared, pulse) = (&self.world, &mut self.shared, &*self.pulse);
         match (Turn { world, shared, performance, pulse, thread: state, wish: None }).run(fiber) {

@@ -52,6 +52,8 @@ pub(super) struct State {
     /// Set for a run's first thread.
     pub evaluation: Option<Evaluation>,
     pub has_waited: bool,
+    /// It sleeps until a beat that others lead, whose time may yet change.
+    pub is_dozing: bool,
     /// The result of the call in which it is parked.
     pub answer: Value,
     /// How far it has got at this instant. See [`Turn::take_steps`](super::turn::Turn::take_steps).
@@ -79,6 +81,8 @@ pub(super) struct Surroundings {
     /// Whether the beat follows `set_link_bpm!`.
     pub is_linked: bool,
     pub density: f64,
+    /// Set while it counts the beats of an ensemble or a MIDI clock.
+    pub link: Option<super::link::Link>,
     /// The time that the outermost `time_warp` left.
     pub warped_from: Option<Instant>,
     pub settings: Rc<Settings>,
@@ -103,6 +107,7 @@ impl Thread {
             beat_length: 1.0,
             is_linked: true,
             density: 1.0,
+            link: None,
             warped_from: None,
             settings: Rc::new(Settings::initial()),
             stream: Stream::seeded((seed % super::stream::PERIOD as u64) as f64),
@@ -138,6 +143,7 @@ impl State {
             life: Rc::new(Life { ends_at: f64::INFINITY.into(), live_loop: RefCell::default() }),
             evaluation: None,
             has_waited: false,
+            is_dozing: false,
             answer: Value::Nil,
             half_steps: 0,
             children: 0,

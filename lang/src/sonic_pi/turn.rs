@@ -203,6 +203,13 @@ impl Shared {
         {
             performance.conclude(evaluation, crate::Outcome::Waiting);
         }
+        let wish = match wish {
+            Wish::Sleep(until) if state.own.link.is_some() => {
+                state.is_dozing = true;
+                Wish::Sleep(super::link::next_look(until, performance))
+            }
+            wish => wish,
+        };
         match wish {
             Wish::Sleep(until) => performance.scheduler.schedule(task(until, thread)),
             other => self.grant_other(performance, thread, other),

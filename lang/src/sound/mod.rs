@@ -8,8 +8,8 @@ mod clock;
 mod desk;
 mod input;
 mod options;
-mod stem;
 mod stand_ins;
+mod stem;
 mod supplies;
 #[cfg(test)]
 mod tests;

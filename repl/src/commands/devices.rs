@@ -1,4 +1,4 @@
-//! `dacapo devices`: what `--device` and `--input` take.
+//! `dacapo devices`: what `--device` and `--input` take, and the MIDI ports.
 
 use clap::Args;
 
@@ -25,5 +25,9 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     rows.push(("none".into(), none.into()));
     let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     let table: String = rows.iter().map(|(name, description)| format!("{name:width$}  {description}\n")).collect();
-    Ok(console::answer(&table)?)
+    let ports = ["MIDI in ", "MIDI out"].into_iter().zip(crate::outside::midi_ports());
+    let ports =
+        ports.flat_map(|(way, names)| names.into_iter().map(move |name| format!("{way}  {}\n", harmless_name(&name))));
+    let ports: String = ports.collect();
+    Ok(console::answer(&if ports.is_empty() { table } else { format!("{table}\n{ports}") })?)
 }

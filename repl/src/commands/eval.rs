@@ -25,6 +25,10 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME", value_parser = arguments::notation)]
     lang: Option<Notation>,
 
+    /// A process, or a member of its ensemble [default: primary]
+    #[arg(long, value_name = "NAME")]
+    process: Option<String>,
+
     #[command(flatten)]
     address: Address,
 }
@@ -49,6 +53,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         text: source.text().into(),
         lang: notation.map(|notation| notation.name().into()),
         file: file.map(|path| path.to_string_lossy().into()),
+        process: arguments.process,
         colour: console::wants_colour(&io::stderr()),
     };
     arguments.address.ask(&request).map(drop)

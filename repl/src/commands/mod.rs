@@ -1,6 +1,7 @@
 //! The command line: one file for each command.
 
 mod check;
+mod clock;
 mod devices;
 mod doc;
 mod eval;
@@ -9,6 +10,7 @@ mod lsp;
 mod play;
 mod render;
 mod replay;
+mod router_password;
 mod samples;
 mod stage;
 mod status;
@@ -51,10 +53,14 @@ enum Command {
     /// Render a live run again, from its journal
     Replay(replay::Arguments),
     /// Play from the browser: an editor, a heads-up display and canvases
-    Stage(stage::Arguments),
+    Stage(Box<stage::Arguments>),
     /// Be the language server of an editor
     Lsp(lsp::Arguments),
-    /// List the audio devices
+    /// Show how far an NTP server's time is from this machine's
+    Clock(clock::Arguments),
+    /// Print the line that a Zenoh router needs in its list of passwords to carry an ensemble
+    RouterPassword(router_password::Arguments),
+    /// List the audio devices and the MIDI ports
     Devices(devices::Arguments),
     /// Show the help of a built-in, or list the built-ins
     Doc(doc::Arguments),
@@ -76,8 +82,10 @@ impl CommandLine {
             Command::Status(arguments) => status::run(arguments),
             Command::Stop(arguments) => stop::run(arguments),
             Command::Replay(arguments) => replay::run(arguments),
-            Command::Stage(arguments) => stage::run(arguments),
+            Command::Stage(arguments) => stage::run(*arguments),
             Command::Lsp(arguments) => lsp::run(arguments),
+            Command::Clock(arguments) => clock::run(arguments),
+            Command::RouterPassword(arguments) => router_password::run(arguments),
             Command::Devices(arguments) => devices::run(arguments),
             Command::Doc(arguments) => doc::run(arguments),
             Command::Check(arguments) => check::run(arguments),

@@ -81,7 +81,8 @@ pub fn run(Arguments { files, port, songs, auto_debug, live }: Arguments) -> Res
 fn listen(port: Option<&Port>) -> Result<TcpListener, Failure> {
     let on_loopback = |port: u16| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
     let Some(Port { address, .. }) = port else { return Ok(on_loopback(USUAL_PORT).or_else(|_| on_loopback(0))?) };
-    let refuse = |error: io::Error| Failure::usage(format!("cannot listen at {address}: {error}"), "Try another --port.");
+    let refuse =
+        |error: io::Error| Failure::usage(format!("cannot listen at {address}: {error}"), "Try another --port.");
     TcpListener::bind(address).map_err(refuse)
 }
 

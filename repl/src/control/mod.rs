@@ -32,9 +32,18 @@ struct Envelope<R> {
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Request {
-    Evaluate { name: String, text: String, lang: Option<String>, file: Option<String>, colour: bool },
+    Evaluate {
+        name: String,
+        text: String,
+        lang: Option<String>,
+        file: Option<String>,
+        process: Option<String>,
+        colour: bool,
+    },
     Status,
-    Stop { name: Option<String> },
+    Stop {
+        name: Option<String>,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]

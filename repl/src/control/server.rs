@@ -81,15 +81,16 @@ fn answer(request: Request, stream: &Stream, remote: &Remote) -> io::Result<Resu
         Request::Status => Ok(remote.status().map(|status| Reply::Status(status.into()))),
         Request::Stop { name: Some(name) } => Ok(remote.stop(name).map(|()| Reply::Done)),
         Request::Stop { name: None } => Ok(remote.stop_all().map(|()| Reply::Done)),
-        Request::Evaluate { name, text, lang, file, colour } => {
+        Request::Evaluate { name, text, lang, file, process, colour } => {
             let Some(notation) = lang.map_or(Some(remote.notation()), |lang| Notation::named(&lang)) else {
                 return Ok(Err(Diagnostic::error("the running dacapo does not know that language")));
             };
             let source = Source::new(name, text);
-            let program = match file {
+            let mut program = match file {
                 Some(file) => Program::file(source, notation, file.into()),
                 None => Program::typed(source, notation),
             };
+            program.process = process.map(Into::into);
             relay(remote.evaluate(program), stream, colour).map(Ok)
         }
     }

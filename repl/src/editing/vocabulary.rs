@@ -47,7 +47,10 @@ impl Vocabulary {
         let is_symbol = notation == Notation::SonicPi && line.ends_with(':');
         let call = words(line, notation).next_back().unwrap_or_default();
         if is_symbol && call.contains("sample") {
-            return Completion { start: word.start, words: self.samples.iter().map(|name| (name.clone(), None)).collect() };
+            return Completion {
+                start: word.start,
+                words: self.samples.iter().map(|name| (name.clone(), None)).collect(),
+            };
         }
         let suits = |entry: &&Entry| match (notation, is_symbol, call) {
             (Notation::SonicPi, true, "with_fx") => is_sound(entry) && entry.subject == "Effects",
@@ -113,9 +116,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("thud.wav"), "").unwrap();
         let vocabulary = Vocabulary::new(&SampleFolders::only([folder.path().into()]));
-        let offers = |text: &str, word: &str| {
-            vocabulary.complete(text, text.len(), Notation::SonicPi).words.contains_key(word)
-        };
+        let offers =
+            |text: &str, word: &str| vocabulary.complete(text, text.len(), Notation::SonicPi).words.contains_key(word);
         assert!(offers("live_", "live_loop") && offers("tune = 1\nplay tu", "tune") && !offers("play tu", "tu"));
         assert!(offers("use_synth :", "saw") && !offers("use_synth :", "reverb") && !offers("use_synth :", "play"));
         assert!(offers("sample :", "thud") && offers("with_fx :r", "reverb") && !offers("with_fx :", "saw"));

@@ -65,6 +65,9 @@ pub struct LiveArguments {
     pub piece: PieceArguments,
 
     #[command(flatten)]
+    pub outside: crate::outside::OutsideArguments,
+
+    #[command(flatten)]
     pub sound: SoundArguments,
 }
 

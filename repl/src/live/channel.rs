@@ -41,7 +41,10 @@ impl Weighty for Value {
 
 impl Weighty for Event {
     fn weight(&self) -> usize {
-        size_of::<Self>() + self.name.len() + 40 * self.args.len() + self.values.iter().map(Value::weight).sum::<usize>()
+        size_of::<Self>()
+            + self.name.len()
+            + 40 * self.args.len()
+            + self.values.iter().map(Value::weight).sum::<usize>()
     }
 }
 

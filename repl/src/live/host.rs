@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use dacapo_audio::Output;
-use dacapo_lang::{Diagnostic, EngineClock, Message, Outcome, Program, Report, Session};
+use dacapo_lang::{Diagnostic, EngineClock, JournalEntry, Message, Outcome, Program, Report, Session};
 use dacapo_runtime::{Rate, Samples, WallTime};
 
 use super::channel::Speaker;
@@ -20,6 +20,7 @@ use super::wall::WallWatch;
 use super::{Files, Remote, systemd};
 use crate::control::Socket;
 use crate::failure::Failure;
+use crate::outside::Outside;
 use crate::status::Status;
 
 /// The engine's clock moves a buffer at a time, so a shorter sleep would often find it where it was.
@@ -35,6 +36,9 @@ pub const PROGRESS_PERIOD: f64 = 5.0;
 
 pub struct Host {
     pub session: Session,
+    pub(super) outside: Outside,
+    /// What the run is to begin with: the code of an earlier one, and the files.
+    pub(super) opening: Option<(Option<JournalEntry>, Vec<Program>)>,
     pub(super) output: Output,
     pub(super) engine: dacapo_audio::Status,
     pub(super) clock: EngineClock,
@@ -81,18 +85,20 @@ impl Host {
         systemd::notify("READY=1");
         let now = WallTime::now();
         let (origin, mut wall) = (self.date.unwrap_or(now), WallWatch::new(self.date.unwrap_or(now), now));
-        self.guard(|host| host.for_an_input().set_wall_origin(origin));
+        if !self.outside.has_a_wall_clock() {
+            self.guard(|host| host.for_an_input().set_wall_origin(origin));
+        }
         while !self.is_over() {
             self.guard(|host| host.take_a_turn(&mut wall));
         }
         systemd::notify("STOPPING=1");
         let mut report = self.report();
         self.guard(Self::fade_out);
-        let Self { mut session, output, engine, end, requests, switchboard, threads, socket, .. } = self;
+        let Self { mut session, output, engine, end, requests, switchboard, threads, socket, outside, .. } = self;
         drop(output);
         session.close_journal(end.min(Samples(engine.frames() as i64)));
         let closed = session.close();
-        drop((socket, requests, session, switchboard));
+        drop((socket, session, outside, requests, switchboard));
         report.errors += threads.into_iter().map(|thread| u64::from(!thread.join().unwrap_or(false))).sum::<u64>();
         Ok(closed.map(|()| report)?)
     }
@@ -103,20 +109,63 @@ impl Host {
         &mut self.session
     }
 
-    fn take_a_turn(&mut self, wall: &mut WallWatch) {
-        let (rate, position) = (Rate(self.engine.sample_rate()), self.position());
-        if let Some(origin) = wall.observe(rate.seconds(position), WallTime::now()) {
+    /// Queues what the run begins with. Where others may be playing, this waits until the clock runs and has their beat.
+    pub(super) fn begin(&mut self) {
+        let Some((resumption, programs)) = self.opening.take() else { return };
+        let origin = self.outside.wall_origin(&self.session, true);
+        if self.outside.has_a_beat() {
+            self.for_an_input();
+        }
+        if let Some(origin) =
+            origin.or((!self.outside.has_a_wall_clock()).then(|| self.date.unwrap_or_else(WallTime::now)))
+        {
+            self.session.set_wall_origin(origin);
+        }
+        resumption.inspect(|resumption| self.session.resume(resumption));
+        programs.into_iter().for_each(|program| _ = self.session.eval(program));
+    }
+
+    /// Takes in the time, the beat and the messages that come from outside.
+    fn listen(&mut self, wall: &mut WallWatch) {
+        let is_silent = self.engine.is_idle() && self.session.is_finished();
+        let origin = match self.outside.has_a_wall_clock() {
+            true => self.outside.wall_origin(&self.session, is_silent),
+            false => wall.observe(Rate(self.engine.sample_rate()).seconds(self.position()), WallTime::now()),
+        };
+        if let Some(origin) = origin {
             self.for_an_input().set_wall_origin(origin);
         }
+        if self.outside.is_to_steer(&self.session) {
+            self.for_an_input();
+            self.outside.pass_on(&mut self.session);
+            self.outside.metronome(&self.session, is_silent).into_iter().for_each(|it| self.session.lead(it));
+        }
+        let inputs = self.outside.inputs(&self.session);
+        if !inputs.is_empty() {
+            let session = self.for_an_input();
+            inputs.into_iter().for_each(|(input, time)| session.hear(input, time));
+        }
+    }
+
+    fn take_a_turn(&mut self, wall: &mut WallWatch) {
+        let (rate, position) = (Rate(self.engine.sample_rate()), self.position());
+        if !self.outside.watch_the_card() && self.opening.is_some() {
+            return std::thread::sleep(SHORTEST_SLEEP);
+        }
+        self.listen(wall);
+        self.begin();
         if position >= self.progress + rate.samples(PROGRESS_PERIOD) {
             self.progress = position;
             self.session.note_progress(position);
         }
         self.session.run_until(self.end);
+        self.outside.pass_on(&mut self.session);
         let missed = self.session.totals().late + self.engine.underruns();
         self.health.observe(Instant::now(), self.engine.frames(), missed);
         let sleep = match self.session.idle_for() {
             Some(Duration::ZERO) if self.session.now() < self.end => Duration::ZERO,
+            // Messages wait for the first word of when the samples are heard.
+            _ if !self.outside.watch_the_card() => SHORTEST_SLEEP,
             idle => idle.unwrap_or(LONGEST_SLEEP).clamp(SHORTEST_SLEEP, LONGEST_SLEEP),
         };
         if let Ok(request) = self.requests.recv_timeout(sleep) {
@@ -133,7 +182,8 @@ impl Host {
     }
 
     fn is_over(&self) -> bool {
-        let has_ended = || self.ends_with_the_piece && self.session.is_finished() && self.engine.is_idle();
+        let may_end = self.ends_with_the_piece && self.opening.is_none() && !self.outside.is_needed(&self.session);
+        let has_ended = || may_end && self.session.is_finished() && self.engine.is_idle();
         self.is_quitting || if self.end == Samples::NEVER { has_ended() } else { self.position() >= self.end }
     }
 
@@ -194,6 +244,7 @@ impl Host {
     /// Lets the run end when the piece has.
     pub fn play_out(&mut self) {
         self.ends_with_the_piece = true;
+        self.outside.release();
     }
 
     pub fn tell(&mut self, diagnostic: Diagnostic) {
@@ -234,6 +285,7 @@ impl Host {
             voices: self.engine.voices(),
             memory_bytes: memory_stats::memory_stats().map(|memory| memory.physical_mem),
             report,
+            outside: self.outside.status(),
         }
     }
 }

@@ -89,6 +89,19 @@ fn exposition(status: &Status, timings: &Timings, is_healthy: bool) -> String {
     page.histogram("slack_seconds", "How long before its deadline a task began.", &timings.slack);
     page.histogram("run_time_seconds", "How long a task ran.", &timings.run_time);
 
+    page.heading("messages_total", "Messages from outside, by what became of them.", "counter");
+    for (port, it) in status.outside.traffic() {
+        let fates = ["accepted", "malformed", "oversized", "flooding", "refused"];
+        for (fate, count) in fates.into_iter().zip([it.accepted, it.malformed, it.oversized, it.flooding, it.refused]) {
+            page.sample(format_args!("messages_total{{port=\"{port}\",fate=\"{fate}\"}}"), count);
+        }
+    }
+    if let Some(ensemble) = &status.outside.ensemble {
+        page.single("ensemble_members", "Members of the ensemble, this one included.", ensemble.members.len());
+        let error = ensemble.members.first().map_or(0.0, |own| own.error);
+        page.single("ensemble_clock_error_seconds", "How far this member's clock may be off the source's.", error);
+    }
+
     let mut each = |name: &str, help: &str, figure: fn(&RecursionReport) -> Option<f64>| {
         page.heading(name, help, kind_of(name));
         for (recursion, figure) in report.recursions.iter().filter_map(|it| Some((it, figure(it)?))) {

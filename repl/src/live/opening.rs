@@ -9,7 +9,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use dacapo_lang::{Diagnostic, EngineClock, Program, Session};
-use dacapo_runtime::{Rate, Samples, WallTime};
+use dacapo_runtime::{Rate, Samples};
 
 use super::channel::Audience;
 use super::checks::Checks;
@@ -21,6 +21,7 @@ use crate::console;
 use crate::control::Socket;
 use crate::failure::Failure;
 use crate::offline::SoundFormat;
+use crate::outside::Outside;
 use crate::signals::{self, Signal};
 
 /// How long a run that has been told to end may take over it.
@@ -56,7 +57,14 @@ impl Host {
         let ((listeners, to_messages), (spectators, to_events)) = (Audience::new(), Audience::new());
         let (sender, requests) = mpsc::channel();
         let checks = Checks::new(arguments.on_check_error);
-        let remote = Remote { requests: sender, to_messages, to_events, notation: Arc::new(Mutex::default()), checks };
+        let remote = Remote {
+            requests: sender,
+            to_messages,
+            to_events,
+            notation: Arc::new(Mutex::default()),
+            process: Arc::default(),
+            checks,
+        };
         let files = Files::new(arguments.watch, remote.clone());
         let programs: Result<Vec<Program>, _> = paths.iter().map(|path| files.add(path, piece.lang)).collect();
         let programs = programs.map_err(Failure::Usage)?;
@@ -80,6 +88,7 @@ impl Host {
         let mut session = Session::new(options, clock.clone(), move |message| board.borrow_mut().pass(&message))?;
         session.play_through(controller);
         session.add_outlet(spectators);
+        let outside = Outside::open(&arguments.outside, &mut session, (&engine, &clock), &remote)?;
 
         let end = arguments.seconds.map_or(Samples::NEVER, |seconds| rate.samples(seconds));
         let mut threads = Vec::new();
@@ -100,13 +109,10 @@ impl Host {
         if let Some(feed) = systemd::watchdog(remote.clone()) {
             named("watchdog").spawn(feed)?;
         }
-        session.set_wall_origin(piece.date.unwrap_or_else(WallTime::now));
-        resumption.inspect(|resumption| session.resume(resumption));
-        for program in programs {
-            session.eval(program);
-        }
-        Ok(Self {
+        let mut host = Self {
             session,
+            outside,
+            opening: Some((resumption, programs)),
             output,
             engine,
             clock,
@@ -123,7 +129,11 @@ impl Host {
             errors: 0,
             threads,
             socket,
-        })
+        };
+        if !host.outside.has_a_beat() {
+            host.begin();
+        }
+        Ok(host)
     }
 
     /// Starts a thread that ends by itself once the run has, and that [`play`](Self::play) waits for.

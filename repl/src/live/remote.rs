@@ -26,6 +26,7 @@ pub struct Remote {
     pub(super) to_messages: Sender<Speaker<Message>>,
     pub(super) to_events: Sender<Speaker<Event>>,
     pub(super) notation: Arc<Mutex<Notation>>,
+    pub(super) process: Arc<Mutex<Option<Arc<str>>>>,
     pub(super) checks: Checks,
 }
 
@@ -118,6 +119,24 @@ impl Remote {
     /// The language of code that does not say which it is in: the prompt's, or the first file's.
     pub fn notation(&self) -> Notation {
         *self.notation.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The process that the prompt speaks to, if that is not the primary.
+    pub fn process(&self) -> Option<Arc<str>> {
+        self.process.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn set_process(&self, address: &str) -> Result<(), Diagnostic> {
+        let address = Arc::<str>::from(address);
+        let sought = address.clone();
+        if !self.ask(move |host| host.session.knows_process(&sought))? {
+            return Err(
+                Diagnostic::error(format!("there is no process called {address}")).with_help(",process lists them.")
+            );
+        }
+        *self.process.lock().unwrap_or_else(PoisonError::into_inner) =
+            Some(address).filter(|it| &**it != dacapo_runtime::PRIMARY);
+        Ok(())
     }
 
     pub fn set_notation(&self, notation: Notation) {

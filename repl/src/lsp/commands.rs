@@ -92,6 +92,7 @@ impl Server {
             name: program.source.name().into(),
             text: program.source.text().into(),
             lang: Some(program.notation.name().into()),
+            process: None,
             file: program.file.map(|path| path.to_string_lossy().into()),
             colour: false,
         };

@@ -43,7 +43,9 @@ pub fn serve(options: Options, notation: Option<Notation>, address: Address) -> 
     let fail = |error| Failure::Error(Diagnostic::error(format!("the editor does not speak the protocol: {error}")));
     let (greeting, _) = connection.initialize_start().map_err(fail)?;
     let about = json!({"name": "dacapo", "version": env!("CARGO_PKG_VERSION")});
-    connection.initialize_finish(greeting, json!({"capabilities": capabilities(), "serverInfo": about})).map_err(fail)?;
+    connection
+        .initialize_finish(greeting, json!({"capabilities": capabilities(), "serverInfo": about}))
+        .map_err(fail)?;
 
     let (errands, waiting) = mpsc::channel::<Errand>();
     let replies = connection.sender.clone();

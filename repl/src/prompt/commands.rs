@@ -9,7 +9,7 @@ use crate::live::{Files, Listener, Remote};
 use crate::manual::Manual;
 
 /// Each with what follows it, and its help.
-pub(super) const COMMANDS: [(&str, &str, &str); 8] = [
+pub(super) const COMMANDS: [(&str, &str, &str); 9] = [
     (",help", "", "show this"),
     (",doc", "[NAME]", "explain a built-in, search for a word, or list them all"),
     (",status", "", "show what is running, and how well it keeps time"),
@@ -17,6 +17,7 @@ pub(super) const COMMANDS: [(&str, &str, &str); 8] = [
     (",load", "FILE", "evaluate a file; with --watch, also whenever it is saved"),
     (",reload", "", "evaluate the loaded files again"),
     (",lang", "[NAME]", "switch language; all go on playing"),
+    (",process", "[NAME]", "switch to another process or member, or list them"),
     (",quit", "", "fade out and leave"),
 ];
 
@@ -49,7 +50,9 @@ pub(super) fn enter(text: &str, remote: &Remote, files: &Files) -> Next {
         return Next::Prompt;
     }
     if !is_command(text) {
-        return Next::Await(remote.enter(Program::typed(Source::new("prompt", text), remote.notation())));
+        let mut program = Program::typed(Source::new("prompt", text), remote.notation());
+        program.process = remote.process();
+        return Next::Await(remote.enter(program));
     }
     let (command, argument) = text.trim().split_once(char::is_whitespace).unwrap_or((text.trim(), ""));
     obey(command, argument.trim(), remote, files).unwrap_or_else(|error| {
@@ -84,6 +87,8 @@ fn obey(command: &str, argument: &str, remote: &Remote, files: &Files) -> Result
             remote.set_notation(arguments::notation(name).map_err(unknown)?);
             String::new()
         }
+        (",process", "") => remote.ask(|host| host.session.processes())?.join("\n") + "\n",
+        (",process", name) => remote.set_process(name).map(|()| String::new())?,
         (",quit", "") => return Ok(Next::Quit),
         _ => return Err(Diagnostic::error(format!("write it as {command} {parameter}").trim_end())),
     };
@@ -92,7 +97,7 @@ fn obey(command: &str, argument: &str, remote: &Remote, files: &Files) -> Result
 }
 
 fn help() -> String {
-    let line = |&(name, parameter, help): &(&str, &str, &str)| format!("{:16}{help}\n", format!("{name} {parameter}"));
+    let line = |&(name, parameter, help): &(&str, &str, &str)| format!("{:15} {help}\n", format!("{name} {parameter}"));
     COMMANDS.iter().map(line).collect::<String>() + KEYS
 }
 

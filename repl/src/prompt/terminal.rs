@@ -134,9 +134,16 @@ impl Validator for Speaking {
     }
 }
 
+impl Speaking {
+    fn label(&self) -> String {
+        let process = self.0.process().map(|process| crate::console::harmless_name(&process) + " ");
+        process.unwrap_or_default() + self.0.notation().name()
+    }
+}
+
 impl Prompt for Speaking {
     fn render_prompt_left(&self) -> Cow<'_, str> {
-        self.0.notation().name().into()
+        self.label().into()
     }
 
     fn render_prompt_right(&self) -> Cow<'_, str> {
@@ -148,7 +155,7 @@ impl Prompt for Speaking {
     }
 
     fn render_prompt_multiline_indicator(&self) -> Cow<'_, str> {
-        format!("{:>1$}  ", "...", self.0.notation().name().len()).into()
+        format!("{:>1$}  ", "...", self.label().chars().count()).into()
     }
 
     fn render_prompt_history_search_indicator(&self, search: PromptHistorySearch) -> Cow<'_, str> {

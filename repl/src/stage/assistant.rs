@@ -80,7 +80,8 @@ impl Desk {
     fn answer(&mut self, question: Question) -> Json {
         match question {
             Question::Check(program) => {
-                let is_same = |(last, _): &(Program, Json)| (&last.source, last.notation) == (&program.source, program.notation);
+                let is_same =
+                    |(last, _): &(Program, Json)| (&last.source, last.notation) == (&program.source, program.notation);
                 let answer = self.last_check.take().filter(is_same).map_or_else(|| self.check(&program), |it| it.1);
                 self.last_check = Some((program, answer.clone()));
                 answer

@@ -26,22 +26,52 @@ pub struct Buffer {
 #[serde(tag = "type", rename_all = "kebab-case")]
 pub enum Request {
     /// Without a selection, the whole text.
-    Evaluate { buffer: Buffer, selection: Option<[usize; 2]> },
-    StopAt { buffer: Buffer, selection: [usize; 2] },
-    Stop { name: Option<String> },
-    Check { buffer: Buffer },
-    Complete { buffer: Buffer, cursor: usize },
-    Explain { buffer: Buffer, cursor: usize },
+    Evaluate {
+        buffer: Buffer,
+        selection: Option<[usize; 2]>,
+    },
+    StopAt {
+        buffer: Buffer,
+        selection: [usize; 2],
+    },
+    Stop {
+        name: Option<String>,
+    },
+    Check {
+        buffer: Buffer,
+    },
+    Complete {
+        buffer: Buffer,
+        cursor: usize,
+    },
+    Explain {
+        buffer: Buffer,
+        cursor: usize,
+    },
     /// The notes that the text would play.
-    Rehearse { buffer: Buffer },
+    Rehearse {
+        buffer: Buffer,
+    },
     Reference,
     /// The text that a place was in when it was evaluated.
-    Source { source: u64 },
-    Open { song: String },
+    Source {
+        source: u64,
+    },
+    Open {
+        song: String,
+    },
     /// Under `name`, or one like it if `renames` and that is taken.
-    Create { name: String, text: String, renames: bool },
-    Listen { on: bool },
-    AutoDebug { on: bool },
+    Create {
+        name: String,
+        text: String,
+        renames: bool,
+    },
+    Listen {
+        on: bool,
+    },
+    AutoDebug {
+        on: bool,
+    },
 }
 
 impl Request {

@@ -35,7 +35,13 @@ impl Sources {
     pub fn add(&mut self, source: &Arc<Source>, buffer: Option<String>, whole: Arc<Source>) {
         let number = self.known.front().map_or(0, |newest| newest.number + 1);
         self.known.truncate(MOST_REMEMBERED);
-        self.known.push_front(Known { number, source: source.clone(), is_ascii: source.text().is_ascii(), buffer, whole });
+        self.known.push_front(Known {
+            number,
+            source: source.clone(),
+            is_ascii: source.text().is_ascii(),
+            buffer,
+            whole,
+        });
     }
 
     pub fn song_of(&self, place: &Place) -> Option<String> {

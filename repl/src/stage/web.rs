@@ -88,7 +88,8 @@ pub(super) fn serve(
 }
 
 async fn guard(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
-    let text = |name: HeaderName| request.headers().get(name).map(|value| value.to_str().unwrap_or_default());
+    let asked = request.headers();
+    let text = |name: HeaderName| asked.get(name).map(|value| value.to_str().unwrap_or_default());
     let is_own = site.access.is_own_site(text(header::HOST).unwrap_or_default(), text(header::ORIGIN));
     let mut response = if is_own { next.run(request).await } else { refusal("this is not the stage's own address") };
     let headers = response.headers_mut();
@@ -154,9 +155,8 @@ async fn converse(mut socket: WebSocket, id: PageId, role: Role, post: &mpsc::Se
     loop {
         let turn = turns.clone().acquire_owned().await.ok()?;
         tokio::select! {
-            heard = socket.recv() => match heard?.ok()? {
-                said @ (Message::Text(_) | Message::Binary(_)) => post.send(Post::Said(id, said, turn)).ok()?,
-                _ => {}
+            heard = socket.recv() => if let said @ (Message::Text(_) | Message::Binary(_)) = heard?.ok()? {
+                post.send(Post::Said(id, said, turn)).ok()?;
             },
             message = outbox.next() => tokio::time::timeout(PATIENCE, socket.send(message?)).await.ok()?.ok()?,
         }

@@ -8,6 +8,7 @@ use crate::{Incident, Job, OnLate, RecursionId, Samples};
 /// Reading the stopwatch costs as much as a short task. Where nothing can be late, a recursion's later calls are timed
 /// only if they last until a check-in.
 const CALLS_TIMED_OFFLINE: u64 = 1000;
+const MOST_FORGIVEN: usize = 64;
 
 impl<J: Job> Scheduler<J> {
     /// Begins the turn of the most urgent released task that is for a time before `end`, and hands out its job.
@@ -36,6 +37,15 @@ impl<J: Job> Scheduler<J> {
                 self.last_finish = None;
                 return None;
             }
+        }
+    }
+
+    /// Keeps the reaper away from the tasks for `time`. They answer a key or a message without the lookahead, and such
+    /// an answer is better late than never.
+    pub fn forgive(&mut self, time: Samples) {
+        if self.forgiven.back() != Some(&time) {
+            self.forgiven.push_back(time);
+            self.forgiven.drain(..self.forgiven.len().saturating_sub(MOST_FORGIVEN));
         }
     }
 
@@ -93,7 +103,8 @@ impl<J: Job> Scheduler<J> {
         let foretold =
             if self.foretold.is_empty() { None } else { self.foretold.get(&(entry.recursion, time)).copied() };
         let by = foretold.unwrap_or(self.clock.now() - time);
-        let is_late = by > self.tolerance && !entry.is_essential && (foretold.is_some() || self.clock.is_running());
+        let is_missed = by > self.tolerance && !entry.is_essential && !self.forgiven.contains(&time);
+        let is_late = is_missed && (foretold.is_some() || self.clock.is_running());
         let is_muted = is_late && self.settings.on_late == OnLate::Mute;
         let recursion = &mut self.recursions[entry.recursion];
         if entry.spent.is_some() && is_late == recursion.is_late {

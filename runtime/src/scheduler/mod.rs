@@ -50,6 +50,8 @@ pub struct Scheduler<J> {
     on_the_wall: BTreeMap<(WallTime, Ticket), Entry<J>>,
     parked: BTreeMap<Ticket, Entry<J>>,
     tickets: u64,
+    /// The latest times at which something from outside was answered.
+    forgiven: VecDeque<Samples>,
     turn: Option<Turn>,
     /// The logical time of the task that runs or ran last.
     now: Samples,
@@ -81,6 +83,7 @@ impl<J: Job> Scheduler<J> {
             on_the_wall: BTreeMap::new(),
             parked: BTreeMap::new(),
             tickets: 0,
+            forgiven: VecDeque::new(),
             turn: None,
             now: Samples::ZERO,
             last_finish: None,

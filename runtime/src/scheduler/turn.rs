@@ -97,7 +97,11 @@ impl<J: Job> Scheduler<J> {
     pub fn mutes(&self, time: Samples) -> bool {
         let Some(turn) = &self.turn else { return false };
         let is_missed = || self.clock.is_running() && self.clock.now() - time > self.tolerance;
-        turn.is_muted || self.settings.on_late != OnLate::Run && turn.spent > SLICE && is_missed()
+        turn.is_muted
+            || self.settings.on_late != OnLate::Run
+                && turn.spent > SLICE
+                && is_missed()
+                && !self.forgiven.contains(&turn.time)
     }
 
     /// Moves the running task's logical time on. For work that has no time of its own, such as a long file.

@@ -9,6 +9,7 @@ mod equal;
 mod freeing;
 mod number;
 mod object;
+mod parcel;
 mod print;
 
 pub(super) use convert::{from_datum, from_value, to_value};
@@ -18,6 +19,7 @@ pub(super) use number::{
     Operation, compare, exact, from_exact, from_number, integer, is_number, operate, to_exact, to_f64,
 };
 pub(super) use object::{Data, Metro, Object, change, object};
+pub(super) use parcel::{has_code, pack, pack_data, pack_loosely, unpack};
 pub(super) use print::{brief, display, write};
 pub(super) use steel::SteelVal as Val;
 

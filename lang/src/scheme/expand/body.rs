@@ -43,6 +43,12 @@ impl Expander<'_> {
     /// Definitions may stand anywhere among the forms, and are in scope for all of them.
     pub(super) fn body(&mut self, forms: &[Datum], scope: &Scope) -> Answer<Expr> {
         let scope = scope.inner();
+        let matched = self.declare_pattern_names(forms, &scope);
+        let body = self.definitions_and_forms(forms, scope.inner())?;
+        Ok(if matched.is_empty() { body } else { Expr::Let(matched, Box::new(body)) })
+    }
+
+    fn definitions_and_forms(&mut self, forms: &[Datum], scope: Scope) -> Answer<Expr> {
         let mut pending: VecDeque<Datum> = forms.iter().cloned().collect();
         let mut found: Vec<(Option<Var>, Defined)> = Vec::new();
         let mut reassigned = Vec::new();

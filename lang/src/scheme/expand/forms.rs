@@ -63,6 +63,13 @@ pub(crate) static FORMS: &[Form] = forms! {
     "(let-syntax ((one (syntax-rules () ((_) 1)))) (one)) ; => 1" => |it, form| it.let_syntax(form);
     "(letrec-syntax ((name rules) …) body …)" "Local macros that can use each other."
     "(letrec-syntax ((one (syntax-rules () ((_) 1)))) (one)) ; => 1" => |it, form| it.let_syntax(form);
+    "(spaces:take [(timeout samples)] field …)"
+    "Waits for a tuple that matches, takes it out of the space, and gives it; or `#f` at the time-out. A field is a \
+     value that it must equal, `_` for any, `'name` to bind that name here, a test such as `(> 60)` or \
+     `(regex \"^bass\")`, or several of these in an `and`."
+    "(spaces:write \"note\" 64) (spaces:take \"note\" (and 'pitch (> 60))) pitch ; => 64" => |it, form| it.search(form, true);
+    "(spaces:read [(timeout samples)] field …)" "As `spaces:take`, but leaves the tuple where it is."
+    "(spaces:read (timeout *second*) \"key\" _) ; => #f" => |it, form| it.search(form, false);
     "(define-synth name ((option default) …) body …)" "Defines a synth, in the DSP language. Its sounding voices change over."
     "(define-synth hum ((note 48)) (* (sine-wave (midi->hz note)) (envelope)))" => define_sound;
     "(define-fx name ((option default) …) body …)" "Defines an effect on the signal `in`, in the DSP language."

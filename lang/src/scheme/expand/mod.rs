@@ -7,6 +7,7 @@ mod forms;
 mod letrec;
 mod quotation;
 mod scope;
+mod spaces;
 mod syntax_rules;
 
 use std::collections::HashMap;

@@ -1,10 +1,10 @@
 //! Canvases: making, clearing and capturing them, and text.
 
+use super::arguments::{text, whole};
 use super::graphics::{colour, draw, numbers, of_kind, send, thing};
 use super::natives;
 use crate::scheme::context::Context;
 use crate::scheme::data::{Answer, Val, expected, integer, list, string};
-use super::arguments::{text, whole};
 
 const LONGEST_SIDE: i64 = 8192;
 

@@ -67,6 +67,8 @@ natives! {
             "until" => Request::Wait(Wait::Until(start(context, &a[2])?)),
             "cue" => Request::Wait(Wait::ForCue(name(&a[2])?.into())),
             "timetable" => Request::Wait(Wait::ForOccasion(super::unattended::appointment(&a[2], "either")?.into())),
+            "replies" => Request::Wait(Wait::ForAnswer(super::processes::call_each(context, &a[2])?.into())),
+            "tuple" => Request::Wait(Wait::ForAnswer(super::processes::search(context, &a[2])?.into())),
             "compile" => Request::Compile(a[2].clone()),
             _ => Request::Wait(Wait::ForOthers),
         };

@@ -3,7 +3,6 @@
 //! Nothing is drawn or decoded here, so a canvas, a path or an image is only a description: a vector that begins
 //! with its kind.
 
-
 use dacapo_runtime::Samples;
 
 use super::arguments::finite;

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use super::arguments::{name, text};
 use super::graphics::{IMAGES, draw, image, is_one_of, number, numbers, of_kind, send, thing};
 use super::natives;
 use crate::Diagnostic;
 use crate::scheme::context::Context;
 use crate::scheme::data::{Answer, Object, Val, change, expected, is_number, items, list, object, split, string};
-use super::arguments::{name, text};
 
 /// Each with its name in Core Image, which Impromptu's pieces use, and its settings as they are at first.
 type Filter = (&'static str, &'static str, &'static [(&'static str, f64)]);
@@ -120,7 +120,8 @@ fn with_settings(effect: &Val, given: &[Val]) -> Answer {
 fn setting((filter, _, settings): &Filter, key: &str) -> Answer<&'static str> {
     let names = || settings.iter().map(|(name, _)| *name);
     names().find(|name| name.eq_ignore_ascii_case(key.strip_prefix("input").unwrap_or(key))).ok_or_else(|| {
-        let help = names().map(String::from).reduce(|all, name| format!("{all}, {name}")).map(|all| format!("It has {all}."));
+        let help =
+            names().map(String::from).reduce(|all, name| format!("{all}, {name}")).map(|all| format!("It has {all}."));
         Diagnostic::error(format!("the filter {filter} has no setting called {key}")).with_optional_help(help)
     })
 }
@@ -130,6 +131,8 @@ fn uniform(value: &Val) -> Answer {
         Val::BoolV(truth) => Ok(Val::IntV((*truth).into())),
         _ if is_number(value) => number(value),
         _ if is_one_of(value, &IMAGES) => Ok(value.clone()),
-        _ => items(value).and_then(|parts| numbers(&parts)).map(list).map_err(|_| expected("numbers or an image", value)),
+        _ => {
+            items(value).and_then(|parts| numbers(&parts)).map(list).map_err(|_| expected("numbers or an image", value))
+        }
     }
 }

@@ -53,7 +53,12 @@ natives! {
     "(iota count [from] [step])" "So many numbers, from 0 in steps of 1." "(iota 3 1) ; => (1 2 3)"
     => |a| steps(count(&a[0])?, a.get(1).unwrap_or(&Val::IntV(0)), a.get(2).unwrap_or(&Val::IntV(1))).map(list);
     "(length list)" "The number of items." "(length '(1 2 3)) ; => 3" => |a| Ok(count_value(items(&a[0])?.len()));
-    "(append list …)" "The lists, end to end." "(append '(1) '(2 3)) ; => (1 2 3)" => |a| {
+    "(append list …)" "The lists, or the strings, end to end." "(append '(1) '(2 3)) ; => (1 2 3)" => |a| {
+        if matches!(a, [Val::StringV(_), _, ..]) {
+            let parts = a.iter().map(super::arguments::text).collect::<Answer<Vec<_>>>()?;
+            bounded(parts.iter().map(|part| part.len()).sum())?;
+            return Ok(crate::scheme::data::string(parts.concat()));
+        }
         let Some((last, lists)) = a.split_last() else { return Ok(nil()) };
         let mut joined = Vec::new();
         for list in lists {

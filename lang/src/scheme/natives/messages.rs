@@ -1,13 +1,15 @@
 //! MIDI and OSC messages, as the same events that Sonic Pi's make.
 
+use std::sync::Arc;
+
 use dacapo_runtime::Samples;
 
 use super::arguments::{finite, name, samples, whole};
 use super::natives;
 use super::time::sample;
 use crate::scheme::context::Context;
-use crate::scheme::data::{Answer, Val, expected, is_nil, items, split, to_value};
-use crate::{Event, EventKind, Value};
+use crate::scheme::data::{Answer, Val, expected, is_nil, items, list, split, string, to_value};
+use crate::{Diagnostic, Event, EventKind, Ports, Value};
 
 natives! {
     "(play-midi-note time port pitch velocity duration [channel])"
@@ -39,14 +41,70 @@ natives! {
         };
         send_midi(context, sample(context, &a[0])?, &a[1], command, &values).map(|()| Val::Void)
     };
-    "(io:osc:send time address path value …)" "Sends an OSC message to a host paired with a port."
-    "(io:osc:send (now) '(\"localhost\" . 9000) \"/light\" 1 0.5)" => |context, a| {
-        let (host, port) = split(&a[1]).ok_or_else(|| expected("a host paired with a port", &a[1]))?;
-        let port = u16::try_from(whole(&port)?).map_err(|_| expected("a port up to 65535", &port))?;
-        let (to, values) = (format!("{}:{port}", name(&host)?), a[3..].iter().map(to_value).collect::<Answer<_>>()?);
-        let event = context.event(EventKind::Osc, name(&a[2])?, sample(context, &a[0])?);
-        context.emit(Event { to: Some(to.into()), values, ..event }).map(|()| Val::Void)
+    "(io:midi-sources)" "The names of the MIDI inputs. What they send goes to `(io:midi-in port type channel a b)`, \
+     if you define that." "(list? (io:midi-sources)) ; => #t"
+    => |context, _| Ok(list(ports(context).map(|it| it.midi_sources()).unwrap_or_default().into_iter().map(string)));
+    "(io:midi-destinations)" "The names of the MIDI outputs. A part of a name will do for a port."
+    "(list? (io:midi-destinations)) ; => #t"
+    => |context, _| Ok(list(ports(context).map(|it| it.midi_destinations()).unwrap_or_default().into_iter().map(string)));
+    "(io:midi-bytes time port byte …)" "Sends one MIDI message of any kind, such as a system-exclusive one."
+    "(io:midi-bytes (now) \"*\" #xf0 #x7d 1 #xf7)" => |context, a| {
+        let byte = |value: &Val| whole(value).ok().filter(|it| (0..256).contains(it)).ok_or_else(|| expected("a byte", value));
+        let bytes = a[2..].iter().map(byte).collect::<Answer<Vec<_>>>()?;
+        send_midi(context, sample(context, &a[0])?, &a[1], "raw", &bytes).map(|()| Val::Void)
     };
+    "(%midi-system time port command)" ""
+    => |context, a| send_midi(context, sample(context, &a[0])?, &a[1], name(&a[2])?, &[]).map(|()| Val::Void);
+    "(io:osc:send time address path value …)" "Sends an OSC message, at its time, to a host paired with a port."
+    "(io:osc:send (now) '(\"localhost\" . 9000) \"/light\" 1 0.5)"
+    => |context, a| send_osc(context, a, osc_path(&a[2])?, a[3..].iter().map(to_value).collect::<Answer<_>>()?);
+    "(io:osc:send-bundle time address message …)"
+    "Sends lists of a path and its values as one bundle. It leaves a lookahead early, with the time in its tag."
+    "(io:osc:send-bundle (now) '(\"localhost\" . 9000) '(\"/light\" 1) '(\"/fog\" 0.5))" => |context, a| {
+        let message = |message: &Val| {
+            let (path, values) = split(message).ok_or_else(|| expected("a list of a path and values", message))?;
+            let values = items(&values)?.iter().map(to_value).collect::<Answer<Vec<_>>>()?;
+            Ok(Value::List([Value::Text(osc_path(&path)?.into())].into_iter().chain(values).collect()))
+        };
+        send_osc(context, a, "#bundle", a[2..].iter().map(message).collect::<Answer<_>>()?)
+    };
+    "(io:osc:start-server port [name])"
+    "Receives OSC on a port of loopback, or on the one that `--osc-port` has opened. Each message is given to the \
+     procedure of this name as `(name time path value …)`. Without a name, that is `io:osc:receive`."
+    "(define (hear time path . values) (println path values))\n(io:osc:start-server 4560 \"hear\")" => |context, a| {
+        let handler = a.get(1).map(|it| context.name_of(it).map_or_else(|| name(it).map(Into::into), Ok)).transpose()?;
+        let port = port_number(&a[0])?;
+        ports(context).map_or(Ok(()), |ports| ports.listen_for_osc(port)).map_err(Diagnostic::error)?;
+        let handlers = &mut context.perform().company.osc_handlers;
+        _ = handler.map_or(handlers.remove(&port), |handler| handlers.insert(port, handler));
+        Ok(Val::Void)
+    };
+}
+
+/// `None` offline.
+fn ports(context: &Context) -> Option<Arc<dyn Ports>> {
+    context.performance().company.ports.clone()
+}
+
+fn port_number(port: &Val) -> Answer<u16> {
+    u16::try_from(whole(port)?).ok().filter(|port| *port > 0).ok_or_else(|| expected("a port from 1 to 65535", port))
+}
+
+fn osc_path(path: &Val) -> Answer<&str> {
+    Some(name(path)?).filter(|path| path.starts_with('/')).ok_or_else(|| expected("a path that begins with /", path))
+}
+
+/// `a` begins with the time and the address.
+fn send_osc(context: &Context, a: &[Val], path: &str, values: Vec<Value>) -> Answer {
+    let (host, port) = split(&a[1]).ok_or_else(|| expected("a host paired with a port", &a[1]))?;
+    let (host, port) = (name(&host)?, port_number(&port)?);
+    let to = if host.contains(':') && !host.starts_with('[') {
+        format!("[{host}]:{port}")
+    } else {
+        format!("{host}:{port}")
+    };
+    let event = context.event(EventKind::Osc, path, sample(context, &a[0])?);
+    context.emit(Event { to: Some(to.into()), values, ..event }).map(|()| Val::Void)
 }
 
 /// Events count channels from 1.

@@ -74,6 +74,13 @@ fn tell(context: &Context, metro: &Val, message: &str, a: &[Val]) -> Answer {
         "set-tempo" => {
             takes(1, 3)?;
             let time = a.get(1).map_or(Ok(now.0 as f64), finite)?;
+            if is_shared && context.performance().is_led() {
+                // Nobody may move the others' beats, so a beat that is given says when.
+                let time =
+                    a.get(2).map_or(Ok(time), |beat| finite(beat).map(|beat| metronome.sample_of(Beats(beat))))?;
+                context.perform().set_tempo(tempo(&a[0])?, time);
+                return Ok(a[0].clone());
+            }
             metronome.set_tempo(tempo(&a[0])?, time);
             if let Some(beat) = a.get(2) {
                 metronome.set_anchor(time, Beats(finite(beat)?));

@@ -4,13 +4,12 @@
 //! and `x …` may be given any number of times. One whose name begins with `%` serves the prelude, and is not offered.
 
 mod arguments;
+mod canvases;
 mod chance;
 mod control;
 mod editor;
-mod canvases;
 mod graphics;
 mod images;
-mod paths;
 mod kernels;
 mod lists;
 mod messages;
@@ -19,9 +18,11 @@ mod nodes;
 mod notes;
 mod numbers;
 mod output;
+mod paths;
 mod patterns;
 mod phrases;
 mod pitch_classes;
+mod processes;
 mod support;
 mod text;
 mod time;
@@ -57,6 +58,7 @@ pub(super) static ALL: &[(&str, &[Native])] = &[
     ("Notes", kernels::ALL),
     ("Nodes", nodes::ALL),
     ("MIDI and OSC", messages::ALL),
+    ("Processes", processes::ALL),
     ("Pitch classes", pitch_classes::ALL),
     ("Patterns", patterns::ALL),
     ("Phad and HMusic", tracks::ALL),
@@ -77,7 +79,11 @@ pub(super) static ALL: &[(&str, &[Native])] = &[
 
 /// Such a procedure needs to know the place of its call even when nothing goes wrong.
 pub(super) fn makes_events(name: &str) -> bool {
-    [notes::ALL, nodes::ALL, tracks::ALL, messages::ALL, editor::ALL, images::ALL].iter().copied().flatten().any(|native| native.help.name() == name)
+    [notes::ALL, nodes::ALL, tracks::ALL, messages::ALL, editor::ALL, images::ALL]
+        .iter()
+        .copied()
+        .flatten()
+        .any(|native| native.help.name() == name)
         || name == "cue"
 }
 

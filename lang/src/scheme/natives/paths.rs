@@ -1,9 +1,9 @@
 //! Paths: outlines to be stroked and filled.
 
+use super::arguments::finite;
 use super::graphics::{colour_or_none, draw, number, numbers, of_kind, thing};
 use super::natives;
 use crate::scheme::data::{Answer, Object, Val, bounded, change, list, symbol};
-use super::arguments::finite;
 
 natives! {
     "(gfx:make-path)" "An empty path." "(gfx:add-line (gfx:set-start-point (gfx:make-path) 0 0) 100 50)"

@@ -9,6 +9,7 @@ mod mistakes;
 mod music;
 mod nodes;
 mod patterns;
+mod processes;
 mod stage;
 mod time;
 mod unattended;

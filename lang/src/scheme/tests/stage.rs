@@ -75,7 +75,10 @@ fn variables_procedures_and_several_names_at_once_are_repaired() {
 #[test]
 fn a_name_with_nothing_near_it_gets_a_value_that_does_no_harm() {
     assert_eq!(edited_to(&pulse_on("(+ 60 interval)"), true).notes(), half_seconds(&[60, 60, 61, 61]));
-    let piece = edited_to("(define (pulse time) (play-note time keys 62 80 99) (schedule (+ time qqq) pulse (+ time 24000)))", true);
+    let piece = edited_to(
+        "(define (pulse time) (play-note time keys 62 80 99) (schedule (+ time qqq) pulse (+ time 24000)))",
+        true,
+    );
     assert!(piece.diagnostics()[0].ends_with("qqq is not defined, so *second* has taken its place"));
 }
 

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use dacapo_runtime::Samples;
+use dacapo_runtime::{Metronome, Samples};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::{Evaluation, Notation, Program, Source};
+use crate::{Evaluation, Input, Notation, Program, Source};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct JournalEntry {
@@ -24,6 +24,8 @@ pub(super) enum Happening {
     Quit,
     Resume { steps: Vec<Happening> },
     WallClock { unix_micros: i64 },
+    Hear { input: Input, time: i64 },
+    Beat { metronome: Metronome },
 
     Delay { id: u64, step: u64, to: i64 },
     Late { name: String, by: i64 },
@@ -44,6 +46,8 @@ pub(super) struct Text {
     name: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    process: Option<std::sync::Arc<str>>,
     pub text: String,
 }
 
@@ -58,7 +62,15 @@ impl JournalEntry {
         use Happening::*;
         matches!(
             self.happening,
-            Evaluate(_) | Stop { .. } | StopAll | Interrupt | Quit | Resume { .. } | WallClock { .. }
+            Evaluate(_)
+                | Stop { .. }
+                | StopAll
+                | Interrupt
+                | Quit
+                | Resume { .. }
+                | WallClock { .. }
+                | Hear { .. }
+                | Beat { .. }
         )
     }
 
@@ -83,6 +95,7 @@ impl Text {
             lang: program.notation,
             name: program.source.name().into(),
             file: program.file.as_ref().map(|path| path.to_string_lossy().into()),
+            process: program.process.clone(),
             text: program.source.text().into(),
         }
     }
@@ -90,6 +103,7 @@ impl Text {
     pub fn program(&self) -> Program {
         let mut program = Program::typed(Source::new(&*self.name, &*self.text), self.lang);
         program.file = self.file.as_ref().map(PathBuf::from);
+        program.process = self.process.clone();
         program
     }
 }

@@ -12,12 +12,12 @@ use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use dacapo_runtime::{Incident, Samples, WallTime};
+use dacapo_runtime::{Incident, Metronome, Samples, WallTime};
 
 use self::entry::Happening;
 pub use self::entry::JournalEntry;
 pub use self::resume::resumption;
-use super::{Evaluation, Performance, Program, Session};
+use super::{Evaluation, Input, Performance, Program, Session};
 use crate::{Diagnostic, Source};
 
 /// An input waits no longer than this for tasks that have fallen behind.
@@ -67,6 +67,7 @@ impl Session {
         let unix_micros = (origin.unix_seconds() * 1e6).round() as i64;
         performance.note(now, || Happening::WallClock { unix_micros });
         performance.scheduler.set_wall_origin(WallTime::from_unix_seconds(unix_micros as f64 / 1e6), now);
+        performance.share_wall_origin();
     }
 
     /// [`stop_all`](Self::stop_all), because the run is ending and not because the music is.
@@ -118,6 +119,8 @@ impl Session {
             Happening::Stop { name } => _ = self.stop(name),
             Happening::StopAll | Happening::Quit => self.stop_all(),
             Happening::Interrupt => _ = self.interrupt(),
+            Happening::Hear { input, time } => self.hear(input.clone(), Samples(*time)),
+            Happening::Beat { metronome } => self.lead(metronome.clone()),
             Happening::Resume { .. } => self.resume(entry),
             Happening::WallClock { unix_micros } => {
                 self.set_wall_origin(WallTime::from_unix_seconds(*unix_micros as f64 / 1e6));
@@ -133,6 +136,16 @@ impl Session {
             performance.journal.texts.retain(|(source, _)| source.strong_count() > 0);
             performance.journal.texts.push((Arc::downgrade(&program.source), evaluation));
         }
+    }
+
+    pub(super) fn note_input(&mut self, input: &Input, time: Samples) {
+        let now = self.now();
+        self.performance.borrow_mut().note(now, || Happening::Hear { input: input.clone(), time: time.0 });
+    }
+
+    pub(super) fn note_beat(&mut self, metronome: &Metronome) {
+        let now = self.now();
+        self.performance.borrow_mut().note(now, || Happening::Beat { metronome: metronome.clone() });
     }
 
     pub(super) fn note_stop(&mut self, name: Option<&str>) {

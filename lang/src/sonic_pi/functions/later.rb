@@ -14,12 +14,16 @@ def tuplets(list, duration: 1, swing: 0, swing_pulse: 2, swing_offset: 0, &block
 end
 
 # Takes on the tempo of `set_link_bpm!`, and waits for beat `phase` of its next bar of `quantum` beats. There is no
-# Ableton Link: that tempo is dacapo's own.
+# Ableton Link: that tempo is dacapo's own, or its ensemble's.
 #     link 2; play 60
 def link(quantum = 4, phase = 0)
   use_bpm :link
   sleep (phase - __link_beat.round(9)) % quantum
 end
+
+# The same as `link`, since the linked beat is always playing.
+#     link_sync 2; play 60
+def link_sync(quantum = 4, phase = 0) = link(quantum, phase)
 
 # `:link`, or the tempo that the thread has chosen.
 #     use_bpm :link; assert_equal current_bpm_mode, :link

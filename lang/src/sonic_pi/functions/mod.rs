@@ -6,6 +6,7 @@
 
 mod cues;
 mod effects;
+mod link;
 mod messages;
 mod notes;
 mod random;
@@ -68,7 +69,7 @@ const SUBJECTS: &[Subject] = subjects! {
     "MIDI and OSC" "messages.rb" messages::NATIVES,
     "Playing unattended" "unattended.rb" unattended::NATIVES,
     "Printing and checking" "printing.rb" &[],
-    "From releases after 3.2.2" "later.rb" &[],
+    "From releases after 3.2.2" "later.rb" link::NATIVES,
 };
 
 /// Sonic Pi's own classes, under the names that pieces may use, and what it adds to Ruby's.

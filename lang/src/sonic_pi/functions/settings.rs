@@ -25,8 +25,8 @@ natives! {
     "clear" => |pi, _| {
         let own = &mut pi.thread.own;
         (own.settings, own.stream) = (Rc::new(Settings::initial()), Stream::default());
-        (own.is_linked, own.beat_length) = (true, pi.shared.link_beat);
         own.ticks.clear();
+        pi.take_the_linked_tempo();
         Ok(Value::Nil)
     },
 

@@ -32,6 +32,7 @@ def live_loop(name, *options, &block)
   awaited = options[:sync_bpm] || options[:sync]
   raise ArgumentError, "#{name.inspect} would wait for itself for ever" if name == awaited
   __live_loop(name, block, options.fetch(:auto_cue, true), options[:supervise]) do
+    __sleep_to_the_bar if __is_adrift?
     __await_start(options)
     use_random_seed options[:seed] if options[:seed]
     options.fetch(:init, 0)

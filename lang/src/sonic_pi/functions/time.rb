@@ -10,10 +10,10 @@ end
 # Nil stands for the linked tempo.
 def __beat_duration_at(bpm) = (60.0 / __positive(bpm, "the tempo") unless bpm == :link)
 
-def __with_beat_duration(seconds)
-  before = __beat_duration(seconds)
+def __keeping_tempo
+  before = __tempo
   result = yield
-  __beat_duration(before)
+  __return_to_tempo(before)
   result
 end
 
@@ -28,21 +28,19 @@ end
 
 # Runs the block at a tempo.
 #     with_bpm(240) { sleep 1 }; assert_equal vt, 0.25
-def with_bpm(bpm, &block) = __with_beat_duration(__beat_duration_at(bpm), &block)
+def with_bpm(bpm) = __keeping_tempo { use_bpm(bpm); yield }
 
 # Multiplies the thread's tempo.
 #     use_bpm_mul 2; assert_equal current_bpm, 120
 def use_bpm_mul(factor, &block)
   __no_block(:bpm_mul, block)
-  __beat_duration(current_beat_duration / __positive(factor, "the factor"))
+  __speed_up(__positive(factor, "the factor"))
   current_beat_duration
 end
 
 # Runs the block with the tempo multiplied.
 #     with_bpm_mul(0.5) { sleep 1 }; assert_equal vt, 2
-def with_bpm_mul(factor, &block)
-  __with_beat_duration(current_beat_duration / __positive(factor, "the factor"), &block)
-end
+def with_bpm_mul(factor) = __keeping_tempo { use_bpm_mul(factor); yield }
 
 # The thread's tempo.
 #     assert_equal current_bpm, 60

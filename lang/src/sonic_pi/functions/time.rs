@@ -38,16 +38,20 @@ natives! {
     ///     set_link_bpm! 120; assert_equal current_bpm, 120; set_link_bpm! 60
     "set_link_bpm!(bpm)" => set_link_bpm,
 
-    // Takes nil for the linked tempo, and likewise gives what there was before.
+    // Takes nil for the linked tempo.
     "__beat_duration(seconds)" => |pi, a| {
         let own = &mut pi.thread.own;
-        let before = (!own.is_linked).then_some(own.beat_length);
-        own.beat_length = a[0].given().map_or(Ok(pi.shared.link_beat), Value::number)?;
-        own.is_linked = a[0].is_nil();
-        Ok(before.into())
+        match a[0].given() {
+            Some(seconds) => (own.beat_length, own.is_linked, own.link) = (seconds.number()?, false, None),
+            None => pi.take_the_linked_tempo(),
+        }
+        Ok(Value::Nil)
     },
     "__is_linked?" => |pi, _| Ok(pi.thread.own.is_linked.into()),
-    "__link_beat" => |pi, _| Ok(pi.shared.link.beat_at(position(pi)).0.into()),
+    "__link_beat" => |pi, _| Ok(match pi.performance.is_led() {
+        true => pi.thread.own.shared_beat(pi.performance).into(),
+        false => pi.shared.link.beat_at(position(pi)).0.into(),
+    }),
     // Gives the density that there was before.
     "__density(density)" => |pi, a| Ok(std::mem::replace(&mut pi.thread.own.density, a[0].number()?).into()),
     "__wall_time" => |pi, _| {
@@ -58,7 +62,7 @@ natives! {
         let own = &pi.thread.own;
         let (time, beat, warped_from) = (own.time, own.beat.clone(), own.warped_from);
         let (beat_length, syncs) = (own.beat_length * own.density, pi.thread.syncs);
-        let moment = Moment { time, beat, warped_from, beat_length, syncs };
+        let moment = Moment { time, beat, warped_from, link: own.link, beat_length, syncs };
         Ok(Object::holding(&pi.world.classes.object, moment).into())
     },
     "__seconds_since(moment)" => |pi, a| Ok(pi.thread.own.time.since(moment(&a[0])?.time).into()),
@@ -76,6 +80,7 @@ natives! {
     "__return_to(moment)" => |pi, a| {
         let (moment, own) = (moment(&a[0])?, &mut pi.thread.own);
         (own.time, own.beat, own.warped_from) = (moment.time, moment.beat.clone(), moment.warped_from);
+        own.link = own.link.map(|present| moment.link.unwrap_or(present).at_pace(present.pace));
         Ok(Value::Nil)
     },
 }
@@ -86,6 +91,7 @@ struct Moment {
     /// As it would be outside any `density`.
     beat_length: f64,
     warped_from: Option<Instant>,
+    link: Option<crate::sonic_pi::link::Link>,
     syncs: u64,
 }
 
@@ -111,11 +117,11 @@ fn position(pi: &Turn) -> f64 {
 fn set_link_bpm(pi: &mut Turn, a: Arguments) -> Outcome {
     let refusal = || Fault::argument(format!("the tempo must be above 0, and is {}", a[0].brief()));
     let (tempo, position) = (Tempo::from_bpm(a[0].number()?).ok_or_else(refusal)?, position(pi));
-    pi.performance.metronome.set_tempo(tempo, position);
+    pi.performance.set_tempo(tempo, position);
     pi.shared.link.set_tempo(tempo, position);
     pi.shared.link_beat = 60.0 / tempo.bpm();
     if pi.thread.own.is_linked {
-        pi.thread.own.beat_length = pi.shared.link_beat;
+        pi.take_the_linked_tempo();
     }
     Ok(Value::Nil)
 }
@@ -123,7 +129,11 @@ fn set_link_bpm(pi: &mut Turn, a: Arguments) -> Outcome {
 fn sleep(pi: &mut Turn, a: Arguments) -> Outcome {
     let own = &mut pi.thread.own;
     let beats = a[0].number()?;
-    own.time = own.time.plus(finite(beats * own.beat_length)?);
+    let seconds = finite(beats * own.beat_length)?;
+    match own.link {
+        Some(link) => own.go_to_beat(own.shared_beat(pi.performance) + beats * link.pace, pi.performance),
+        None => own.time = own.time.plus(seconds),
+    }
     match &mut own.beat {
         Value::Float(beat) => *beat = (beat.get() + beats).into(),
         exact => *exact = Arithmetic::Add.apply(exact, &a[0])?,

@@ -52,7 +52,6 @@ def load_buffer(*) = __left_out("load_buffer, which fills an editor; run_file pl
 def load_example(*) = __left_out("load_example, which fills an editor; run_file plays a file")
 def status = __left_out("status, which asks SuperCollider; dacapo status tells of a running piece")
 def scsynth_info = __left_out("scsynth_info, which asks SuperCollider")
-def link_sync(*) = __left_out("link_sync, which waits for Ableton Link to start; link waits for the next bar")
 
 def use_fx(*) = raise(NotImplementedError, "there is no use_fx; put with_fx around what is to have the effect")
 def with_tempo(*) = raise(NotImplementedError, "Sonic Pi 2.0 dropped with_tempo; use with_bpm")

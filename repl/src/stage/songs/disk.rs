@@ -10,16 +10,32 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(400);
 
 pub enum Chore {
     /// The song has been read, and had this text.
-    Watch { song: String, text: String },
-    Save { song: String, text: String },
+    Watch {
+        song: String,
+        text: String,
+    },
+    Save {
+        song: String,
+        text: String,
+    },
 }
 
 pub enum DiskNews {
-    Saved { song: String, text: String, outcome: Result<(), String> },
+    Saved {
+        song: String,
+        text: String,
+        outcome: Result<(), String>,
+    },
     /// Another program has saved the song.
-    Changed { song: String, text: String },
+    Changed {
+        song: String,
+        text: String,
+    },
     /// Another program had saved the song just before we did, and its version now has this name.
-    Kept { song: String, copy: String },
+    Kept {
+        song: String,
+        copy: String,
+    },
     Listed(Vec<String>),
 }
 

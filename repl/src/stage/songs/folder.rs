@@ -29,7 +29,10 @@ impl Folder {
     }
 
     pub fn path_of(&self, name: &str) -> Result<PathBuf, String> {
-        if name.starts_with('.') || name.len() > LONGEST_NAME || name.contains(|c: char| c.is_control() || "/\\:".contains(c)) {
+        if name.starts_with('.')
+            || name.len() > LONGEST_NAME
+            || name.contains(|c: char| c.is_control() || "/\\:".contains(c))
+        {
             return Err("a song's name cannot begin with a dot, have / \\ or : in it, or be that long".into());
         }
         if Notation::of_file(Path::new(name)).is_none() {
@@ -76,7 +79,8 @@ impl Folder {
         if permissions.as_ref().is_some_and(|permissions| permissions.readonly()) {
             return Err(io::Error::other("the file is read-only"));
         }
-        let mut draft = tempfile::Builder::new().prefix(".dacapo-").make_in(&self.real, |path| File::create_new(path))?;
+        let mut draft =
+            tempfile::Builder::new().prefix(".dacapo-").make_in(&self.real, |path| File::create_new(path))?;
         permissions.into_iter().try_for_each(|permissions| draft.as_file().set_permissions(permissions))?;
         draft.write_all(text.as_bytes())?;
         draft.as_file().sync_data()?;

@@ -30,9 +30,15 @@ const RETRY: Duration = Duration::from_secs(2);
 
 /// What the pages have to be told.
 pub enum Told {
-    Changed { song: String, update: Vec<u8> },
+    Changed {
+        song: String,
+        update: Vec<u8>,
+    },
     /// With the fingerprint of what the file now holds.
-    Saved { song: String, outcome: Result<u32, String> },
+    Saved {
+        song: String,
+        outcome: Result<u32, String>,
+    },
     Listed,
 }
 
@@ -119,8 +125,11 @@ impl Songs {
     /// Replaces what were `bytes` of the text `before`, and gives the place of the new text in UTF-16 units.
     pub fn edit(&mut self, name: &str, before: &str, bytes: Range<usize>, text: &str) -> Result<[usize; 2], String> {
         self.load(name)?;
-        let (changed, middle) = if bytes == (0..before.len()) { difference(before, text) } else { (0..bytes.len(), text) };
-        let Some(bytes) = relocate(before, bytes.start + changed.start..bytes.start + changed.end, &self.open[name].text) else {
+        let (changed, middle) =
+            if bytes == (0..before.len()) { difference(before, text) } else { (0..bytes.len(), text) };
+        let Some(bytes) =
+            relocate(before, bytes.start + changed.start..bytes.start + changed.end, &self.open[name].text)
+        else {
             self.show_to_programs(name);
             return Err("that part of it has been edited since".into());
         };

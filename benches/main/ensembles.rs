@@ -1,0 +1,164 @@
+//! How closely members keep one beat, and what a call costs.
+//!
+//! A beat is not judged by what the members think the time is. Each writes a MIDI message to a pipe as it plays one,
+//! and this process notes when that arrives, by the one steady clock that all namespaces share. A thread can only wake
+//! late, so the message also carries its sample, and the earliest arrivals nearby say when the samples really fall.
+
+use std::collections::BTreeMap;
+use std::fs::OpenOptions;
+use std::io::Read;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use crate::bench::Bench;
+use crate::lan::{Lan, path};
+
+pub const ALL: &[crate::Benchmark] = &[
+    ("ensemble: clean link", clean_link),
+    ("ensemble: poor link", poor_link),
+    ("ensemble: sixteen members", sixteen),
+    ("ensemble: calls", calls),
+];
+
+const SECONDS: u64 = 60;
+const RATE: f64 = 48_000.0;
+/// Beats on either side whose arrivals count as nearby.
+const NEARBY: usize = 40;
+/// Seconds. Nearby samples that seem to fall this much earlier were from before the output ran dry.
+const GAP: f64 = 0.03;
+
+/// Sixteen messages a second, each with its number and its sample in groups of seven bits.
+const PIECE: &str = "
+    (define (septets n) (map (lambda (unit) (modulo (quotient n unit) 128)) '(2097152 16384 128 1)))
+    (define (tick beat)
+      (let ((time (exact (round (*metro* beat)))))
+        (apply io:midi-bytes time \"pipe\" #xf0 (append (septets (* 8 beat)) (septets time) '(#xf7))))
+      (schedule (*metro* (+ beat 1/16)) tick (+ beat 1/8)))
+    (tick (*metro* 'get-beat 4))";
+
+/// Dropping it kills the process.
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = (self.0.kill(), self.0.wait());
+    }
+}
+
+fn start(bench: &Bench, entry: &str, program: &str, line: &str) -> Process {
+    let mut words = entry.split_whitespace().chain([program]).chain(line.split_whitespace());
+    let mut command = Command::new(words.next().unwrap());
+    command.args(words).current_dir(bench.path("")).env("PATH", path());
+    command.env("XDG_RUNTIME_DIR", bench.path("")).env("XDG_STATE_HOME", bench.path(""));
+    Process(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap())
+}
+
+/// The first listens, and the others join it at `hub`.
+fn member(bench: &Bench, entry: &str, index: usize, hub: &str, line: &str) -> Process {
+    bench.write("secret", "as long as a secret should be");
+    let way = if index == 0 { "--listen" } else { "--join" };
+    let ensemble = format!("--device none --ensemble bench --secret-file secret --member m{index} {way} {hub}:7447");
+    start(bench, entry, env!("CARGO_BIN_EXE_dacapo"), &format!("play {line} {ensemble}"))
+}
+
+/// For each beat that all have played, the milliseconds between the first and the last, in order of size.
+fn spreads(bench: &Bench, lan: &Lan, count: usize) -> Vec<f64> {
+    bench.write("piece.scm", PIECE);
+    let (began, (arrival, arrivals)) = (Instant::now(), mpsc::channel());
+    let play = |index: usize| {
+        let name = format!("pipe{index}");
+        assert!(Command::new("mkfifo").arg(bench.path(&name)).status().unwrap().success());
+        let mut pipe = OpenOptions::new().read(true).write(true).open(bench.path(&name)).unwrap();
+        let (arrival, mut message) = (arrival.clone(), [0; 10]);
+        std::thread::spawn(move || {
+            while pipe.read_exact(&mut message).is_ok() && arrival.send((index, began.elapsed(), message)).is_ok() {}
+        });
+        let process =
+            member(bench, &lan.entry(Some(index)), index, &Lan::address(0), &format!("piece.scm --midi-out {name}"));
+        std::thread::sleep(Duration::from_millis(if index == 0 { 2000 } else { 300 }));
+        process
+    };
+    let _members: Vec<_> = (0..count).map(play).collect();
+    std::thread::sleep(Duration::from_secs(SECONDS));
+
+    let number = |septets: &[u8]| septets.iter().fold(0, |number, &septet| number << 7 | u32::from(septet));
+    let mut played = vec![Vec::new(); count];
+    for (index, arrived, message) in arrivals.try_iter() {
+        let seconds = f64::from(number(&message[5..9])) / RATE;
+        played[index].push((number(&message[1..5]), seconds, arrived.as_secs_f64() - seconds));
+    }
+    let mut times = BTreeMap::<u32, Vec<f64>>::new();
+    for beats in &played {
+        for (at, &(beat, seconds, own)) in beats.iter().enumerate() {
+            let [before, after] = [&beats[at.saturating_sub(NEARBY)..=at], &beats[at..beats.len().min(at + NEARBY)]];
+            let earliest = |beats: &[(u32, f64, f64)]| beats.iter().fold(own, |first, it| it.2.min(first));
+            let origin = if earliest(before) < earliest(after) - GAP {
+                earliest(after)
+            } else {
+                earliest(before).min(earliest(after))
+            };
+            times.entry(beat).or_default().push(origin + seconds);
+        }
+    }
+    let range =
+        |times: &Vec<f64>| times.iter().fold(f64::MIN, |a, b| b.max(a)) - times.iter().fold(f64::MAX, |a, b| b.min(a));
+    let mut spreads: Vec<_> =
+        times.values().filter(|times| times.len() == count).map(|times| 1e3 * range(times)).collect();
+    assert!(spreads.len() > 8 * SECONDS as usize, "all played only {} of the same beats", spreads.len());
+    spreads.sort_by(f64::total_cmp);
+    spreads
+}
+
+fn hold_spreads(bench: &mut Bench, spreads: &[f64], most: f64) {
+    bench.show("ms between the first and the last on a beat, median", spreads[spreads.len() / 2]);
+    bench.hold("the same, 99th percentile", spreads[spreads.len() * 99 / 100], ..most);
+}
+
+fn clean_link(bench: &mut Bench) {
+    hold_spreads(bench, &spreads(bench, &Lan::of(2), 2), 0.1);
+}
+
+/// The second machine's cable goes through a filter that delays by 5 ± 2 ms each way, and loses 5% of the packets.
+fn poor_link(bench: &mut Bench) {
+    let lan = Lan::of(2);
+    lan.configure_switch(
+        "tuntap add near mode tap; tuntap add far mode tap; link add cable up type bridge;
+         link set port1 master cable; link set near up master cable; link set far up master switch",
+    );
+    let _hub = start(bench, &lan.entry(None), "vde_switch", "--hub --tap near --sock hub");
+    std::thread::sleep(Duration::from_secs(1));
+    let _filter = start(
+        bench,
+        &lan.entry(None),
+        "wirefilter",
+        &format!("-v {}:tap://far -d 5+2 -l 5", bench.path("hub").display()),
+    );
+    hold_spreads(bench, &spreads(bench, &lan, 2), 1.0);
+}
+
+fn sixteen(bench: &mut Bench) {
+    hold_spreads(bench, &spreads(bench, &Lan::of(16), 16), 1.0);
+}
+
+fn calls(bench: &mut Bench) {
+    let lan = Lan::of(1);
+    bench.write("empty.scm", "");
+    let _callee = member(bench, &lan.entry(Some(0)), 0, "127.0.0.1", "empty.scm");
+    // Each call is timed from outside, by the lines that it prints.
+    for (process, what) in [("here", "a process of the same dacapo"), ("m0", "another dacapo, over loopback")] {
+        let piece = format!(
+            "(ipc:new \"here\") (ipc:connect \"\" \"{process}\") (dotimes (i 2001) (println (ipc:call \"{process}\" '+ i 1)))"
+        );
+        bench.write("calls.scm", &piece);
+        let mut caller = member(bench, &lan.entry(Some(0)), 1, "127.0.0.1", "calls.scm --seconds 60");
+        let lines = std::io::BufRead::lines(std::io::BufReader::new(caller.0.stdout.take().unwrap()));
+        let times: Vec<Instant> = lines.take(2001).map(|_| Instant::now()).collect();
+        assert_eq!(times.len(), 2001);
+        // The log may write several lines at once, so ten calls are timed together.
+        let mut tens: Vec<_> =
+            times.iter().step_by(10).zip(times.iter().skip(10).step_by(10)).map(|(a, b)| *b - *a).collect();
+        tens.sort();
+        bench.hold(&format!("ms for a call to {what}, median"), tens[tens.len() / 2].as_secs_f64() * 100.0, ..1.0);
+    }
+}

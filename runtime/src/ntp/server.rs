@@ -1,0 +1,160 @@
+//! Tells the time of a wall clock to whoever asks. An answer is never longer than its request.
+
+use std::collections::HashMap;
+use std::io;
+use std::net::{IpAddr, SocketAddr, UdpSocket};
+use std::sync::{Arc, Weak};
+use std::thread;
+use std::time::Duration;
+
+use super::NtpClient;
+use super::packet::{CLIENT, LONGEST, Packet, SERVER};
+use crate::{Allowance, Fate, Steady, Tally, Traffic, WallClock};
+
+/// Requests in a second, from one address and from all.
+const FROM_ONE: f64 = 64.0;
+const FROM_ALL: f64 = 10_000.0;
+const MOST_CLIENTS: usize = 4096;
+/// What a clock that follows no other is usually announced as.
+const LOCAL_STRATUM: u8 = 10;
+/// RFC 5905's PHI: how fast the error is taken to grow after the last update.
+const WANDER: f64 = 15e-6;
+
+/// Serves until it is dropped.
+pub struct NtpServer {
+    address: SocketAddr,
+    tally: Arc<Tally>,
+}
+
+impl NtpServer {
+    /// `source` is the client that steers the clock, if one does.
+    pub fn start(address: SocketAddr, clock: WallClock, source: Option<NtpClient>) -> io::Result<Self> {
+        let (socket, tally) = (UdpSocket::bind(address)?, Arc::<Tally>::default());
+        socket.set_read_timeout(Some(Duration::from_secs(1)))?;
+        let (address, weak) = (socket.local_addr()?, Arc::downgrade(&tally));
+        let desk = Desk { clock, source, clients: HashMap::new(), all: Allowance::per_second(FROM_ALL) };
+        thread::Builder::new().name("ntp server".into()).spawn(move || desk.serve(&socket, &weak))?;
+        Ok(Self { address, tally })
+    }
+
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    pub fn traffic(&self) -> Traffic {
+        self.tally.traffic()
+    }
+}
+
+struct Desk {
+    clock: WallClock,
+    source: Option<NtpClient>,
+    /// What each may still ask, and how many kisses it may still get.
+    clients: HashMap<IpAddr, [Allowance; 2]>,
+    all: Allowance,
+}
+
+impl Desk {
+    fn serve(mut self, socket: &UdpSocket, tally: &Weak<Tally>) {
+        let mut buffer = [0; LONGEST + 1];
+        loop {
+            let (received, now) = (socket.recv_from(&mut buffer), Steady::now());
+            let Some(tally) = tally.upgrade() else { return };
+            let Ok((length, client)) = received else { continue };
+            let (fate, answer) = self.answer(&buffer[..length], client.ip(), now);
+            if let Some(answer) = answer {
+                let transmit = self.clock.at(Steady::now()).ntp_timestamp();
+                let _ = socket.send_to(&Packet { transmit, ..answer }.to_bytes(), client);
+            }
+            tally.count(fate);
+        }
+    }
+
+    fn answer(&mut self, bytes: &[u8], client: IpAddr, now: Steady) -> (Fate, Option<Packet>) {
+        let request = match Packet::parse(bytes) {
+            Ok(request) if request.mode == CLIENT => request,
+            Ok(_) => return (Fate::Malformed, None),
+            Err(fate) => return (fate, None),
+        };
+        if self.clients.len() >= MOST_CLIENTS {
+            self.clients.clear();
+        }
+        let [requests, kisses] = self.clients.entry(client).or_insert([FROM_ONE, 1.0].map(Allowance::per_second));
+        let (is_welcome, receive) = (requests.spend(1.0, now), self.clock.at(now).ntp_timestamp());
+        if !(is_welcome || kisses.spend(1.0, now)) || !self.all.spend(1.0, now) {
+            return (Fate::Flooding, None);
+        }
+        let Packet { version, poll, transmit: origin, .. } = request;
+        let answer = Packet { version, mode: SERVER, poll, precision: -20, origin, receive, ..self.pedigree(now) };
+        match is_welcome {
+            true => (Fate::Accepted, Some(answer)),
+            false => (Fate::Flooding, Some(Packet { leap: 3, stratum: 0, reference_id: *b"RATE", ..answer })),
+        }
+    }
+
+    /// The fields that say where the time comes from, and how good it is.
+    fn pedigree(&self, now: Steady) -> Packet {
+        let (gap, stamp) = (self.clock.gap().abs(), |time| self.clock.at(time).ntp_timestamp());
+        let Some(upstream) = self.source.as_ref().and_then(NtpClient::upstream) else {
+            let (reference_id, reference) = (*b"LOCL", stamp(now.plus(-1.0)));
+            return Packet {
+                stratum: LOCAL_STRATUM,
+                reference_id,
+                reference,
+                root_dispersion: gap,
+                ..Packet::default()
+            };
+        };
+        Packet {
+            stratum: (upstream.stratum + 1).min(15),
+            reference_id: match upstream.address {
+                IpAddr::V4(address) => address.octets(),
+                IpAddr::V6(address) => (address.to_bits() as u32).to_be_bytes(),
+            },
+            reference: stamp(now.plus(-now.since(upstream.updated).max(1.0))),
+            root_delay: upstream.root_delay,
+            root_dispersion: upstream.root_dispersion + gap + WANDER * now.since(upstream.updated),
+            ..Packet::default()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::Ipv4Addr;
+
+    use super::*;
+    use crate::WallTime;
+
+    fn desk() -> Desk {
+        let all = Allowance::per_second(FROM_ALL);
+        Desk { clock: WallClock::default(), source: None, clients: HashMap::new(), all }
+    }
+
+    fn request() -> Vec<u8> {
+        Packet { version: 4, mode: CLIENT, transmit: 9, ..Packet::default() }.to_bytes()
+    }
+
+    #[test]
+    fn our_client_reads_our_server() {
+        let clock = WallClock::starting_at(WallTime::now().plus_seconds(100.0 - Steady::now().0));
+        let server = NtpServer::start((Ipv4Addr::LOCALHOST, 0).into(), clock, None).unwrap();
+        let reading = NtpClient::ask(&server.address().to_string(), 1).unwrap();
+        assert!((reading.offset - 100.0).abs() < reading.delay / 2.0 + 0.1, "{reading:?}");
+    }
+
+    #[test]
+    fn a_flood_gets_one_kiss_and_leaves_others_their_answers() {
+        let (mut desk, [loud, quiet]) = (desk(), [1, 2].map(|last| IpAddr::from([127, 0, 0, last])));
+        let answers: Vec<_> = (0..50_000).filter_map(|_| desk.answer(&request(), loud, Steady(1.0)).1).collect();
+        assert_eq!((answers.len(), answers[64].reference_id), (65, *b"RATE"));
+        assert_eq!(desk.answer(&request(), quiet, Steady(1.0)).0, Fate::Accepted);
+    }
+
+    #[test]
+    fn ever_new_addresses_take_bounded_memory() {
+        let mut desk = desk();
+        (0..20_000).for_each(|number| _ = desk.answer(&request(), Ipv4Addr::from_bits(number).into(), Steady(1.0)));
+        assert!(desk.clients.len() <= MOST_CLIENTS);
+    }
+}
