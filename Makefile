@@ -13,6 +13,9 @@ JACK_PACKAGES := jackd2 libjack-jackd2-dev
 # A network link with delay and loss.
 BENCH_PACKAGES := iproute2 util-linux vde-switch vde-wirefilter
 
+# With the tests, the libraries get the features that they have in `cargo test`, and are not compiled twice.
+DEBUG_BUILD := cargo build --locked --tests
+
 PEERS := ../shared/peers/run
 PEER_PACKAGES := supercollider-server supercollider-language chuck csound faust g++ sonic-pi-server sonic-pi-samples sox iproute2 python3
 
@@ -35,11 +38,11 @@ test: test-tools ## Run all the tests
 	@$(MAKE) --no-print-directory test-clients test-stage
 
 test-clients: test-tools $(CLIENTS)/installed ## Play dacapo from pygls and python-sonic
-	cargo build --locked
+	$(DEBUG_BUILD)
 	$(CLIENTS)/bin/python -B -m unittest discover --start-directory tests/clients
 
 test-stage: test-tools $(STAGE)/node_modules ## Test the stage in Chromium
-	cargo build --locked
+	$(DEBUG_BUILD)
 	npm test --prefix $(STAGE)
 
 test-jack: test-tools ## Test MIDI through a JACK server's ports
@@ -47,7 +50,7 @@ test-jack: test-tools ## Test MIDI through a JACK server's ports
 	cargo test --locked --features jack --test main midi::
 
 conformance: build-tools ## Compare with real Sonic Pi, where ../shared has its traces
-	cargo build --locked
+	$(DEBUG_BUILD)
 	scripts/conformance target/debug/dacapo
 
 lint: build-tools $(STAGE)/node_modules ## Check the formatting, and run clippy, tsc and ESLint
@@ -72,9 +75,9 @@ format: $(STAGE)/node_modules ## Format the Rust and the TypeScript
 	npm run format --prefix $(STAGE)
 
 reference: build-tools ## Write docs/reference from the built-ins' declarations
-	cargo build --locked
+	$(DEBUG_BUILD)
 	rm -f docs/reference/*.md
-	cargo run --locked --quiet -- doc --markdown docs/reference
+	target/debug/dacapo doc --markdown docs/reference
 
 build-tools:
 	@scripts/install-packages $(BUILD_PACKAGES)
