@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 use std::fs::OpenOptions;
 use std::io::Read;
+use std::net::{TcpListener, UdpSocket};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -19,6 +20,7 @@ pub const ALL: &[crate::Benchmark] = &[
     ("ensemble: poor link", poor_link),
     ("ensemble: sixteen members", sixteen),
     ("ensemble: calls", calls),
+    ("ensemble: floods", floods),
 ];
 
 const SECONDS: u64 = 60;
@@ -54,12 +56,16 @@ fn start(bench: &Bench, entry: &str, program: &str, line: &str) -> Process {
     Process(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap())
 }
 
-/// The first listens, and the others join it at `hub`.
+/// The first listens at `hub`, and the others join it there.
 fn member(bench: &Bench, entry: &str, index: usize, hub: &str, line: &str) -> Process {
     bench.write("secret", "as long as a secret should be");
     let way = if index == 0 { "--listen" } else { "--join" };
-    let ensemble = format!("--device none --ensemble bench --secret-file secret --member m{index} {way} {hub}:7447");
-    start(bench, entry, env!("CARGO_BIN_EXE_dacapo"), &format!("play {line} {ensemble}"))
+    let ensemble = format!("--device none --ensemble bench --secret-file secret --member m{index} {way} {hub}");
+    start(bench, entry, &dacapo(), &format!("play {line} {ensemble}"))
+}
+
+fn dacapo() -> String {
+    std::env::var("DACAPO").unwrap_or(env!("CARGO_BIN_EXE_dacapo").into())
 }
 
 /// For each beat that all have played, the milliseconds between the first and the last, in order of size.
@@ -74,8 +80,8 @@ fn spreads(bench: &Bench, lan: &Lan, count: usize) -> Vec<f64> {
         std::thread::spawn(move || {
             while pipe.read_exact(&mut message).is_ok() && arrival.send((index, began.elapsed(), message)).is_ok() {}
         });
-        let process =
-            member(bench, &lan.entry(Some(index)), index, &Lan::address(0), &format!("piece.scm --midi-out {name}"));
+        let hub = format!("{}:7447", Lan::address(0));
+        let process = member(bench, &lan.entry(Some(index)), index, &hub, &format!("piece.scm --midi-out {name}"));
         std::thread::sleep(Duration::from_millis(if index == 0 { 2000 } else { 300 }));
         process
     };
@@ -144,14 +150,14 @@ fn sixteen(bench: &mut Bench) {
 fn calls(bench: &mut Bench) {
     let lan = Lan::of(1);
     bench.write("empty.scm", "");
-    let _callee = member(bench, &lan.entry(Some(0)), 0, "127.0.0.1", "empty.scm");
+    let _callee = member(bench, &lan.entry(Some(0)), 0, "7447", "empty.scm");
     // Each call is timed from outside, by the lines that it prints.
     for (process, what) in [("here", "a process of the same dacapo"), ("m0", "another dacapo, over loopback")] {
         let piece = format!(
             "(ipc:new \"here\") (ipc:connect \"\" \"{process}\") (dotimes (i 2001) (println (ipc:call \"{process}\" '+ i 1)))"
         );
         bench.write("calls.scm", &piece);
-        let mut caller = member(bench, &lan.entry(Some(0)), 1, "127.0.0.1", "calls.scm --seconds 60");
+        let mut caller = member(bench, &lan.entry(Some(0)), 1, "7447", "calls.scm --seconds 60");
         let lines = std::io::BufRead::lines(std::io::BufReader::new(caller.0.stdout.take().unwrap()));
         let times: Vec<Instant> = lines.take(2001).map(|_| Instant::now()).collect();
         assert_eq!(times.len(), 2001);
@@ -161,4 +167,52 @@ fn calls(bench: &mut Bench) {
         tens.sort();
         bench.hold(&format!("ms for a call to {what}, median"), tens[tens.len() / 2].as_secs_f64() * 100.0, ..1.0);
     }
+}
+
+/// For twenty seconds, OSC and NTP packets of every bad kind and another member's calls come at one dacapo on loopback.
+fn floods(bench: &mut Bench) {
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let [osc, ntp] = [(); 2].map(|()| UdpSocket::bind("127.0.0.1:0").unwrap()).map(|it| it.local_addr().unwrap());
+    let hub = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
+    let pulse = "(define (io:osc:receive . all) 0)
+                 (define (pulse) (play-note (now) keys 60 80 2000) (schedule (+ (now) 2400) pulse)) (pulse)";
+    let calls = r#"(define (flood)
+                     (guard (e (#t 0))
+                       (dotimes (i 200) (ipc:call-async "m0" '+ i 1))
+                       (dotimes (i 20) (ipc:schedule "m0" (+ (now) *hour*) 'list (make-string 5000 #\x))))
+                     (schedule (+ (now) 480) flood))
+                   (flood)"#;
+    bench.write("pulse.scm", pulse);
+    bench.write("flood.scm", calls);
+    let _player = member(bench, "", 0, &hub, &format!("pulse.scm --socket s --osc-port {osc} --ntp-port {ntp}"));
+    let status = || {
+        bench.run("status --json --socket s");
+        bench.json("out")
+    };
+    std::thread::sleep(Duration::from_secs(3));
+    let (before, _caller) = (status(), member(bench, "", 1, &hub, "flood.scm"));
+    let distant = [&b"#bundle\0"[..], &[0x70; 8], b"\0\0\0\x08/x\0\0,\0\0\0"].concat();
+    let packets = [&b"/x\0\0,\0\0\0"[..], b"/x\0\0,i\0\0", &[b'/'; 9000], &distant, &[0x23; 48]];
+    let flood = || {
+        let began = Instant::now();
+        while began.elapsed() < Duration::from_secs(10) {
+            for packet in packets.iter().cycle().take(25) {
+                [osc, ntp].iter().for_each(|port| _ = socket.send_to(packet, port));
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        status()
+    };
+    let (midway, after) = (flood(), flood());
+    for (what, traffic) in
+        [("OSC", &after["osc"]), ("NTP", &after["ntp_server"]), ("calls", &after["ensemble"]["traffic"])]
+    {
+        let dropped = ["malformed", "oversized", "flooding"].iter().map(|fate| traffic[fate].as_f64().unwrap()).sum();
+        bench.hold(&format!("{what} dropped and counted"), dropped, 1.0..);
+    }
+    let megabytes = |status: &serde_json::Value| status["memory_bytes"].as_f64().unwrap() / 1e6;
+    bench.show("MB more after ten seconds", megabytes(&midway) - megabytes(&before));
+    bench.hold("MB more after another ten", megabytes(&after) - megabytes(&midway), ..8.0);
+    let pulse = after["recursions"].as_array().unwrap().iter().find(|it| it["name"] == "pulse").unwrap();
+    bench.hold("notes that were late", pulse["late"].as_f64().unwrap(), ..=0.0);
 }

@@ -1,7 +1,10 @@
 //! Processes on threads, and members on loopback and on networks that split.
 
-use crate::band::{Band, free_port};
-use crate::desk::{Desk, LIVE, Running, eventually, notes};
+use std::io::Write;
+use std::net::UdpSocket;
+
+use crate::band::{Band, free_port, port_after};
+use crate::desk::{Desk, LIVE, Running, assert_same_sound, eventually, notes};
 use crate::lan::Lan;
 
 /// Prints each beat with its wall time.
@@ -37,7 +40,7 @@ fn a_process_that_is_stuck_leaves_the_others_playing_and_the_run_ends_when_all_h
         (ipc:new "stuck") (ipc:new "bass")
         (ipc:eval "stuck" (define (spin) (spin)))
         (ipc:call-async (cons "stuck" *hour*) 'spin)
-        (define (count-down n) (when (> n 0) (play-note (now) keys n 80 100) (schedule (+ (now) 4800) count-down (- n 1))))
+        (define (count-down n) (when (> n 0) (play-note (now) keys (+ 40 n) 80 100) (schedule (+ (now) 4800) count-down (- n 1))))
         (ipc:define "bass" 'count-down count-down)
         (println (guard (e (#t 'lapsed)) (ipc:call (cons "stuck" 4800) 'spin)))
         (ipc:call "bass" 'count-down 20)
@@ -46,8 +49,36 @@ fn a_process_that_is_stuck_leaves_the_others_playing_and_the_run_ends_when_all_h
     assert_eq!(desk.run(&format!("play piece.scm {LIVE} --trace trace")).succeeded().out, "lapsed\n");
     assert_eq!(
         notes(&desk.lines("trace")).iter().map(|note| note.1 as u8).collect::<Vec<_>>(),
-        Vec::from_iter((1..=20).rev())
+        Vec::from_iter((41..=60).rev())
     );
+}
+
+#[test]
+fn a_synth_that_one_process_defines_and_redefines_sounds_as_if_the_primary_had() {
+    let hum = |hz| format!("(define-synth hum ((note 48)) (* 0.2 (sine-wave {hz}) (envelope)))");
+    let piece = |process| {
+        format!(
+            r#"(ipc:new "bass") (ipc:new "lead")
+               (ipc:call-string "{process}" "{} (play-note (now) hum 48 80 96000)")
+               (sys:sleep *second*)
+               (ipc:call-string "{process}" "{}")
+               (ipc:call-string "lead" "(play-note (+ (now) 4800) hum 48 80 4800)")"#,
+            hum(220),
+            hum(330)
+        )
+    };
+    let desk = Desk::new();
+    for process in ["primary", "bass"] {
+        desk.write("piece.scm", piece(process));
+        desk.run(&format!("render piece.scm --seconds 2 -o {process}.wav")).succeeded();
+    }
+    assert_same_sound(&desk.sound("primary.wav"), &desk.sound("bass.wav"));
+
+    let log = desk.run(&format!("play piece.scm {LIVE} --record live.wav")).succeeded().log;
+    let left: Vec<f32> = desk.sound("live.wav").into_iter().step_by(2).collect();
+    let rises = (1..left.len()).filter(|&at| left[at - 1] < 0.0 && left[at] >= 0.0).collect::<Vec<_>>();
+    let cycles_at = |hz: usize| rises.windows(2).filter(|pair| (pair[1] - pair[0]).abs_diff(48_000 / hz) <= 1).count();
+    assert!(cycles_at(220) > 10 && cycles_at(330) > 10, "{log}");
 }
 
 #[test]
@@ -91,6 +122,85 @@ fn members_share_calls_cues_settings_and_the_beat_which_outlasts_its_source() {
     plays_on(&cat);
     eventually("they are still together", || are_together(&bob, &cat));
     assert!(band.desk.run("status --socket cat.sock").out.contains("source"));
+}
+
+#[test]
+fn loops_in_every_notation_keep_to_the_ensembles_bars_and_tempo_and_their_cues_reach_the_others() {
+    let (band, port) = (Band::new(), free_port());
+    let listener = r#"
+        (define (listen name)
+          (sync name)
+          (println name (exact (round (* 100 (*metro* 'beat-at-time (now))))))
+          (schedule (+ (now) 1) listen name))
+        (for-each (lambda (name) (schedule (now) listen name)) '(piano hmusic low ruby))"#;
+    band.desk.write("listen.scm", listener);
+    band.desk.write("a.phad", "\"c e\" >> piano");
+    band.desk.write("b.hmusic", "main = loop 120 (MakeTrack \"beep\" (X :| X))");
+    band.desk.write("c.scm", "(println (get 'n99)) (:> low 2 0 (schedule (*metro* beat) cue @1) '(\"low\"))");
+    band.desk.write("d.rb", "live_loop(:ruby) { sleep 2 }");
+    let ann = band.member("", "ann", &format!("listen.scm --listen {port}"));
+    band.eval("ann", "(*metro* 'set-tempo 170) (dotimes (n 100) (set (string->symbol (format \"n~a\" n)) n))");
+    let bob = band.member("", "bob", &format!("a.phad b.hmusic c.scm d.rb --join {port}"));
+    for tempo in [170, 290] {
+        band.eval("bob", &format!("(*metro* 'set-tempo {tempo})"));
+        eventually("it is the tempo", || band.eval("ann", "(*metro* 'get-tempo)") == tempo.to_string());
+        let known = ann.out().len();
+        for name in ["piano", "hmusic", "low", "ruby"] {
+            eventually(&format!("{name} cues every second beat"), || {
+                let out = ann.out();
+                let cues = out[known..].lines().filter_map(|line| line.strip_prefix(name)?.trim().parse().ok());
+                cues.collect::<Vec<u32>>().windows(2).any(|pair| pair[0] % 200 == 0 && pair[1] == pair[0] + 200)
+            });
+        }
+    }
+    assert_eq!(bob.out(), "99\n");
+}
+
+#[test]
+fn a_flood_of_calls_is_dropped_and_counted_while_the_music_goes_on() {
+    let (band, port) = (Band::new(), free_port());
+    band.desk.write("pulse.scm", PULSE);
+    let ann = band.member("", "ann", &format!("pulse.scm --listen {port}"));
+    let _bob = band.member("", "bob", &format!("empty.scm --join {port}"));
+    let flood = r#"(dotimes (n 50) (ipc:schedule "ann" (+ (now) *hour*) 'list (make-string 200000 #\x)))"#;
+    eventually("there is no more room", || {
+        band.eval("bob", &format!("(guard (e (#t 0)) {flood})"));
+        band.status("ann")["ensemble"]["traffic"]["flooding"].as_u64() > Some(0)
+    });
+    plays_on(&ann);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replay_has_what_came_from_the_ensemble_by_osc_and_by_midi() {
+    let (band, port) = (Band::new(), free_port());
+    let piece = r#"
+        (define (hit pitch) (play-note (now) keys pitch 80 2000) (println pitch))
+        (define (io:osc:receive time path) (hit 60))
+        (define (io:midi-in port type channel pitch velocity) (hit pitch))
+        (define (answer) (hit (+ (car (sync 'ask)) (get 'root))) (schedule (now) answer))
+        (schedule (now) answer)
+        (:> low 1 0 (play keys @1 60 dur) '(40))"#;
+    band.desk.write("piece.scm", piece);
+    let mut keys = crate::midi::pipe(&band, "keys");
+    let _ann = band.member("", "ann", &format!("empty.scm --listen {port}"));
+    let line = format!(
+        "piece.scm --join {port} --osc-port 0 --midi-in keys --journal bob.jsonl --trace live --record live.wav"
+    );
+    let bob = band.member("", "bob", &line);
+    eventually("the piece has begun", || band.eval("bob", "(running)").contains("low"));
+    band.eval("ann", "(*metro* 'set-tempo 200) (set 'root 50) (cue 'ask 20)");
+    let osc = ("127.0.0.1", port_after("OSC is received at", &bob.log()));
+    UdpSocket::bind("127.0.0.1:0").unwrap().send_to(b"/x\0\0,\0\0\0", osc).unwrap();
+    keys.write_all(&[0x90, 65, 100]).unwrap();
+    let live = || notes(&band.desk.lines("live"));
+    eventually("all are answered", || [60.0, 65.0, 70.0].iter().all(|pitch| live().iter().any(|it| it.1 == *pitch)));
+    let count = live().len();
+    eventually("it plays on", || live().len() > count + 10);
+    bob.terminate().succeeded();
+
+    band.desk.run("replay bob.jsonl -o again.wav").succeeded();
+    assert_same_sound(&band.desk.sound("live.wav"), &band.desk.sound("again.wav"));
 }
 
 #[test]

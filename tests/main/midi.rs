@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use crate::band::Band;
 use crate::desk::{LIVE, Running, eventually};
 
-fn pipe(band: &Band, name: &str) -> File {
+pub fn pipe(band: &Band, name: &str) -> File {
     Running::start(&mut band.command("", "mkfifo", name)).wait().succeeded();
     OpenOptions::new().read(true).write(true).open(band.desk.path(name)).unwrap()
 }

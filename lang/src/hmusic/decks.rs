@@ -5,11 +5,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use dacapo_runtime::{Beats, Task};
+use dacapo_runtime::{Samples, Task};
 
 use super::player::{self, Player, Turn, is_alive};
 use super::score::{Action, Song, timed};
-use super::{Job, instruments};
+use super::{Job, instruments, pace};
 use crate::session::{Performance, Work};
 use crate::{Diagnostic, loops};
 
@@ -36,6 +36,10 @@ struct Deck {
 pub(crate) struct Decks(Vec<Deck>);
 
 impl Decks {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// What `applyToMusic` in a text from this file would change.
     pub fn looping(&self, file: Option<&Path>) -> Option<Song> {
         let deck = self.index_of(file).map(|index| &self.0[index]).filter(|deck| is_alive(&deck.looping))?;
@@ -75,13 +79,13 @@ impl Decks {
 
 impl Deck {
     fn perform(&mut self, actions: Vec<Action>, is_file: bool, performance: &mut Performance) {
-        let now = performance.rate().seconds(performance.scheduler.now());
+        let now = pace::now(performance);
         let is_under_way = is_alive(&self.looping) || is_alive(&self.once);
         // A file whose opening is as it was does not play that again.
         let earlier =
             self.last_run.as_ref().filter(|(before, _)| is_file && is_under_way && has_same_opening(before, &actions));
         let earlier = earlier.map(|(_, start)| *start);
-        let start = earlier.unwrap_or_else(|| next_beat(performance));
+        let start = earlier.unwrap_or_else(|| pace::start_of(&actions, performance));
         let once = Player::new(self.name.clone(), false);
         if !is_alive(&self.looping) {
             self.looping = Player::new(self.name.clone(), true);
@@ -106,8 +110,10 @@ impl Deck {
                 Action::Silence => looping.score.cut(time),
                 Action::Print(text) if offset == 0.0 || time == now => print(text.clone(), performance),
                 Action::Print(text) => {
-                    let (time, recursion) =
-                        (performance.rate().samples(time), performance.scheduler.recursion(&self.name));
+                    let (time, recursion) = (
+                        Samples::nearest(pace::sample_of(time, performance)),
+                        performance.scheduler.recursion(&self.name),
+                    );
                     if earlier.is_none() {
                         performance.scheduler.schedule(Task::new(
                             time,
@@ -144,12 +150,6 @@ pub(super) fn print(text: String, performance: &mut Performance) {
     if let Err(error) = performance.print(text) {
         performance.report(error);
     }
-}
-
-/// The seconds of the first beat of the shared metronome from now on.
-fn next_beat(performance: &Performance) -> f64 {
-    let (metronome, now) = (&performance.metronome, performance.scheduler.now().0 as f64);
-    metronome.sample_of(Beats(metronome.beat_at(now - 0.5).0.ceil())).max(now - 0.5).max(0.0) / performance.rate().hz()
 }
 
 /// Whether both play the same songs once, and wait as long.

@@ -9,6 +9,7 @@ mod export;
 mod grid;
 mod haskell;
 mod instruments;
+mod pace;
 mod pattern;
 mod player;
 mod score;
@@ -23,7 +24,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use dacapo_runtime::Task;
+use dacapo_runtime::{Metronome, Task};
 
 use self::decks::Decks;
 pub(crate) use self::decks::LOOP_NAME;
@@ -62,6 +63,8 @@ pub(crate) struct Hmusic {
     decks: Decks,
     /// The texts that are being worked out or wait for that, first come first.
     queue: VecDeque<Weak<Pending>>,
+    /// The metronome that the waiting tasks were timed by, where another leads it.
+    timed_by: Option<Metronome>,
 }
 
 pub(crate) enum Job {
@@ -101,6 +104,18 @@ impl Hmusic {
             Job::Evaluate(pending, answer) => self.attend_to(pending, answer, performance),
             Job::Play(turn) => player::take_turn(turn, performance),
             Job::Print(text) => decks::print(text, performance),
+        }
+    }
+
+    #[inline]
+    pub fn is_timed_by_other_than(&self, metronome: &Metronome) -> bool {
+        self.timed_by.as_ref() != Some(metronome)
+    }
+
+    pub fn follow_the_metronome(&mut self, performance: &mut Performance) {
+        self.timed_by = Some(performance.metronome.clone());
+        if !self.decks.is_empty() {
+            player::reschedule_all(performance);
         }
     }
 

@@ -5,17 +5,20 @@ use std::iter::Peekable;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use dacapo_runtime::Task;
+use dacapo_runtime::{Samples, Task};
 
 use super::effect::Options;
 use super::instruments::{self, Instrument};
 use super::pattern::Hits;
 use super::score::Score;
 use super::track::Lane;
-use super::{Effect, Job};
+use super::{Effect, Job, pace};
 use crate::loops::{self, Stamp};
 use crate::session::{Performance, Work};
 use crate::{Event, EventKind, Notation, Place};
+
+/// When the beat has jumped, a step that is more seconds behind than this is passed over.
+const STALE: f64 = 0.125;
 
 /// Its task holds it too. So one that has a single holder has ended, or has been stopped from outside.
 pub(crate) type Turn = Rc<RefCell<Player>>;
@@ -61,7 +64,8 @@ impl Player {
             self.score.0.pop_front();
             return;
         }
-        let stamp = Stamp::at(stretch.time_of(step) * performance.rate().hz(), Notation::Hmusic, performance);
+        let stamp = Stamp::at(pace::sample_of(stretch.time_of(step), performance), Notation::Hmusic, performance);
+        let is_heard = !performance.is_led() || stretch.time_of(step) > pace::now(performance) - STALE;
         if step == 0 {
             self.voices = stretch.song.track.lanes().into_iter().map(|lane| Voice::new(lane, performance)).collect();
         }
@@ -70,12 +74,12 @@ impl Player {
         if within == 0 {
             self.pass = Some(step);
             self.voices.iter_mut().for_each(|voice| voice.hits = voice.lane.pattern.hits().peekable());
-            if self.is_loop {
+            if self.is_loop && is_heard {
                 loops::cue(stamp, &self.name, None, &stretch.song.place, performance);
             }
         }
         for voice in &mut self.voices {
-            if let Some((_, place)) = voice.hits.next_if(|(hit, _)| *hit == within) {
+            if let Some((_, place)) = voice.hits.next_if(|(hit, _)| *hit == within).filter(|_| is_heard) {
                 voice.sound(stamp, &place, performance);
             }
         }
@@ -123,9 +127,22 @@ pub(super) fn unschedule(player: &Turn, performance: &mut Performance) {
     performance.cancel(|_, work| matches!(work, Work::Hmusic(job) if is_its(job)));
 }
 
+/// Times the waiting tasks of all players afresh, in the order of their names.
+pub(super) fn reschedule_all(performance: &mut Performance) {
+    let mut players = Vec::new();
+    performance.cancel(|_, work| {
+        let Work::Hmusic(job) = work else { return false };
+        let Job::Play(player) = &**job else { return false };
+        players.push(player.clone());
+        true
+    });
+    players.sort_by_key(|player| (player.borrow().name.clone(), player.borrow().is_loop));
+    players.into_iter().for_each(|player| schedule(player, performance));
+}
+
 pub(super) fn schedule(player: Turn, performance: &mut Performance) {
     let Some(seconds) = player.borrow_mut().next_time() else { return };
-    let time = performance.rate().samples(seconds).max(performance.scheduler.now());
+    let time = Samples::nearest(pace::sample_of(seconds, performance)).max(performance.scheduler.now());
     let recursion = performance.scheduler.recursion(&player.borrow().name);
     performance.scheduler.schedule(Task::new(time, recursion, Work::Hmusic(Box::new(Job::Play(player)))));
 }

@@ -1,6 +1,6 @@
 //! The shared metronome while something else leads it: an ensemble, or a MIDI clock.
 
-use dacapo_runtime::{Beats, Metronome, Tempo};
+use dacapo_runtime::{Beats, Metronome, Samples, Tempo};
 
 use super::{Performance, Session};
 
@@ -16,8 +16,9 @@ impl Session {
     /// and last only if the caller passes on the [`take_tempo_changes`](Self::take_tempo_changes) to the leader.
     pub fn lead(&mut self, metronome: Metronome) {
         self.note_beat(&metronome);
-        let performance = &mut *self.performance.borrow_mut();
-        (performance.metronome, performance.company.is_led) = (metronome, true);
+        let (now, performance) = (self.now(), &mut *self.performance.borrow_mut());
+        performance.adopt_metronome(metronome, now);
+        performance.company.is_led = true;
     }
 
     pub fn take_tempo_changes(&mut self) -> Vec<(Beats, Tempo)> {
@@ -29,6 +30,13 @@ impl Performance {
     /// Whether the beat is an ensemble's, or a MIDI clock's.
     pub fn is_led(&self) -> bool {
         self.company.is_led
+    }
+
+    /// Takes a metronome from outside, between tasks. It says nothing true of the time before `now`, so the loops
+    /// must not be timed afresh from the last task's.
+    pub(super) fn adopt_metronome(&mut self, metronome: Metronome, now: Samples) {
+        self.scheduler.move_on_to(self.scheduler.next_time().map_or(now, |next| next.min(now)));
+        self.metronome = metronome;
     }
 
     /// Changes the shared tempo at `sample`; or, if that leaves others no time to hear of it, at the next whole beat

@@ -30,17 +30,21 @@ impl HeldNotes {
 }
 
 impl Performance {
-    /// Ends the notes of the recursions that `is_stopped` picks, after every event that has gone out.
+    /// Ends the notes of the recursions that `is_stopped` picks.
     pub(super) fn end_held_notes(&mut self, is_stopped: impl Fn(&str) -> bool) {
+        let picked = self.held_notes.0.extract_if(.., |_, event| event.recursion.as_deref().is_some_and(&is_stopped));
+        let picked = HeldNotes(picked.collect());
+        self.end_notes(picked);
+    }
+
+    /// Ends them after every event that has gone out.
+    pub(super) fn end_notes(&mut self, notes: HeldNotes) {
         let now = if self.scheduler.running().is_some() { self.scheduler.now() } else { self.scheduler.horizon() };
-        let rate = self.rate();
-        for (_, begun) in
-            self.held_notes.0.extract_if(.., |_, event| event.recursion.as_deref().is_some_and(&is_stopped))
-        {
+        for begun in notes.0.into_values() {
             let (time, values) =
                 (now.max(begun.time + Samples(1)), [&begun.values[..2], &[Value::Integer(0)]].concat());
-            self.outbox
-                .push(time, Event { to: begun.to, values, ..Event::new(EventKind::Midi, "note_off", time, rate) });
+            let ending = Event::new(EventKind::Midi, "note_off", time, self.rate());
+            self.outbox.push(time, Event { to: begun.to, values, ..ending });
         }
     }
 }

@@ -222,11 +222,11 @@ impl Session {
         if program.file.is_some() {
             self.show_text(program.source.clone());
         }
-        let Some(program) = self.forward(evaluation, program) else { return };
-        self.expect_input(program.source.text());
         if let Some(bridge) = &mut self.performance.borrow_mut().bridge {
             bridge.expect_program(program.source.text());
         }
+        let Some(program) = self.forward(evaluation, program) else { return };
+        self.expect_input(program.source.text());
         match program.notation {
             Notation::Scheme => self.evaluate_scheme(evaluation, program),
             Notation::SonicPi => self.evaluate_sonic_pi(evaluation, &program),

@@ -50,6 +50,9 @@ impl Performance {
         if self.phad.is_timed_by_other_than(&self.metronome) {
             self.with_phad(Phad::follow_the_metronome);
         }
+        if self.is_led() && self.hmusic.is_timed_by_other_than(&self.metronome) {
+            self.with_hmusic(Hmusic::follow_the_metronome);
+        }
     }
 
     /// Begins to make ready the sounds that these words name.

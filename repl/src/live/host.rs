@@ -140,7 +140,7 @@ impl Host {
             self.outside.pass_on(&mut self.session);
             self.outside.metronome(&self.session, is_silent).into_iter().for_each(|it| self.session.lead(it));
         }
-        let inputs = self.outside.inputs(&self.session);
+        let inputs = self.outside.inputs(&self.session, self.opening.is_some());
         if !inputs.is_empty() {
             let session = self.for_an_input();
             inputs.into_iter().for_each(|(input, time)| session.hear(input, time));

@@ -13,7 +13,8 @@ pub(super) struct Clocks {
 
 impl Clocks {
     pub fn wall_time_of(&self, sample: Samples) -> WallTime {
-        let time = self.card.time_of(sample.0 as f64);
+        // The card's drift says nothing of the time before it ran.
+        let time = self.card.time_of(sample.0.max(0) as f64).plus(self.card.rate().seconds(sample).min(0.0));
         self.wall.as_ref().map_or_else(|| WallTime::now().plus_seconds(time.since(Steady::now())), |wall| wall.at(time))
     }
 

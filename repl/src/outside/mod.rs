@@ -43,6 +43,8 @@ use crate::live::Remote;
 
 /// Of each kind, in one turn of the host.
 const MOST_AT_ONCE: usize = 32;
+/// More than there is room for settings.
+const MOST_AT_FIRST: usize = 100_000;
 /// Seconds before its release that a message for a later time is handed to the session.
 const NOTICE: f64 = 0.2;
 /// Seconds by which wall time is let be off, since each correction is a line in the journal.
@@ -145,7 +147,7 @@ impl Outside {
 
     /// Whether others may be playing already.
     pub fn has_a_beat(&self) -> bool {
-        self.ensemble.is_some()
+        self.ensemble.is_some() || self.wiring.midi_in.leader.is_some()
     }
 
     /// Whether wall time is not the system's.
@@ -185,8 +187,7 @@ impl Outside {
 
     /// Whether something leads the beat, and it is time to ask for the [`metronome`](Self::metronome).
     pub fn is_to_steer(&self, session: &Session) -> bool {
-        let is_led = self.ensemble.is_some() || self.wiring.midi_in.leader.is_some();
-        is_led && self.beat.is_due(session.now(), self.wiring.clocks.card.rate())
+        self.has_a_beat() && self.beat.is_due(session.now(), self.wiring.clocks.card.rate())
     }
 
     /// What the session's metronome is to become, unless it is right as it is.
@@ -202,14 +203,16 @@ impl Outside {
         self.beat.follow(&leader, session, card.rate(), is_silent || is_new)
     }
 
-    /// Some of what has come in, each with its time. If more is left, the host gets another turn at once.
-    pub fn inputs(&mut self, session: &Session) -> Vec<(Input, Samples)> {
+    /// Some of what has come in, each with its time. If more is left, the host gets another turn at once. A
+    /// run that `is_opening` gets all of the ensemble's, since its files may read any setting.
+    pub fn inputs(&mut self, session: &Session, is_opening: bool) -> Vec<(Input, Samples)> {
         let (clocks, mut inputs) = (&self.wiring.clocks, Vec::new());
         let latest = || clocks.wall_time_of(session.now()).plus_seconds(NOTICE);
         for (input, time) in std::iter::from_fn(|| self.intake().take(latest)).take(MOST_AT_ONCE) {
             inputs.push((input, time.map_or(Samples::ZERO, |time| clocks.sample_of(time)).max(session.soonest())));
         }
-        for happening in std::iter::from_fn(|| self.ensemble.as_ref()?.next_happening()).take(MOST_AT_ONCE) {
+        let most = if is_opening { MOST_AT_FIRST } else { MOST_AT_ONCE };
+        for happening in std::iter::from_fn(|| self.ensemble.as_ref()?.next_happening()).take(most) {
             match happening {
                 Happening::Announcement(Announcement { name, value, is_setting, time }) => {
                     // A setting that has lost its way must not be taken for older than the one that it replaces.

@@ -23,6 +23,7 @@ impl Follower {
     pub fn jump(&mut self, own: &mut Metronome, leader: &Metronome, sample: f64) {
         *self = Self { shift: 0.0, lag: 0.0, last_sample: sample };
         own.copy(leader, Beats(0.0), 0.0);
+        own.settle(sample);
     }
 
     /// Brings `own` as close to `leader` as the time since the last call allows. The beat at `sample` hardly moves.
@@ -42,6 +43,7 @@ impl Follower {
         }
         self.last_sample = sample;
         own.copy(leader, Beats(self.shift), self.lag);
+        own.settle(sample);
     }
 
     /// What is added to our count of beats to get the leader's.

@@ -3,7 +3,7 @@
 use dacapo_runtime::{Beats, Metronome, Samples, Tempo};
 use num_rational::Ratio;
 
-use super::arguments::{finite, plain_number};
+use super::arguments::{finite, plain_number, truth};
 use super::natives;
 use super::numbers::modulo;
 use crate::Diagnostic;
@@ -27,6 +27,7 @@ natives! {
         metronome.set_anchor(finite(&time)?, Beats(finite(&beat)?));
         Ok(metro(Some(metronome), beat))
     };
+    "(%led?)" "Whether the beat is an ensemble's, or a MIDI clock's." => |context, _| truth(context.performance().is_led());
     "(%tell metronome message arguments)" "" => |context, a| match &a[1] {
         Val::SymbolV(message) => tell(context, &a[0], message, &items(&a[2])?),
         beat if is_number(beat) => tell(context, &a[0], "get-time", &a[1..2]),

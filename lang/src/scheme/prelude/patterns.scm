@@ -107,7 +107,10 @@
         (when (> next-beat (+ newest-since (* 2 (caar versions))))
           (set! versions (list (car versions))))))
     (define (work)
-      (cond ((note-is-next?) (%sound-note (car notes)) (set! notes (cdr notes)))
+      (cond ((note-is-next?)
+             ;; The leader's beat may have jumped past it.
+             (unless (and (%led?) (< (*metro* (+ (caar notes) 1/4)) (now))) (%sound-note (car notes)))
+             (set! notes (cdr notes)))
             (else (do-tick))))
     ;; Goes back to the tick of what failed, and on from there with the version before.
     (define (give-up raised)
@@ -122,7 +125,8 @@
     (define (can-fall-back?) (pair? (cdr versions)))
     (define (wait own)
       (when (next-time)
-        (set! wakes (max (now) (round (next-time))))
+        ;; Where others lead, the tempo may change meanwhile, but never at shorter notice than this.
+        (set! wakes (max (now) (round (if (%led?) (min (next-time) (+ (now) (/ *second* 5))) (next-time)))))
         (%schedule-as name
                       (if (can-fall-back?)
                           (list wakes (%budget) (lambda overrun (give-up (format "~a ran for too long" name)) (wait own)))
@@ -137,7 +141,9 @@
     (lambda (message)
       (cond ((eq? message 'running?) (and (next-time) (> wakes (- (now) *second*)) (memq name (running))))
             ((eq? message 'stop) (set! ticks-left (min 1 (or ticks-left 1))))
-            (else (set! versions (cons message (take versions (min 7 (length versions)))))
+            (else (when (and (null? versions) (%led?))
+                    (set! position (modulo next-beat (car message))))
+                  (set! versions (cons message (take versions (min 7 (length versions)))))
                   (set! newest-since next-beat)
                   (set! ticks-left #f)
                   (set! generation (+ generation 1))

@@ -1,5 +1,6 @@
 //! Scheme as a user meets it, on the virtual clock.
 
+mod beat;
 mod edits;
 mod files;
 mod hazards;

@@ -201,6 +201,14 @@ fn stopping_a_recursion_ends_the_midi_notes_that_it_has_left_open() {
 }
 
 #[test]
+fn killing_a_process_ends_its_midi_notes() {
+    let text = r#"(ipc:new "bass") (ipc:call "bass" 'play-midi-note 0 "*" 40 90 *hour*)
+                  (sys:sleep *second*) (ipc:kill "bass")"#;
+    let sent = played(text, 2.0).events(EventKind::Midi).into_iter().map(|it| (it.seconds, it.name.to_string()));
+    assert_eq!(sent.collect::<Vec<_>>(), [(0.0, "note_on".into()), (1.0, "note_off".into())]);
+}
+
+#[test]
 fn a_led_sonic_pi_piece_begins_on_a_bar_line_and_follows_a_change_of_tempo_in_its_sleep() {
     let mut piece = played("", 0.3);
     piece.session.lead(piece.session.metronome());

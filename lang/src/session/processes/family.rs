@@ -7,6 +7,7 @@ use dacapo_runtime::{Clock, PRIMARY, VirtualClock};
 use super::mail::{Mail, Uplink};
 use super::mailbox::Mailbox;
 use super::{Company, threads};
+use crate::session::held_notes::HeldNotes;
 use crate::session::{Input, Performance, Session, is_meant};
 use crate::text::did_you_mean;
 use crate::{Diagnostic, Evaluation, Message, Notation, Options, Outcome, Program, Report, Severity, Source};
@@ -19,6 +20,8 @@ pub(super) struct Relative {
     figures: Figures,
     /// The evaluations that it has been sent and has not ended, and whether each has gone to sleep.
     evaluations: Vec<(Evaluation, bool)>,
+    /// The ends of these go with it if it is killed.
+    pub held_notes: HeldNotes,
 }
 
 /// A process's latest report.
@@ -57,7 +60,7 @@ impl Birth {
         let (mailbox, primary) = (company.mailbox.clone(), company.primary.clone().unwrap_or_default());
         let listener = primary.clone();
         let mut session = Session::new(options, clock, move |message| listener.post(Mail::Message(message)))?;
-        session.add_outlet(Uplink(primary));
+        session.add_outlet(Uplink(company.postbox.name().clone(), primary));
         {
             let performance = &mut *session.performance.borrow_mut();
             performance.company = company;
@@ -175,7 +178,8 @@ impl Performance {
             Company::new(self.company.postbox.post(), name, mailbox.clone()).inspect_err(|_| mailbox.close())?;
         (company.primary, company.ports) = (Some(self.company.mailbox.clone()), self.company.ports.clone());
         company.has_an_engine_behind_it = self.bridge.is_some();
-        let relative = Relative { mailbox, figures: Figures::default(), evaluations: Vec::new() };
+        let (figures, evaluations, held_notes) = Default::default();
+        let relative = Relative { mailbox, figures, evaluations, held_notes };
         self.company.children.insert(name.into(), relative);
         self.company.newcomers.push(company);
         self.company.is_stirred = true;
@@ -187,6 +191,7 @@ impl Performance {
         let Some(child) = self.company.children.remove(name) else { return false };
         child.mailbox.close();
         self.company.postbox.post().withdraw(name);
+        self.end_notes(child.held_notes);
         child.evaluations.into_iter().for_each(|(evaluation, _)| self.conclude(evaluation, Outcome::Failed));
         self.company.is_stirred = true;
         true

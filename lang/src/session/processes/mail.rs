@@ -8,7 +8,7 @@ use super::mailbox::Mailbox;
 use crate::dsp::Additions;
 use crate::session::{Input, Performance, Session};
 use crate::sound::Order;
-use crate::{Evaluation, Event, Message, Outlet, Program, Value};
+use crate::{Evaluation, Event, EventKind, Message, Outlet, Program, Value};
 
 pub(super) enum Mail {
     Letter(Letter),
@@ -24,7 +24,7 @@ pub(super) enum Mail {
     Confirmation(Arc<str>),
     WallOrigin(WallTime),
     /// These go to the primary.
-    Event(Box<Event>),
+    Event(Arc<str>, Box<Event>),
     Order(Samples, Order),
     Message(Message),
     Cue(Arc<str>, Input, Samples),
@@ -34,11 +34,11 @@ pub(super) enum Mail {
 }
 
 /// The outlet of a process that is not the primary.
-pub(super) struct Uplink(pub Mailbox);
+pub(super) struct Uplink(pub Arc<str>, pub Mailbox);
 
 impl Outlet for Uplink {
     fn take(&mut self, event: &Event) {
-        self.0.post(Mail::Event(Box::new(event.clone())));
+        self.1.post(Mail::Event(self.0.clone(), Box::new(event.clone())));
     }
 }
 
@@ -80,9 +80,10 @@ impl Performance {
             }
             Mail::Metronome(metronome, is_led) if !self.company.is_primary() => {
                 self.company.metronome = Some(metronome.clone());
-                (self.metronome, self.company.is_led) = (metronome, is_led);
+                self.company.is_led = is_led;
+                self.adopt_metronome(metronome, self.time_of_the_mail());
             }
-            Mail::Metronome(metronome, _) => self.metronome = metronome,
+            Mail::Metronome(metronome, _) => self.adopt_metronome(metronome, self.time_of_the_mail()),
             Mail::TempoChange(beat, tempo) => self.bend(beat, tempo),
             Mail::WallOrigin(origin) => self.scheduler.set_wall_origin(origin, self.scheduler.horizon()),
             // The primary has yet to hear of our own value, so that is the later one.
@@ -98,7 +99,13 @@ impl Performance {
                 self.pass_out(&input, time);
                 self.take_in(input, time);
             }
-            Mail::Event(mut event) => {
+            Mail::Event(from, mut event) => {
+                match self.company.children.get_mut(&from) {
+                    Some(child) if event.kind == EventKind::Midi => child.held_notes.watch(&event),
+                    // It has been killed since, and nobody would end the note.
+                    None if event.kind == EventKind::Midi && &*event.name == "note_on" => return,
+                    _ => {}
+                }
                 event.call = 0;
                 self.expect_sound(&mut event);
                 self.outbox.push(event.time, *event);
@@ -108,6 +115,10 @@ impl Performance {
             Mail::Died(name) => self.mourn(&name),
             Mail::Evaluate(..) | Mail::Interrupt => {}
         }
+    }
+
+    fn time_of_the_mail(&self) -> Samples {
+        if self.scheduler.clock().is_running() { self.scheduler.horizon() } else { self.company.floor }
     }
 
     /// Tells the primary; or in the primary, all the others but one.
