@@ -1,5 +1,7 @@
 ;; One half of a duet. It chooses the harmony, and tells the other half, half a beat before each bar.
 
+(*metro* 'set-tempo 112)
+
 (define roots '(45 41 48 43))
 
 (define (bass beat)
@@ -13,7 +15,7 @@
 ;; The melody cues each note that ends a phrase, and the bass adds a bell above it.
 (define (answer)
   (let ((pitch (car (sync 'phrase))))
-    (println "bass: answers" pitch)
+    (print "bass: answers" pitch)
     (play-note (now) pretty_bell (+ pitch 12) 60 *second*)
     (schedule (now) answer)))
 

@@ -157,6 +157,18 @@ fn loops_in_every_notation_keep_to_the_ensembles_bars_and_tempo_and_their_cues_r
 }
 
 #[test]
+fn two_who_start_at_once_in_notations_with_different_tempos_agree_on_one() {
+    let (band, port) = (Band::new(), free_port());
+    band.desk.write("empty.rb", "");
+    let _both = std::thread::scope(|scope| {
+        let ann = scope.spawn(|| band.member("", "ann", &format!("empty.rb --listen {port}")));
+        (band.member("", "bob", &format!("empty.scm --join {port}")), ann.join().unwrap())
+    });
+    let tempo = |name| band.eval(name, "(*metro* 'get-tempo)");
+    eventually("they have one tempo", || band.members("bob").len() == 2 && tempo("ann") == tempo("bob"));
+}
+
+#[test]
 fn a_flood_of_calls_is_dropped_and_counted_while_the_music_goes_on() {
     let (band, port) = (Band::new(), free_port());
     band.desk.write("pulse.scm", PULSE);
@@ -175,7 +187,7 @@ fn a_flood_of_calls_is_dropped_and_counted_while_the_music_goes_on() {
 fn a_replay_has_what_came_from_the_ensemble_by_osc_and_by_midi() {
     let (band, port) = (Band::new(), free_port());
     let piece = r#"
-        (define (hit pitch) (play-note (now) keys pitch 80 2000) (println pitch))
+        (define (hit pitch) (play-note (+ (now) (/ *second* 2)) keys pitch 80 2000))
         (define (io:osc:receive time path) (hit 60))
         (define (io:midi-in port type channel pitch velocity) (hit pitch))
         (define (answer) (hit (+ (car (sync 'ask)) (get 'root))) (schedule (now) answer))
@@ -324,7 +336,9 @@ fn the_duet_starts_with_one_command() {
     let mut command = desk.command(duet);
     command.env("DACAPO", crate::desk::DACAPO).env("PORT", free_port().to_string()).args(LIVE.split(' '));
     let running = Running::start(&mut command);
-    eventually("each has answered the other", || ["bass:", "melody:"].iter().all(|part| running.out().contains(part)));
+    eventually("each has answered the other", || {
+        ["bass: answers 65", "melody: over 65"].iter().all(|part| running.out().contains(part))
+    });
     let log = running.terminate().log;
-    assert!(!log.contains("error") && !log.contains("no synth"), "{log}");
+    assert!(!log.contains("error") && !log.contains("nothing here cues") && !log.contains("no synth"), "{log}");
 }

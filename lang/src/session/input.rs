@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::{News, Performance, Session, Work};
 use crate::Value;
 
+/// The name of the recursion under which input is answered.
+pub(super) const INPUT: &str = "the input";
+
 /// How long a task has to answer OSC or MIDI in, beyond the device's buffer.
 const REFLEX: Duration = Duration::from_millis(4);
 
@@ -108,7 +111,7 @@ impl Performance {
         if let Input::Cue { name, value, is_setting: true } = &input {
             self.state.insert(name.clone(), value.clone());
         }
-        let recursion = self.scheduler.recursion("the input");
+        let recursion = self.scheduler.recursion(INPUT);
         self.scheduler.schedule(Task::new(time, recursion, Work::Input(Box::new(input))).essential());
     }
 

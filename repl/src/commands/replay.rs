@@ -55,9 +55,12 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let mut rendering = Rendering::new(options, clock, &sound, &output, stems.as_deref())?;
     rendering.expect(Some(end));
     rendering.session.foresee(&entries);
-    for entry in entries.iter().filter(|entry| entry.is_input() && entry.time() < end) {
-        // The block that the input falls in cannot be rendered before it.
-        render_up_to(&mut rendering, Samples(entry.time().0 - entry.time().0.rem_euclid(BLOCK as i64)))?;
+    let inputs: Vec<_> = entries.iter().filter(|entry| entry.is_input() && entry.first_effect() < end).collect();
+    // No block can be rendered before an input that changes it, and a later input may change an earlier block.
+    let mut limits: Vec<_> = inputs.iter().map(|entry| entry.first_effect()).collect();
+    (1..limits.len()).rev().for_each(|index| limits[index - 1] = limits[index - 1].min(limits[index]));
+    for (entry, limit) in inputs.into_iter().zip(limits) {
+        render_up_to(&mut rendering, Samples(limit.0 - limit.0.rem_euclid(BLOCK as i64)))?;
         rendering.session.reenact(entry);
     }
     render_up_to(&mut rendering, end)?;

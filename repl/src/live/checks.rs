@@ -24,6 +24,8 @@ pub(super) struct Checks {
 #[derive(Default)]
 struct Memory {
     checker: Checker,
+    /// Other machines may give the cues that nothing here does.
+    hears_others: bool,
     /// What was last said of each file, and of typed code. A warning is not repeated at every save.
     warnings: HashMap<Option<PathBuf>, HashSet<String>>,
 }
@@ -34,8 +36,8 @@ pub(super) struct Verdict {
 }
 
 impl Checks {
-    pub fn new(policy: OnCheckError) -> Self {
-        Self { policy, memory: Arc::default() }
+    pub fn new(policy: OnCheckError, hears_others: bool) -> Self {
+        Self { policy, memory: Arc::new(Mutex::new(Memory { hears_others, ..Memory::default() })) }
     }
 
     /// For the files that a run begins with. None is refused, since nothing is playing that could be kept.
@@ -82,6 +84,7 @@ impl Memory {
             Severity::Error => true,
             // At the prompt, a name is often used a moment before it is defined.
             Severity::Warning if program.file.is_none() && finding.code == Code::UnknownName => false,
+            Severity::Warning if self.hears_others && finding.code == Code::NeverCued => false,
             Severity::Warning => !earlier.contains(&words(finding)),
             _ => false,
         });

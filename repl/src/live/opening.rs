@@ -56,7 +56,7 @@ impl Host {
 
         let ((listeners, to_messages), (spectators, to_events)) = (Audience::new(), Audience::new());
         let (sender, requests) = mpsc::channel();
-        let checks = Checks::new(arguments.on_check_error);
+        let checks = Checks::new(arguments.on_check_error, arguments.outside.brings_cues());
         let remote = Remote {
             requests: sender,
             to_messages,

@@ -4,8 +4,8 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use dacapo_lang::Diagnostic;
-use dacapo_runtime::Membership;
+use dacapo_lang::{Diagnostic, Notation};
+use dacapo_runtime::{Membership, Tempo};
 
 use crate::failure::Failure;
 use crate::live::address;
@@ -14,6 +14,8 @@ use crate::{console, folders};
 /// Bytes. A shorter secret can be guessed from a recording of the traffic.
 const SHORTEST_GOOD_SECRET: usize = 16;
 const LONGEST_SECRET: u64 = 4096;
+/// What a Sonic Pi piece plays at unless it says otherwise.
+const SONIC_PI_TEMPO: f64 = 60.0;
 const NEW_SECRET: &str = "Make one with `head -c 24 /dev/urandom | base64 > FILE`, and copy it to every machine.";
 
 #[derive(Args, Clone, Debug)]
@@ -73,8 +75,13 @@ pub struct OutsideArguments {
 }
 
 impl OutsideArguments {
-    /// `None` without `--ensemble`.
-    pub(super) fn membership(&self) -> Result<Option<Membership>, Failure> {
+    /// Whether cues may come that no file of the run gives.
+    pub fn brings_cues(&self) -> bool {
+        self.ensemble.is_some()
+    }
+
+    /// `None` without `--ensemble`. `notation` is that of the run's first piece.
+    pub(super) fn membership(&self, notation: Notation) -> Result<Option<Membership>, Failure> {
         let (Some(ensemble), Some(secret_file)) = (&self.ensemble, &self.secret_file) else { return Ok(None) };
         if self.listen.is_empty() && self.join.is_empty() && !self.discover {
             return Err(Failure::usage("--ensemble needs a way to the others", "Add --listen, --join or --discover."));
@@ -84,6 +91,9 @@ impl OutsideArguments {
         membership.name = self.member.clone().unwrap_or_else(machine_name);
         (membership.listen, membership.join) = (self.listen.clone(), self.join.clone());
         membership.discovers = self.discover;
+        if notation == Notation::SonicPi {
+            membership.opening_tempo = Tempo::from_bpm(SONIC_PI_TEMPO).unwrap_or_default();
+        }
         membership.folder = folders::state().or_else(|_| folders::sockets())?.join("members");
         Ok(Some(membership))
     }

@@ -22,10 +22,10 @@ use std::net::{TcpStream, ToSocketAddrs};
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 use std::time::Duration;
 
-use dacapo_lang::{Diagnostic, EngineClock, Input, Notation, Ports, Session};
+use dacapo_lang::{Diagnostic, EngineClock, Input, Ports, Session};
 use dacapo_runtime::{
     Announcement, Beats, Card, Ensemble, Happening, Membership, Metronome, NtpClient, NtpServer, Rate, Samples, Steady,
-    Tempo, WallClock, WallTime,
+    WallClock, WallTime,
 };
 
 pub use self::arguments::{OutsideArguments, read_secret};
@@ -50,8 +50,6 @@ const NOTICE: f64 = 0.2;
 /// Seconds by which wall time is let be off, since each correction is a line in the journal.
 const WALL_TOLERANCE: f64 = 50e-6;
 const FIRST_ANSWER: Duration = Duration::from_secs(2);
-/// What a Sonic Pi piece plays at unless it says otherwise.
-const SONIC_PI_TEMPO: f64 = 60.0;
 
 pub struct Outside {
     wiring: Arc<Wiring>,
@@ -73,7 +71,7 @@ impl Outside {
         (engine, clock): (&dacapo_audio::Status, &EngineClock),
         remote: &Remote,
     ) -> Result<Self, Failure> {
-        let (membership, intake) = (arguments.membership()?, Intake::new(remote.clone()));
+        let (membership, intake) = (arguments.membership(remote.notation())?, Intake::new(remote.clone()));
         let card = Card::new(Rate(engine.sample_rate()), arguments.output_latency / 1e3);
         let wall = (membership.is_some() || arguments.ntp.is_some()).then(WallClock::default);
         let wiring = Arc::new(wire(arguments, Clocks { card, wall: wall.clone() }, intake.clone())?);
@@ -85,7 +83,7 @@ impl Outside {
         if wall.is_some() || arguments.ntp_port.is_some() {
             let wall = wall.unwrap_or_default();
             outside.open_ntp(arguments, &wall)?;
-            membership.map_or(Ok(()), |it| outside.join(&it, session, &wall, remote.notation()))?;
+            membership.map_or(Ok(()), |it| outside.join(&it, session, &wall))?;
             wall.step();
         }
         Ok(outside)
@@ -110,13 +108,7 @@ impl Outside {
         Ok(())
     }
 
-    fn join(
-        &mut self,
-        membership: &Membership,
-        session: &mut Session,
-        wall: &WallClock,
-        notation: Notation,
-    ) -> Result<(), Failure> {
+    fn join(&mut self, membership: &Membership, session: &mut Session, wall: &WallClock) -> Result<(), Failure> {
         let (intake, clocks) =
             (self.intake().clone(), (self.wiring.clocks.card.clone(), wall.clone(), self.ntp.clone()));
         let refuse = |cause| Failure::Usage(Diagnostic::error(format!("cannot open the ensemble: {cause}")));
@@ -132,11 +124,8 @@ impl Outside {
             others => format!("{member} plays in the ensemble {name}, with {others} others"),
         };
         console::log(&Diagnostic::note(said));
-        if status.members.len() == 1 {
+        if !ensemble.has_company() {
             membership.join.first().inspect(|address| console::log(&nobody_at(address, ensemble.is_linked())));
-            if let Some(tempo) = Tempo::from_bpm(SONIC_PI_TEMPO).filter(|_| notation == Notation::SonicPi) {
-                ensemble.set_opening_tempo(tempo);
-            }
         }
         Ok(())
     }

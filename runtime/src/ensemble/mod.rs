@@ -33,6 +33,7 @@ use self::seal::{Gate, Key};
 use self::shared::Outgoing;
 pub(crate) use self::shared::Shared;
 pub use self::status::{EnsembleStatus, MemberStatus};
+use self::tempo_map::TempoMap;
 use self::witness::Witness;
 use crate::post::{NAMES, is_a_name};
 use crate::{Beats, Card, Data, Metronome, NtpClient, Post, Samples, Steady, Tempo, WallClock, lock, random_number};
@@ -57,6 +58,8 @@ pub struct Membership {
     pub discovers: bool,
     /// Where the members of one machine keep the files by which they know of each other's end.
     pub folder: PathBuf,
+    /// The ensemble's tempo, if this member is the one to begin it.
+    pub opening_tempo: Tempo,
 }
 
 impl Membership {
@@ -108,8 +111,10 @@ impl Ensemble {
         let (id, key) = (MemberId(random_number().max(1)), message_key(membership));
         let patience = if membership.discovers || !membership.join.is_empty() { SEEKING } else { LISTENING };
         let (queue, queued) = mpsc::channel();
+        let mut node = Node::new(id, membership.name.as_str().into(), Steady::now().plus(patience));
+        node.own.tempo = TempoMap::at(membership.opening_tempo);
         let shared = Arc::new(Shared {
-            node: Mutex::new(Node::new(id, membership.name.as_str().into(), Steady::now().plus(patience))),
+            node: Mutex::new(node),
             gate: Mutex::new(Gate::new(key.clone(), id)),
             witness: Witness::new(&membership.folder, id),
             post,
@@ -138,6 +143,11 @@ impl Ensemble {
         self.shared.tick();
     }
 
+    /// Whether it has met another member, be that one still on its way in.
+    pub fn has_company(&self) -> bool {
+        !lock(&self.shared.node).roster.members.is_empty()
+    }
+
     /// Whether any other router has let it in, or been let in.
     pub fn is_linked(&self) -> bool {
         self.network.links() > 0
@@ -155,11 +165,6 @@ impl Ensemble {
     /// Changes everybody's tempo from `beat` on, which should leave the message time to arrive.
     pub fn change_tempo(&self, beat: Beats, tempo: Tempo) {
         self.shared.with_node(|node| node.change_tempo(beat, tempo, Steady::now()));
-    }
-
-    /// For a member that has begun alone and plays nothing yet. Any change that anybody has made outranks it.
-    pub fn set_opening_tempo(&self, tempo: Tempo) {
-        self.shared.with_node(|node| node.own.tempo.open_with(tempo));
     }
 
     /// False if it is too large to share, or the ensemble's settings are.

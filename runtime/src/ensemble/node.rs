@@ -47,7 +47,7 @@ impl Node {
             name,
             processes: Vec::new(),
             standing: None,
-            tempo: TempoMap::default(),
+            tempo: TempoMap::at(Tempo::default()),
             settings: 0,
             epoch: (0, 0.0),
             has_ntp: false,

@@ -18,13 +18,11 @@ pub(super) struct TempoMap {
     stretches: Vec<(f64, f64)>,
 }
 
-impl Default for TempoMap {
-    fn default() -> Self {
-        Self { version: (0, MemberId::HERE), seconds: 0.0, stretches: vec![(0.0, Tempo::default().bpm())] }
-    }
-}
-
 impl TempoMap {
+    pub fn at(tempo: Tempo) -> Self {
+        Self { version: (0, MemberId::HERE), seconds: 0.0, stretches: vec![(0.0, tempo.bpm())] }
+    }
+
     pub fn is_sound(&self) -> bool {
         let is_usable = |&(beat, bpm): &(f64, f64)| beat.abs() < 1e15 && Tempo::from_bpm(bpm).is_some();
         let is_in_order = self.stretches.is_sorted_by(|one, next| one.0 <= next.0);
@@ -41,12 +39,6 @@ impl TempoMap {
         stretches.for_each(|(beat, tempo)| metronome.bend(beat, tempo));
         metronome.settle(reading);
         metronome
-    }
-
-    pub fn open_with(&mut self, tempo: Tempo) {
-        if self.version.0 == 0 {
-            self.stretches = vec![(0.0, tempo.bpm())];
-        }
     }
 
     /// A beat that has passed by `now` stands for the present one, so that the beat never jumps.

@@ -57,6 +57,11 @@ impl JournalEntry {
         Samples(self.at)
     }
 
+    /// The earliest time at which it can change the sound. OSC and MIDI skip the lookahead, so it is before their own.
+    pub fn first_effect(&self) -> Samples {
+        Samples(if let Happening::Hear { time, .. } = self.happening { time.min(self.at) } else { self.at })
+    }
+
     /// Whether it came from outside, and does not only tell how things went.
     pub fn is_input(&self) -> bool {
         use Happening::*;

@@ -222,7 +222,7 @@ impl Performance {
     fn note_who_has_ended(&mut self, time: Samples) {
         let known = &mut self.journal.ended;
         let ended = self.scheduler.recursions().filter(|it| it.pending == 0 && it.period.is_none() && it.calls > 0);
-        let news = ended.filter(|it| &*it.name != super::TOP_LEVEL);
+        let news = ended.filter(|it| ![super::TOP_LEVEL, super::input::INPUT].contains(&&*it.name));
         let news = news.filter(|it| known.insert(it.name.clone(), it.calls) != Some(it.calls));
         for name in news.map(|it| it.name.to_string()).collect::<Vec<_>>() {
             self.note(time, || Happening::Ended { name });
