@@ -16,6 +16,8 @@ pub enum Value {
     Text(Arc<str>),
     Symbol(Arc<str>),
     List(Arc<[Value]>),
+    /// A list that wraps round, in a notation that has such a thing.
+    Ring(Arc<[Value]>),
     Map(Arc<[(Value, Value)]>),
 }
 
@@ -35,7 +37,7 @@ impl Value {
             Self::Integer(number) => (*number).into(),
             Self::Real(number) => to_six_decimals(*number).into(),
             Self::Text(text) | Self::Symbol(text) => (**text).into(),
-            Self::List(items) => items.iter().map(Self::to_json).collect(),
+            Self::List(items) | Self::Ring(items) => items.iter().map(Self::to_json).collect(),
             Self::Map(pairs) => {
                 let key = |key: &Self| match key.to_json() {
                     Json::String(text) => text,
@@ -57,6 +59,7 @@ impl From<&Value> for Data {
             Value::Text(text) => Self::Text(text.clone()),
             Value::Symbol(name) => Self::Symbol(name.clone()),
             Value::List(items) => Self::List(items.iter().map(Self::from).collect()),
+            Value::Ring(items) => Self::Other("ring".into(), items.iter().map(Self::from).collect()),
             Value::Map(pairs) => {
                 Self::Other("table".into(), pairs.iter().flat_map(|(key, value)| [key.into(), value.into()]).collect())
             }
@@ -85,6 +88,7 @@ impl From<&Data> for Value {
             Data::Text(text) => Self::Text(text.clone()),
             Data::Symbol(name) => Self::Symbol(name.clone()),
             Data::List(items) => Self::List(items.iter().map(Self::from).collect()),
+            Data::Other(kind, items) if &**kind == "ring" => Self::Ring(items.iter().map(Self::from).collect()),
             Data::Other(kind, parts) if &**kind == "table" => {
                 Self::Map(parts.chunks_exact(2).map(|pair| ((&pair[0]).into(), (&pair[1]).into())).collect())
             }

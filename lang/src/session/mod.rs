@@ -141,12 +141,12 @@ impl Session {
         self.evaluations += 1;
         let evaluation = Evaluation(self.evaluations);
         self.note_evaluation(evaluation, &program);
-        self.queue_evaluation(evaluation, program);
+        self.queue_evaluation(evaluation, program, self.now());
         evaluation
     }
 
-    fn queue_evaluation(&mut self, evaluation: Evaluation, program: Program) {
-        let task = Task::new(self.now(), self.top_level, Work::Evaluate(Box::new((evaluation, program))));
+    fn queue_evaluation(&mut self, evaluation: Evaluation, program: Program, time: Samples) {
+        let task = Task::new(time, self.top_level, Work::Evaluate(Box::new((evaluation, program))));
         let performance = &mut *self.performance.borrow_mut();
         performance.scheduler.schedule(task.with_budget(performance.evaluation_budget).essential());
     }

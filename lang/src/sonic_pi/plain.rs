@@ -39,13 +39,17 @@ pub(super) fn frozen(ruby: &mut Ruby, value: &Value, map: &std::rc::Rc<crate::ru
 }
 
 /// For a value that is not nested deeply, as after [`frozen`]. What others have no kind for becomes its text.
-pub(super) fn to_plain(value: &Value) -> Plain {
+pub(super) fn to_plain(value: &Value, classes: &Classes) -> Plain {
+    let to_plain = |value: &Value| to_plain(value, classes);
     match value {
         Value::Nil => Plain::Nothing,
         Value::True | Value::False => Plain::Bool(value.is_truthy()),
         Value::Integer(number) => Plain::Integer(*number),
         Value::Symbol(name) => Plain::Symbol((**name).into()),
         Value::String(text) => Plain::Text(text.get().as_str().into()),
+        Value::Array(array) if array.class.as_ref().is_some_and(|class| std::rc::Rc::ptr_eq(class, &classes.ring)) => {
+            Plain::Ring(array.items().iter().map(to_plain).collect())
+        }
         Value::Array(array) => Plain::List(array.items().iter().map(to_plain).collect()),
         Value::Hash(hash) => {
             Plain::Map(hash.entries().iter().map(|(key, value)| (to_plain(&key.0), to_plain(value))).collect())
@@ -63,6 +67,9 @@ pub(super) fn to_ruby(value: &Plain, classes: &Classes) -> Value {
         Plain::Text(text) => (**text).into(),
         Plain::Symbol(name) => Value::symbol(name),
         Plain::List(items) => Array::frozen(items.iter().map(|item| to_ruby(item, classes)).collect(), None),
+        Plain::Ring(items) => {
+            Array::frozen(items.iter().map(|item| to_ruby(item, classes)).collect(), Some(classes.ring.clone()))
+        }
         Plain::Map(pairs) => {
             let entries = pairs.iter().map(|(key, value)| (Key(to_ruby(key, classes)), to_ruby(value, classes)));
             Hash::frozen(entries.collect(), Some(classes.map.clone()))

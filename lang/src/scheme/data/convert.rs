@@ -30,7 +30,7 @@ pub(crate) fn from_value(value: &Value) -> Val {
         Value::Real(number) => Val::NumV(*number),
         Value::Text(text) => string(&**text),
         Value::Symbol(name) => symbol(name),
-        Value::List(items) => list(items.iter().map(from_value)),
+        Value::List(items) | Value::Ring(items) => list(items.iter().map(from_value)),
         Value::Map(pairs) => list(pairs.iter().map(|(key, value)| cons(from_value(key), from_value(value)))),
     }
 }

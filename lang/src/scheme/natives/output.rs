@@ -1,6 +1,6 @@
 //! Printing and logging.
 
-use super::arguments::text;
+use super::arguments::{finite, text};
 use super::natives;
 use super::text::checked;
 use crate::Diagnostic;
@@ -27,7 +27,10 @@ natives! {
         [Val::BoolV(false), rest @ ..] if !rest.is_empty() => format(rest).map(string),
         _ => format(a).map(string),
     };
-    "(printf template value …)" "Prints what `format` makes." "(printf \"bar ~a~%\" 1)" => |context, a| print(context, format(a)?);
+    "(printf template value …)"
+    "Prints what `format` makes. A template with values and without a `~` is C's, with `%s`, `%d`, `%f`, `%.2f` and `%%`."
+    "(printf \"bar ~a~%\" 1)"
+    => |context, a| print(context, if a.len() > 1 && !text(&a[0])?.contains('~') { format_as_c(a)? } else { format(a)? });
     "(log-info value …)" "Prints the values on a line, strings bare." "(log-info \"bar\" 1)"
     => |context, a| print(context, spaced(a, display) + "\n");
     "(log-warn value …)" "Prints the values on a line, as a warning." "(log-warn \"too loud\")"
@@ -60,4 +63,24 @@ fn format(a: &[Val]) -> Answer<String> {
         checked(made.len())?;
     }
     Ok(made)
+}
+
+fn format_as_c(a: &[Val]) -> Answer<String> {
+    let (mut made, mut template, mut values) = (String::new(), text(&a[0])?, a[1..].iter());
+    while let Some((before, after)) = template.split_once('%') {
+        let length = after.find(|c: char| c != '.' && c != 'l' && !c.is_ascii_digit()).unwrap_or(after.len());
+        let (directive, rest) = after.split_at(after.ceil_char_boundary(length + 1));
+        let decimals = directive.strip_prefix('.').and_then(|it| it.strip_suffix('f')?.parse::<u8>().ok());
+        let mut next = || values.next().ok_or_else(|| Diagnostic::error("expects a value for each %s, %d and %f"));
+        made += before;
+        made += &match (directive, decimals) {
+            ("%", _) => "%".into(),
+            ("s" | "d" | "i" | "ld" | "lld", _) => display(next()?),
+            ("f", _) | (_, Some(_)) => format!("{:.*}", decimals.map_or(6, usize::from), finite(next()?)?),
+            _ => return Err(Diagnostic::error(format!("expects %s, %d, %f, %.2f or %%, not %{directive}"))),
+        };
+        checked(made.len())?;
+        template = rest;
+    }
+    Ok(made + template)
 }

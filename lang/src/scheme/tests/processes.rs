@@ -74,7 +74,7 @@ fn processes_share_the_beat_cues_settings_and_sounds() {
            (define-synth hum ((note 48)) (* (sine-wave (midi->hz note)) (envelope)))
            (*metro* 'set-tempo 60)
            (ipc:eval "bass" (let ((up (car (sync 'drop)))) (play-note (*metro* 3) hum (+ (get 'root) up) 80 100) (set 'root 0)))
-           (ipc:schedule "bass" (*metro* 1) 'println "one")
+           (ipc:schedule "bass" (*metro* 1) 'print "one")
            (sys:wait (*metro* 2))
            (cue 'drop 7)
            (println (sync 'root))"#,
@@ -92,8 +92,8 @@ fn a_process_that_is_killed_fails_its_callers_and_the_others_play_on() {
            (define (pulse) (play-note (now) keys 60 80 100) (schedule (+ (now) *second*) pulse))
            (pulse)
            (schedule 100 ipc:kill "bass")
-           (println (with-handler error-object-message (ipc:call "bass" 'sys:sleep *second*)))
-           (println (ipc:new "bass"))"#,
+           (print (with-handler error-object-message (ipc:call "bass" 'sys:sleep *second*)))
+           (print (ipc:new "bass"))"#,
         2.5,
     );
     assert_eq!(piece.prints(), ["in bass: the call was stopped before it had an answer", "bass"]);
@@ -132,6 +132,14 @@ fn the_mail_reader_of_listing_4_reads_its_own_mail() {
         2.0,
     );
     assert_eq!(piece.prints(), ["from:henry\nsubject:gig\nat nine", "from:henry\nsubject:again\nat ten"]);
+}
+
+#[test]
+fn printf_takes_the_directives_of_c_in_a_template_that_has_no_tilde() {
+    let piece = played(r#"(printf "%s %d %.2f%% %f\n" 'a 7 1/3 2) (printf "100%\n") (printf "~a%s\n" 1)"#, 1.0);
+    assert_eq!(piece.prints(), ["a 7 0.33% 2.000000", "100%", "1%s"]);
+    assert!(value("(printf \"%s %s\" 1)").contains("expects a value for each"));
+    assert!(value("(printf \"%q\" 1)").contains("not %q"));
 }
 
 #[test]
@@ -206,6 +214,22 @@ fn killing_a_process_ends_its_midi_notes() {
                   (sys:sleep *second*) (ipc:kill "bass")"#;
     let sent = played(text, 2.0).events(EventKind::Midi).into_iter().map(|it| (it.seconds, it.name.to_string()));
     assert_eq!(sent.collect::<Vec<_>>(), [(0.0, "note_on".into()), (1.0, "note_off".into())]);
+}
+
+#[test]
+fn a_ring_that_sonic_pi_sets_is_a_ring_to_the_others_and_a_list_to_scheme() {
+    let mut piece = Piece::silent();
+    piece.session.share();
+    let ruby = |text| Program::typed(Source::new("prompt", text), Notation::SonicPi);
+    piece.session.eval(ruby("set :tones, [ring(1, 2), chord(:c4, :major), [1, 2]]"));
+    piece.run_until(1.0);
+    let value = piece.session.take_announcements().remove(0).value.into();
+    let mut other = Piece::silent();
+    other.session.eval(ruby("sleep 1; puts get(:tones).map { |tones| tones[3] }"));
+    other.session.hear(Input::Cue { name: "tones".into(), value, is_setting: true }, RATE.samples(0.5));
+    other.eval("(println (get 'tones))");
+    other.run_until(2.0);
+    assert_eq!(other.prints(), ["((1 2) (60 64 67) (1 2))", "[2, 60, nil]"]);
 }
 
 #[test]

@@ -146,7 +146,7 @@ impl Performance {
     }
 
     /// What takes no time offline takes none live either, as long as the lookahead covers it.
-    fn first_that_can_be_met(&self, time: Samples) -> Samples {
+    pub(super) fn first_that_can_be_met(&self, time: Samples) -> Samples {
         let (horizon, lookahead) = (self.scheduler.horizon(), self.scheduler.settings().lookahead);
         let is_past = self.scheduler.clock().is_running() && time < horizon - self.rate().samples_in(lookahead / 2);
         if is_past { horizon } else { time.max(self.company.floor) }

@@ -119,7 +119,7 @@ impl Session {
             // One that is stopped while it sleeps may never have an outcome.
             child.evaluations.drain(..child.evaluations.len().saturating_sub(MOST_EVALUATIONS));
             child.evaluations.push((evaluation, false));
-            child.mailbox.post(Mail::Evaluate(evaluation, program));
+            child.mailbox.post(Mail::Evaluate(evaluation, program, performance.scheduler.now()));
             performance.company.is_stirred = true;
             return None;
         }

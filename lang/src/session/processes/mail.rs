@@ -18,7 +18,7 @@ pub(super) enum Mail {
     Stop(Arc<str>, Arc<str>),
     Metronome(Metronome, bool),
     /// These go from the primary to another.
-    Evaluate(Evaluation, Program),
+    Evaluate(Evaluation, Program, Samples),
     Interrupt,
     Input(Input, Samples),
     Confirmation(Arc<str>),
@@ -51,7 +51,10 @@ impl Session {
         let has_any = !all.is_empty();
         for mail in all {
             match mail {
-                Mail::Evaluate(evaluation, program) => self.queue_evaluation(evaluation, program),
+                Mail::Evaluate(evaluation, program, time) => {
+                    let time = self.performance.borrow().first_that_can_be_met(time);
+                    self.queue_evaluation(evaluation, program, time);
+                }
                 Mail::Interrupt => _ = self.interrupt(),
                 mail => self.performance.borrow_mut().read(mail),
             }

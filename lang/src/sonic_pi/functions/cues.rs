@@ -60,7 +60,7 @@ fn announce(pi: &mut Turn, a: Arguments) -> Outcome {
 
 fn record(pi: &mut Turn, path: String, maker: Maker, value: Value, is_setting: bool) -> Outcome {
     if !pi.is_replaying() {
-        pi.performance.tell_others(paths::short_name(&path), plain::to_plain(&value), is_setting);
+        pi.performance.tell_others(paths::short_name(&path), plain::to_plain(&value, &pi.shared.classes), is_setting);
         let cue = pi.thread.make_cue(maker, value, is_setting);
         pi.shared.cues.add(&mut pi.performance.scheduler, path, cue, (pi.thread.half_steps & !1).saturating_add(2));
     }

@@ -17,7 +17,8 @@ fn send(pi: &mut Turn, kind: EventKind, a: Arguments) -> Outcome {
     event.to = Some(pi.ruby().string_of(&a[1])?.into());
     for value in a[2].items()? {
         let is_plain = value.is_number() || matches!(value, Value::String(_));
-        event.values.push(to_plain(&if is_plain { value } else { pi.ruby().inspect(&value)?.into() }));
+        let value = if is_plain { value } else { pi.ruby().inspect(&value)?.into() };
+        event.values.push(to_plain(&value, &pi.shared.classes));
     }
     pi.emit(event)?;
     pi.take_steps(1, Value::Nil)
