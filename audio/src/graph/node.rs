@@ -41,6 +41,8 @@ pub enum Unary {
     Negate,
     Abs,
     Floor,
+    /// Halves go to the even number.
+    Nearest,
     Sqrt,
     /// The sine of an angle in turns: its period is 1.
     Sine,
@@ -48,14 +50,18 @@ pub enum Unary {
     Exp2,
     /// The logarithm to base 2. It is -126 for zero and below.
     Log2,
+    /// A condition, unchanged, that seldom changes. Compiled code may then jump over the side that no voice takes.
+    Steady,
 }
 
 impl Unary {
     pub(crate) fn apply(self, x: f64) -> f64 {
         match self {
             Self::Negate => -x,
+            Self::Steady => x,
             Self::Abs => x.abs(),
             Self::Floor => x.floor(),
+            Self::Nearest => x.round_ties_even(),
             Self::Sqrt => x.sqrt(),
             Self::Sine => ((x - x.round()) * std::f64::consts::TAU).sin(),
             Self::Exp2 => x.clamp(-126.0, 126.0).exp2(),

@@ -2,7 +2,7 @@
 //! while no voice takes that side. Whatever feeds a memory is always computed, so the sound is the same.
 
 use super::layout::Layout;
-use crate::graph::{Graph, Node, Rate, Signal};
+use crate::graph::{Graph, Node, Rate, Signal, Unary};
 
 /// A jump costs a few instructions, and is worth it for a part that costs this many.
 const WORTH_A_JUMP: usize = 12;
@@ -31,8 +31,7 @@ impl Branches {
                 sides[signal.index()] = Some(None);
             }
             let own = *sides[signal.index()].get_or_insert(None);
-            // A condition that changes from frame to frame would make the jump hard to predict.
-            let can_jump = matches!(node, Node::Select(condition, ..) if graph.rate(condition) < Rate::Audio);
+            let can_jump = matches!(node, Node::Select(condition, ..) if is_predictable(graph, condition));
             for (position, operand) in node.operands().enumerate() {
                 let side = if can_jump && position > 0 { Some((signal, position == 1)) } else { own };
                 let shared = sides[operand.index()].map_or(side, |other| around_both(&sides, side, other));
@@ -63,6 +62,11 @@ impl Branches {
     pub fn side_of(&self, signal: Signal) -> Option<Side> {
         self.sides[signal.index()]
     }
+}
+
+/// A jump on a condition that changes from frame to frame costs more than it saves.
+fn is_predictable(graph: &Graph, condition: Signal) -> bool {
+    graph.rate(condition) < Rate::Audio || matches!(graph.node(condition), Node::Unary(Unary::Steady, _))
 }
 
 /// The innermost side that holds both. A choice comes later in the graph than all that lies within it.

@@ -135,7 +135,8 @@ impl Emitter<'_, '_> {
                 }
             };
             self.write_channel(channel, sum);
-            sum
+            // Cranelift folds no load into an instruction that leads to a value with two users, so this is read back.
+            self.read_lanes(self.sound, channel)
         };
         match (add(0), (!is_mono).then(|| add(1))) {
             (left, Some(right)) => self.vectors.multiply_add(left, right, check),
@@ -242,6 +243,8 @@ impl Emitter<'_, '_> {
                 self.vectors.builder.ins().bxor(x, negative)
             }
             Unary::Floor => self.vectors.builder.ins().floor(x),
+            Unary::Nearest => self.vectors.builder.ins().nearest(x),
+            Unary::Steady => x,
             Unary::Sqrt => self.vectors.builder.ins().sqrt(x),
             Unary::Sine => self.vectors.sine(x),
             Unary::Exp2 => self.vectors.exp2(x),
@@ -305,6 +308,11 @@ impl Emitter<'_, '_> {
 
     /// Set in the lanes where a signal is not 0.
     pub fn mask(&mut self, signal: Signal) -> Value {
+        if let Node::Unary(Unary::Steady, condition) = self.graph.node(signal)
+            && self.graph.rate(signal) == self.rate
+        {
+            return self.mask(condition);
+        }
         let (condition, a, b) = match self.comparison(signal) {
             Some((condition, a, b)) => (condition, self.value(a), self.value(b)),
             None => (FloatCC::NotEqual, self.value(signal), self.vectors.number(self.vectors.float, 0.0)),

@@ -3,10 +3,9 @@
 //! An index that comes from a signal is masked or clamped here, as an integer, so that no graph and no value, not
 //! even NaN, can reach outside a table, a delay line or a data block.
 
-use cranelift_codegen::ir::types::{F32, F32X4, F64, F64X2, I32X4, I64};
+use cranelift_codegen::ir::types::{F32, F32X4, F64, F64X2, I32, I32X4, I64, I64X2};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 
-use super::LANES;
 use super::emit::Emitter;
 use super::layout::{LineSlots, Slot};
 use crate::graph::{Line, Signal, Table};
@@ -83,9 +82,9 @@ impl Emitter<'_, '_> {
     pub fn write_line(&mut self, line: &LineSlots, value: Value) {
         let index = self.wrap(line, self.position.expect("lines have a position"));
         let floats = self.vectors.narrow(value);
-        for lane in 0..self.lanes() {
+        for (lane, index) in (0..).zip(self.unpack(index)) {
             let start = self.line_start(line, lane);
-            let address = self.element(start, index, lane, 4);
+            let address = self.element(start, index, 4);
             let sample = self.vectors.builder.ins().extractlane(floats, lane);
             self.vectors.builder.ins().store(TRUSTED, sample, address, 0);
         }
@@ -138,11 +137,8 @@ impl Emitter<'_, '_> {
         let (index, last) = (self.vectors.index(index), self.vectors.integer(last));
         let index = self.vectors.builder.ins().umin(index, last);
         let start = self.vectors.builder.ins().iconst(I64, data.address() as i64);
-        self.element(start, index, 0, 8)
-    }
-
-    fn lanes(&self) -> u8 {
-        if self.vectors.is_wide() { 1 } else { LANES as u8 }
+        let index = self.first_index(index);
+        self.element(start, index, 8)
     }
 
     fn wrap(&mut self, line: &LineSlots, index: Value) -> Value {
@@ -154,22 +150,40 @@ impl Emitter<'_, '_> {
         self.vectors.builder.ins().load(I64, TRUSTED, self.slots, 16 * line.addresses as i32 + 8 * i32::from(lane))
     }
 
-    fn element(&mut self, start: Value, indices: Value, lane: u8, bytes: u32) -> Value {
-        let is_vector = self.vectors.type_of(indices).is_vector();
-        let index = if is_vector { self.vectors.builder.ins().extractlane(indices, lane) } else { indices };
-        let index = self.vectors.builder.ins().uextend(I64, index);
+    fn element(&mut self, start: Value, index: Value, bytes: u32) -> Value {
         let offset = self.vectors.builder.ins().ishl_imm_u(index, i64::from(bytes.ilog2()));
         self.vectors.builder.ins().iadd(start, offset)
     }
 
+    fn first_index(&mut self, indices: Value) -> Value {
+        let is_vector = self.vectors.type_of(indices).is_vector();
+        let index = if is_vector { self.vectors.builder.ins().extractlane(indices, 0) } else { indices };
+        self.vectors.builder.ins().uextend(I64, index)
+    }
+
+    /// Each lane's index, as 64 bits. Moving a number out of a vector costs more than splitting one.
+    fn unpack(&mut self, indices: Value) -> Vec<Value> {
+        if self.vectors.is_wide() {
+            return vec![self.first_index(indices)];
+        }
+        let pairs = self.vectors.cast(I64X2, indices);
+        let builder = &mut self.vectors.builder;
+        let split = |half| {
+            let pair = builder.ins().extractlane(pairs, half);
+            let low = builder.ins().ireduce(I32, pair);
+            [builder.ins().uextend(I64, low), builder.ins().ushr_imm_u(pair, 32)]
+        };
+        [0, 1].into_iter().flat_map(split).collect()
+    }
+
     fn gather(&mut self, indices: Value, start: impl Fn(&mut Self, u8) -> Value) -> Value {
         let mut floats = None;
-        for lane in 0..self.lanes() {
+        for (lane, index) in (0..).zip(self.unpack(indices)) {
             let start = start(self, lane);
-            let address = self.element(start, indices, lane, 4);
+            let address = self.element(start, index, 4);
             let sample = self.vectors.builder.ins().load(F32, TRUSTED, address, 0);
             floats = Some(match floats {
-                None => self.vectors.builder.ins().scalar_to_vector(F32X4, sample),
+                None => self.vectors.builder.ins().splat(F32X4, sample),
                 Some(floats) => self.vectors.builder.ins().insertlane(floats, sample, lane),
             });
         }

@@ -124,7 +124,7 @@ fn random_graph(role: Role, random: &mut Pcg64) -> Graph {
         let operation = *[Add, Subtract, Multiply, Min, Max, Less, LessOrEqual, Equal].choose(random).unwrap();
         let both = graph.binary(operation, a, b);
         let signal = match random.random_range(0..10) {
-            0 => graph.unary(*[Unary::Negate, Unary::Abs, Unary::Floor].choose(random).unwrap(), both),
+            0 => graph.unary(*[Unary::Negate, Unary::Abs, Unary::Floor, Unary::Nearest].choose(random).unwrap(), both),
             1 => graph.select(both, b, c),
             2 => graph.tap(*lines.choose(random).unwrap(), both),
             3 => graph.lookup(*tables.choose(random).unwrap(), both),
@@ -135,7 +135,8 @@ fn random_graph(role: Role, random: &mut Pcg64) -> Graph {
                 let [first, second] = [b, c].map(|index| graph.lookup(tables[0], index));
                 let slow = [pool[1], pool[2]].map(|parameter| graph.binary(Less, parameter, one));
                 let inner = graph.select(*slow.choose(random).unwrap(), first, both);
-                graph.select(slow[0], second, inner)
+                let steady = graph.unary(Unary::Steady, both);
+                graph.select(*[slow[0], steady].choose(random).unwrap(), second, inner)
             }
             6 if role == Role::Effect => {
                 graph.store(a, c, both);

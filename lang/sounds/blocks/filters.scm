@@ -9,10 +9,12 @@
   (define damping (/ 1 (max q 0.05)))
   (define share (/ 1 (+ 1 (* g (+ g damping)))))
   (define band-memory (pre (+ (* (slowly (- (* 2 share) 1)) band-memory) (* (slowly (* 2 g share)) drive))))
-  (define low-memory (pre (+ low rise)))
+  (define low-memory (pre next-low-memory))
   (define drive (- x low-memory))
-  (define rise (+ (* (slowly (* g g share)) drive) (* (slowly (* g share)) band-memory)))
-  (define low (+ low-memory rise))
+  ;; The drive is known last, so it is added last.
+  (define next-low-memory
+    (+ (* (slowly (* 2 g g share)) drive) (+ (* (slowly (* 2 g share)) band-memory) low-memory)))
+  (define low (* 1/2 (+ low-memory next-low-memory)))
   (define band (+ (* (slowly (* damping g share)) drive) (* (slowly (* damping share)) band-memory)))
   (list low band (- x band low)))
 

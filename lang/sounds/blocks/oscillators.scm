@@ -3,8 +3,9 @@
 (define-dsp (phasor hz)
   "Rises from 0 to 1 and starts again, hz times a second."
   "(sin-turns (phasor 440))"
-  (define phase (pre (frac (+ phase (* hz (/ 1 sample-rate))))))
-  phase)
+  ;; A whole turn is taken off one frame late, so that the next frame need not wait for the floor.
+  (define turns (pre (- (+ turns (* hz (/ 1 sample-rate))) (floor turns))))
+  (frac turns))
 
 (define-dsp (sine-wave hz (shift 0))
   "A sine wave. The shift is in turns; an audible signal there gives FM."
@@ -38,14 +39,21 @@
 (define-dsp (saw-at phase hz)
   "A band-limited saw at a phase from 0 to 1 that moves at hz."
   "(saw-at (phasor 110) 110)"
-  (define from-edge (- phase 1/2))
-  (define x (clip (* from-edge (slowly (/ 1 (edge-width hz))))))
-  (- (+ from-edge from-edge) (* x (polynomial (* x x) soft-step))))
+  (saw-around (- phase 1/2) hz))
 
-(define-dsp (saw-wave hz)
-  "A rising saw. Up to the top of the piano, aliasing stays 60 dB down."
+(define-dsp (saw-around from-edge hz)
+  "A band-limited saw at a phase from -1/2 to 1/2 that moves at hz. Its edge is at 0."
+  "(saw-around (- (phasor 110) 1/2) 110)"
+  (define x (clip (* from-edge (slowly (/ 1 (edge-width hz))))))
+  (- (+ from-edge from-edge) (if (steady (< (* x x) 1)) (* x (polynomial (* x x) soft-step)) x)))
+
+(define-dsp (saw-wave hz (shift 0))
+  "A rising saw, which begins at 0, or a shift in turns later: 1/2 is on its edge. Up to the top of the piano,
+   aliasing stays 60 dB down."
   "(saw-wave 110)"
-  (saw-at (phasor hz) hz))
+  (define turns (pre (- (+ turns (* hz (/ 1 sample-rate))) (round-even place))))
+  (define place (+ turns (- shift 1/2)))
+  (saw-around (- place (round-even place)) hz))
 
 (define-dsp (square-at phase hz (width 1/2))
   "A band-limited pulse at a phase that moves at hz."

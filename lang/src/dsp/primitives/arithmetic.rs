@@ -82,6 +82,19 @@ pub(super) const PRIMITIVES: &[Primitive] = &[
         Function(|e, xs| unary(e, xs, Unary::Floor)),
     ),
     Primitive::new(
+        "(round-even x)",
+        "The nearest whole number. Halves go to the even one, which is quicker than round.",
+        "(/ (round-even (* 3 (sine-wave 220))) 3)",
+        Function(|e, xs| unary(e, xs, Unary::Nearest)),
+    ),
+    Primitive::new(
+        "(steady test)",
+        "The test of an if, with the promise that it keeps its answer for many frames. A costly side is then skipped \
+         while no voice takes it. The sound is the same.",
+        "(if (steady (< (phasor 4) 0.1)) (tanh (* 3 (sine-wave 220))) 0)",
+        Function(|e, xs| unary(e, xs, Unary::Steady)),
+    ),
+    Primitive::new(
         "(sqrt x)",
         "The square root.",
         "(* (sine-wave 440) (sqrt time))",

@@ -29,8 +29,9 @@ fn every_effect_is_heard_and_then_lets_its_bus_go() {
         studio.start_on(bus, "saw", &[("amp", 0.5), ("release", 0.3)]);
         studio.controller.retire_bus(0, bus, u64::MAX);
         assert!(peak(&studio.stereo(seconds(0.3)).concat()) > 0.03, "{}", effect.name());
+        // The longest tail is au-delay's, which falls by 6 dB a second.
         let has_ended =
-            (0..40).any(|_| peak(&studio.left(seconds(0.25))) == 0.0 && studio.controller.status().is_idle());
+            (0..100).any(|_| peak(&studio.left(seconds(0.25))) == 0.0 && studio.controller.status().is_idle());
         assert!(has_ended, "{}", effect.name());
     }
 }
