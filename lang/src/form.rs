@@ -12,7 +12,16 @@ use crate::{Notation, Source};
 pub struct Form {
     pub bytes: Range<usize>,
     /// The names under which what it defines or starts would be running, each with the bytes that go with it.
+    /// Phad and HMusic have none here, since theirs depend on what else is playing.
     pub names: Vec<(String, Range<usize>)>,
+    /// Set for those of HMusic, which are heard only through an action.
+    pub is_definition: bool,
+}
+
+impl Form {
+    pub(crate) fn of(bytes: Range<usize>) -> Self {
+        Self { bytes, names: Vec::new(), is_definition: false }
+    }
 }
 
 impl Notation {
@@ -21,7 +30,8 @@ impl Notation {
         match self {
             Self::Scheme => scheme_forms(source.text()),
             Self::SonicPi => crate::ruby::forms(source),
-            Self::Phad | Self::Hmusic => vec![Form { bytes: 0..source.text().len(), names: Vec::new() }],
+            Self::Phad => crate::phad::forms(source.text()).into_iter().map(Form::of).collect(),
+            Self::Hmusic => crate::hmusic::forms(source),
         }
     }
 }
@@ -43,7 +53,7 @@ fn scheme_forms(text: &str) -> Vec<Form> {
     }
     let form = |bytes: Range<usize>| {
         let names = scheme_name(&text[bytes.clone()]).map(|name| (name.into(), bytes.clone())).into_iter().collect();
-        Form { bytes, names }
+        Form { names, ..Form::of(bytes) }
     };
     all.into_iter().map(form).collect()
 }
@@ -52,7 +62,7 @@ fn scheme_name(form: &str) -> Option<&str> {
     let mut words = tokens(form).filter(|(token, _)| *token != Token::Comment);
     let (opening, (_, head)) = (words.next()?.0, words.next()?);
     let name = match &form[head] {
-        "define" | ":>" => words.find(|(token, _)| *token != Token::Open),
+        "define" | ":>" | ":|" => words.find(|(token, _)| *token != Token::Open),
         "let" => words.next(),
         _ => None,
     };
@@ -77,6 +87,22 @@ mod tests {
     #[test]
     fn a_form_that_is_left_open_does_not_swallow_the_next() {
         assert_eq!(forms(Notation::Scheme, "(define a\n  (b)\n(c)"), ["(define a\n  (b) = a", "(c)"]);
+    }
+
+    #[test]
+    fn phad_is_split_into_lines_and_orders_though_a_quote_is_left_open() {
+        let lines = ["\"c\n e\" // \"é\n  >> saw", "force start \"g >> harp", "stop saw", "\"a\" >> soft"];
+        let text = format!("// \"c\"\n{} \"b\" >> saw // end", lines.join("\r\n"));
+        assert_eq!(forms(Notation::Phad, &text), [&lines[..], &["\"b\" >> saw"]].concat());
+    }
+
+    #[test]
+    fn hmusic_is_split_into_definitions_and_statements() {
+        let all = ["a :: Track", "a = b\n:|| c\n  where c = b", "f (p :| q)\n| True = p", "loop 1 $ let b = a in b"];
+        let source = Source::new("song", all.join("\n{- no\nform -}\n"));
+        assert_eq!(forms(Notation::Hmusic, source.text()), all);
+        let kinds = Notation::Hmusic.forms(&source).into_iter().map(|form| form.is_definition);
+        assert_eq!(Vec::from_iter(kinds), [true, true, true, false]);
     }
 
     #[test]

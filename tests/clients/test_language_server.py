@@ -13,9 +13,13 @@ EVERYTHING = lsp.Range(lsp.Position(0, 0), lsp.Position(99, 0))
 SONIC_PI = 'live_loop :low do\n  play 40\n  sleep 0.25\nend\nlive_loop :high do\n  play 80\n  sleep 0.5\nend\n'
 SCHEME = "(define (up time)\n  (play-note time keys 64 80 99)\n  (schedule (+ time 12000) up (+ time 12000)))\n(up (now))\n"
 
+PHAD = '"c3" >> saw\n"e3 _" >> saw\n'
+HMUSIC = 'a = MakeTrack "tri" (X :| O)\nloop 240 a\n'
+
 
 class LanguageServer(unittest.IsolatedAsyncioTestCase):
     async def asyncSetUp(self) -> None:
+        asyncio.get_running_loop().set_debug(False)
         self.dacapo = Running(self)
         self.client = LanguageClient("test", "1")
         self.findings: asyncio.Queue[lsp.PublishDiagnosticsParams] = asyncio.Queue()
@@ -57,7 +61,7 @@ class LanguageServer(unittest.IsolatedAsyncioTestCase):
         fix, *commands = await self.client.text_document_code_action_async(asked)
         self.assertIn("dacapo.evaluate", [command.command for command in commands])
         (edit,) = fix.edit.changes[self.document.uri]
-        self.assertEqual((edit.range.start.character, edit.range.end.character, edit.new_text), (22, 28, "prophet"))
+        self.assertEqual((edit.range.start.character, edit.range.end.character, edit.new_text), (21, 28, ":prophet"))
 
         change = lsp.TextDocumentContentChangePartial(edit.range, edit.new_text)
         changed = lsp.VersionedTextDocumentIdentifier(2, self.document.uri)
@@ -69,11 +73,38 @@ class LanguageServer(unittest.IsolatedAsyncioTestCase):
         self.assertEqual(
             await self.hints(), {0: "t = 1 s", 1: "every 0.25 s", 3: "t = 1.25 s", 5: "every 0.5 s", 7: "t = 1.5 s"}
         )
+        for name, text, line, hint in [
+            ("song.scm", SCHEME, 0, "every 0.25 s"),
+            ("song.phad", PHAD, 1, "every 2 beats, 1 s"),
+            ("song.hmusic", HMUSIC, 1, "every 0.5 s"),
+        ]:
+            await self.open(name, text)
+            self.assertEqual((await self.hints())[line], hint)
+
+    async def test_a_misspelt_name_has_a_fix_in_every_notation(self) -> None:
+        for name, text, wrong, right in [
+            ("a.scm", "(play-note (now) keys 60 80 99)", "play-nite", "play-note"),
+            ("a.phad", '"c" >> piano', "pinao", "piano"),
+            ("b.phad", '"c" >> save tune "!tune" >> saw', "!tuen", "!tune"),
+            ("a.hmusic", 'loop 120 (MakeTrack "kick" X)', "MakeTrak", "MakeTrack"),
+            ("b.hmusic", 'loop 120 (MakeTrack "snare" X)', "snaer", "snare"),
+        ]:
+            typed = text.replace(right, wrong)
+            (finding,) = await self.open(name, typed)
+            asked = lsp.CodeActionParams(self.document, finding.range, lsp.CodeActionContext([finding]))
+            (edit,) = (await self.client.text_document_code_action_async(asked))[0].edit.changes[self.document.uri]
+            start, end = edit.range.start.character, edit.range.end.character
+            self.assertEqual(typed[:start] + edit.new_text + typed[end:], text)
 
     async def test_a_word_is_completed_and_explained(self) -> None:
-        for name, text, word in [("a.rb", "live_loop :a", "live_loop"), ("a.scm", "(play-note)", "play-note")]:
+        for name, text, word in [
+            ("a.rb", "live_loop :a", "live_loop"),
+            ("a.scm", "(play-note)", "play-note"),
+            ("a.phad", '"c" >> piano', "piano"),
+            ("a.hmusic", "a = MakeTrack", "MakeTrack"),
+        ]:
             await self.open(name, text)
-            at = lsp.Position(0, 4)
+            at = lsp.Position(0, text.index(word) + 2)
             items = await self.client.text_document_completion_async(lsp.CompletionParams(self.document, at))
             self.assertIn(word, [item.label for item in items])
             hover = await self.client.text_document_hover_async(lsp.HoverParams(self.document, at))
@@ -96,6 +127,22 @@ class LanguageServer(unittest.IsolatedAsyncioTestCase):
         self.assertEqual(self.dacapo.recursions(), {"high"})
         await self.command("dacapo.stopAll")
         self.assertEqual(self.dacapo.recursions(), set())
+
+    async def test_a_line_of_phad_and_a_loop_of_hmusic_are_played_and_stopped(self) -> None:
+        await self.open("song.phad", PHAD)
+        await self.command("dacapo.evaluate", line=1)
+        eventually("it plays", self.dacapo.notes)
+        self.assertEqual(set(self.dacapo.notes()), {52})
+        await self.command("dacapo.evaluateFile")
+        self.assertEqual(self.dacapo.recursions(), {"saw", "saw2"})
+        await self.command("dacapo.stop", line=1)
+        eventually("only the first line's part is left", lambda: self.dacapo.recursions() == {"saw2"})
+
+        await self.open("song.hmusic", HMUSIC)
+        await self.command("dacapo.evaluate", line=1)
+        eventually("it plays", lambda: any(sound["name"] == "tri" for sound in self.dacapo.sounds()))
+        await self.command("dacapo.stop")
+        eventually("it has stopped", lambda: self.dacapo.recursions() == {"saw2"})
 
     async def test_an_error_is_shown_with_its_line_in_the_file(self) -> None:
         await self.open("song.scm", "\n(+ 1 2)\n(car 0)\n")

@@ -10,6 +10,7 @@ use super::company::{Cued, Traits};
 use super::timeline::{self, Activity, Lane, Stretch};
 use super::{Analysis, Checker, Code, Finding, Interval, Thread};
 use crate::session::Performance;
+use crate::text::name_offered_in;
 use crate::{Diagnostic, Event, EventKind, Notation, Outlet, Place, Program, Session, hmusic, phad};
 
 /// Seconds in a beat, unless Scheme changes the tempo.
@@ -23,7 +24,11 @@ pub(super) fn analyze(program: &Program, checker: &Checker) -> Analysis {
     if program.file.is_none() && checker.company.is_present() {
         return Analysis::default();
     }
-    let found = |code, diagnostic| Finding { is_immediate: true, ..Finding::new(code, diagnostic) };
+    let found = |code, diagnostic| {
+        let respelling = respelling(&diagnostic).map(|(place, right)| (place, right.to_owned()));
+        let finding = Finding { is_immediate: true, ..Finding::new(code, diagnostic) };
+        respelling.into_iter().fold(finding, |it, (place, right)| it.fix(format!("Change to {right}"), place, right))
+    };
     match loops_of(program, checker) {
         Ok((threads, warnings)) => {
             let code = if program.notation == Notation::Phad { Code::DeadCode } else { Code::UnknownName };
@@ -33,6 +38,18 @@ pub(super) fn analyze(program: &Program, checker: &Checker) -> Analysis {
         }
         Err(error) => Analysis::of(found(Code::Syntax, error)),
     }
+}
+
+/// The misspelt word, and what was meant. An instrument's name is in quotes, somewhere from its lane on.
+fn respelling(diagnostic: &Diagnostic) -> Option<(Place, &str)> {
+    let (place, right) = (diagnostic.place()?, name_offered_in(diagnostic.help()?)?);
+    let Some(name) = diagnostic.message().split('"').nth(1) else {
+        let word = place.text().trim_start_matches('!');
+        let bytes = place.bytes().end - word.len()..place.bytes().end;
+        return (!word.contains(char::is_whitespace)).then(|| (Place::new(place.source(), bytes), right));
+    };
+    let start = place.bytes().start + place.source().text()[place.bytes().start..].find(&format!("\"{name}\""))? + 1;
+    Some((Place::new(place.source(), start..start + name.len()), right))
 }
 
 /// Each loop cues its name.

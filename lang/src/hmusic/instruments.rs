@@ -8,7 +8,7 @@ use super::score::Action;
 use super::track::Lane;
 use crate::session::Performance;
 use crate::text::did_you_mean;
-use crate::{Diagnostic, Place};
+use crate::{Diagnostic, Entry, Notation, Place};
 
 pub(super) const USUAL_NOTE: (&str, f64) = ("note", 52.0);
 
@@ -75,6 +75,22 @@ impl Instrument {
             Self::Unknown
         }
     }
+}
+
+pub(super) fn reference() -> impl Iterator<Item = Entry> {
+    ALIASES.iter().map(|Alias { names, sample, .. }| {
+        let name = names.split(' ').next().unwrap_or_default();
+        Entry {
+            notation: Notation::Hmusic,
+            page: "hmusic",
+            subject: "Instruments",
+            name: name.into(),
+            signature: names.replace(' ', ", ").into(),
+            help: format!("Sonic Pi's sample `{sample}`, or a synth where that is missing.").into(),
+            example: format!("play 240 (MakeTrack \"{name}\" (X :| O :| X))").into(),
+            source: None,
+        }
+    })
 }
 
 /// A colon before a name or a path makes no difference.

@@ -31,12 +31,12 @@ pub(crate) use self::decks::LOOP_NAME;
 pub(crate) use self::effect::Effect;
 pub(crate) use self::export::export;
 use self::haskell::{Definitions, Request, Results};
-pub(crate) use self::haskell::{is_unfinished, on_a_deep_stack, reference};
+pub(crate) use self::haskell::{forms, is_unfinished, on_a_deep_stack};
 pub(crate) use self::pattern::Pattern;
 pub(crate) use self::score::{Action, Song};
 pub(crate) use self::track::{Lane, Layout, Master, Track};
 use crate::session::{Performance, Work};
-use crate::{Diagnostic, Evaluation, Outcome, Place, Program, STACK_SIZE, Source};
+use crate::{Diagnostic, Entry, Evaluation, Outcome, Place, Program, STACK_SIZE, Source};
 
 /// While music plays, a text is waited for this long at a time, and then again after this many seconds.
 const GLANCE: Duration = Duration::from_micros(500);
@@ -201,6 +201,10 @@ impl Hmusic {
         self.decks.perform(results.actions, program.file.as_deref(), performance);
         results.shown
     }
+}
+
+pub(crate) fn reference() -> Vec<Entry> {
+    haskell::reference().into_iter().chain(instruments::reference()).collect()
 }
 
 /// What a file does when nothing else is playing, and the warnings for that.

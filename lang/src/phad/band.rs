@@ -54,7 +54,8 @@ pub enum PartState {
 struct Seat {
     name: Arc<str>,
     /// Unless it was typed: the file that it is written in, and its position among the parts there.
-    file: Option<(PathBuf, usize)>,
+    file: Option<PathBuf>,
+    position: Option<usize>,
     part: Arc<Part>,
     fingerprint: u64,
     /// Its versions that may still be heard, oldest first.
@@ -92,22 +93,32 @@ impl Band {
     }
 
     /// Takes the parts of a text, and gives their names. A file's parts that are no longer in it stop.
+    ///
+    /// If an editor has taken them out of a longer text, `written` has all the parts of that.
     pub fn update(
         &mut self,
         parts: &[(Order, Arc<Part>)],
+        written: Option<&[(Order, Arc<Part>)]>,
         program: &Program,
         performance: &mut Performance,
     ) -> Vec<Arc<str>> {
         self.tidy(performance);
-        let (seats, mut names) = (self.seats_for(parts, program), Vec::new());
+        let (all, mut names) = (written.unwrap_or(parts), Vec::new());
+        let is_whole = written.is_some() || program.file.is_some();
+        let seats = self.seats_for(all, is_whole, program);
         for (index, seat) in self.seats.iter_mut().enumerate() {
             if program.file.is_some() && seat.belongs_to(program) && !seats.contains(&Some(index)) {
                 seat.is_leaving = true;
                 seat.obey(Order::STOP, performance);
             }
         }
-        for (position, ((order, part), seat)) in parts.iter().zip(seats).enumerate() {
-            let index = seat.unwrap_or_else(|| self.add_seat(part));
+        for (position, seat) in seats.iter().enumerate().filter(|_| is_whole) {
+            seat.iter().for_each(|&seat| self.seats[seat].position = Some(position));
+        }
+        let mut coming = all.iter().enumerate();
+        for (order, part) in parts {
+            let position = coming.find(|(_, (_, other))| other.is_written_as(part)).map(|(position, _)| position);
+            let index = position.and_then(|position| seats[position]).unwrap_or_else(|| self.add_seat(part));
             let is_own = self.seats[index].belongs_to(program);
             if is_own && self.seats[index].part.name != part.name {
                 self.seats[index].name = self.unused_name(part);
@@ -116,8 +127,8 @@ impl Band {
             if is_own {
                 (seat.part, seat.fingerprint, seat.is_leaving) = (part.clone(), part.fingerprint(), false);
             }
-            if let Some(file) = &program.file {
-                seat.file = Some((file.clone(), position));
+            if is_whole {
+                (seat.file, seat.position) = (program.file.clone().or(seat.file.take()), position);
             }
             seat.obey(*order, performance);
             names.push(seat.name.clone());
@@ -126,7 +137,7 @@ impl Band {
     }
 
     /// The seat that each part has had. One that is unchanged is found first, so that it keeps its seat if lines move.
-    fn seats_for(&self, parts: &[(Order, Arc<Part>)], program: &Program) -> Vec<Option<usize>> {
+    fn seats_for(&self, parts: &[(Order, Arc<Part>)], is_whole: bool, program: &Program) -> Vec<Option<usize>> {
         let fingerprints: Vec<_> = parts.iter().map(|(_, part)| part.fingerprint()).collect();
         let (mut seats, mut is_taken) = (vec![None; parts.len()], vec![false; self.seats.len()]);
         let mut match_by = |fits: &dyn Fn(usize, usize) -> bool| {
@@ -138,13 +149,12 @@ impl Band {
         let is_own: Vec<_> = self.seats.iter().map(|seat| seat.belongs_to(program)).collect();
         let is_unchanged = |seat: usize, part: usize| self.seats[seat].fingerprint == fingerprints[part];
         let is_namesake = |seat: usize, part: usize| is_own[seat] && self.seats[seat].part.name == parts[part].1.name;
-        let position =
-            |seat: usize| self.seats[seat].file.as_ref().filter(|_| is_own[seat] && !self.seats[seat].is_leaving);
+        let position = |seat: usize| self.seats[seat].position.filter(|_| is_own[seat] && !self.seats[seat].is_leaving);
         match_by(&|seat, part| is_own[seat] && is_unchanged(seat, part));
-        if program.file.is_some() {
+        if is_whole {
             match_by(&is_namesake);
             // A part that has appeared takes over from one that has gone from the same position.
-            match_by(&|seat, part| position(seat).is_some_and(|(_, position)| *position == part));
+            match_by(&|seat, part| position(seat) == Some(part));
             return seats;
         }
         // An editor sends a part of its file on the lines that it has there. At a prompt, every entry is on line 1.
@@ -162,16 +172,23 @@ impl Band {
 
     fn add_seat(&mut self, part: &Arc<Part>) -> usize {
         let (name, part) = (self.unused_name(part), part.clone());
-        self.seats.push(Seat { name, file: None, fingerprint: 0, part, players: Vec::new(), is_leaving: false });
+        self.seats.push(Seat {
+            name,
+            file: None,
+            position: None,
+            fingerprint: 0,
+            part,
+            players: Vec::new(),
+            is_leaving: false,
+        });
         self.seats.len() - 1
     }
 
-    /// For the parts of these names, or for all if there are none.
-    pub fn obey(&mut self, order: Order, names: &[Place], performance: &mut Performance) {
+    /// `is_meant` is asked with each part's name.
+    pub fn obey(&mut self, order: Order, is_meant: impl Fn(&str) -> bool, performance: &mut Performance) {
         self.tidy(performance);
         for seat in &mut self.seats {
-            let is_meant = names.is_empty() || names.iter().any(|name| name.text() == &*seat.name);
-            if is_meant && !(order.is_start && seat.is_leaving) {
+            if is_meant(&seat.name) && !(order.is_start && seat.is_leaving) {
                 seat.obey(order, performance);
             }
         }
@@ -212,7 +229,7 @@ impl Band {
 impl Seat {
     fn belongs_to(&self, program: &Program) -> bool {
         match (&self.file, &program.file) {
-            (Some((own, _)), Some(file)) => own == file,
+            (Some(own), Some(file)) => own == file,
             _ => self.part.line.source().name() == program.source.name(),
         }
     }

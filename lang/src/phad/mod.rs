@@ -7,6 +7,7 @@ mod band;
 mod drums;
 mod export;
 mod filters;
+mod forms;
 mod instruments;
 mod parser;
 mod part;
@@ -27,7 +28,8 @@ use self::band::Band;
 pub use self::band::{PartState, PartStatus};
 pub(crate) use self::band::{Turn, take_turn};
 pub(crate) use self::export::export;
-use self::parser::{Order, Script, parse};
+pub(crate) use self::forms::forms;
+use self::parser::{Order, Script, parse, parts_in_good_order};
 pub(crate) use self::parser::{Saved, is_unfinished};
 use self::part::Part;
 pub(crate) use self::phrase::Phrase;
@@ -60,12 +62,21 @@ impl Phad {
         if file.is_none() && script.last_phrase.is_some() {
             self.last_typed = source.text().into();
         }
+        let written = program.whole.as_ref().map(|whole| parts_in_good_order(whole, &self.saved));
         self.saved.extend(script.saved);
         script.warnings.into_iter().for_each(|warning| performance.report(warning));
         performance.expect_sounds(&script.parts.iter().map(|(_, part)| part.sounds()).collect::<String>());
         self.band.follow_the_metronome(performance);
-        let names = self.band.update(&script.parts, program, performance);
-        script.orders.iter().for_each(|(order, names)| self.band.obey(*order, names, performance));
+        let names = self.band.update(&script.parts, written.as_deref(), program, performance);
+        // Beside lines that an editor has taken out of a text, an order without names is for those lines.
+        let is_for_all = written.is_none() || script.last_phrase.is_none();
+        for (order, named) in &script.orders {
+            let is_meant = |name: &str| match named.is_empty() {
+                true => is_for_all || names.iter().any(|own| **own == *name),
+                false => named.iter().any(|named| named.text() == name),
+            };
+            self.band.obey(*order, is_meant, performance);
+        }
         Ok((file.is_none() && !names.is_empty()).then(|| names.join(" ")))
     }
 

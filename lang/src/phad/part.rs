@@ -41,6 +41,11 @@ impl Part {
         hasher.finish()
     }
 
+    /// Whether both are the same words on the same line, of one text or of two.
+    pub fn is_written_as(&self, other: &Self) -> bool {
+        self.line_number == other.line_number && self.place.text() == other.place.text()
+    }
+
     /// The beats from one pass to the next.
     pub fn length(&self) -> f64 {
         self.phrase.beats()

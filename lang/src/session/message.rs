@@ -15,15 +15,17 @@ pub struct Program {
     pub file: Option<PathBuf>,
     /// Where it is to be evaluated, if not in the primary process.
     pub process: Option<Arc<str>>,
+    /// All of the text that an editor has taken this from. Phad tells by it which of its parts a line is.
+    pub whole: Option<Arc<Source>>,
 }
 
 impl Program {
     pub fn typed(source: Arc<Source>, notation: Notation) -> Self {
-        Self { source, notation, file: None, process: None }
+        Self { source, notation, file: None, process: None, whole: None }
     }
 
     pub fn file(source: Arc<Source>, notation: Notation, path: PathBuf) -> Self {
-        Self { source, notation, file: Some(std::fs::canonicalize(&path).unwrap_or(path)), process: None }
+        Self { file: Some(std::fs::canonicalize(&path).unwrap_or(path)), ..Self::typed(source, notation) }
     }
 }
 

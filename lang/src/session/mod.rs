@@ -220,7 +220,7 @@ impl Session {
     fn evaluate(&mut self, evaluation: Evaluation, program: Program) {
         self.performance.borrow_mut().evaluation = Some(evaluation);
         if program.file.is_some() {
-            self.show_text(program.source.clone());
+            self.show_text(program.whole.as_ref().unwrap_or(&program.source).clone());
         }
         if let Some(bridge) = &mut self.performance.borrow_mut().bridge {
             bridge.expect_program(program.source.text());

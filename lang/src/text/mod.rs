@@ -8,4 +8,4 @@ mod spelling;
 pub use diagnostic::{Diagnostic, Severity};
 pub use file::decode;
 pub use source::{Place, Source};
-pub(crate) use spelling::{closest_spelling, did_you_mean};
+pub(crate) use spelling::{closest_spelling, did_you_mean, name_offered_in};

@@ -5,6 +5,11 @@ pub(crate) fn did_you_mean<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<
     closest_spelling(wrong, known).map(|name| format!("did you mean {name}?"))
 }
 
+/// The name that [`did_you_mean`] has put in `help`.
+pub(crate) fn name_offered_in(help: &str) -> Option<&str> {
+    Some(help.strip_prefix("did you mean ")?.split_once('?')?.0)
+}
+
 pub(crate) fn closest_spelling<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> Option<String> {
     let length = wrong.chars().count();
     let most_slips = (length / 3).clamp(1, 3);

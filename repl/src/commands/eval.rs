@@ -54,6 +54,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         lang: notation.map(|notation| notation.name().into()),
         file: file.map(|path| path.to_string_lossy().into()),
         process: arguments.process,
+        whole: None,
         colour: console::wants_colour(&io::stderr()),
     };
     arguments.address.ask(&request).map(drop)

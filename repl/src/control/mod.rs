@@ -38,6 +38,7 @@ pub enum Request {
         lang: Option<String>,
         file: Option<String>,
         process: Option<String>,
+        whole: Option<String>,
         colour: bool,
     },
     Status,

@@ -81,7 +81,7 @@ fn answer(request: Request, stream: &Stream, remote: &Remote) -> io::Result<Resu
         Request::Status => Ok(remote.status().map(|status| Reply::Status(status.into()))),
         Request::Stop { name: Some(name) } => Ok(remote.stop(name).map(|()| Reply::Done)),
         Request::Stop { name: None } => Ok(remote.stop_all().map(|()| Reply::Done)),
-        Request::Evaluate { name, text, lang, file, process, colour } => {
+        Request::Evaluate { name, text, lang, file, process, whole, colour } => {
             let Some(notation) = lang.map_or(Some(remote.notation()), |lang| Notation::named(&lang)) else {
                 return Ok(Err(Diagnostic::error("the running dacapo does not know that language")));
             };
@@ -91,6 +91,7 @@ fn answer(request: Request, stream: &Stream, remote: &Remote) -> io::Result<Resu
                 None => Program::typed(source, notation),
             };
             program.process = process.map(Into::into);
+            program.whole = whole.map(|whole| Source::new(program.source.name(), whole));
             relay(remote.evaluate(program), stream, colour).map(Ok)
         }
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use dacapo_lang::{Entry, Notation, SampleFolders};
 
+use super::expectation::Expectation;
 use crate::manual::Manual;
 
 pub struct Vocabulary {
@@ -33,45 +34,38 @@ impl Vocabulary {
 
     /// The word at `cursor`, and the built-ins of that name, the likeliest first.
     pub fn explain(&self, text: &str, cursor: usize, notation: Notation) -> (Range<usize>, Vec<&Entry>) {
-        let word = word_at(text, cursor, notation);
-        let mut entries: Vec<_> = self.entries(notation).filter(|entry| entry.name == text[word.clone()]).collect();
+        let word = Some(word_at(text, cursor, notation)).filter(|word| !word.is_empty());
+        let word = word.unwrap_or_else(|| run_at(text, cursor, |c| "!#$%&*+./<=>?@^|-~:".contains(c)));
+        let (written, expected) = (&text[word.clone()], Expectation::after(&text[..word.start], notation));
+        // HMusic takes an instrument's name in any case.
+        let is_it =
+            |name: &str| name == written || expected == Expectation::Instrument && name.eq_ignore_ascii_case(written);
+        let mut entries: Vec<_> = self.entries(notation).filter(|entry| names_of(entry).any(is_it)).collect();
         let is_symbol = text[..word.start].ends_with([':', '\'']);
-        entries.sort_by_key(|entry| (is_sound(entry) != is_symbol, entry.page == "dsp"));
+        entries.sort_by_key(|entry| (!expected.is_met_by(entry), is_sound(entry) != is_symbol, entry.page == "dsp"));
         (word, entries)
     }
 
     pub fn complete(&self, text: &str, cursor: usize, notation: Notation) -> Completion<'_> {
         let word = word_at(text, cursor, notation);
         let before = &text[..word.start];
-        let line = before.rsplit('\n').next().unwrap_or_default();
-        let is_symbol = notation == Notation::SonicPi && line.ends_with(':');
-        let call = words(line, notation).next_back().unwrap_or_default();
-        if is_symbol && call.contains("sample") {
-            return Completion {
-                start: word.start,
-                words: self.samples.iter().map(|name| (name.clone(), None)).collect(),
-            };
-        }
-        let suits = |entry: &&Entry| match (notation, is_symbol, call) {
-            (Notation::SonicPi, true, "with_fx") => is_sound(entry) && entry.subject == "Effects",
-            (Notation::SonicPi, true, "use_synth" | "with_synth" | "synth") => {
-                is_sound(entry) && entry.subject != "Effects"
+        let (line, expected) = (before.rsplit('\n').next().unwrap_or_default(), Expectation::after(before, notation));
+        let plain: Vec<&str> = match expected {
+            Expectation::Anything | Expectation::Code | Expectation::OwnName => {
+                let own = words(before, notation).chain(words(&text[word.end..], notation));
+                own.filter(|word| word.contains(char::is_alphabetic)).collect()
             }
-            (Notation::SonicPi, true, _) => false,
-            (Notation::SonicPi, false, _) => !is_sound(entry),
-            _ => true,
+            Expectation::Sample | Expectation::Instrument => self.samples.iter().map(String::as_str).collect(),
+            Expectation::Choice(words) => words.into(),
+            _ => Vec::new(),
         };
-        let built_in: Vec<_> = self.entries(notation).filter(suits).collect();
-        let mut found = BTreeMap::new();
-        if !is_symbol || built_in.is_empty() {
-            let own = words(before, notation).chain(words(&text[word.end..], notation));
-            found.extend(own.filter(|word| word.contains(char::is_alphabetic)).map(|word| (word.to_owned(), None)));
-        }
+        let mut found: BTreeMap<_, _> = plain.into_iter().map(|word| (word.to_owned(), None)).collect();
+        let built_in = self.entries(notation).filter(|entry| expected.is_met_by(entry));
         if notation == Notation::SonicPi && line.trim_end().ends_with(',') {
             found.extend(self.options(before, line).map(|option| (format!("{option}:"), None)));
         }
         // Where the DSP language has a word too, it is the other meaning that is shown.
-        let (dsp, others): (Vec<_>, Vec<_>) = built_in.into_iter().partition(|entry| entry.page == "dsp");
+        let (dsp, others): (Vec<_>, Vec<_>) = built_in.partition(|entry| entry.page == "dsp");
         found.extend(dsp.into_iter().chain(others).map(|entry| (entry.name.to_string(), Some(entry))));
         Completion { start: word.start, words: found }
     }
@@ -91,10 +85,18 @@ fn is_sound(entry: &Entry) -> bool {
     entry.page == "sounds"
 }
 
+/// The signature of an instrument or a scale is the list of its names.
+fn names_of(entry: &Entry) -> impl Iterator<Item = &str> {
+    let others = entry.signature.strip_prefix(&*entry.name).and_then(|rest| rest.strip_prefix(", "));
+    std::iter::once(&*entry.name).chain(others.into_iter().flat_map(|others| others.split(", ")))
+}
+
 pub fn is_in_a_name(c: char, notation: Notation) -> bool {
     match notation {
         Notation::Scheme => !c.is_whitespace() && !"()[]'`,\";".contains(c),
-        _ => c.is_alphanumeric() || "_?!".contains(c),
+        Notation::SonicPi => c.is_alphanumeric() || "_?!".contains(c),
+        Notation::Hmusic => c.is_alphanumeric() || "_'".contains(c),
+        _ => c.is_alphanumeric() || c == '_',
     }
 }
 
@@ -103,7 +105,10 @@ fn words(text: &str, notation: Notation) -> impl DoubleEndedIterator<Item = &str
 }
 
 fn word_at(text: &str, cursor: usize, notation: Notation) -> Range<usize> {
-    let is_in_it = |c| is_in_a_name(c, notation);
+    run_at(text, cursor, |c| is_in_a_name(c, notation))
+}
+
+fn run_at(text: &str, cursor: usize, is_in_it: impl Fn(char) -> bool + Copy) -> Range<usize> {
     text[..cursor].trim_end_matches(is_in_it).len()..text.len() - text[cursor..].trim_start_matches(is_in_it).len()
 }
 
@@ -122,5 +127,34 @@ mod tests {
         assert!(offers("use_synth :", "saw") && !offers("use_synth :", "reverb") && !offers("use_synth :", "play"));
         assert!(offers("sample :", "thud") && offers("with_fx :r", "reverb") && !offers("with_fx :", "saw"));
         assert!(offers("with_fx :reverb, ", "room:") && offers("use_synth :saw\nplay :c4, ", "cutoff:"));
+
+        let only = |notation, text: &str, offered: &str, not: &str| {
+            let words = vocabulary.complete(text, text.len(), notation).words;
+            assert!(offered.split(' ').all(|word| words.contains_key(word)), "{text}: {:?}", words.keys());
+            assert!(!not.split(' ').any(|word| words.contains_key(word)), "{text}: {:?}", words.keys());
+        };
+        only(Notation::Phad, "\"c\" >> saw // \"\n\"c ch", "chord rand sn", "drums saw octave");
+        only(Notation::Phad, "\"c\" >> ", "saw drums piano octave", "sn lo minor wave chord");
+        only(Notation::Phad, "\"c\" >> saw > ", "lo volume", "saw octave");
+        only(Notation::Phad, "\"1\" >> scale a m", "minor major", "saw");
+        only(Notation::Phad, "\"c\" >> saw w", "wave volume", "saw");
+        only(Notation::Phad, "\"c\" >> save tune\n\"!t", "tune", "chord");
+        only(Notation::Phad, "\"c\" >> saw\nst", "start stop", "saw");
+        only(Notation::Hmusic, "a = MakeTrack \"k", "kick thud saw", "loop reverb");
+        only(Notation::Hmusic, "beat = X\nmain = l", "loop beat MakeTrack", "kick saw");
+    }
+
+    #[test]
+    fn a_word_or_an_operator_is_explained_by_the_meaning_that_it_has_there() {
+        let vocabulary = Vocabulary::new(&SampleFolders::only([]));
+        let meaning = |notation, text: &str| {
+            let entry = vocabulary.explain(text, text.len() - 1, notation).1[0];
+            format!("{} of {}", entry.name, entry.subject)
+        };
+        assert_eq!(meaning(Notation::Phad, "\"c\" >> saw > volume"), "volume of Filters");
+        assert_eq!(meaning(Notation::Phad, "\"c\" >> saw volume"), "volume of Synths");
+        assert_eq!(meaning(Notation::Phad, "\"c\" >> frenchhorn"), "horn of Sampled instruments");
+        assert_eq!(meaning(Notation::Hmusic, "MakeTrack \"BassDrum"), "kick of Instruments");
+        assert!(meaning(Notation::Hmusic, "a :||").starts_with(":|| of"));
     }
 }

@@ -1,6 +1,5 @@
 //! The commands that evaluate and stop. They wait for a running dacapo, so they have a thread of their own.
 
-use dacapo_lang::{Program, Source};
 use lsp_server::{ErrorCode, Message, Notification, RequestId, Response};
 use lsp_types::notification::{Notification as _, ShowMessage};
 use lsp_types::{self as lsp, MessageType, Uri};
@@ -10,7 +9,7 @@ use serde_json::json;
 use super::document::{Document, bytes};
 use super::{Refusal, Server, read};
 use crate::control::{Address, Request};
-use crate::editing::Excerpt;
+use crate::editing::{Excerpt, Stop};
 use crate::failure::Failure;
 use crate::log::Line;
 
@@ -45,16 +44,17 @@ pub(super) fn offered(document: &Document, selection: lsp::Range) -> Vec<lsp::Co
     if let Some(excerpt) = excerpt(document, selection) {
         let what = if selection.start == selection.end { "Evaluate this form" } else { "Evaluate the selection" };
         commands.push(command(what, EVALUATE));
-        if !excerpt.names.is_empty() {
-            commands.push(command(&format!("Stop {}", excerpt.names.join(", ")), STOP));
-        }
+        commands.extend(excerpt.stop(false).map(|stop| match stop {
+            Stop::Names(names) => command(&format!("Stop {}", names.join(", ")), STOP),
+            Stop::Order(_) => command("Stop this", STOP),
+        }));
     }
     commands.extend([command("Evaluate the file", EVALUATE_FILE), command("Stop everything", STOP_ALL)]);
     commands
 }
 
 fn excerpt(document: &Document, selection: lsp::Range) -> Option<Excerpt> {
-    Excerpt::of(&document.program.source, document.program.notation, bytes(&document.offsets(), selection))
+    Excerpt::of(&document.program, bytes(&document.offsets(), selection))
 }
 
 impl Server {
@@ -72,17 +72,16 @@ impl Server {
         };
         let program = match &*params.command {
             EVALUATE_FILE => document()?.program.clone(),
-            EVALUATE => {
-                let Program { source, notation, .. } = &document()?.program;
-                Program::typed(Source::new(source.name(), chosen()?.in_place(source.text())), *notation)
-            }
-            STOP => {
-                let names = Some(chosen()?.names).filter(|names| !names.is_empty());
-                let names = names.ok_or_else(|| refuse("there is no recursion, loop or part at the cursor"))?;
-                let done = format!("stopped {}", names.join(", "));
-                let requests = names.into_iter().map(|name| Request::Stop { name: Some(name) }).collect();
-                return Ok(Errand { id, requests, done });
-            }
+            EVALUATE => chosen()?.program(false),
+            STOP => match chosen()?.stop(false) {
+                None => return Err(refuse("there is no recursion, loop or part at the cursor")),
+                Some(Stop::Order(program)) => program,
+                Some(Stop::Names(names)) => {
+                    let done = format!("stopped {}", names.join(", "));
+                    let requests = names.into_iter().map(|name| Request::Stop { name: Some(name) }).collect();
+                    return Ok(Errand { id, requests, done });
+                }
+            },
             STOP_ALL => return Ok(Errand { id, requests: vec![Request::Stop { name: None }], done: "stopped".into() }),
             other => return Err((ErrorCode::InvalidParams, format!("there is no command called {other}"))),
         };
@@ -91,12 +90,17 @@ impl Server {
         let request = Request::Evaluate {
             name: program.source.name().into(),
             text: program.source.text().into(),
+            whole: program.whole.map(|whole| whole.text().into()),
             lang: Some(program.notation.name().into()),
             process: None,
             file: program.file.map(|path| path.to_string_lossy().into()),
             colour: false,
         };
-        Ok(Errand { id, requests: vec![request], done: "evaluated".into() })
+        Ok(Errand {
+            id,
+            requests: vec![request],
+            done: if params.command == STOP { "stopped" } else { "evaluated" }.into(),
+        })
     }
 }
 

@@ -60,7 +60,7 @@ pub fn serve(options: Options, notation: Option<Notation>, address: Address) -> 
 fn capabilities() -> Json {
     json!({
         "textDocumentSync": {"openClose": true, "change": lsp_types::TextDocumentSyncKind::FULL},
-        "completionProvider": {"triggerCharacters": [":", ">"]},
+        "completionProvider": {"triggerCharacters": [":", ">", "!"]},
         "hoverProvider": true,
         "inlayHintProvider": true,
         "codeActionProvider": true,

@@ -4,7 +4,7 @@
 use std::sync::mpsc::{self, Sender};
 use std::thread;
 
-use dacapo_lang::{Diagnostic, Message, Outcome, Program};
+use dacapo_lang::{Diagnostic, Message, Notation, Outcome, Program};
 use serde_json::json;
 
 use super::page::Page;
@@ -45,7 +45,9 @@ fn give(order: Order, remote: &Remote) {
             remote.stop(name).err().into_iter().for_each(|error| remote.tell(Diagnostic::note(error.message())));
         }
         Order::Evaluate(program, page, request) => {
-            let mut replies = if program.file.is_some() { remote.evaluate(program) } else { remote.enter(program) };
+            // Phad's value is its parts' names, which the badges show.
+            let is_quiet = program.file.is_some() || program.notation == Notation::Phad;
+            let mut replies = if is_quiet { remote.evaluate(program) } else { remote.enter(program) };
             let outcome = |message| match message {
                 Message::Evaluated { outcome, .. } => Some(json!({"ok": outcome != Outcome::Failed})),
                 _ => None,

@@ -7,7 +7,7 @@ use std::sync::mpsc::{RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use axum::extract::ws;
-use dacapo_lang::{Diagnostic, Event, EventKind, Message, Severity};
+use dacapo_lang::{Diagnostic, Event, EventKind, Message, PartState, PartStatus, Severity};
 use serde_json::{Value as Json, json};
 
 use super::Folder;
@@ -35,6 +35,7 @@ const LONGEST_LINE: usize = 2000;
 
 pub struct Vitals {
     status: Status,
+    parts: Vec<PartStatus>,
     auto_debug: bool,
     cost: Duration,
 }
@@ -103,12 +104,23 @@ impl Feed {
         json!({"now": self.sound.seconds(), "events": [], "lines": self.log, "drawings": self.canvases.standing()})
     }
 
-    pub fn note(&mut self, Vitals { mut status, auto_debug, cost }: Vitals) {
+    pub fn note(&mut self, Vitals { mut status, parts, auto_debug, cost }: Vitals) {
         self.vitals_due = Some(Instant::now() + BETWEEN_VITALS.max(cost * VITALS_SHARE));
         status.report.recursions.truncate(MOST_RECURSIONS);
         let mut vitals = json!(status);
         vitals["auto_debug"] = auto_debug.into();
+        vitals["parts"] = parts.iter().take(MOST_RECURSIONS).map(|part| self.part(part)).collect();
         self.vitals = Some(vitals);
+    }
+
+    fn part(&mut self, PartStatus { name, line, state, .. }: &PartStatus) -> Json {
+        let state = match state {
+            PartState::Starting => "starting",
+            PartState::Playing => "playing",
+            PartState::Stopping => "stopping",
+            _ => "stopped",
+        };
+        json!({"name": name, "state": state, "line": self.sources.locate(line)})
     }
 
     /// All that has happened since this was last called.
@@ -137,8 +149,8 @@ impl Feed {
         let post = self.post.clone();
         self.remote.send(move |host| {
             let began = Instant::now();
-            let (status, auto_debug) = (host.status(), host.session.is_auto_debugging());
-            let _ = post.send(Post::Vitals(Box::new(Vitals { status, auto_debug, cost: began.elapsed() })));
+            let (status, parts, auto_debug) = (host.status(), host.session.parts(), host.session.is_auto_debugging());
+            let _ = post.send(Post::Vitals(Box::new(Vitals { status, parts, auto_debug, cost: began.elapsed() })));
         });
     }
 

@@ -25,14 +25,17 @@ pub struct Buffer {
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "kebab-case")]
 pub enum Request {
-    /// Without a selection, the whole text.
+    /// Without a selection, the whole text. With `force`, Phad does not wait for the end of a pass.
     Evaluate {
         buffer: Buffer,
         selection: Option<[usize; 2]>,
+        #[serde(default)]
+        force: bool,
     },
     StopAt {
         buffer: Buffer,
         selection: [usize; 2],
+        force: bool,
     },
     Stop {
         name: Option<String>,

@@ -10,7 +10,7 @@ use super::assistant::Question;
 use super::hub::Hub;
 use super::page::{Page, PageId, text};
 use super::protocol::{Buffer, Envelope, Request};
-use crate::editing::{Excerpt, Offsets};
+use crate::editing::{Excerpt, Offsets, Stop};
 
 /// None if the reply is left to another thread.
 type Answer = Result<Option<Json>, String>;
@@ -30,13 +30,8 @@ impl Hub {
 
     fn obey(&mut self, page: &Page, id: u64, request: Request) -> Answer {
         let question = match request {
-            Request::Evaluate { buffer, selection } => return self.evaluate(page, id, buffer, selection),
-            Request::StopAt { buffer, selection } => {
-                let names = Some(excerpt(&self.program(buffer)?, selection)?.names).filter(|names| !names.is_empty());
-                let names = names.ok_or("there is no recursion, loop or part at the cursor")?;
-                names.into_iter().for_each(|name| self.conductor.stop(Some(name)));
-                return DONE;
-            }
+            Request::Evaluate { buffer, selection, force } => return self.evaluate(page, id, buffer, selection, force),
+            Request::StopAt { buffer, selection, force } => return self.stop_at(page, id, buffer, selection, force),
             Request::Stop { name } => {
                 self.conductor.stop(name);
                 return DONE;
@@ -100,13 +95,10 @@ impl Hub {
         })
     }
 
-    fn evaluate(&mut self, page: &Page, id: u64, buffer: Buffer, selection: Option<[usize; 2]>) -> Answer {
+    fn evaluate(&mut self, page: &Page, id: u64, buffer: Buffer, selection: Option<[usize; 2]>, force: bool) -> Answer {
         let (name, whole) = (buffer.name.clone(), self.program(buffer)?);
         let (source, excerpt) = (whole.source.clone(), selection.map(|it| excerpt(&whole, it)).transpose()?);
-        let program = excerpt.as_ref().map_or_else(
-            || whole.clone(),
-            |excerpt| Program::typed(Source::new(source.name(), excerpt.in_place(source.text())), whole.notation),
-        );
+        let program = excerpt.as_ref().map_or(whole, |excerpt| excerpt.program(force));
         self.conductor.evaluate(program.clone(), page.clone(), id);
 
         let [from, to] = Offsets::of(source.text()).units(&excerpt.map_or(0..source.text().len(), |it| it.bytes));
@@ -120,10 +112,25 @@ impl Hub {
         self.assistant.remember(program);
         Ok(None)
     }
+
+    fn stop_at(&mut self, page: &Page, id: u64, buffer: Buffer, selection: [usize; 2], force: bool) -> Answer {
+        let (name, whole) = (buffer.name.clone(), self.program(buffer)?);
+        match excerpt(&whole, selection)?.stop(force).ok_or("there is no recursion, loop or part at the cursor")? {
+            Stop::Names(names) => {
+                names.into_iter().for_each(|name| self.conductor.stop(Some(name)));
+                DONE
+            }
+            Stop::Order(program) => {
+                self.feed.sources.add(&program.source, Some(name), whole.source);
+                self.conductor.evaluate(program, page.clone(), id);
+                Ok(None)
+            }
+        }
+    }
 }
 
 fn excerpt(program: &Program, [from, to]: [usize; 2]) -> Result<Excerpt, String> {
     let offsets = Offsets::of(program.source.text());
     let selection: Range<usize> = offsets.byte(from.min(to))..offsets.byte(from.max(to));
-    Excerpt::of(&program.source, program.notation, selection).ok_or("there is no form at the cursor".into())
+    Excerpt::of(program, selection).ok_or("there is no form at the cursor".into())
 }

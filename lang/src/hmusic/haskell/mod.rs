@@ -6,6 +6,7 @@
 mod actions;
 mod conversions;
 mod definitions;
+mod forms;
 mod inference;
 mod machine;
 mod natives;
@@ -23,6 +24,7 @@ use std::sync::atomic::AtomicBool;
 use self::actions::Plan;
 pub(super) use self::definitions::Definitions;
 use self::definitions::PRELUDE;
+pub(crate) use self::forms::forms;
 use self::inference::Inference;
 use self::machine::Machine;
 use self::parser::{Module, parse};

@@ -13,7 +13,7 @@ use super::part::{self, Part};
 use super::phrase::Phrase;
 use crate::{Diagnostic, Place, Source};
 
-const ORDER_WORDS: [&str; 3] = ["start", "stop", "force"];
+pub(super) const ORDER_WORDS: [&str; 3] = ["start", "stop", "force"];
 
 const MOST_PARTS: usize = 1000;
 
@@ -59,16 +59,31 @@ struct Parser<'a> {
 }
 
 pub(super) fn parse(source: &Arc<Source>, known: &Saved) -> Parsed<Script> {
-    let text = Cursor::new(source);
-    let mut parser =
-        Parser { text, known, script: Script::default(), parts: Vec::new(), saved_as: None, depth: 0, counted: (0, 1) };
+    let mut parser = Parser::new(source, known);
     while !parser.text.skip().rest().is_empty() {
         parser.statement()?;
     }
     Ok(parser.script)
 }
 
-impl Parser<'_> {
+/// The parts of those lines that have no mistake.
+pub(super) fn parts_in_good_order(source: &Arc<Source>, known: &Saved) -> Vec<(Order, Arc<Part>)> {
+    let mut parser = Parser::new(source, known);
+    for form in super::forms(source.text()) {
+        if form.start >= parser.counted.0 {
+            (parser.text.at, parser.parts, parser.saved_as, parser.depth) = (form.start, Vec::new(), None, 0);
+            let _ = parser.statement();
+        }
+    }
+    parser.script.parts
+}
+
+impl<'a> Parser<'a> {
+    fn new(source: &'a Arc<Source>, known: &'a Saved) -> Self {
+        let (text, script) = (Cursor::new(source), Script::default());
+        Self { text, known, script, parts: Vec::new(), saved_as: None, depth: 0, counted: (0, 1) }
+    }
+
     fn statement(&mut self) -> Parsed<()> {
         let is_forced = self.text.take_word("force");
         let is_start = match ["start", "stop"].into_iter().find(|word| self.text.take_word(word)) {

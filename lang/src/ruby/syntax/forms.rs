@@ -14,7 +14,7 @@ pub(crate) fn forms(source: &Arc<Source>) -> Vec<Form> {
         let tree = ruby_prism::parse(&rewritten);
         let Some(program) = tree.node().as_program_node() else { return Vec::new() };
         let form = |statement: Node| {
-            let mut form = Form { bytes: bytes(&statement.location()), names: Vec::new() };
+            let mut form = Form::of(bytes(&statement.location()));
             form.visit(&statement);
             form
         };

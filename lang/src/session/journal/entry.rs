@@ -49,6 +49,8 @@ pub(super) struct Text {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     process: Option<std::sync::Arc<str>>,
     pub text: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    whole: Option<String>,
 }
 
 impl JournalEntry {
@@ -102,6 +104,7 @@ impl Text {
             file: program.file.as_ref().map(|path| path.to_string_lossy().into()),
             process: program.process.clone(),
             text: program.source.text().into(),
+            whole: program.whole.as_ref().map(|whole| whole.text().into()),
         }
     }
 
@@ -109,6 +112,7 @@ impl Text {
         let mut program = Program::typed(Source::new(&*self.name, &*self.text), self.lang);
         program.file = self.file.as_ref().map(PathBuf::from);
         program.process = self.process.clone();
+        program.whole = self.whole.as_deref().map(|whole| Source::new(&*self.name, whole));
         program
     }
 }

@@ -12,7 +12,7 @@ export class Lane {
   /** Nothing once it has ended. */
   recursion?: Recursion;
   part?: Part;
-  /** Where it last made a sound. */
+  /** Where its passes begin, or else where it last made a sound. */
   place?: Place;
   happenings: Happening[] = [];
   /** When its latest passes began, if it cues its own name as a loop or a part does. */
@@ -31,9 +31,10 @@ export class Lane {
   add(happening: Happening): void {
     const { kind, name, t, place } = happening;
     if (this.happenings.push(happening) > MOST_HAPPENINGS) this.happenings.shift();
-    if (kind === "cue" && name === this.name) this.passes = [...this.passes.slice(-15), t];
+    const beginsAPass = kind === "cue" && name === this.name;
+    if (beginsAPass) this.passes = [...this.passes.slice(-15), t];
     if (kind === "miss") this.missedAt = t;
-    if (kind === "sound") this.place = place ?? this.place;
+    if (beginsAPass || (kind === "sound" && this.passes.length === 0)) this.place = place ?? this.place;
   }
 
   /** How much of its pass is over, from 0 to 1. */

@@ -153,17 +153,18 @@ export class Editor {
     this.view.dispatch({ effects: placeBadges.of(placed) });
   }
 
-  /** Where it is defined, or else where it last made a sound. */
+  /** Where it is defined, or else where it plays. */
   private homeOf({ name, part, place }: Lane): number | undefined {
     if (part) return part.line.buffer === this.name ? this.places.find(part.line)?.[1] : undefined;
-    if (place && place.buffer !== this.name && this.stage.editors.get(place.buffer ?? "")?.defines(name))
-      return undefined;
-    const sounded = () => (place?.buffer === this.name ? this.places.find(place)?.[0] : undefined);
-    return this.view.state.field(definitions).get(name) ?? sounded();
+    const player = this.stage.editors.get(place?.buffer ?? "");
+    if (player && player !== this && player.definitionOf(name) !== undefined) return undefined;
+    return this.definitionOf(name) ?? (place && player === this ? this.places.find(place)?.[0] : undefined);
   }
 
-  private defines(name: string): boolean {
-    return this.view.state.field(definitions).has(name);
+  /** A local function's recursion is called `outer/inner`. */
+  private definitionOf(name: string): number | undefined {
+    const known = this.view.state.field(definitions);
+    return known.get(name) ?? known.get(name.split("/")[0] ?? "");
   }
 
   private controls(lane: Lane): Control[] {
