@@ -75,6 +75,7 @@ class LanguageServer(unittest.IsolatedAsyncioTestCase):
         )
         for name, text, line, hint in [
             ("song.scm", SCHEME, 0, "every 0.25 s"),
+            ("pattern.scm", "(:> up 3 0 (play keys @1 80 dur)\n  '(60 64))", 0, "every 3 beats"),
             ("song.phad", PHAD, 1, "every 2 beats, 1 s"),
             ("song.hmusic", HMUSIC, 1, "every 0.5 s"),
         ]:

@@ -132,7 +132,7 @@ mod tests {
         }
     }
 
-    /// After each program: the sounds of two seconds, once those before it have had time to end.
+    /// For each program: the sounds of two seconds, once what it replaces has had time to end.
     fn heard_after(programs: impl IntoIterator<Item = Program>) -> Vec<String> {
         let (rate, heard) = (Rate(48_000), Heard::default());
         let mut session = Session::new(Options::default(), VirtualClock::jumping(rate), drop).unwrap();
@@ -142,7 +142,8 @@ mod tests {
             session.run_until(session.now() + rate.samples(2.0));
             heard.0.take();
             session.run_until(session.now() + rate.samples(2.0));
-            let (count, mut sounds) = (heard.0.borrow().len(), heard.0.take());
+            let mut sounds = heard.0.take();
+            let count = sounds.len();
             sounds.sort();
             sounds.dedup();
             format!("{count}: {}", sounds.join(", "))

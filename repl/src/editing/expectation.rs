@@ -39,13 +39,14 @@ impl Expectation {
 
     pub fn is_met_by(self, entry: &Entry) -> bool {
         let is_sound = entry.page == "sounds";
+        let is_effect = entry.signature.contains("(pre_mix ");
         // Phad's instruments share their subjects with drums and attributes. Their examples end with them.
         let is_phad_instrument = entry.example.ends_with(&format!(">> {}", entry.name));
         match self {
             Self::Anything => true,
             Self::Code => !is_sound && entry.subject != "Instruments",
-            Self::Synth => is_sound && entry.subject != "Effects",
-            Self::Effect => is_sound && entry.subject == "Effects",
+            Self::Synth => is_sound && !is_effect,
+            Self::Effect => is_sound && is_effect,
             Self::Instrument => Self::Synth.is_met_by(entry) || entry.subject == "Instruments",
             Self::Item => entry.subject == "Groups" || entry.subject == "Drums" && !is_phad_instrument,
             Self::Step => entry.subject == "Modifiers" || is_phad_instrument,

@@ -66,7 +66,9 @@ impl Vocabulary {
         }
         // Where the DSP language has a word too, it is the other meaning that is shown.
         let (dsp, others): (Vec<_>, Vec<_>) = built_in.partition(|entry| entry.page == "dsp");
-        found.extend(dsp.into_iter().chain(others).map(|entry| (entry.name.to_string(), Some(entry))));
+        for entry in dsp.into_iter().chain(others) {
+            found.extend(names_of(entry).map(|name| (name.to_owned(), Some(entry))));
+        }
         Completion { start: word.start, words: found }
     }
 

@@ -39,7 +39,7 @@ impl Server {
     pub(super) fn hints(&self, params: lsp::InlayHintParams) -> Option<Vec<lsp::InlayHint>> {
         let document = self.document(&params.text_document.uri)?;
         let offsets = document.offsets();
-        let (all, shown) = (hints(document.analysis(&self.checker)), bytes(&offsets, params.range));
+        let (all, shown) = (hints(&document.program, document.analysis(&self.checker)), bytes(&offsets, params.range));
         let hint = |(&at, label): (&usize, &String)| lsp::InlayHint {
             position: position(&offsets, at),
             label: label.clone().into(),

@@ -113,10 +113,12 @@ impl Desk {
             })
         };
         let names = program.notation.forms(&program.source).into_iter().flat_map(|form| form.names);
+        let hints =
+            hints(program, &analysis).into_iter().map(|(at, text)| json!({"at": offsets.unit(at), "text": text}));
         json!({
             "fingerprint": fingerprint(program.source.text()),
             "findings": Json::from_iter(analysis.findings.iter().map(finding)),
-            "hints": Json::from_iter(hints(&analysis).into_iter().map(|(at, text)| json!({"at": offsets.unit(at), "text": text}))),
+            "hints": Json::from_iter(hints),
             "names": Json::from_iter(names.map(|(name, bytes)| json!({"name": name, "span": offsets.units(&bytes)}))),
         })
     }

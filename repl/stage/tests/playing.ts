@@ -73,10 +73,10 @@ export function playing(browser: Browser): void {
   test("an error is shown at its place while the music goes on, and auto-debug mends it", async (t) => {
     const theatre = await open(t, { "a.scm": `(define root 67)\n${pulse("60")}(pulse (now))` }, "songs/a.scm");
     const page = await theatre.visit(browser);
-    const edited = `(define root 67)\n${pulse("rot")}(pulse (now))`;
+    const edited = `(define root 67)\n${pulse("rooot")}(pulse (now))`;
     await play(page, edited);
-    await page.locator(".log .error", { hasText: "rot is not defined" }).first().waitFor();
-    await page.locator(".failed", { hasText: /^rot$/ }).waitFor();
+    await page.locator(".log .error", { hasText: "rooot is not defined" }).first().waitFor();
+    await page.locator(".failed", { hasText: /^rooot$/ }).waitFor();
     const heard = theatre.notes().length;
     await eventually("the last good version plays on", () => theatre.notes().length > heard + 1);
     assert.deepEqual(new Set(theatre.notes()), new Set([60]));
@@ -88,7 +88,7 @@ export function playing(browser: Browser): void {
     await page.keyboard.press("Control+Enter");
     await page.locator(".repaired", { hasText: /^root$/ }).waitFor();
     await eventually("the repair is heard", () => theatre.notes().includes(67));
-    await eventually("and saved", () => theatre.read("a.scm") === edited.replace("rot", "root"));
+    await eventually("and saved", () => theatre.read("a.scm") === edited.replace("rooot", "root"));
     const times = theatre.trace().flatMap(({ kind, t }) => (kind === "synth" ? [t] : []));
     assert.deepEqual(
       times,
@@ -152,7 +152,13 @@ export function playing(browser: Browser): void {
   test("a Phad part has its own controls, and follows its line when that moves and changes", async (t) => {
     const theatre = await open(t, { "a.phad": `"c" >> saw\n"e" >> saw` }, "songs/a.phad");
     const page = await theatre.visit(browser);
-    const running = () => String(theatre.status().recursions.map(({ name }) => name).sort());
+    const running = () =>
+      String(
+        theatre
+          .status()
+          .recursions.map(({ name }) => name)
+          .sort(),
+      );
     const second = page.locator(".cm-line", { hasText: /^"e/ }).locator(".badge");
     await second.getByRole("button", { name: "Force stop" }).click();
     await second.getByText("stopped").waitFor();

@@ -25,12 +25,19 @@ export interface Traced {
 
 export function launch(): Promise<Browser> {
   const found = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
-  const args = ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream", "--enable-unsafe-swiftshader"];
+  const camera = ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream"];
+  // An imitated graphics card is slow, so only the shaders get one.
+  const args = [
+    ...camera,
+    "--enable-unsafe-swiftshader",
+    "--disable-gpu-compositing",
+    "--disable-accelerated-2d-canvas",
+  ];
   return chromium.launch({ executablePath: process.env.CHROMIUM ?? found.find(existsSync), args });
 }
 
 export async function eventually<Found>(what: string, find: () => Found | Promise<Found>): Promise<NonNullable<Found>> {
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; ) {
+  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline;) {
     const found = await find();
     if (found) return found;
     await sleep(50);

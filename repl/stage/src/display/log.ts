@@ -37,8 +37,8 @@ export class Log {
     this.last = { key, count: 1, tally: element("span", { class: "tally" }) };
     const where =
       place?.buffer && button(`${place.buffer}:${line.line ?? 1}`, () => this.reveal(line), { class: "where" });
-    const advice = help && element("span", { class: "advice" }, ` ${help}`);
-    this.element.append(element("div", { class: level }, where, element("span", {}, text), advice, this.last.tally));
+    const advice = help && element("span", { class: "advice" }, help);
+    this.element.append(element("div", { class: level }, where, element("span", {}, text), this.last.tally, advice));
     if (this.element.childElementCount > MOST_LINES) this.element.firstElementChild?.remove();
     if (level === "error") this.announcer.textContent = text;
     this.hasGrown = this.followsTheEnd;

@@ -10,7 +10,8 @@ const QUIETEST = 120;
 const FIGURES: Record<string, (vitals: Vitals) => string> = {
   load: ({ dsp_load }) => `${(100 * dsp_load).toFixed(0)}%`,
   voices: ({ voices }) => String(voices),
-  missed: ({ late, overruns, underruns }) => String(late + overruns + underruns),
+  missed: ({ late, overruns }) => String(late + overruns),
+  gaps: ({ underruns }) => String(underruns),
   MB: ({ memory_bytes }) => (memory_bytes === null ? "?" : (memory_bytes / 1e6).toFixed(0)),
 };
 

@@ -45,6 +45,10 @@ export class Timeline {
   ): void {
     const pitches = lane.happenings.flatMap(({ note }) => note ?? []);
     const [low, high] = [Math.min(...pitches), Math.max(...pitches)];
+    const drums = [
+      ...new Set(lane.happenings.flatMap((it) => (it.kind === "sound" && it.note === null ? it.name : []))),
+    ];
+    drums.sort();
     const thickness = Math.min(height / 4, 7);
     let written = -Infinity;
     pen.font = "600 11px system-ui, sans-serif";
@@ -63,7 +67,8 @@ export class Timeline {
         pen.fillText(name, x(t) + 4, top + 11);
         written = x(t) + 8 + pen.measureText(name).width;
       } else if (note === null) {
-        pen.fillRect(x(t), top + height * 0.3, 4, height * 0.45);
+        const row = (0.7 * height) / drums.length;
+        pen.fillRect(x(t), top + 0.85 * height - row * (drums.indexOf(name) + 1), 4, Math.max(row - 1, 1));
       } else {
         const depth = high > low ? (high - note) / (high - low) : 0.5;
         const width = Math.max(x(t + Math.min(length ?? 0, MEMORY)) - x(t) - 1, 4);

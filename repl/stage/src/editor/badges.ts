@@ -21,7 +21,8 @@ export class Badge extends WidgetType {
   constructor(name: string, controls: Control[]) {
     super();
     const buttons = controls.map(([sign, label, act]) => icon(sign, `${label} ${name}`, act));
-    const parts = [this.dial, element("b", {}, name), this.slack, this.misses, ...buttons];
+    // What changes its width comes last, so that the buttons stand still.
+    const parts = [this.dial, element("b", {}, name), ...buttons, this.slack, this.misses];
     this.element = element("span", { class: "badge", "data-name": name }, ...parts);
   }
 

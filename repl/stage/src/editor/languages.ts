@@ -33,7 +33,8 @@ interface List {
 interface SchemeState {
   list?: List;
   inside?: "string" | "comment";
-  isQuoted: boolean;
+  /** The sign that stands before the next item. */
+  prefix?: "quote" | "unquote";
 }
 
 /** Lists are never changed, only replaced, since CodeMirror copies a state shallowly. */
@@ -46,17 +47,21 @@ function countItem(stream: StringStream, state: SchemeState, word: string): void
   state.list = { ...list, head, indent, items: list.items + 1 };
 }
 
-function schemeWord(word: string, { list, isQuoted }: SchemeState): string | null {
+function isData(list: List | undefined, prefix: SchemeState["prefix"]): boolean {
+  return prefix ? prefix === "quote" : Boolean(list?.isData);
+}
+
+function schemeWord(word: string, { list, prefix }: SchemeState): string | null {
   if (NUMBER.test(word)) return "number";
-  if (isQuoted || list?.isData || word.startsWith("#")) return "atom";
+  if (isData(list, prefix) || /^[#@]/.test(word)) return "atom";
   const owner = list?.items === 1 && list.outer?.items === 2 ? list.outer : list?.items === 2 ? list : undefined;
-  if (owner?.head.startsWith("define")) return "def";
+  if (/^(?:define|:[>|]$)/.test(owner?.head ?? "")) return "def";
   if (list?.items !== 1) return /^\*.+\*$/.test(word) ? "atom" : null;
   return BLOCKS.test(word) || KEYWORDS.test(word) ? "keyword" : CALL;
 }
 
 const scheme: StreamParser<SchemeState> = {
-  startState: () => ({ isQuoted: false }),
+  startState: () => ({}),
   token(stream, state) {
     if (!state.inside && stream.eatSpace()) return null;
     if (!state.inside && stream.match("#|")) state.inside = "comment";
@@ -72,8 +77,8 @@ const scheme: StreamParser<SchemeState> = {
     }
     if (stream.match(/^;.*/)) return "comment";
     if (stream.match(/^(?:,@|['`,])/)) {
-      if (!state.isQuoted) countItem(stream, state, "");
-      state.isQuoted = true;
+      if (!state.prefix) countItem(stream, state, "");
+      state.prefix = stream.current().startsWith(",") ? "unquote" : "quote";
       return "atom";
     }
     if (stream.eat(/[)\]]/)) {
@@ -82,13 +87,13 @@ const scheme: StreamParser<SchemeState> = {
     }
     const opens = stream.match(/^#?[([]/);
     if (!opens && !stream.match(/^(?:#\\.)?[^\s()[\]";]*/)) stream.next();
-    if (!state.isQuoted) countItem(stream, state, opens ? "" : stream.current());
+    if (!state.prefix) countItem(stream, state, opens ? "" : stream.current());
     const style = opens ? "bracket" : schemeWord(stream.current(), state);
     if (opens) {
       const [column, outer] = [stream.column(), state.list];
-      state.list = { column, indent: column + 1, items: 0, head: "", isData: state.isQuoted || !!outer?.isData, outer };
+      state.list = { column, indent: column + 1, items: 0, head: "", isData: isData(outer, state.prefix), outer };
     }
-    state.isQuoted = false;
+    state.prefix = undefined;
     return style;
   },
   indent: ({ list, inside }) => (inside ? null : (list?.indent ?? 0)),

@@ -6,8 +6,10 @@ import { HighlightStyle, bracketMatching, indentOnInput, syntaxHighlighting } fr
 import { lintKeymap } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
 import type { Extension } from "@codemirror/state";
-import { EditorView, drawSelection, highlightSpecialChars, keymap } from "@codemirror/view";
+import { drawSelection, highlightSpecialChars, keymap } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
+
+import { wrapping } from "./wrapping";
 
 const colours = HighlightStyle.define([
   { tag: tags.keyword, class: "t-keyword" },
@@ -27,8 +29,7 @@ export const setup: Extension = [
   bracketMatching(),
   closeBrackets(),
   indentOnInput(),
-  // An audience cannot scroll to the end of a line.
-  EditorView.lineWrapping,
+  wrapping,
   keymap.of([
     { key: "Tab", run: acceptCompletion },
     ...completionKeymap.filter(({ key }) => key !== "Enter"),
