@@ -92,7 +92,7 @@ mod tests {
     #[test]
     fn phad_is_split_into_lines_and_orders_though_a_quote_is_left_open() {
         let lines = ["\"c\n e\" // \"é\n  >> saw", "force start \"g >> harp", "stop saw", "\"a\" >> soft"];
-        let text = format!("// \"c\"\n{} \"b\" >> saw // end", lines.join("\r\n"));
+        let text = format!("// \"c\"\n{} \"b\" >> saw // end", lines.join("\n"));
         assert_eq!(forms(Notation::Phad, &text), [&lines[..], &["\"b\" >> saw"]].concat());
     }
 

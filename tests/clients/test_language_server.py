@@ -19,7 +19,7 @@ HMUSIC = 'a = MakeTrack "tri" (X :| O)\nloop 240 a\n'
 
 class LanguageServer(unittest.IsolatedAsyncioTestCase):
     async def asyncSetUp(self) -> None:
-        asyncio.get_running_loop().set_debug(False)
+        asyncio.get_running_loop().slow_callback_duration = PATIENCE
         self.dacapo = Running(self)
         self.client = LanguageClient("test", "1")
         self.findings: asyncio.Queue[lsp.PublishDiagnosticsParams] = asyncio.Queue()

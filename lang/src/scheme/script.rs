@@ -40,12 +40,18 @@ impl Scheme {
             Ok(forms) => forms.into(),
             Err(error) => return self.abandon(evaluation, error),
         };
-        let running = program.file.as_ref().and_then(|file| self.files.get_mut(file)).map(|openings| {
+        // What an editor starts from one form of a file is kept under the editor's name for that, and counts as the file's.
+        let name = PathBuf::from(program.source.name());
+        let keys = program.file.iter().chain(Some(&name).filter(|name| program.file.as_ref() != Some(name)));
+        let mut earlier = Vec::new();
+        for key in keys {
+            let Some(openings) = self.files.get_mut(key) else { continue };
             openings.retain(|opening| opening.strong_count() > 0);
-            openings.iter().filter_map(|weak| Some((weak.upgrade()?.form.to_string(), weak.clone()))).collect()
-        });
-        let earlier = running.unwrap_or_default();
-        self.resume(Script { evaluation, forms, file: program.file, earlier, has_waited: false });
+            let running = openings.iter().filter(|_| program.file.is_some());
+            earlier.extend(running.filter_map(|weak| Some((weak.upgrade()?.form.to_string(), weak.clone()))));
+        }
+        let file = program.file.or(program.whole.map(|_| name));
+        self.resume(Script { evaluation, forms, file, earlier, has_waited: false });
     }
 
     /// Expands the forms without running anything, as far as that is possible.

@@ -15,7 +15,7 @@ pub struct Program {
     pub file: Option<PathBuf>,
     /// Where it is to be evaluated, if not in the primary process.
     pub process: Option<Arc<str>>,
-    /// All of the text that an editor has taken this from. Phad tells by it which of its parts a line is.
+    /// All of the text that an editor has taken this from. What it starts then counts as that text's.
     pub whole: Option<Arc<Source>>,
 }
 

@@ -1,8 +1,14 @@
 //! The part of a text that a key press is meant for, and what evaluates or stops it.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use dacapo_lang::{Form, Notation, Program, Source};
+
+use super::vocabulary::words;
+
+/// A variable that is set by one of these is not set again for another form's sake, since that would be heard.
+const ACTIONS: [&str; 7] = ["play", "synth", "sample", "sleep", "sync", "in_thread", "live_loop"];
 
 pub struct Excerpt {
     file: Program,
@@ -42,7 +48,8 @@ impl Excerpt {
         match self.file.notation {
             Notation::Phad => self.with_order(if is_forced && self.has_notes() { "force start" } else { "" }),
             Notation::Hmusic => self.with_definitions(),
-            notation => Program::typed(Source::new(self.file.source.name(), self.in_place(&[&self.bytes])), notation),
+            Notation::SonicPi => self.with_settings(),
+            _ => self.taken_out(self.in_place(&[&self.bytes]), false),
         }
     }
 
@@ -67,6 +74,28 @@ impl Excerpt {
 
     fn with_order(&self, order: &str) -> Program {
         self.taken_out(format!("{}\n{order}", self.in_place(&[&self.bytes])), false)
+    }
+
+    /// Sonic Pi's settings and variables last for one run, so those that the file has before it are made again.
+    fn with_settings(&self) -> Program {
+        let text = self.file.source.text();
+        let words = |bytes: &Range<usize>| words(&text[bytes.clone()], Notation::SonicPi);
+        let (mut kept, mut used) = (vec![&self.bytes], HashSet::<_>::from_iter(words(&self.bytes)));
+        for Form { bytes, .. } in self.forms.iter().rev().filter(|form| form.bytes.end <= self.bytes.start) {
+            let first = words(bytes).next().unwrap_or_default();
+            let is_needed = match text[bytes.clone()].split_once('=') {
+                _ if first.starts_with("use_") => true,
+                Some((target, _)) => {
+                    target.trim_end_matches([' ', '+', '-', '*', '/', '|']) == first && used.contains(first)
+                }
+                None => false,
+            };
+            if is_needed && !words(bytes).any(|word| ACTIONS.contains(&word)) {
+                used.extend(words(bytes));
+                kept.insert(0, bytes);
+            }
+        }
+        self.taken_out(self.in_place(&kept), false)
     }
 
     /// A definition is heard only through the file's actions, and an action needs the file's definitions.
@@ -97,7 +126,8 @@ impl Excerpt {
 
     /// These stretches, with blanks in the stead of all before them, so that every place is where the editor has it.
     fn in_place(&self, stretches: &[&Range<usize>]) -> String {
-        let blank = |c: char| std::iter::repeat_n(if matches!(c, '\n' | '\t') { c } else { ' ' }, c.len_utf16());
+        let parting = if self.file.notation == Notation::SonicPi && stretches.len() > 1 { "\n\t;" } else { "\n\t" };
+        let blank = |c: char| std::iter::repeat_n(if parting.contains(c) { c } else { ' ' }, c.len_utf16());
         let (whole, mut text, mut done) = (self.file.source.text(), String::new(), 0);
         for &bytes in stretches {
             text.extend(whole[done..bytes.start].chars().flat_map(blank));
@@ -171,6 +201,23 @@ mod tests {
         let names = |marked| at_the_mark(Notation::SonicPi, marked).unwrap().names;
         assert_eq!(names("with_fx(:echo) {\nlive_loop(:a) { }\nlive_loop(:b) {^ }\n}"), ["b"]);
         assert_eq!(names("with_fx(:echo) ^{\nlive_loop(:a) { }\nlive_loop(:b) { }\n}"), ["a", "b"]);
+    }
+
+    #[test]
+    fn a_loop_of_sonic_pi_has_the_settings_and_the_variables_that_stand_before_it() {
+        let text = "use_bpm 120; use_synth :saw\nlow = 50; up = low + 1; x = oops\nsleep 9\nup += 1\n\
+                    live_loop(:a) { play up; sleep 1 }^\nuse_bpm 30";
+        assert_eq!(heard_after([at_the_mark(Notation::SonicPi, text).unwrap().program(false)]), ["4: saw 52"]);
+    }
+
+    #[test]
+    fn a_recursion_that_was_started_from_its_form_is_not_started_again_by_its_file() {
+        let text = "(define (a t) (play-note t keys 60 80 99) (schedule (+ t *second*) a (+ t *second*)))\n(a (now))";
+        let [definition, start] =
+            [format!("^{text}"), format!("{text}^")].map(|it| at_the_mark(Notation::Scheme, &it).unwrap());
+        let heard =
+            heard_after([definition.program(false), start.program(false), start.file.clone(), start.program(false)]);
+        assert_eq!(heard, ["0: ", "2: keys 60", "2: keys 60", "4: keys 60"]);
     }
 
     #[test]

@@ -43,5 +43,5 @@ fn lengths_of_patterns(text: &str) -> Vec<(usize, String)> {
 }
 
 fn end_of_line(text: &str, from: usize) -> usize {
-    text.get(from..).and_then(|rest| rest.find(['\r', '\n'])).map_or(text.len(), |offset| from + offset)
+    text.get(from..).and_then(|rest| rest.find('\n')).map_or(text.len(), |offset| from + offset)
 }

@@ -102,7 +102,7 @@ pub fn is_in_a_name(c: char, notation: Notation) -> bool {
     }
 }
 
-fn words(text: &str, notation: Notation) -> impl DoubleEndedIterator<Item = &str> {
+pub(super) fn words(text: &str, notation: Notation) -> impl DoubleEndedIterator<Item = &str> {
     text.split(move |c| !is_in_a_name(c, notation)).filter(|word| !word.is_empty())
 }
 

@@ -231,8 +231,10 @@ pub fn level(diagnostic: &Diagnostic) -> &'static str {
     }
 }
 
-/// In seconds, as far as the event itself says.
+/// In seconds, as far as the event itself says. Most synths take a second to die away, unless told.
 fn length(event: &Event) -> Option<f64> {
-    let envelope = ["attack", "decay", "sustain", "release"].into_iter().filter_map(|name| event.number(name));
-    event.number("dur").filter(|length| *length > 0.0).or_else(|| envelope.reduce(|sum, part| sum + part.max(0.0)))
+    let usual = (event.kind == EventKind::Synth && &*event.name != "kit").then_some(1.0);
+    let envelope = ["attack", "decay", "sustain"].into_iter().filter_map(|name| event.number(name));
+    let whole = envelope.chain(event.number("release").or(usual)).reduce(|sum, part| sum + part.max(0.0));
+    event.number("dur").filter(|length| *length > 0.0).or(whole)
 }

@@ -59,15 +59,15 @@ fn edited_to(definition: &str, is_on: bool) -> Piece {
 
 #[test]
 fn an_unbound_name_gets_the_nearest_name_only_if_that_is_asked_for() {
-    let piece = edited_to(&pulse_on("rot"), true);
+    let piece = edited_to(&pulse_on("rooot"), true);
     assert_eq!(piece.notes(), half_seconds(&[60, 60, 67, 67]));
-    assert_eq!(piece.diagnostics(), ["prompt:2:33: rot is not defined, so root has taken its place"]);
-    assert_eq!(edited_to(&pulse_on("rot"), false).notes(), half_seconds(&[60; 4]));
+    assert_eq!(piece.diagnostics(), ["prompt:2:33: rooot is not defined, so root has taken its place"]);
+    assert_eq!(edited_to(&pulse_on("rooot"), false).notes(), half_seconds(&[60; 4]));
 }
 
 #[test]
 fn variables_procedures_and_several_names_at_once_are_repaired() {
-    let piece = edited_to(&pulse_on("(let ((fifth 7)) (mx (+ rot fith) (zzzz 3)))"), true);
+    let piece = edited_to(&pulse_on("(let ((fifth 7)) (mx (+ rooot fith) (zzzz 3)))"), true);
     assert_eq!(piece.diagnostics().len(), 4, "{:?}", piece.diagnostics());
     assert_eq!(piece.notes(), half_seconds(&[60, 60, 74, 74]));
 }

@@ -111,6 +111,7 @@ export class Canvas {
       case "text": {
         const [, text, x, y, size, colour, font] = values;
         [context.font, context.fillStyle] = [`${size}px ${JSON.stringify(font)}, sans-serif`, css(colour)];
+        if (!document.fonts.check(context.font)) await document.fonts.load(context.font);
         text.split("\n").forEach((line, row) => context.fillText(line, x, y + 1.2 * size * row));
         break;
       }
