@@ -178,6 +178,33 @@ export function playing(browser: Browser): void {
     await eventually("it stops at the end of its pass", () => running() === "saw");
   });
 
+  test("HMusic and a Scheme pattern have their hints, help, badges and lights, and stop at the cursor", async (t) => {
+    const songs = [
+      ["a.hmusic", `beat = MakeTrack "tri" (O :| X)\nloop 240 beat`, "every 0.5 s", "MakeTrack", "X"],
+      ["a.scm", "(:> up 1 0 (play keys @1 80 dur) '(60 64))", "every beat", "play", "(play keys @1 80 dur)"],
+    ] as const;
+    const theatre = await open(t, Object.fromEntries(songs.map(([name, text]) => [name, text])), "songs/a.scm");
+    const page = await theatre.visit(browser);
+    for (const [name, , hint, word, sounding] of songs.toReversed()) {
+      await page.locator(".title").click();
+      await page.locator(".songs").getByRole("button", { name }).click();
+      await page.locator(`.cm-content[aria-label='${name}']`).press("Control+Enter");
+      const lastLine = page.locator(".cm-line").last();
+      await lastLine.locator(".hint", { hasText: hint }).waitFor();
+      await lastLine.locator(".badge", { hasText: "slack" }).waitFor();
+      const lit = await page.waitForFunction(() =>
+        [...document.querySelectorAll(".sounding")].map((it) => it.textContent).join(""),
+      );
+      assert.equal(await lit.jsonValue(), sounding);
+      await page.keyboard.press("Alt+.");
+      await lastLine.locator(".badge").waitFor({ state: "detached" });
+      assert.deepEqual(theatre.status().recursions, []);
+      await page.locator(".sounding").first().waitFor({ state: "detached" });
+      await page.locator(".t-call", { hasText: word }).hover();
+      await page.locator(".help .signature", { hasText: word }).waitFor();
+    }
+  });
+
   test("what is printed or named stays text", async (t) => {
     const markup = "<img src=x onerror=alert(1)>";
     const name = `${markup}.rb`;
