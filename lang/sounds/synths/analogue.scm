@@ -20,7 +20,7 @@
   (voiced (low-pass raw (+ (midi->hz cutoff_min) (* opening (midi->hz cutoff))) (res->q res))))
 
 (define-synth prophet ((note 52) (amp 1) (pan 0) (cutoff 110) (res 0.7) (attack 0.01))
-  "Dark and swirling: pulses whose widths drift, each at its own pace, and a thin one an octave below."
+  "Dark and swirling: pulses whose widths drift, each at its own pace, a thin one an octave below, and a rumble."
   "(play-synth (now) 'prophet 'note 45 'cutoff 90 'release 3)"
   (define hz (midi->hz note))
   (define phase (phasor (/ hz 2)))
@@ -29,7 +29,8 @@
   (define (edge shift) (saw-at (frac (+ (* 2 phase) (- 1/2 shift))) hz))
   (define falls (map edge (list (drifting 1 0 0.45) (drifting 0.31 0.6 0.4) (drifting 0.73 (random) 0.38))))
   (define below (square-at phase (/ hz 2) (drifting 0.4 0.2 0.4)))
-  (define all (+ (sum falls) (* -3 (edge 0)) (* 0.55 below)))
+  (define rumble (* 3.5 (low-pass (noise) 120)))
+  (define all (+ (sum falls) (* -3 (edge 0)) (* 0.55 below) rumble))
   (voiced (* (mellowed all hz cutoff (res->q res)) (envelope) (blend 0.13 0.26 (expt (dullness hz cutoff) 4)))))
 
 (define-synth zawa ((note 52) (amp 1) (pan 0) (cutoff 100) (res 0.9) (phase 1) (phase_offset 0) (wave 3)

@@ -74,7 +74,8 @@ module SonicPi
   CueEvent = Struct.new(:val, :path, :beat, :bpm) do
     def split_path = path.split("/").drop(1)
     def path_segment(index) = split_path[index]
-    def to_s = "#<SonicPi::CueEvent:#{[[beat, bpm], path, val]}"
+    # Pieces for MIDI and OSC find the path with `to_s.split(",")[6]`, so this has as many fields as Sonic Pi's.
+    def to_s = "#<SonicPi::CueEvent:[[0, 0, #<SonicPi::ThreadId [-1]>, 0, #{beat}, #{bpm}], #{path.inspect}, #{val}]"
     alias_method :inspect, :to_s
   end
 

@@ -24,6 +24,7 @@ end
 
 # As `get`, but gives the whole cue, with its `val` and its `path`.
 #     cue "/drums/kick"; assert_equal get_event("/drums/*").path, "/drums/kick"
+#     assert_equal get_event("/drums/*").to_s.split(",")[6], ' "/drums/kick"'
 def get_event(name) = __latest_cue(name)&.then { |found| SonicPi::CueEvent.new(*found) }
 
 # Waits for the next cue of a name or a path, takes on its time, and gives its values. A path may have `*`, `**`, `?`,
