@@ -14,6 +14,8 @@ const LOOPS = ["low", "mid", "high"].map(
 const SONGS = {
   "demo.scm": `(play-note (now) keys 60 80 4000)\n${readFileSync("../../examples/demo.scm", "utf8")}`,
   "loops.rb": `play 60\n${LOOPS.join("")}`,
+  "groove.phad": `"k h sn h" >> duration 1/2 >> drums\n"1 3 5 rand(6 8)" >> scale a minor >> saw > lo 900\n`,
+  "drums.hmusic": readFileSync("../../examples/together/drums.hmusic", "utf8").replace(/^[^]*?\n\n/, ""),
 };
 
 /** Runs in the page. A key's own time stamp is from before the page's script has had its turn. */
