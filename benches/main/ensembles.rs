@@ -3,6 +3,7 @@
 //! A beat is not judged by what the members think the time is. Each writes a MIDI message to a pipe as it plays one,
 //! and this process notes when that arrives, by the one steady clock that all namespaces share. A thread can only wake
 //! late, so the message also carries its sample, and the earliest arrivals nearby say when the samples really fall.
+//! Each member's messages leave a fixed time after its beats, so that they do not wait for each other's threads.
 
 use std::collections::BTreeMap;
 use std::fs::OpenOptions;
@@ -29,13 +30,15 @@ const RATE: f64 = 48_000.0;
 const NEARBY: usize = 40;
 /// Seconds. Nearby samples that seem to fall this much earlier were from before the output ran dry.
 const GAP: f64 = 0.03;
+/// Samples between the messages of one member and those of the next.
+const STAGGER: usize = 144;
 
 /// Sixteen messages a second, each with its number and its sample in groups of seven bits.
 const PIECE: &str = "
     (define (septets n) (map (lambda (unit) (modulo (quotient n unit) 128)) '(2097152 16384 128 1)))
     (define (tick beat)
       (let ((time (exact (round (*metro* beat)))))
-        (apply io:midi-bytes time \"pipe\" #xf0 (append (septets (* 8 beat)) (septets time) '(#xf7))))
+        (apply io:midi-bytes (+ time offset) \"pipe\" #xf0 (append (septets (* 8 beat)) (septets time) '(#xf7))))
       (schedule (*metro* (+ beat 1/16)) tick (+ beat 1/8)))
     (tick (*metro* 'get-beat 4))";
 
@@ -70,10 +73,10 @@ fn dacapo() -> String {
 
 /// For each beat that all have played, the milliseconds between the first and the last, in order of size.
 fn spreads(bench: &Bench, lan: &Lan, count: usize) -> Vec<f64> {
-    bench.write("piece.scm", PIECE);
     let (began, (arrival, arrivals)) = (Instant::now(), mpsc::channel());
     let play = |index: usize| {
         let name = format!("pipe{index}");
+        bench.write(&format!("{name}.scm"), &format!("(define offset {}){PIECE}", index * STAGGER));
         assert!(Command::new("mkfifo").arg(bench.path(&name)).status().unwrap().success());
         let mut pipe = OpenOptions::new().read(true).write(true).open(bench.path(&name)).unwrap();
         let (arrival, mut message) = (arrival.clone(), [0; 10]);
@@ -81,7 +84,7 @@ fn spreads(bench: &Bench, lan: &Lan, count: usize) -> Vec<f64> {
             while pipe.read_exact(&mut message).is_ok() && arrival.send((index, began.elapsed(), message)).is_ok() {}
         });
         let hub = format!("{}:7447", Lan::address(0));
-        let process = member(bench, &lan.entry(Some(index)), index, &hub, &format!("piece.scm --midi-out {name}"));
+        let process = member(bench, &lan.entry(Some(index)), index, &hub, &format!("{name}.scm --midi-out {name}"));
         std::thread::sleep(Duration::from_millis(if index == 0 { 2000 } else { 300 }));
         process
     };
@@ -92,7 +95,8 @@ fn spreads(bench: &Bench, lan: &Lan, count: usize) -> Vec<f64> {
     let mut played = vec![Vec::new(); count];
     for (index, arrived, message) in arrivals.try_iter() {
         let seconds = f64::from(number(&message[5..9])) / RATE;
-        played[index].push((number(&message[1..5]), seconds, arrived.as_secs_f64() - seconds));
+        let origin = arrived.as_secs_f64() - seconds - (index * STAGGER) as f64 / RATE;
+        played[index].push((number(&message[1..5]), seconds, origin));
     }
     let mut times = BTreeMap::<u32, Vec<f64>>::new();
     for beats in &played {
@@ -151,19 +155,18 @@ fn calls(bench: &mut Bench) {
     let lan = Lan::of(1);
     bench.write("empty.scm", "");
     let _callee = member(bench, &lan.entry(Some(0)), 0, "7447", "empty.scm");
-    // Each call is timed from outside, by the lines that it prints.
+    // Calls are timed from outside, ten at a time, by a line that is printed after them.
     for (process, what) in [("here", "a process of the same dacapo"), ("m0", "another dacapo, over loopback")] {
         let piece = format!(
-            "(ipc:new \"here\") (ipc:connect \"\" \"{process}\") (dotimes (i 2001) (println (ipc:call \"{process}\" '+ i 1)))"
+            r#"(ipc:new "here") (ipc:connect "" "{process}")
+               (dotimes (ten 501) (dotimes (i 10) (ipc:call "{process}" '+ i 1)) (println ten))"#
         );
         bench.write("calls.scm", &piece);
         let mut caller = member(bench, &lan.entry(Some(0)), 1, "7447", "calls.scm --seconds 60");
         let lines = std::io::BufRead::lines(std::io::BufReader::new(caller.0.stdout.take().unwrap()));
-        let times: Vec<Instant> = lines.take(2001).map(|_| Instant::now()).collect();
-        assert_eq!(times.len(), 2001);
-        // The log may write several lines at once, so ten calls are timed together.
-        let mut tens: Vec<_> =
-            times.iter().step_by(10).zip(times.iter().skip(10).step_by(10)).map(|(a, b)| *b - *a).collect();
+        let times: Vec<Instant> = lines.take(501).map(|_| Instant::now()).collect();
+        assert_eq!(times.len(), 501);
+        let mut tens: Vec<_> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
         tens.sort();
         bench.hold(&format!("ms for a call to {what}, median"), tens[tens.len() / 2].as_secs_f64() * 100.0, ..1.0);
     }
