@@ -19,7 +19,7 @@ DEBUG_BUILD := cargo build --locked --tests
 PEERS := ../shared/peers/run
 PEER_PACKAGES := supercollider-server supercollider-language chuck csound faust g++ sonic-pi-server sonic-pi-samples sox iproute2 python3
 
-.PHONY: help play package build test test-clients test-stage test-jack bench-stage conformance bench lint format reference build-tools test-tools
+.PHONY: help play package build test test-clients test-stage test-jack fuzz bench-stage conformance bench lint format reference build-tools test-tools
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -48,6 +48,11 @@ test-stage: test-tools $(STAGE)/node_modules ## Test the stage in Chromium
 test-jack: test-tools ## Test MIDI through a JACK server's ports
 	@scripts/install-packages $(JACK_PACKAGES)
 	cargo test --locked --features jack --test main midi::
+
+FUZZ_SECONDS ?= 30
+fuzz: build-tools ## Fuzz each parser for FUZZ_SECONDS, or only that of FUZZ=the_reader, phad and so on
+	FUZZ_SECONDS=$(FUZZ_SECONDS) RUSTC_WORKSPACE_WRAPPER=$(CURDIR)/fuzz/instrument \
+		cargo test --locked --lib --bins --no-fail-fast fuzz_$(FUZZ) -- --test-threads 1 --show-output
 
 conformance: build-tools ## Compare with real Sonic Pi, where ../shared has its traces
 	$(DEBUG_BUILD)

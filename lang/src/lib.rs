@@ -7,6 +7,8 @@ mod dsp;
 mod event;
 mod export;
 mod form;
+#[cfg(test)]
+mod fuzzing;
 mod hmusic;
 mod loops;
 mod notation;

@@ -96,7 +96,7 @@ fn dls_plays_the_soundfont_that_is_named() {
     let desk = Desk::with("piece.scm", "(play-synth (now) 'dls 'note 69 'program 5 'dur 1)");
     desk.write("small.sf2", small_font::small_font());
     desk.run("render piece.scm -o out.wav --soundfont small.sf2").succeeded();
-    let rises = left(&desk, "out.wav").windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
-    assert!((879..=885).contains(&rises), "{rises}");
+    let rises = left(&desk, "out.wav")[..48_000].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+    assert!((879..=881).contains(&rises), "{rises}");
     desk.run("render piece.scm -o out.wav --soundfont piece.scm").ended_with(2, "it is not a SoundFont");
 }

@@ -23,6 +23,11 @@ fn a_replay_has_the_samples_that_were_recorded() {
             "with_fx(:echo) { live_loop(:bass) { synth :saw, note: rrand_i(30, 45), release: 0.2; sleep 0.3 } }",
         ),
         ("scheme", "(define-synth hum ((hz 110)) (* 0.1 (sin (* 4 pi (phasor hz)))))"),
+        ("phad", r#""rand(c e g) _ g" >> duration 1/4 >> saw > pingpong 0.25"#),
+        ("hmusic", r#"loop (480 + 0 * sum [1 .. 5000]) (MakeTrackE "pluck" [Echo] (X :| O :| X))"#),
+        ("scheme", "(*metro* 'set-tempo 150)"),
+        ("phad", r#"force start "c5 d5" >> duration 1/3 >> saw"#),
+        ("hmusic", r#"applyToMusic (:|| MakeTrack "beep" X)"#),
         ("scheme", "(schedule (wall-time (+ (clock:clock) 0.25)) (lambda () (play-note (now) keys 90 80 4000)))"),
     ];
     for (language, code) in edits {

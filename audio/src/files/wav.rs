@@ -123,8 +123,9 @@ impl Layout {
         // The mask of speakers is 0: the channels are outputs, with no place in a room.
         let extension = [&22_u16.to_le_bytes()[..], &bits, &[0; 4], &kind.to_le_bytes(), &GUID].concat();
         let (tag, extension): (u16, &[u8]) = match (kind, self.channels) {
-            (_, 3..) => (EXTENSIBLE, &extension),
+            // Floats need no extension for any number of channels, and sox warns of one.
             (FLOAT, _) => (FLOAT, &[0; 2]),
+            (_, 3..) => (EXTENSIBLE, &extension),
             _ => (PCM, &[]),
         };
         let per_second = self.sample_rate.saturating_mul(self.frame().into());
@@ -179,5 +180,13 @@ mod tests {
         );
         assert_eq!([long(20), long(28), long(36)], [length - 8, (1 << 32) + 7200, (1 << 29) + 900]);
         assert_eq!((length, f32::from_le_bytes(last)), (94 + long(28), 0.25));
+    }
+
+    #[test]
+    fn the_format_of_floats_ends_with_the_size_of_its_extension() {
+        for channels in [1, 2, 4, 64] {
+            let format = Layout { sample_rate: 48_000, channels, bits: Bits::Float32 }.format();
+            assert_eq!((&format[..2], &format[16..]), (&[3, 0][..], &[0, 0][..]));
+        }
     }
 }

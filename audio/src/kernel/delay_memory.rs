@@ -1,7 +1,7 @@
 //! The delay lines of one voice or effect, sized for its parameters before it reaches the audio thread.
 
 use super::Kernel;
-use crate::graph::{Input, LONGEST_DELAY, Node, interpreter};
+use crate::graph::{Graph, Input, LONGEST_DELAY, Node, interpreter};
 
 /// The most numbers in all the lines of one voice: 128 MB. Lines past that hold a single frame.
 const MOST_NUMBERS: usize = 1 << 25;
@@ -16,6 +16,17 @@ pub(super) struct LineMemory {
     pub longest: usize,
     /// Its length is a power of two, and at least `longest`.
     pub samples: Vec<f32>,
+}
+
+impl Graph {
+    /// Whether the lines whose length is a constant would get all the memory that they ask for.
+    pub fn has_room_for_its_lines(&self) -> bool {
+        let lengths = self.lines.iter().filter_map(|line| self.as_constant(line.longest)).map(f64::ceil);
+        // A line that is read between frames asks for one more.
+        let is_allowed = |length: f64| length.is_nan() || length <= LONGEST_DELAY * f64::from(self.sample_rate) + 1.0;
+        lengths.clone().all(is_allowed)
+            && lengths.map(|length| (length as usize).next_power_of_two()).sum::<usize>() <= MOST_NUMBERS
+    }
 }
 
 impl DelayMemory {

@@ -17,6 +17,7 @@ mod score;
 mod tests;
 mod track;
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
@@ -78,6 +79,8 @@ pub(crate) struct Pending {
     evaluation: Evaluation,
     program: Program,
     is_abandoned: Arc<AtomicBool>,
+    /// Whether its task has been put off to a later time.
+    has_waited: Cell<bool>,
 }
 
 impl Drop for Pending {
@@ -94,7 +97,7 @@ impl Job {
 
 impl Hmusic {
     pub fn evaluate(&mut self, evaluation: Evaluation, program: Program, performance: &mut Performance) {
-        let pending = Rc::new(Pending { evaluation, program, is_abandoned: Arc::default() });
+        let pending = Rc::new(Pending { evaluation, program, is_abandoned: Arc::default(), has_waited: false.into() });
         self.queue.push_back(Rc::downgrade(&pending));
         self.run(Job::Evaluate(pending, None), performance);
     }
@@ -156,17 +159,26 @@ impl Hmusic {
         if answer.is_none() && self.queue.front().is_some_and(|first| first.as_ptr() == Rc::as_ptr(&pending)) {
             answer = Some(self.begin(&pending));
         }
-        let patience = if performance.scheduler.clock().is_running() { GLANCE } else { Duration::MAX };
+        let is_live = performance.scheduler.clock().is_running();
+        // In a replay, the text takes effect when it did in the run.
+        if !is_live
+            && !pending.has_waited.get()
+            && let Some(time) = performance.delay(None)
+        {
+            return put_off(pending, answer, time, performance);
+        }
+        let patience = if is_live && !performance.is_resuming() { GLANCE } else { Duration::MAX };
         let results = match answer.as_ref().map(|answer| answer.recv_timeout(patience)) {
             Some(Ok(results)) => results,
             Some(Err(RecvTimeoutError::Disconnected)) => Err(failure()),
             None | Some(Err(RecvTimeoutError::Timeout)) => {
                 let time = performance.scheduler.horizon() + performance.rate().samples(BETWEEN_GLANCES);
-                let Some(recursion) = performance.scheduler.running() else { return };
-                let job = Work::Hmusic(Box::new(Job::Evaluate(pending, answer)));
-                return performance.scheduler.schedule(Task::new(time, recursion, job).essential());
+                return put_off(pending, answer, time, performance);
             }
         };
+        if is_live {
+            performance.delay(pending.has_waited.get().then_some(performance.scheduler.now()));
+        }
         match results {
             Ok(results) => {
                 let shown = self.accept(results, &pending.program, performance);
@@ -194,7 +206,10 @@ impl Hmusic {
         receiver
     }
 
-    fn accept(&mut self, results: Results, program: &Program, performance: &mut Performance) -> Option<String> {
+    fn accept(&mut self, mut results: Results, program: &Program, performance: &mut Performance) -> Option<String> {
+        if performance.is_resuming() && program.file.is_none() {
+            results.actions.retain(|action| matches!(action, Action::Loop(_) | Action::Silence));
+        }
         self.definitions = results.definitions;
         results.notes.into_iter().for_each(|note| performance.report(note));
         performance.keep_up();
@@ -205,6 +220,18 @@ impl Hmusic {
 
 pub(crate) fn reference() -> Vec<Entry> {
     haskell::reference().into_iter().chain(instruments::reference()).collect()
+}
+
+fn put_off(
+    pending: Rc<Pending>,
+    answer: Option<Receiver<Result<Results, Diagnostic>>>,
+    time: dacapo_runtime::Samples,
+    performance: &mut Performance,
+) {
+    let Some(recursion) = performance.scheduler.running() else { return };
+    pending.has_waited.set(true);
+    let job = Work::Hmusic(Box::new(Job::Evaluate(pending, answer)));
+    performance.scheduler.schedule(Task::new(time, recursion, job).essential());
 }
 
 /// What a file does when nothing else is playing, and the warnings for that.

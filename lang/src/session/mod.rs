@@ -211,6 +211,7 @@ impl Session {
                     sonic_pi.resume(&mut self.performance.borrow_mut(), thread);
                 }
             }
+            Work::Phad(_) | Work::Hmusic(_) if self.is_to_be_held_back(&work) => self.hold_back(work),
             Work::Phad(turn) => crate::phad::take_turn(turn, &mut self.performance.borrow_mut()),
             Work::Hmusic(job) => self.performance.borrow_mut().with_hmusic(|hmusic, all| hmusic.run(*job, all)),
         }

@@ -35,6 +35,16 @@ impl Work {
             Self::Hmusic(job) => job.evaluation(),
         }
     }
+
+    /// A text in HMusic that has been put off comes first, since a replay queues it earlier than the run did.
+    #[inline]
+    fn tier(&self) -> u8 {
+        match self {
+            Self::Hmusic(job) if job.evaluation().is_some() => 0,
+            Self::SonicPi(_) => 2,
+            _ => 1,
+        }
+    }
 }
 
 impl Job for Work {
@@ -43,7 +53,7 @@ impl Job for Work {
     fn rank(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::SonicPi(one), Self::SonicPi(other)) => one.rank(other),
-            _ => matches!(self, Self::SonicPi(_)).cmp(&matches!(other, Self::SonicPi(_))),
+            _ => self.tier().cmp(&other.tier()),
         }
     }
 }

@@ -141,7 +141,7 @@ impl Turn<'_> {
 }
 
 /// The first line of a block.
-fn opening(block: &Place) -> Place {
+pub(super) fn opening(block: &Place) -> Place {
     let start = block.bytes().start;
     Place::new(block.source(), start..start + block.text().find('\n').unwrap_or(block.text().len()))
 }

@@ -4,6 +4,7 @@
 //! the functions in `functions` act on it and on the performance.
 
 mod catalogue;
+mod census;
 mod cues;
 mod ending;
 mod functions;
@@ -83,6 +84,7 @@ struct Shared {
     files: HashSet<PathBuf>,
     runs: u32,
     threads: u32,
+    census: census::Census,
 }
 
 struct Named {
@@ -124,6 +126,7 @@ impl SonicPi {
             files: HashSet::new(),
             runs: 0,
             threads: 0,
+            census: Default::default(),
         };
         let mut sonic_pi = Self { world, shared, pulse };
         let time = Samples::ZERO;

@@ -49,6 +49,8 @@ pub(super) struct State {
     /// Whether it or a forebear has a name, so that evaluating its file again would not start it afresh.
     pub is_kept: bool,
     pub life: Rc<Life>,
+    /// Set for a thread that another has started.
+    pub origin: Option<super::census::Origin>,
     /// Set for a run's first thread.
     pub evaluation: Option<Evaluation>,
     pub has_waited: bool,
@@ -141,6 +143,7 @@ impl State {
             name: None,
             is_kept: false,
             life: Rc::new(Life { ends_at: f64::INFINITY.into(), live_loop: RefCell::default() }),
+            origin: None,
             evaluation: None,
             has_waited: false,
             is_dozing: false,

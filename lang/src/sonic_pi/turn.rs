@@ -174,9 +174,12 @@ impl Turn<'_> {
         Some(Box::new(Thread { fiber, state }))
     }
 
-    pub fn start(&mut self, thread: Box<Thread>) {
-        let scheduler = &mut self.performance.scheduler;
-        scheduler.schedule(task(scheduler.now(), thread));
+    /// `block` is the user's, which the thread is there to run.
+    pub fn start(&mut self, mut thread: Box<Thread>, block: &crate::ruby::Proc) {
+        if self.admits(&mut thread, block.place()) {
+            let scheduler = &mut self.performance.scheduler;
+            scheduler.schedule(task(scheduler.now(), thread));
+        }
     }
 
     /// Tells the user, and traces an error at the thread's logical time.

@@ -1,4 +1,4 @@
-//! Journal files: a header, then the session's entries, each a line of JSON. `docs/journal.md` describes them.
+//! Journal files: a header, then the session's entries, each a line of JSON. `docs/installations.md` describes them.
 
 mod folder;
 mod keeper;
@@ -116,5 +116,40 @@ impl Journal {
             seen.push(earlier);
         }
         Ok(journal)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dacapo_lang::{Options, Session, resumption};
+    use dacapo_runtime::{Samples, VirtualClock};
+
+    use super::*;
+
+    /// The format is released, so this has to stay readable.
+    const VERSION_1: &str = include_str!("version-1.jsonl");
+
+    #[test]
+    fn a_journal_of_version_1_is_written_as_it_is_read() {
+        let Journal { header, entries } = Journal::parse(VERSION_1).unwrap();
+        let written = [serde_json::to_string(&header)].into_iter().chain(entries.iter().map(serde_json::to_string));
+        assert_eq!(written.map(Result::unwrap).collect::<Vec<_>>(), VERSION_1.lines().collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn fuzz_journals() {
+        let session = || {
+            let options = Options::default();
+            Session::new(options.clone(), VirtualClock::jumping(options.settings.rate), |_| {}).unwrap()
+        };
+        dacapo_fuzz::text("journal", 300, &[VERSION_1], |text| {
+            let Ok(Journal { entries, .. }) = Journal::parse(text) else { return false };
+            let (mut replay, mut resumed, end) = (session(), session(), Samples(48_000));
+            replay.foresee(&entries);
+            entries.iter().filter(|entry| entry.time() < end).for_each(|entry| replay.reenact(entry));
+            resumption(&entries).inspect(|resumption| resumed.resume(resumption));
+            [replay, resumed].iter_mut().for_each(|session| session.run_until(end));
+            true
+        });
     }
 }

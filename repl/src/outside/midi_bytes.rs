@@ -122,4 +122,18 @@ mod tests {
         assert!([0xf0].into_iter().chain(std::iter::repeat_n(1, 1 << 20)).all(|byte| parser.read(byte).is_none()));
         assert!(parser.message.capacity() <= 2 * LONGEST_MESSAGE);
     }
+
+    #[test]
+    fn fuzz_midi_streams() {
+        let examples: [&[u8]; 2] = [&[0x90, 60, 0xf8, 100, 62, 0, 0xd0, 1], &[0xf0, 1, 2, 0xf7, 0xf2, 1, 2, 0xfa]];
+        dacapo_fuzz::bytes("midi", 5000, &examples, |stream| {
+            let mut parser = Parser::default();
+            for message in stream.iter().filter_map(|&byte| parser.read(byte)) {
+                let mut fresh = Parser::default();
+                let again: Vec<_> = message.iter().filter_map(|&byte| fresh.read(byte)).collect();
+                assert_eq!((again, fresh.strays), (vec![message], 0), "a message is not whole by itself");
+            }
+            parser.strays == 0
+        });
+    }
 }

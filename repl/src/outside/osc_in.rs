@@ -154,4 +154,16 @@ mod tests {
         }
         assert_eq!(read(&(0..9).fold(MESSAGE.to_vec(), |inside, _| bundle(1, &inside)), now), Err(Fate::Oversized));
     }
+
+    #[test]
+    fn fuzz_osc_packets() {
+        let array = b"/b\0\0,[sb]Tth\0\0\0\0a\0\0\0\0\0\0\x01b\0\0\0timetag!integer!";
+        let examples = [MESSAGE.to_vec(), array.to_vec(), bundle(1, MESSAGE), bundle(1 << 63, &bundle(1, array))];
+        dacapo_fuzz::bytes("osc", 5000, &examples, |bytes| {
+            let Ok(messages) = read(bytes, WallTime::from_unix_seconds(1.9e9)) else { return false };
+            let values = messages.iter().flat_map(|message| &message.values);
+            assert!(values.map(weight).sum::<usize>() <= 2 * size_of::<Value>() * bytes.len(), "it outgrows its bytes");
+            true
+        });
+    }
 }

@@ -4,6 +4,8 @@
 //! on from its own estimate, so nothing jumps. The beat is a map over that time, of which every member has a copy.
 
 mod clock;
+#[cfg(test)]
+mod fuzzing;
 mod message;
 mod network;
 mod node;

@@ -157,4 +157,24 @@ mod tests {
         (0..20_000).for_each(|number| _ = desk.answer(&request(), Ipv4Addr::from_bits(number).into(), Steady(1.0)));
         assert!(desk.clients.len() <= MOST_CLIENTS);
     }
+
+    #[test]
+    fn fuzz_ntp_packets() {
+        let epoch = WallTime::from_unix_seconds(1.9e9);
+        let (receive, transmit) = (epoch.plus_seconds(1.01).ntp_timestamp(), epoch.plus_seconds(1.02).ntp_timestamp());
+        let answer = Packet { version: 4, mode: SERVER, stratum: 2, origin: 9, receive, transmit, ..Packet::default() };
+        let kiss = Packet { stratum: 0, poll: 9, reference_id: *b"RATE", ..answer };
+        dacapo_fuzz::bytes("ntp", 10_000, &[request(), answer.to_bytes(), kiss.to_bytes()], |bytes| {
+            let reply = desk().answer(bytes, Ipv4Addr::LOCALHOST.into(), Steady(1.0)).1;
+            assert!(reply.is_none_or(|reply| reply.to_bytes().len() <= bytes.len()), "a reply outweighs its request");
+            let mut association = crate::ntp::association::Association::new(epoch);
+            association.request(9, Steady(1.0));
+            let answer = association.receive(bytes, Steady(1.03));
+            assert!(answer.ok().is_none_or(|it| it.exchange.delay().abs() <= 2.0), "an absurd answer is believed");
+            assert!(association.next_request().is_none_or(|next| next > Steady(1.0) && next < Steady(1e6)));
+            let Ok(packet) = Packet::parse(bytes) else { return false };
+            assert_eq!(packet.to_bytes(), bytes[..48], "it is not written as it was read");
+            true
+        });
+    }
 }

@@ -100,3 +100,28 @@ fn after_a_suspend_hours_are_as_the_wall_clock_says() {
     assert_eq!(after_a_step(evening, Open, "2027-01-05 19:00"), ("2027-01-05 19:00:00".into(), 60.0));
     assert_eq!(after_a_step(evening, Open, "2027-01-05 21:00").0, "2027-01-06 18:00:00");
 }
+
+#[test]
+fn fuzz_timetables() {
+    let examples = [
+        "at 15:00 in Europe/Berlin",
+        "every day from 10:00 to 18:00 UTC",
+        "fri, sat 22:00–4:00 America/New_York",
+        "Tuesday to Sunday 2:30-2:45 Australia/Lord_Howe",
+        "weekends 0:00 until 24:00 Europe/Berlin",
+        "2027-03-28 2:00:30 to 3:00 Europe/Berlin",
+    ];
+    // The nights on which the clocks change in those zones.
+    let moments = ["2027-03-14 06:59", "2027-03-28 00:59", "2027-10-02 15:20", "2027-10-31 00:45"].map(utc);
+    dacapo_fuzz::text("timetable", 3000, &examples, |phrase| {
+        let Ok(timetable) = phrase.parse::<Timetable>() else { return false };
+        for now in moments {
+            let [start, open, closed] = [Start, Open, Closed].map(|occasion| timetable.next(occasion, now));
+            assert!(start.is_none_or(|start| start > now), "the next start is past");
+            assert!(start.is_some() || matches!(timetable.days, Days::Once(_)), "a weekly start never comes");
+            assert!(open.is_none_or(|open| open >= now && timetable.is_open(open)), "it is not open when it opens");
+            assert_eq!([open == Some(now), closed > Some(now)], [timetable.is_open(now); 2], "it is open and closed");
+        }
+        true
+    });
+}

@@ -209,6 +209,10 @@ fn delay(
         Diagnostic::error("the longest time of a delay must be known when the note starts")
             .with_help("Give it as a third argument, made of numbers and options.")
     })?;
+    if !graph.has_room_for_its_lines() {
+        let error = Diagnostic::error("this delay asks for too much memory");
+        return Err(error.with_help("One may be 60 seconds long, and all those of a sound may take 128 MB."));
+    }
     evaluator.unfed.push_back((Memory::Line(line), operands[0].clone(), scope));
     each(evaluator, &times, &scale.into(), &|graph, time, scale| {
         let frames = graph.binary(Multiply, time, scale);

@@ -21,6 +21,15 @@ fn a_loop_without_a_delay_is_shown() {
 }
 
 #[test]
+fn delays_past_the_limits_are_refused_and_not_shortened() {
+    let lines = |count: usize| format!("(+ {})", "(delay (noise) 60) ".repeat(count));
+    for body in ["(delay (noise) 61)", &lines(9)] {
+        assert!(complaint(body).contains("this delay asks for too much memory"), "{body}");
+    }
+    Studio::new().define(&format!("(define-synth it () {})", lines(8))).unwrap();
+}
+
+#[test]
 fn a_mistake_has_its_place_and_its_cause() {
     for (body, expected) in [
         ("(sine-wav hz)", "2:2: there is nothing called sine-wav in a sound (did you mean sine-wave?)"),

@@ -138,9 +138,10 @@ impl<'a> Parser<'a> {
         let (word, text) = (self.text.clone().word(), &self.text);
         let is_first = self.script.last_phrase.is_none();
         match text.rest().chars().next() {
-            Some('“' | '”' | '\'' | '‘' | '’') => {
-                text.refuse("this is the wrong kind of quote", "Use the straight double one: \"")
+            Some('“' | '”' | '„' | '‘' | '’') => {
+                text.refuse("this quote is a curly one", "Use the straight double one: \"")
             }
+            Some('\'') => text.refuse("this is the wrong kind of quote", "Use the straight double one: \""),
             Some('#' | ';') => text.refuse("this does not begin a comment here", "Comments begin with //."),
             Some(')') => text.refuse("this bracket closes nothing", "Take it away."),
             _ if !is_first && steps::step_names().any(|name| name == word) => {

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use ruby_prism::{CallNode, Location, Node, Visit};
 
-use super::{on_a_deep_stack, ring_calls, text};
+use super::{on_a_deep_stack, text, text_for_prism};
 use crate::{Form, Source};
 
 pub(crate) fn forms(source: &Arc<Source>) -> Vec<Form> {
     let find = || {
-        let rewritten = ring_calls::rewrite(source);
+        let rewritten = text_for_prism(source);
         let tree = ruby_prism::parse(&rewritten);
         let Some(program) = tree.node().as_program_node() else { return Vec::new() };
         let form = |statement: Node| {

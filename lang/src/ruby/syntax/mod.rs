@@ -6,6 +6,7 @@ mod control;
 mod expressions;
 mod forms;
 mod functions;
+mod pasted;
 mod patterns;
 mod ring_calls;
 mod scopes;
@@ -30,26 +31,41 @@ pub(crate) fn parse(source: &Arc<Source>) -> Result<Program, Diagnostic> {
 /// As [`parse`], for text that follows other text at the prompt and so knows its `variables`.
 pub(crate) fn parse_after(source: &Arc<Source>, variables: &[Name]) -> Result<Program, Diagnostic> {
     on_a_deep_stack(|| {
-        let text = ring_calls::rewrite(source);
+        let text = text_for_prism(source);
         let names = variables.iter().map(|name| name.as_bytes().to_vec()).collect();
         let options = ruby_prism::Options::default();
         let options = match variables {
             [] => options.build(),
             _ => options.scope(ruby_prism::Scope::default().locals(names)).build(),
         };
-        let tree = ruby_prism::parse_with_options(&text, &options);
-        match syntax_error(source, &tree) {
-            Some(error) => Err(error),
+        let lower = |tree: &ruby_prism::ParseResult| match syntax_error(source, tree) {
+            Some(error) => Err(pasted::explain(source, error)),
             None => Lowering::new(source).program(&tree.node(), variables),
+        };
+        let tree = ruby_prism::parse_with_options(&text, &options);
+        let program = lower(&tree)?;
+        match pasted::vet(source, &text, &tree)? {
+            Some(restored) => lower(&ruby_prism::parse_with_options(&restored, &options)),
+            None => Ok(program),
         }
     })?
+}
+
+/// Places in it are places in the source.
+fn text_for_prism(source: &Source) -> Vec<u8> {
+    let mut text = source.text().as_bytes().to_vec();
+    if !source.is_built_in() {
+        pasted::blank_odd_spaces(source, &mut text);
+        ring_calls::rewrite(source, &mut text);
+    }
+    text
 }
 
 /// Whether the text ends too early, and has no other fault that more text could not mend.
 pub(crate) fn is_unfinished(text: &str) -> bool {
     const SIGNS: [&str; 4] = ["end-of-input", "end of file", "unterminated", "expected a closing delimiter"];
     let judge = || {
-        let text = ring_calls::rewrite(&Source::new("", text));
+        let text = text_for_prism(&Source::new("", text));
         let tree = ruby_prism::parse(&text);
         let is_about_the_end = |error: &ruby_prism::Diagnostic| {
             error.location().start() as usize >= text.trim_ascii_end().len()

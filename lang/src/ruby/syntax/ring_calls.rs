@@ -8,11 +8,7 @@ use crate::text::Source;
 pub(super) const RING_FUNCTIONS: &str = "bools stretch knit spread range line halves doubles vector ring ramp \
     octs midi_notes note_range scale chord_degree chord chord_invert sample_paths sample_names";
 
-pub(super) fn rewrite(source: &Source) -> Vec<u8> {
-    let mut text = source.text().as_bytes().to_vec();
-    if source.is_built_in() {
-        return text;
-    }
+pub(super) fn rewrite(source: &Source, text: &mut [u8]) {
     let mut brackets: Vec<usize> = source.text().match_indices('(').map(|(at, _)| at).collect();
     for name in RING_FUNCTIONS.split(' ') {
         for bracket in &mut brackets {
@@ -27,5 +23,4 @@ pub(super) fn rewrite(source: &Source) -> Vec<u8> {
             }
         }
     }
-    text
 }

@@ -139,3 +139,38 @@ fn a_task_that_multiplies_without_end_is_stopped_while_the_rest_play_on() {
         matches!(&piece.diagnostics()[..], [only] if only.starts_with("hydra was stopped because it has multiplied"))
     );
 }
+
+#[test]
+fn so_are_threads_that_multiply_whatever_they_are_called() {
+    for hydra in [
+        "define(:f) { in_thread { sleep 0.01; f; f } }; f",
+        "define(:f) { in_thread(name: \"n#{$n = $n.to_i + 1}\") { sleep 0.01; f; f } }; f",
+        "$code = 'sleep 0.01; 2.times { run_code $code }'; run_code $code",
+    ] {
+        let mut options = Options::default();
+        (options.settings.most_tasks, options.settings.budget) = (200, std::time::Duration::from_secs(60));
+        let mut piece = Piece::on(options, VirtualClock::jumping(RATE));
+        ruby(&mut piece, &format!("live_loop(:pulse) {{ play 60; sleep 0.5 }}\n{hydra}"));
+        piece.run_until(2.0);
+        assert_eq!(piece.notes(), super::half_seconds(&[60; 4]));
+        let said = piece.diagnostics();
+        assert!(matches!(&said[..], [only] if only.contains("were stopped, as 100 is the most")), "{said:?}");
+    }
+}
+
+#[test]
+fn in_ruby_a_pasted_space_is_a_space_and_a_curly_quote_is_named() {
+    let mut piece = Piece::silent();
+    ruby(
+        &mut piece,
+        "2.times\u{a0}do # “so”\n\u{a0}\u{a0}play\u{200b} (ring\u{a0}60)[0]\nend\nputs\u{a0}\"a\u{a0}’\".size",
+    );
+    piece.run_until(0.1);
+    assert_eq!((piece.pitches(), piece.prints(), piece.diagnostics()), (vec![60, 60], vec!["3".into()], vec![]));
+    for text in ["puts “hi”", "puts “a, b.”", "sample ‘bd_haus’", "puts '’', :“a”"] {
+        let mut piece = Piece::silent();
+        ruby(&mut piece, text);
+        piece.run_until(0.1);
+        assert!(matches!(&piece.diagnostics()[..], [only] if only.contains("is a curly quote")), "{text}");
+    }
+}

@@ -1,4 +1,4 @@
-//! The entries of a journal. Their form in JSON is a stored format, described in `docs/journal.md`.
+//! The entries of a journal. Their form in JSON is a stored format, described in `docs/installations.md`.
 
 use std::path::PathBuf;
 

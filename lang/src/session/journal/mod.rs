@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use dacapo_runtime::{Incident, Metronome, Samples, WallTime};
+use dacapo_runtime::{Incident, Metronome, Samples, Ticket, WallTime};
 
 use self::entry::Happening;
 pub use self::entry::JournalEntry;
@@ -36,6 +36,8 @@ pub(super) struct Journal {
     ended: HashMap<Arc<str>, u64>,
     /// While a run is being resumed, no event goes out and no input is noted.
     pub is_resuming: bool,
+    /// The players that wait for the end of that.
+    held_back: Vec<Ticket>,
 }
 
 impl Session {
@@ -79,7 +81,9 @@ impl Session {
 
     /// Notes that the run has got this far, so that the length of one that is killed is known.
     pub fn note_progress(&mut self, time: Samples) {
-        self.performance.borrow_mut().note(time, || Happening::Progress);
+        let performance = &mut *self.performance.borrow_mut();
+        performance.note_who_has_ended(time);
+        performance.note(time, || Happening::Progress);
     }
 
     /// Notes where the sound ends, and lets the keeper go.
@@ -165,6 +169,10 @@ impl Session {
 }
 
 impl Performance {
+    pub fn is_resuming(&self) -> bool {
+        self.journal.is_resuming
+    }
+
     fn note(&mut self, time: Samples, happening: impl FnOnce() -> Happening) {
         if let Some(keeper) = &mut self.journal.keeper {
             let entry = JournalEntry { at: time.0, happening: happening() };

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use dacapo_runtime::Samples;
+use dacapo_runtime::{Samples, Task};
 
 use super::entry::{Happening, JournalEntry, Text};
 use crate::Session;
+use crate::session::Work;
 
 /// The one entry that brings back what a journal's run was playing at its end. None if it had evaluated nothing.
 pub fn resumption(entries: &[JournalEntry]) -> Option<JournalEntry> {
@@ -84,7 +85,23 @@ impl Session {
         for step in &steps {
             self.take_step(step, now);
         }
-        self.performance.borrow_mut().journal.is_resuming = false;
+        let performance = &mut *self.performance.borrow_mut();
+        performance.journal.is_resuming = false;
+        for ticket in std::mem::take(&mut performance.journal.held_back) {
+            performance.scheduler.wake(ticket, now, |_| {});
+        }
+    }
+
+    /// Phad's and HMusic's players wait for the last step, since a version that has begun would finish its pass.
+    pub(in crate::session) fn is_to_be_held_back(&self, work: &Work) -> bool {
+        self.performance.borrow().journal.is_resuming && work.evaluation().is_none()
+    }
+
+    pub(in crate::session) fn hold_back(&mut self, work: Work) {
+        let performance = &mut *self.performance.borrow_mut();
+        if let Some(recursion) = performance.scheduler.running() {
+            performance.journal.held_back.push(performance.scheduler.park(Task::new(Samples::NEVER, recursion, work)));
+        }
     }
 
     fn take_step(&mut self, step: &Happening, now: Samples) {

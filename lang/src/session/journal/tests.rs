@@ -113,3 +113,58 @@ fn of_a_file_s_versions_resuming_takes_the_last_and_the_last_without_fault() {
     let (pitches, said) = live.resumed();
     assert_eq!((steps, pitches, said.len()), (2, vec![62], 1));
 }
+
+fn typed(text: &str, notation: Notation) -> Program {
+    Program::typed(Source::new("prompt", text), notation)
+}
+
+/// The time and the name of each sound.
+fn sounds(piece: &Piece) -> Vec<(i64, String)> {
+    let events = [EventKind::Synth, EventKind::Sample].into_iter().flat_map(|kind| piece.events(kind));
+    events.map(|event| (event.time.0, event.name.to_string())).collect()
+}
+
+#[test]
+fn in_a_replay_a_text_in_hmusic_takes_effect_when_it_had_been_worked_out() {
+    let mut live = Live::new();
+    live.piece.session.settle(Samples::NEVER);
+    let slow = r#"loop (240 + 0 * sum [1 .. 20000]) (MakeTrack "saw" X)"#;
+    live.piece.session.eval(typed(slow, Notation::Hmusic));
+    while sounds(&live.piece).len() < 3 {
+        live.play(0.1);
+    }
+    live.then(|piece| piece.session.stop_all());
+    let (journal, mut replay) = (live.journal.borrow(), Piece::silent());
+    replay.session.foresee(&journal);
+    journal.iter().for_each(|entry| replay.session.reenact(entry));
+    assert_eq!(sounds(&replay), sounds(&live.piece));
+}
+
+#[test]
+fn resuming_plays_only_the_last_version_of_a_part_or_a_loop_and_from_its_first_beat() {
+    let (mut before, journal) = (Piece::silent(), Rc::<RefCell<Vec<_>>>::default());
+    let kept = journal.clone();
+    before.session.keep_journal(move |entry| kept.borrow_mut().push(entry));
+    let texts = [
+        (Notation::Phad, r#""c c c c" >> saw"#),
+        (Notation::Phad, r#""c c" >> piano"#),
+        (Notation::Hmusic, r#"loop 60 (MakeTrack "tri" (X :| X))"#),
+        (Notation::Hmusic, r#"play 120 (MakeTrack "noise" X)"#),
+        (Notation::Scheme, "(define unused 1)"),
+        (Notation::Phad, r#""c _" >> saw"#),
+        (Notation::Phad, "stop piano"),
+        (Notation::Hmusic, r#"loop 120 (MakeTrack "pluck" (X :| O))"#),
+    ];
+    for (seconds, (notation, text)) in (1..).zip(texts) {
+        before.session.eval(typed(text, notation));
+        before.run_until(seconds.into());
+    }
+    let mut resumed = Piece::silent();
+    resumed.session.resume(&resumption(&journal.borrow()).unwrap());
+    resumed.run_until(1.5);
+    let mut heard = sounds(&resumed);
+    heard.sort();
+    let times: Vec<_> = heard.iter().map(|(time, _)| *time).collect();
+    assert_eq!(times, [0, 0, 48_000, 48_000], "{heard:?}");
+    assert_eq!(heard.iter().filter(|(_, name)| name == "pluck").count(), 2, "{heard:?}");
+}

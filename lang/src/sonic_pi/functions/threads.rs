@@ -63,7 +63,7 @@ impl Turn<'_> {
         let label = name.map_or_else(|| format!("thread-{}", block.place().line()), str::to_owned);
         let Some(thread) = self.child(fiber, name.map(Symbol::new), &label, seed) else { return Weak::new() };
         let life = Rc::downgrade(&thread.state.life);
-        self.start(thread);
+        self.start(thread, block);
         life
     }
 
@@ -91,7 +91,7 @@ fn live_loop(pi: &mut Turn, a: Arguments) -> Outcome {
             good: None,
             backoff: Default::default(),
         }));
-        pi.start(thread);
+        pi.start(thread, a[1].proc()?);
     } else if let Some(life) = pi.shared.living(&key)
         && let Some(running) = life.live_loop.borrow_mut().as_mut()
     {
@@ -134,7 +134,7 @@ fn start_run(pi: &mut Turn, source: &std::sync::Arc<Source>) -> Outcome {
             let recursion = pi.performance.scheduler.recursion(source.name());
             let mut thread = Thread::first(Fiber::calling(&top_level, &[]), run, recursion, pi.performance.seed);
             (thread.state.half_steps, thread.state.is_kept) = (pi.thread.half_steps & !1, pi.thread.is_kept);
-            pi.start(thread);
+            pi.start(thread, &top_level);
         }
         Err(error) => pi.report(error),
     }
