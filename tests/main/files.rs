@@ -5,7 +5,7 @@ mod small_font;
 
 use dacapo_audio::Sample;
 
-use crate::desk::{Desk, assert_same_sound, peak};
+use crate::desk::{Desk, Running, assert_same_sound, peak};
 
 const DUET: &str = "with_fx :echo, decay: 0.5 do
   live_loop(:'../up') { synth :noise, amp: 0.2, release: 0.1; sleep 0.3; stop if tick == 1 }
@@ -99,4 +99,29 @@ fn dls_plays_the_soundfont_that_is_named() {
     let rises = left(&desk, "out.wav")[..48_000].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
     assert!((879..=881).contains(&rises), "{rises}");
     desk.run("render piece.scm -o out.wav --soundfont piece.scm").ended_with(2, "it is not a SoundFont");
+}
+
+#[test]
+fn a_piece_in_any_notation_plays_the_same_however_it_was_saved() {
+    let pieces = [
+        ("scm", "; café\n(println \"é\")\n(play-note 0\n    keys 60 80 100)\n"),
+        ("rb", "# café\nlive_loop :a do\n    puts \"é\"\n    play 60\n    sleep 1\nend\n"),
+        ("phad", "// café\n\"c e\"\n    >> saw // so\n\"g\" >> saw\n"),
+        ("hmusic", "-- café\nmain = do\n    putStrLn \"é\"\n    loop 120 (MakeTrack \"saw\" X)\n"),
+    ];
+    for (extension, text) in pieces {
+        let (desk, name) = (Desk::new(), format!("my pièce.{}", extension.to_uppercase()));
+        let trace = |bytes: Vec<u8>| {
+            desk.write(&name, bytes);
+            Running::start(desk.dacapo("trace --seconds 0.1").arg(&name)).wait().succeeded().out
+        };
+        let clean = trace(text.into());
+        assert!(clean.contains(r#""kind":"synth""#), "{clean}");
+        let variants = [
+            format!("\u{feff}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            text.replace('\n', "\r").replace("    ", "\t").trim_end().chars().map(|c| c as u8).collect(),
+            format!("\u{feff}{}", text.replace(' ', "\u{a0}")).into_bytes(),
+        ];
+        variants.into_iter().for_each(|bytes| assert_eq!(trace(bytes), clean, "{extension}"));
+    }
 }

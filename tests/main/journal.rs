@@ -1,5 +1,7 @@
 //! The journal: `dacapo replay`, and `play --resume`.
 
+use std::net::UdpSocket;
+
 use crate::desk::{Desk, LIVE, assert_same_sound, eventually, notes};
 use crate::play::pulse;
 
@@ -103,4 +105,24 @@ fn what_is_not_a_journal_of_this_version_is_refused_and_an_old_one_is_not_writte
     desk.run("replay damaged -o out.wav").ended_with(2, "line 3 is damaged");
     desk.run(&format!("play piece.rb {LIVE} --journal first")).succeeded();
     assert_eq!(desk.read("first~"), first);
+}
+
+/// Such an answer skips the lookahead, so it sounds before the logical time at which its message was taken in.
+#[test]
+fn a_replay_has_the_answers_to_osc_and_what_another_process_played() {
+    let desk = Desk::with("piece.rb", r#"live_loop(:answer) { note, = sync "/osc*/n"; sleep 0.7; play note }"#);
+    let playing = desk.start(&format!("play piece.rb {LIVE} --osc-port 0 --record live.wav --journal journal"));
+    let log = playing.log();
+    let address = log.split("OSC is received at ").nth(1).unwrap().trim();
+    UdpSocket::bind("127.0.0.1:0").unwrap().send_to(b"/n\0\0,i\0\0\0\0\0\x3c", address).unwrap();
+    eventually("the message is in the journal", || desk.read("journal").contains(r#""kind":"hear""#));
+    desk.let_play(1.0);
+    desk.pipe("eval --lang scheme", r#"(ipc:new "second")"#).succeeded();
+    desk.pipe("eval --lang scheme --process second", "(car 1)").ended_with(1, "error");
+    desk.pipe("eval --lang scheme --process second", "(play-note (+ (now) 24000) keys 72 80 4000)").succeeded();
+    desk.let_play(1.7);
+    playing.terminate();
+    desk.run("replay journal -o again.wav").succeeded();
+    assert_same_sound(&desk.sound("live.wav"), &desk.sound("again.wav"));
+    desk.run(&format!("play --resume=journal {LIVE} --seconds 0.2")).succeeded();
 }

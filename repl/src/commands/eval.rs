@@ -8,7 +8,7 @@ use dacapo_lang::{Notation, Source};
 
 use crate::arguments::{self, read_program};
 use crate::console;
-use crate::control::{Address, LONGEST_REQUEST, Request};
+use crate::control::{Address, Request};
 use crate::failure::Failure;
 
 #[derive(Args, Debug)]
@@ -44,7 +44,10 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         (None, Some(code)) => (Source::new("eval", code), arguments.lang, None),
         (None, None) => {
             let mut bytes = Vec::new();
-            io::stdin().take(LONGEST_REQUEST + 1).read_to_end(&mut bytes)?;
+            if io::stdin().take(Source::LARGEST as u64 + 1).read_to_end(&mut bytes)? > Source::LARGEST {
+                let message = format!("a program may have at most {} MB", Source::LARGEST >> 20);
+                return Err(Failure::usage(message, "Send it in parts."));
+            }
             (Source::new("stdin", dacapo_lang::decode(&bytes)), arguments.lang, None)
         }
     };

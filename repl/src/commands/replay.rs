@@ -52,25 +52,25 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let played = length(&entries, rate);
     let end = arguments.seconds.map_or(played, |seconds| rate.samples(seconds));
     let (options, clock) = (options(&header, samples), VirtualClock::jumping(rate));
+    let lookahead = rate.samples_in(options.settings.lookahead);
     let mut rendering = Rendering::new(options, clock, &sound, &output, stems.as_deref())?;
     rendering.expect(Some(end));
     rendering.session.foresee(&entries);
-    let inputs: Vec<_> = entries.iter().filter(|entry| entry.is_input() && entry.first_effect() < end).collect();
-    // No block can be rendered before an input that changes it, and a later input may change an earlier block.
-    let mut limits: Vec<_> = inputs.iter().map(|entry| entry.first_effect()).collect();
-    (1..limits.len()).rev().for_each(|index| limits[index - 1] = limits[index - 1].min(limits[index]));
-    for (entry, limit) in inputs.into_iter().zip(limits) {
-        render_up_to(&mut rendering, Samples(limit.0 - limit.0.rem_euclid(BLOCK as i64)))?;
+    for entry in entries.iter().filter(|entry| entry.is_input() && entry.first_effect() < end) {
+        // As in the run, the sound is a lookahead behind. An answer to OSC or MIDI, or a new beat, reaches into that.
+        let heard = (entry.time() - lookahead).min(end).0.max(0);
+        render_up_to(&mut rendering, Samples(heard - heard % BLOCK as i64), entry.time())?;
         rendering.session.reenact(entry);
     }
-    render_up_to(&mut rendering, end)?;
+    render_up_to(&mut rendering, end, end)?;
     // The errors that were part of the performance are no failure of the replay.
     rendering.finish(end, |_| false).map(drop)
 }
 
-fn render_up_to(rendering: &mut Rendering, end: Samples) -> Result<(), Failure> {
-    while rendering.position() < end {
-        rendering.advance(end)?;
+/// No task runs from `end` on.
+fn render_up_to(rendering: &mut Rendering, limit: Samples, end: Samples) -> Result<(), Failure> {
+    while rendering.position() < limit {
+        rendering.advance_behind(limit, end)?;
     }
     Ok(())
 }
@@ -80,7 +80,7 @@ fn length(entries: &[JournalEntry], rate: Rate) -> Samples {
     match entries.last().and_then(|last| Some((last.time(), last.as_end()?))) {
         Some((end, 0)) => end,
         Some((end, mishaps)) => {
-            let note = format!("{mishaps} times in this run a sound came late, or a long task let others go first");
+            let note = format!("sounds that came late in this run, and tasks that let others go first: {mishaps}");
             console::log(&Diagnostic::note(note).with_help("The replay has them on time and in order."));
             end
         }

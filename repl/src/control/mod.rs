@@ -19,7 +19,7 @@ use crate::status::Status;
 const VERSION: u32 = 1;
 
 /// Bytes. Leaves room for the largest program, with its quotes and line ends escaped.
-pub const LONGEST_REQUEST: u64 = 32 << 20;
+const LONGEST_REQUEST: u64 = 32 << 20;
 
 const SOCKET_PREFIX: &str = "dacapo-";
 

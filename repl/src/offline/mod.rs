@@ -108,7 +108,12 @@ impl Rendering {
 
     /// Runs the piece a little further, but not to `end` or beyond, and writes that stretch.
     pub fn advance(&mut self, end: Samples) -> Result<(), Failure> {
-        let until = end.min(self.position + Samples(STRETCH));
+        self.advance_behind(end, end)
+    }
+
+    /// As [`advance`](Self::advance), with the sound kept before `limit` while tasks may run up to `end`.
+    pub fn advance_behind(&mut self, limit: Samples, end: Samples) -> Result<(), Failure> {
+        let until = limit.min(self.position + Samples(STRETCH));
         let frames = (until - std::mem::replace(&mut self.position, until)).0 as usize;
         self.progress.reach(until);
         let Some(Engine { config, renderer, stretch }) = &mut self.engine else {

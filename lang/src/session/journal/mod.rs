@@ -17,7 +17,7 @@ use dacapo_runtime::{Incident, Metronome, Samples, Ticket, WallTime};
 use self::entry::Happening;
 pub use self::entry::JournalEntry;
 pub use self::resume::resumption;
-use super::{Evaluation, Input, Performance, Program, Session};
+use super::{Evaluation, Input, Outcome, Performance, Program, Session};
 use crate::{Diagnostic, Source};
 
 /// An input waits no longer than this for tasks that have fallen behind.
@@ -197,6 +197,14 @@ impl Performance {
         self.journal.steps.remove(&evaluation);
         if is_done {
             self.note(self.scheduler.now(), || Happening::Done { id: evaluation.0 });
+        }
+    }
+
+    /// Of an evaluation that was sent to another process.
+    pub(super) fn note_outcome_elsewhere(&mut self, evaluation: Evaluation, outcome: &Outcome) {
+        match outcome {
+            Outcome::Failed => self.note(self.scheduler.now(), || Happening::Failed { id: evaluation.0 }),
+            _ => self.note_conclusion(evaluation, matches!(outcome, Outcome::Done(_))),
         }
     }
 

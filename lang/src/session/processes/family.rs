@@ -210,6 +210,7 @@ impl Performance {
                 self.errors += u64::from(diagnostic.severity() == Severity::Error)
             }
             Message::Evaluated { evaluation, outcome } => {
+                self.note_outcome_elsewhere(*evaluation, outcome);
                 for child in self.company.children.values_mut() {
                     child.evaluations.retain_mut(|(sent, is_waiting)| {
                         *is_waiting |= sent == evaluation;
