@@ -26,6 +26,8 @@ pub fn run(name: &str, examples: Vec<Vec<u8>>, length: Duration, attempt: &mut A
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("target").join("fuzz").join(name);
     let mut corpus = [&examples[..], &inputs_in(&folder.join("corpus"))].concat();
     let (mut mutator, mut coverage) = (Mutator::new(RandomState::new().hash_one(()), &examples), Coverage::default());
+    // The children of a refused input are nearly all refused too, so only one in eight has such a parent.
+    let mut good = examples.clone();
     let (mut kinds, mut tried, mut accepted) = (HashSet::new(), 0, 0);
     fs::create_dir_all(&folder).unwrap();
     let (began, watchdog) = (Instant::now(), watchdog(folder.join("current")));
@@ -35,13 +37,14 @@ pub fn run(name: &str, examples: Vec<Vec<u8>>, length: Duration, attempt: &mut A
         attempt(input)
     };
     while began.elapsed() < length {
-        let (input, start) = (mutator.mutant(&corpus), Instant::now());
+        let (input, start) = (mutator.mutant(if tried % 8 == 0 { &corpus } else { &good }), Instant::now());
         let outcome = attempt(&input);
         tried += 1;
         accepted += usize::from(outcome == Ok(true));
         match outcome {
-            Ok(_) if coverage.has_grown() && start.elapsed() < SLOW => {
+            Ok(is_accepted) if coverage.has_grown() && start.elapsed() < SLOW => {
                 keep(&folder.join("corpus"), &input);
+                good.extend(is_accepted.then(|| input.clone()));
                 corpus.push(input);
             }
             Err(fault) if kinds.insert(kind_of(&fault)) => {

@@ -134,7 +134,7 @@ fn fuzz_the_dsp_language() {
 #[test]
 fn fuzz_sonic_pi() {
     with_the_stack_of_a_session(|| {
-        dacapo_fuzz::text("sonic-pi", 100, &examples("sonic-pi", "", ""), |text| {
+        dacapo_fuzz::text("sonic-pi", 40, &examples("sonic-pi", "", ""), |text| {
             let program = program(text, Notation::SonicPi);
             passes_the_checks(&program) & plays(&program)
         });

@@ -92,6 +92,9 @@ impl Deck {
         }
         player::unschedule(&self.looping, performance);
         let mut looping = self.looping.borrow_mut();
+        if performance.is_resuming() && actions.iter().any(|action| matches!(action, Action::Loop(_))) {
+            looping.score.0.clear();
+        }
         let is_running = looping.score.0.front().is_some_and(|first| first.played > 0);
         if is_file {
             looping.score.forget_from(now);

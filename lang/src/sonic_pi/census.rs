@@ -30,6 +30,10 @@ impl Thread {
 impl Turn<'_> {
     /// Counts a new thread. Past the limit it stops the greatest brood, and says whether this one is spared.
     pub(super) fn admits(&mut self, thread: &mut Thread, place: Place) -> bool {
+        // One that has been stopped runs on until it sleeps, and would begin its brood anew.
+        if self.thread.life.ends_at.get() == f64::NEG_INFINITY {
+            return false;
+        }
         thread.state.origin = Some(Origin { place, _census: self.shared.census.clone() });
         let most = MOST_THREADS.min(self.performance.scheduler.settings().most_tasks / 2);
         Rc::strong_count(&self.shared.census.0) - 1 <= most || self.make_room_for(thread, most)

@@ -116,7 +116,10 @@ impl Board {
 
     /// Records a cue, and wakes those that wait for it, to go on after `half_steps` of this instant.
     pub fn add(&mut self, scheduler: &mut Scheduler<Work>, path: String, mut cue: Cue, half_steps: u32) {
+        let mut time = scheduler.now();
         if cue.position.maker == Maker::Outside {
+            // Word of lateness comes from a late task, and is for a time that can still be met.
+            time = time.max(cue.time.sample(scheduler.settings().rate));
             self.outside_cues += 1;
             cue.position.count = self.outside_cues;
         }
@@ -124,7 +127,7 @@ impl Board {
             let Some(waiters) = self.waiting.get_mut(&key) else { continue };
             for waiter in waiters.extract_if(.., |waiter| cue.position > waiter.after && waiter.pattern.matches(&path))
             {
-                scheduler.wake(waiter.ticket, scheduler.now(), |work| {
+                scheduler.wake(waiter.ticket, time, |work| {
                     if let Work::SonicPi(thread) = work {
                         thread.state.half_steps = half_steps;
                     }

@@ -1,5 +1,7 @@
 //! Tasks that wait for a wall time or a timetable, and what becomes of them when the wall clock is stepped.
 
+use std::cmp::Ordering;
+
 use super::Scheduler;
 use crate::task::Entry;
 use crate::{Job, Occasion, Samples, Start, Task, Timetable, WallTime};
@@ -110,10 +112,14 @@ impl<J: Job> Scheduler<J> {
             if time > horizon + rate.samples(NOTICE) {
                 return;
             }
-            self.appointments.remove(&ticket);
+            let is_closing = self.appointments.remove(&ticket).is_some_and(|it| it.1 == Occasion::Closed);
             let is_stepped_over = self.wall_origin.is_none() && time < horizon - rate.samples(STEP);
-            if let Some((_, entry)) = self.on_the_wall.pop_first() {
-                self.enqueue(if is_stepped_over { horizon } else { time }, entry);
+            let time = if is_stepped_over { horizon } else { time };
+            match self.on_the_wall.pop_first() {
+                // Hours do not include their end, so closing comes before all else on its sample.
+                Some((_, entry)) if is_closing => self.queue.push_ranked(time, entry, |_, _| Ordering::Greater),
+                Some((_, entry)) => self.enqueue(time, entry),
+                None => {}
             }
         }
     }

@@ -174,3 +174,14 @@ fn in_ruby_a_pasted_space_is_a_space_and_a_curly_quote_is_named() {
         assert!(matches!(&piece.diagnostics()[..], [only] if only.contains("is a curly quote")), "{text}");
     }
 }
+
+#[test]
+fn a_beat_that_falls_on_the_end_of_the_hours_is_not_played() {
+    let mut piece = on_saturday();
+    piece.save(
+        "(define (pulse) (play-note (now) keys 60 80 100) (schedule (+ (now) *second*) pulse))
+         (wall:during \"1:00:00 to 1:00:03 UTC\" pulse)",
+    );
+    piece.run_until(2.0 * HOUR);
+    assert_eq!(piece.pitches(), [60; 3]);
+}

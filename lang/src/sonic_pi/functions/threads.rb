@@ -40,9 +40,9 @@ def live_loop(name, *options, &block)
 end
 
 # A pass after a failure, for which the thread's time has been moved on.
-def __pass_again(body, argument, name)
+def __pass_again(argument, name)
   sleep 0
-  __pass(body, argument, name)
+  __pass(argument, name)
 end
 
 # One pass of a live loop, which is given its name if it is to cue it.
