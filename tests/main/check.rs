@@ -1,5 +1,7 @@
 //! `dacapo check`, and the checks of a live run.
 
+use std::path::Path;
+
 use serde_json::json;
 
 use crate::desk::{Desk, LIVE, eventually, json_lines};
@@ -48,6 +50,26 @@ fn an_error_exits_with_1_and_wrong_usage_with_2() {
     assert!(desk.run("check piece.rb --strict").ended_with(1, "").out.contains("error[not-typable]"));
     desk.run("check missing.rb").ended_with(2, "missing.rb");
     desk.run("check piece.rb --svg piece.rb").ended_with(2, "would be written over");
+}
+
+/// The files of a folder play together, or one after another.
+#[test]
+fn no_example_has_an_error() {
+    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
+    let inside = |folder: &Path| Vec::from_iter(folder.read_dir().into_iter().flatten().map(|it| it.unwrap().path()));
+    for entry in inside(&examples) {
+        let mut pieces = if entry.is_dir() { inside(&entry) } else { vec![entry] };
+        pieces.retain(|file| {
+            file.extension().is_some_and(|it| ["scm", "rb", "phad", "hmusic"].iter().any(|own| it == *own))
+        });
+        let (desk, names) =
+            (Desk::new(), Vec::from_iter(pieces.iter().map(|it| it.file_name().unwrap().to_str().unwrap())));
+        pieces.iter().zip(&names).for_each(|(file, name)| desk.write(name, std::fs::read_to_string(file).unwrap()));
+        for name in &names {
+            let others = names.iter().filter(|other| *other != name).map(|other| format!(" --with {other}"));
+            desk.run(&format!("check {name}{}", String::from_iter(others))).succeeded();
+        }
+    }
 }
 
 #[test]

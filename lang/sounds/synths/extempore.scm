@@ -40,7 +40,8 @@
   (define hz (midi->hz note))
   (panned (* (sine-wave hz (* (/ index (* 2 pi)) (sine-wave (* ratio hz)))) (envelope)) pan))
 
-(define-synth samp1 ((note 60) (amp 1) (pan 0) (attack 0.002) (sustain 1) (release 0.2))
-  "The sampler of Extempore's shared system, which holds a piano: here a synthesized one."
+(define-synth samp1 ((note 60) (amp 1) (bank 0) (pan 0) (attack 0.002) (sustain 1) (release 0.2))
+  "The sampler of Extempore's shared system. Banks 0 to 2 are a piano that is struck ever harder, here a synthesized
+   one; banks 3 and 4 are drums, here those of kit."
   "(play-note (now) samp1 '(60 64 67) 70 *second*)"
-  (panned (* 0.8 (hammered note) (envelope)) pan))
+  (panned (* 0.8 (low-pass (hammered note) (midi->hz (min 130 (+ note 24 (* 12 bank))))) (envelope)) pan))

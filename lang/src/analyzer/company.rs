@@ -15,6 +15,7 @@ pub(super) struct Traits {
     pub macros: Vec<Arc<str>>,
     /// It defines names that cannot be read off its text.
     pub defines_unseen: bool,
+    pub sets_the_linked_tempo: bool,
     pub cues: Vec<Cued>,
     /// Its live loops, named threads and recursions.
     pub threads: Vec<Arc<str>>,
@@ -34,6 +35,7 @@ pub(super) struct Company {
     names: FxHashMap<Notation, FxHashSet<Arc<str>>>,
     macros: FxHashSet<Arc<str>>,
     defines_unseen: FxHashSet<Notation>,
+    pub sets_the_linked_tempo: bool,
     cues: FxHashSet<(Cued, Option<PathBuf>)>,
     threads: FxHashSet<Arc<str>>,
     /// The file that each came from.
@@ -48,6 +50,7 @@ impl Company {
         self.macros.extend(traits.macros);
         self.names.entry(program.notation).or_default().extend(traits.names);
         self.defines_unseen.extend(traits.defines_unseen.then_some(program.notation));
+        self.sets_the_linked_tempo |= traits.sets_the_linked_tempo;
         self.threads.extend(traits.threads);
         self.files.insert(program.file.clone());
     }
@@ -57,7 +60,12 @@ impl Company {
     }
 
     pub fn defines(&self, notation: Notation, name: &str) -> bool {
-        self.defines_unseen.contains(&notation) || self.names.get(&notation).is_some_and(|names| names.contains(name))
+        self.defines_unseen.contains(&notation) || self.names(notation, name)
+    }
+
+    /// Whether a definition of the name has been seen.
+    pub fn names(&self, notation: Notation, name: &str) -> bool {
+        self.names.get(&notation).is_some_and(|names| names.contains(name))
     }
 
     pub fn macros(&self) -> impl Iterator<Item = &Arc<str>> {

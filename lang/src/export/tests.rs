@@ -90,6 +90,13 @@ s = Master [Echo, Amp 0.5] (MakeTrackE "drum_roll" [Reverb 0.2, Rate 2, Start 0.
 }
 
 #[test]
+fn every_synth_of_sonic_pi_is_the_same_in_a_lane() {
+    let lane = |name| format!("MakeTrackE {name:?} [Release 0.2] X");
+    let lanes = Vec::from_iter(crate::sonic_pi::sound_names(false).into_iter().map(lane));
+    assert_same("piece.hmusic", &format!("main = loop 60 ({})", lanes.join(" :|| ")), 0.5);
+}
+
+#[test]
 fn a_billion_repeats_are_a_loop() {
     assert!(assert_same("piece.phad", r#""(c e)*1000000000" >> saw"#, 2.01).contains("  1000000000.times do\n"));
     let doubling = format!(r#""c e" >> save a {} "!a" >> saw"#, r#""!a !a" >> save a "#.repeat(40));

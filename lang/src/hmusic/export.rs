@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::decks::LOOP_NAME;
-use super::instruments::{Instrument, USUAL_NOTE, bare};
+use super::instruments::{Instrument, bare};
 use super::pattern::Form;
 use super::score::{Action, Score, Song, Stretch, timed};
 use super::track::Lane;
@@ -30,7 +30,7 @@ pub(crate) fn export(source: &Arc<Source>, performance: &mut Performance) -> Res
     if looping.0.is_empty() && !once.iter().any(|(_, action)| matches!(action, Action::Play(_))) {
         return Err(nothing_to_export(source.name()).with_help("Add a line such as main = loop 120 track."));
     }
-    let (mut script, mut writer) = (Script::default(), Writer { performance });
+    let (mut script, mut writer) = (Script::default(), Writer { performance, has_synths: false });
     if once.is_empty() || looping.0.is_empty() {
         writer.loops(&looping, &mut script)?;
     } else {
@@ -48,11 +48,14 @@ pub(crate) fn export(source: &Arc<Source>, performance: &mut Performance) -> Res
             _ => {}
         }
     }
-    Ok(Export { text: script.finish(), warnings })
+    // Otherwise Sonic Pi spells out the defaults of some synths.
+    let heading = if writer.has_synths { "use_arg_bpm_scaling false\n\n" } else { "" };
+    Ok(Export { text: heading.to_owned() + &script.finish(), warnings })
 }
 
 struct Writer<'a> {
     performance: &'a mut Performance,
+    has_synths: bool,
 }
 
 /// The code for one hit of a lane: its effects, and the line inside them.
@@ -123,9 +126,10 @@ impl Writer<'_> {
                 ("sample", string(&std::path::absolute(&file).as_deref().unwrap_or(&file).to_string_lossy()))
             }
             Instrument::Alias(alias) => ("sample", symbol(alias.sample)),
-            Instrument::Synth => {
-                options.push(USUAL_NOTE);
-                ("synth", symbol(name))
+            Instrument::Synth(name, note) => {
+                options.push(("note", note));
+                self.has_synths = true;
+                ("synth", symbol(&name))
             }
             Instrument::OwnSynth => {
                 let error = Diagnostic::error(format!("Sonic Pi has no synth called {name}")).at(&lane.place);

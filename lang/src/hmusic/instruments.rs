@@ -10,8 +10,6 @@ use crate::session::Performance;
 use crate::text::did_you_mean;
 use crate::{Diagnostic, Entry, Notation, Place};
 
-pub(super) const USUAL_NOTE: (&str, f64) = ("note", 52.0);
-
 const MOST_DOUBTS: usize = 16;
 
 pub(super) struct Alias {
@@ -53,8 +51,8 @@ static ALIASES: [Alias; 19] = [
 pub(super) enum Instrument {
     File(Arc<Path>),
     Alias(&'static Alias),
-    /// One of Sonic Pi's, which plays [`USUAL_NOTE`] as it does there.
-    Synth,
+    /// One of Sonic Pi's, with the name and the note that it has there.
+    Synth(Arc<str>, f64),
     OwnSynth,
     Unknown,
 }
@@ -70,7 +68,7 @@ impl Instrument {
         {
             Self::Alias(alias)
         } else if performance.sounds.synth(name).is_ok() {
-            if crate::sonic_pi::has_sound(name, false) { Self::Synth } else { Self::OwnSynth }
+            crate::sonic_pi::synth_as_played(name).map_or(Self::OwnSynth, |(name, note)| Self::Synth(name, note))
         } else {
             Self::Unknown
         }

@@ -90,7 +90,9 @@ impl Voice {
     fn new(lane: Lane, performance: &mut Performance) -> Self {
         let (enclosing, mut options) = Effect::sorted(&lane.effects);
         let (instrument, hits) = (Instrument::of(&lane, performance), lane.pattern.hits().peekable());
-        options.extend(matches!(instrument, Instrument::Synth).then_some(instruments::USUAL_NOTE));
+        if let Instrument::Synth(_, note) = instrument {
+            options.push(("note", note));
+        }
         Self { lane, instrument, enclosing, options, hits }
     }
 
@@ -103,7 +105,8 @@ impl Voice {
             Instrument::Alias(alias) => {
                 loops::sample(stamp, alias.sample, alias.stand_in, &self.options, place, performance)
             }
-            Instrument::Synth | Instrument::OwnSynth => {
+            Instrument::Synth(name, _) => stamp.event(EventKind::Synth, name.clone(), &self.options, place),
+            Instrument::OwnSynth => {
                 stamp.event(EventKind::Synth, instruments::bare(&self.lane.instrument), &self.options, place)
             }
             Instrument::Unknown => return,

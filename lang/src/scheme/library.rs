@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use super::drum_names::note_of_drum;
 use super::expand::{FORMS, Form};
 use super::globals::Owner;
 use super::natives::{self, Native};
@@ -26,6 +27,7 @@ const PRELUDE: &[(&str, &str)] = &[
     ("Vectors and tables", include_str!("prelude/vectors.scm")),
     ("Pitch classes", include_str!("prelude/pitch-classes.scm")),
     ("Patterns", include_str!("prelude/patterns.scm")),
+    ("Extempore's shared system", include_str!("prelude/shared-system.scm")),
     ("Phad and HMusic", include_str!("prelude/notations.scm")),
     ("Graphics", include_str!("prelude/graphics.scm")),
 ];
@@ -36,6 +38,7 @@ const SUBJECTS: &[&str] = &[
     "Notes",
     "Pitch classes",
     "Patterns",
+    "Extempore's shared system",
     "Phad and HMusic",
     "Chance",
     "Syntax",
@@ -144,7 +147,7 @@ impl Library {
     pub fn find(&self, owner: Owner, name: &str) -> Option<Item> {
         match self.items.get(name) {
             Some((item, help)) => (owner == Owner::Library || help.is_some()).then_some(*item),
-            None => theory::pitch_named(name).map(Item::Pitch),
+            None => theory::pitch_named(name).or_else(|| note_of_drum(name)).map(Item::Pitch),
         }
     }
 

@@ -7,6 +7,7 @@
 mod call;
 mod context;
 mod data;
+mod drum_names;
 mod expand;
 mod explain;
 mod fallback;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use dacapo_runtime::{Pulse, VirtualClock};
+use rustc_hash::FxHashSet;
 
 use super::Scheme;
 use super::context::Context;
@@ -118,6 +119,17 @@ pub(crate) fn arity(name: &str) -> Option<(usize, Option<usize>)> {
         },
         _ => None,
     }
+}
+
+/// Whether a built-in procedure may let logical time pass, other than by code that it is given.
+pub(crate) fn may_wait(name: &str) -> bool {
+    let (mut seen, mut pending) = (FxHashSet::from_iter([name, "eval"]), vec![name]);
+    while let Some(name) = pending.pop() {
+        if let Some(Item::Definition(form)) = library().find(Owner::Library, name) {
+            pending.extend(form.place.text().split([' ', '\n', '(', ')']).filter(|word| seen.insert(word)));
+        }
+    }
+    name != "eval" && seen.contains("%suspend")
 }
 
 pub(crate) fn built_in_names() -> impl Iterator<Item = &'static str> {

@@ -59,7 +59,7 @@ impl Scheme {
         let (mut macros, mut pending) = (self.machine.macros.clone(), forms.iter().cloned().collect::<VecDeque<_>>());
         while let Some(form) = pending.pop_front() {
             // What these load or define may be macros, which would give later forms another meaning.
-            if matches!(form.head(), Some("sys:load" | "load" | "eval")) {
+            if super::outline::loads_code(&form) {
                 break;
             }
             let mut expander = Expander::new(&mut self.machine, Some(&mut macros));

@@ -8,6 +8,8 @@ use crate::ruby::{Symbol, Value};
 
 const TABLE: &str = include_str!("catalogue.txt");
 
+const DEFAULT_NOTE: Value = Value::Integer(52);
+
 pub(super) struct Sound {
     /// Without `fx_`, and for an alias the name that it stands for.
     pub name: Arc<str>,
@@ -81,6 +83,12 @@ impl Catalogue {
 
     pub fn is_later(&self, name: &str) -> bool {
         TABLE.lines().skip_while(|&line| line != "later:").any(|line| line.split(' ').next() == Some(name))
+    }
+
+    /// The later synths, among them the drums, each have a note of their own.
+    pub fn usual_note(&self, sound: &Sound) -> Value {
+        let own = sound.option(&Symbol::new("note")).filter(|_| self.is_later(&sound.name));
+        own.map_or(DEFAULT_NOTE, |note| note.default.clone())
     }
 
     /// In alphabetical order.

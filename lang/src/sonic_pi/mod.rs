@@ -34,14 +34,14 @@ use dacapo_runtime::{Metronome, Pulse, Rate, Samples, Task, Tempo};
 
 #[cfg(test)]
 pub(crate) use self::catalogue::allowed_values;
-pub(crate) use self::functions::reference;
+pub(crate) use self::functions::{is_replaceable, reference};
 use self::instant::Instant;
 pub use self::samples::SampleFolders;
 pub(crate) use self::stream::{Stream, random_numbers};
 pub(crate) use self::thread::Thread;
 use self::thread::{Life, Run};
 use self::turn::Turn;
-pub(crate) use self::vocabulary::{function_names, has_sound, sound_names};
+pub(crate) use self::vocabulary::{function_names, has_sound, sound_names, synth_as_played};
 use crate::ruby::{Class, Entries, Fiber, Hash, Proc, Symbol, Table, Value, World};
 use crate::session::{News, Performance, Work};
 use crate::{Diagnostic, Evaluation, Outcome, Program, Source};

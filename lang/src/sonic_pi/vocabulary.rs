@@ -1,5 +1,7 @@
 //! The names that a program finds defined, for the analyzer.
 
+use std::sync::Arc;
+
 use super::catalogue::Catalogue;
 use super::functions;
 use crate::ruby::{Symbol, World};
@@ -20,4 +22,11 @@ pub(crate) fn sound_names(of_effects: bool) -> Vec<&'static str> {
 pub(crate) fn has_sound(name: &str, is_effect: bool) -> bool {
     let key = if is_effect { format!("fx_{name}") } else { name.to_owned() };
     Catalogue::default().sound(&Symbol::new(&key)).is_some()
+}
+
+/// The name that a synth has in a trace, and the note that it plays unless it is given one.
+pub(crate) fn synth_as_played(name: &str) -> Option<(Arc<str>, f64)> {
+    let mut catalogue = Catalogue::default();
+    let sound = catalogue.sound(&Symbol::new(name))?;
+    Some((sound.name.clone(), catalogue.usual_note(&sound).as_f64()?))
 }

@@ -11,7 +11,7 @@ const IN_DISGUISE: [(&str, &str); 5] =
 pub(super) fn sound_for<'a>(event: &Event, library: &'a Library) -> Option<&'a Sound> {
     let meant = IN_DISGUISE.iter().find(|(known, meant)| *known == &*event.name && event.number(meant).is_some());
     let name = meant.map_or(&*event.name, |(_, meant)| meant);
-    let is_font_drum = name == "dls" && event.number("bank") == Some(128.0);
-    let sound = library.get(if is_font_drum { "kit" } else { name });
+    let is_drum = matches!((name, event.number("bank")), ("dls", Some(128.0)) | ("samp1", Some(3.0 | 4.0)));
+    let sound = library.get(if is_drum { "kit" } else { name });
     sound.filter(|sound| sound.is_effect() == (event.kind != EventKind::Synth))
 }

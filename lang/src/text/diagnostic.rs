@@ -58,7 +58,9 @@ impl Diagnostic {
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         let help = help.into();
         self.0.help = Some(match self.0.help.take() {
-            Some(earlier) => format!("{earlier} {help}"),
+            Some(earlier) if earlier.ends_with(['.', '?']) => format!("{earlier} {help}"),
+            // It ends in an example, which the next sentence is no part of.
+            Some(earlier) => format!("{earlier}\n{help}"),
             None => help,
         });
         self

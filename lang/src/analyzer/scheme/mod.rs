@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::interpreter::Reading;
+use self::interpreter::{Pattern, Reading};
 use self::recursions::{Recursion, Recursions};
 use self::survey::Survey;
 use self::tasks::{Effect, visit};
@@ -45,6 +45,7 @@ pub(super) fn traits(program: &Program, checker: &Checker) -> Option<Traits> {
         names: survey.definitions.into_keys().chain(survey.dsp_functions).collect(),
         macros: survey.macros,
         defines_unseen: survey.has_unseen_code,
+        sets_the_linked_tempo: false,
         cues: survey.cued.into_iter().map(|name| Cued { name, live_loop: None }).collect(),
         threads: started.into_iter().collect(),
     })
@@ -64,7 +65,10 @@ pub(super) fn analyze(program: &Program, checker: &Checker) -> Analysis {
     findings.extend(deadlines::test(&recursions.all, &checker.options.settings));
     findings.extend(undecided(&outline, &reading));
     let (mut threads, mut pulses, mut lanes, mut seen) = (Vec::new(), Vec::new(), Vec::new(), FxHashSet::default());
-    for recursion in &recursions.all {
+    let patterns = Vec::from_iter(reading.patterns.iter().map(|(name, it)| as_recursion(name, it, &reading)));
+    let mut all = Vec::from_iter(recursions.all.iter().chain(&patterns));
+    all.sort_by_key(|recursion| (recursion.place.bytes().start, &recursion.name));
+    for recursion in all {
         let thread = thread(recursion, &reading, second, &lines);
         let start = (recursion.first_time / second).exact().filter(|_| recursion.is_started);
         if !seen.insert((thread.name.clone(), thread.period.map(|period| period.to_string()))) {
@@ -94,6 +98,20 @@ pub(super) fn analyze(program: &Program, checker: &Checker) -> Analysis {
     Analysis { statements: statements.collect(), threads, global_type: None, findings: without_repeats(findings), svg }
 }
 
+fn as_recursion(name: &Arc<str>, pattern: &Pattern, reading: &Reading) -> Recursion {
+    let beat = Interval::exactly(reading.metronomes[0].beat);
+    Recursion {
+        name: name.clone(),
+        place: pattern.place.clone(),
+        scheduled_at: pattern.place.clone(),
+        period: pattern.beats * beat,
+        first_time: pattern.start.map_or(Interval::FROM_ZERO, Interval::exactly) * beat,
+        budget: None,
+        metronome: Some(0),
+        is_started: pattern.is_started,
+    }
+}
+
 fn thread(recursion: &Recursion, reading: &Reading, second: Interval, lines: &Lines) -> Thread {
     let metronome = recursion.metronome.map(|number| reading.metronomes[number]);
     Thread {
@@ -119,7 +137,8 @@ fn faults(
 ) -> Vec<Finding> {
     let (mut findings, others) = (Vec::new(), checker.company.cues_beside(program, &[]));
     let is_cued = |name: &Arc<str>| {
-        [&survey.cued, &others].iter().any(|it| it.contains(&None) || it.contains(&Some(name.clone())))
+        name.starts_with('/')
+            || [&survey.cued, &others].iter().any(|it| it.contains(&None) || it.contains(&Some(name.clone())))
     };
     let of_tasks =
         reading.tasks.iter().zip(&recursions.is_certain).map(|(task, is_certain)| (&task.effects, *is_certain));

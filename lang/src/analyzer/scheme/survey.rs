@@ -8,6 +8,12 @@ use crate::Place;
 use crate::scheme::ir::Expr;
 use crate::scheme::outline::{Literal, Outline, literal, loads_code};
 
+/// The ways in which a text can name the process that it runs in.
+const OWN_PROCESS: [&str; 4] = ["\"primary\"", "ipc:get-process-name", "ipc:processes", "ipc:members"];
+
+/// The loops of Phad and HMusic cue their names.
+const OTHER_NOTATIONS: [&str; 4] = ["phad", "hmusic", "hm:loop", "hm:apply"];
+
 #[derive(Default)]
 pub(super) struct Survey {
     /// Each with the forms that define it.
@@ -22,6 +28,8 @@ pub(super) struct Survey {
     pub cued: FxHashSet<Option<Arc<str>>>,
     /// It loads, evaluates or expands code that the text does not show.
     pub has_unseen_code: bool,
+    /// It sends code to a process, which may be its own.
+    pub is_sent_code: bool,
 }
 
 impl Survey {
@@ -42,7 +50,11 @@ impl Survey {
                 form.expr.walk(&mut |expr| survey.take(expr, outline));
             }
         }
-        survey.has_unseen_code |= survey.reads_any(&["eval", "load", "sys:load"]);
+        let mentions = |word: &str| outline.forms.iter().any(|form| form.datum.place.text().contains(word));
+        survey.is_sent_code = OWN_PROCESS.into_iter().any(mentions)
+            && ["ipc:eval", "ipc:define", "ipc:call-string", "'eval"].into_iter().any(mentions);
+        survey.has_unseen_code |= survey.is_sent_code || survey.reads_any(&["eval", "load", "sys:load"]);
+        survey.cued.extend(survey.reads_any(&OTHER_NOTATIONS).then_some(None));
         survey
     }
 

@@ -40,6 +40,7 @@ pub(super) fn traits(program: &Program) -> Option<Traits> {
         names: survey.definitions.keys().chain(&survey.methods).chain(variables).cloned().collect(),
         macros: Vec::new(),
         defines_unseen: survey.defines_unseen,
+        sets_the_linked_tempo: survey.sets_the_linked_tempo(),
         cues: survey.cued,
         threads: survey.threads,
     })

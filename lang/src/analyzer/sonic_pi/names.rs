@@ -2,12 +2,15 @@
 
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::sonic_pi;
 
-static DOCUMENTED: LazyLock<FxHashSet<String>> =
-    LazyLock::new(|| sonic_pi::reference().into_iter().map(|entry| entry.name.into_owned()).collect());
+/// Each with whether a program can replace it.
+static DOCUMENTED: LazyLock<FxHashMap<String, bool>> = LazyLock::new(|| {
+    let entries = sonic_pi::reference().into_iter();
+    entries.map(|entry| (entry.name.into_owned(), sonic_pi::is_replaceable(entry.subject))).collect()
+});
 
 /// Finding these starts Ruby, so they are asked for only if a name is not among the documented ones.
 static ALL: LazyLock<Option<FxHashSet<String>>> =
@@ -16,17 +19,17 @@ static ALL: LazyLock<Option<FxHashSet<String>>> =
 static SOUNDS: LazyLock<[Vec<&str>; 2]> = LazyLock::new(|| [false, true].map(sonic_pi::sound_names));
 
 /// Sonic Pi's own functions, which a program cannot replace.
-pub(super) fn is_documented(name: &str) -> bool {
-    DOCUMENTED.contains(name)
+pub(super) fn is_fixed(name: &str) -> bool {
+    DOCUMENTED.get(name) == Some(&false)
 }
 
 pub(super) fn documented() -> impl Iterator<Item = &'static String> {
-    DOCUMENTED.iter()
+    DOCUMENTED.keys()
 }
 
 /// Ruby's own included.
 pub(super) fn is_built_in(name: &str) -> bool {
-    is_documented(name) || ALL.as_ref().is_none_or(|all| all.contains(name))
+    DOCUMENTED.contains_key(name) || ALL.as_ref().is_none_or(|all| all.contains(name))
 }
 
 pub(super) fn sounds(of_effects: bool) -> &'static [&'static str] {

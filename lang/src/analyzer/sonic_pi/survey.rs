@@ -9,6 +9,8 @@ use crate::ruby::ir::{Block, Call, Function, Header, Kind, Name, Node, Program, 
 const MUTATORS: &str = "<< []= push append pop shift unshift prepend insert concat clear delete delete_at delete_if \
     keep_if fill replace store update";
 
+const USUAL_TEMPO: f64 = 60.0;
+
 pub(super) struct Statement {
     pub span: Span,
     pub in_function: bool,
@@ -53,6 +55,10 @@ pub(super) struct Survey<'p> {
     /// It sets defaults for samples, or keeps their lengths from following the tempo.
     pub changes_sample_lengths: bool,
     pub steps_enumerators: bool,
+    /// What each `set_link_bpm!` is given, if it is written out.
+    linked_tempos: Vec<Option<f64>>,
+    /// Time may have passed by the place that the survey has reached.
+    has_begun: bool,
     /// It makes objects that hold code: methods as values, `self`, or what `new` makes of a block.
     wraps_code: bool,
     lambdas_call: bool,
@@ -100,6 +106,15 @@ impl<'p> Survey<'p> {
             || self.lambdas_call && matches!(method, "[]" | "===")
     }
 
+    pub fn sets_the_linked_tempo(&self) -> bool {
+        self.linked_tempos.iter().any(|tempo| *tempo != Some(USUAL_TEMPO))
+    }
+
+    /// The tempos that a thread which has chosen none of its own may have. None for one that is not known.
+    pub fn linked_tempos(&self) -> &[Option<f64>] {
+        if self.linked_tempos.is_empty() { &[Some(USUAL_TEMPO)] } else { &self.linked_tempos }
+    }
+
     pub fn may_kill_threads(&self) -> bool {
         self.keeps_a_thread && self.kills
     }
@@ -145,6 +160,7 @@ impl<'p> Survey<'p> {
 
     /// A statement, whose arms hold further statements.
     fn compound(&mut self, node: &'p Node, context: Context<'p>) {
+        self.has_begun |= !matches!(node.kind, Kind::Call(_));
         match &node.kind {
             Kind::If { condition, then, otherwise } => {
                 self.node(condition, context);
@@ -242,6 +258,7 @@ impl<'p> Survey<'p> {
         self.keeps_a_thread |= call.receiver.iter().chain(&call.arguments).any(starts_a_thread);
         self.kills |= matches!(&*call.name, "kill" | "exit");
         self.threads.extend(thread_name(call).cloned());
+        self.note_the_linked_tempo(call);
         match (&call.receiver, &*call.name, &call.block) {
             (Some(receiver), name, _) if is_mutator(name) => match receiver.kind {
                 Kind::Read(Slot::Local(variable)) => drop(self.mutated.insert(variable)),
@@ -269,6 +286,20 @@ impl<'p> Survey<'p> {
             Some(Block::Passed(node)) => self.node(node, context),
             None => {}
         }
+    }
+
+    /// A tempo that is set before anything else is done is the only one that counts.
+    fn note_the_linked_tempo(&mut self, call: &Call) {
+        if &*call.name == "set_link_bpm!" {
+            self.linked_tempos.extend(self.has_begun.then_some(Some(USUAL_TEMPO)));
+            self.linked_tempos.push(match call.arguments.first().map(|argument| &argument.kind) {
+                Some(Kind::Integer(tempo)) => Some(*tempo as f64),
+                Some(Kind::Float(tempo)) => Some(*tempo),
+                _ => None,
+            });
+        }
+        self.has_begun |=
+            !(call.name.starts_with("use_") || call.name.starts_with("set_")) || call.name.contains("bpm");
     }
 
     fn define(&mut self, name: &Name, function: &'p Function, is_constant: bool, context: Context<'p>) {

@@ -59,6 +59,9 @@ fn every_way_of_writing_a_recursion_has_the_period_that_it_runs_with() {
         ("(define (f b d) (println 0) (callback (*metro* (+ b (* .5 d))) 'f (+ b d) d)) (f (*metro* 'get-beat 4) 1/3)".into(), "f 0.166667"),
         ("(define (f b ds) (println 0) (schedule (*metro* (+ b (car ds))) f (+ b (car ds)) (rotate ds -1))) (f 0 '(1 1/2))".into(), "f [0.25, 0.5]"),
         ("(define m (make-metro 240)) (define (f b) (println 0) (schedule (m (+ b 1)) f (+ b 1))) (f 0)".into(), "f 0.25"),
+        ("(define (f b) (println 0) (schedule (*metro* (+ b 1)) f (+ b 1))) (supervise 4 f)".into(), "f 0.5"),
+        ("(:> f 1 0 (println (later)) '(1)) (define (later) 0) (*metro* 'set-tempo 240)".into(), "f 0.25"),
+        ("(:> f 3 0 0 '(1)) (:> g 5 0 0 '(1)) (:| g) (:> f 1/2 0 (println 0) '(1))".into(), "f 0.25"),
         ("(define (ping t) (println 0) (schedule (+ t 12000) pong (+ t 12000)))
           (define (pong t) (schedule (+ t 24000) ping (+ t 24000))) (ping 0)".into(), "ping 0.75, pong 0.75"),
     ] {
@@ -80,6 +83,7 @@ fn errors_are_certain_and_a_run_meets_them() {
         (pulse("(schedule (+ time 1000))"), "error arity 2"),
         (pulse("(schedule (+ time 1000) 'g (+ time 1000))"), "error unknown-name 2"),
         (pulse("(play-nite time keys 60 80 100)"), "error unknown-name 2"),
+        ("(define (f) 0)\n(supervise 4 f)".into(), "error arity 2"),
         ("(f)\n(define (f) 1)".into(), "error used-before-defined 1"),
         ("(define (f)\n(let ((a)) a))".into(), "error syntax 2"),
     ] {
@@ -119,6 +123,28 @@ fn what_only_may_happen_is_no_error() {
     ] {
         assert!(!check(text).has_errors(), "{text}: {}", check(text).verdict());
     }
+}
+
+#[test]
+fn processes_spaces_timetables_and_other_notations_raise_no_false_alarm() {
+    for text in [
+        r#"(define (f) (spaces:take "x") (schedule (now) f)) (f)"#,
+        r#"(define (f) (ipc:call "other" 'sys:sleep 1000) (schedule (now) f)) (f)"#,
+        r#"(define (f) (wall:wait "15:00") (schedule (now) f)) (f)"#,
+        r#"(define (f) (wall:at "15:00" f)) (f) (on-late (lambda (name late) (g))) (define (g) 0)"#,
+        r#"(ipc:call-string "primary" "(define up 12)") (println up)"#,
+        r#"(define x 0) (define (f) (schedule (+ (now) x) f)) (spaces:take "a" 'x) (f)"#,
+        r#"(phad "c e >> saw") (sync 'saw)"#,
+    ] {
+        assert_eq!(check(text).verdict(), "", "{text}");
+    }
+}
+
+#[test]
+fn patterns_are_checked_and_held_against_each_other() {
+    let analysis = check("(:> a 4 0 (plya keys @1 80 dur) '(60))\n(:> b 3 0 (play keys @1 80 dur) '(60))");
+    assert_eq!((&*analysis.periods(), &*analysis.verdict()), ("a 2, b 1.5", "warning unknown-name 1, warning drift 2"));
+    assert!(analysis.findings[1].diagnostic.message().ends_with("meet again at 2 s, and then every 6 s"));
 }
 
 #[test]

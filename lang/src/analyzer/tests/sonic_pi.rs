@@ -20,11 +20,45 @@ fn a_period_follows_arguments_variables_tempo_rings_and_patterns() {
         ("play 60 if one_in(2); at(3) { play 60 }; time_warp(1) { sleep 1 }; sleep 1", "1"),
         ("sleep get[:length]", "2"),
         ("sleep get(:unset)", "?"),
+        ("tuplets([60, [62, 64, 65]], duration: 0.5) { |note| play note }", "1"),
+        ("with_afx(:echo) { sleep 1 }; sleep 1", "1"),
+        ("use_bpm :link; sleep 1", "1"),
+        ("sleep 1; link 2", "[1, 3]"),
+        ("sleep_until '15:00'", "?"),
     ] {
         let text =
             format!("set :length, 2\ndefine(:rest) {{ |d, n = 1| n.times {{ sleep d }} }}\nlive_loop(:a) {{ {body} }}");
         assert_eq!(check(&text).periods(), format!("a {period}"), "{body}");
     }
+}
+
+#[test]
+fn a_loop_that_has_chosen_no_tempo_follows_the_linked_one() {
+    let period =
+        |before: &str, after: &str| check(&format!("{before}\nlive_loop(:a) {{ sleep 1 }}\n{after}")).periods();
+    assert_eq!(period("use_debug false; set_link_bpm! 120", ""), "a 0.5");
+    assert_eq!(period("set_link_bpm! 120; use_bpm 30", ""), "a 2");
+    assert_eq!(period("set_link_bpm! 120 if one_in(2)", ""), "a [0.5, 1]");
+    assert_eq!(period("", "sleep 8; set_link_bpm! 120"), "a [0.5, 1]");
+    assert_eq!(period("set_link_bpm! get(:tempo)", ""), "a ?");
+}
+
+/// So a built-in that takes time cannot be added without the analyzer's knowing.
+#[test]
+fn every_example_of_the_reference_ends_when_the_analyzer_says() {
+    let examples = crate::sonic_pi::reference().into_iter().enumerate();
+    let texts = Vec::from_iter(examples.map(|(number, entry)| format!("{}\nputs :end{number}", entry.example)));
+    let ends =
+        run(sonic_pi(&String::from_iter(texts.iter().map(|text| format!("in_thread do\n{text}\nend\n")))), 0, 10.0);
+    let mut compared = 0;
+    for (number, text) in texts.iter().enumerate() {
+        let end = ends.iter().find(|event| *event.name == format!(":end{number}"));
+        if let Some((foreseen, end)) = check(text).statements.last().unwrap().cum_vt.zip(end) {
+            assert!((foreseen.min - 1e-4..=foreseen.max + 1e-4).contains(&end.seconds), "{text}: {foreseen}");
+            compared += 1;
+        }
+    }
+    assert!(compared > texts.len() * 9 / 10, "{compared}");
 }
 
 #[test]
@@ -58,6 +92,11 @@ fn a_fix_mends_what_it_is_offered_for() {
 #[test]
 fn code_that_works_in_a_roundabout_way_has_no_error() {
     for text in [
+        "live_loop(:a) { tuplets([60, [62, 64]], swing: 0.1) { |note| play note } }",
+        "live_loop(:a) { sleep_until '15:00'; play 60 }",
+        "define(:figure) { sleep 1 }; def tuplets = sleep(1); live_loop(:a) { figure }; live_loop(:b) { tuplets }",
+        "assert_equal [mc_block_id(:water), mc_block_name(8), mc_block_names.size], [8, :water, mc_block_ids.size]",
+        "on_late { loop { sleep 1 } }; cue :a",
         "m = method(:sleep); live_loop(:a) { m[1] }",
         "me = self; live_loop(:a) { me.sleep 1 }",
         "h = Hash.new { sleep 1 }; live_loop(:a) { h[3] }",

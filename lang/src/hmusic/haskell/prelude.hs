@@ -82,6 +82,11 @@ replicateM_ n action = sequence_ (replicate n action)
 when :: Bool -> IO () -> IO ()
 when condition action = if condition then action else return ()
 
+-- | An action, if a condition does not hold.
+-- > unless False (print 1)
+unless :: Bool -> IO () -> IO ()
+unless condition = when (not condition)
+
 -- * Haskell: numbers
 
 -- | Arithmetic. `Int`, `Integer`, `Float` and `Double` are one type here.
@@ -118,6 +123,11 @@ abs x = max x (negate x)
 sqrt x = x ** 0.5
 succ x = x + 1
 pred x = x - 1
+
+-- | The second less the first, since `(- 1)` is a number and no section.
+-- > map (subtract 1) [4, 8] == [3, 7]
+subtract :: Float -> Float -> Float
+subtract y x = x - y
 
 -- | The number as it is, since all numbers are of one type.
 -- > fromIntegral 3 / 2 == realToFrac 1.5
@@ -220,6 +230,11 @@ snd (_, y) = y
 maybe :: b -> (a -> b) -> Maybe a -> b
 maybe other _ Nothing = other
 maybe _ f (Just x) = f x
+
+-- | What is in a `Just`, or else the first value.
+-- > fromMaybe O (lookup 'x' [('x', X)]) == X
+fromMaybe :: a -> Maybe a -> a
+fromMaybe other = maybe other id
 
 -- | Any value as text.
 -- > show (X :| O) == "X :| O"
@@ -389,6 +404,71 @@ notElem x = all (/= x)
 -- > lookup 'x' [('x', X), ('.', O)] == Just X
 lookup :: a -> [(a, b)] -> Maybe b
 lookup key = foldr (\(k, value) rest -> if k == key then Just value else rest) Nothing
+
+-- | What `take` and `drop` give, as a pair.
+-- > splitAt 1 [1, 2, 3] == ([1], [2, 3])
+splitAt :: Int -> [a] -> ([a], [a])
+splitAt n xs = (take n xs, drop n xs)
+
+-- | A list cut before the first item that fails a test, or that passes it.
+-- > span odd [1, 2, 3] == break even [1, 2, 3]
+span, break :: (a -> Bool) -> [a] -> ([a], [a])
+span test xs = (takeWhile test xs, dropWhile test xs)
+break test = span (not . test)
+
+-- | The words of a text.
+-- > words " kick  snare" == ["kick", "snare"]
+words :: String -> [String]
+words text = case break (<= ' ') (dropWhile (<= ' ') text) of
+  ([], _) -> []
+  (word, rest) -> word : words rest
+
+-- | An item between each two of a list.
+-- > intersperse O [X, X] == [X, O, X]
+intersperse :: a -> [a] -> [a]
+intersperse between = drop 1 . concatMap (\x -> [between, x])
+
+-- | Lists as one, with a list between each two.
+-- > intercalate ", " ["kick", "snare"] == "kick, snare"
+intercalate :: [a] -> [[a]] -> [a]
+intercalate between = concat . intersperse between
+
+-- | Every total that `foldl` goes through.
+-- > scanl (+) 0 [3, 3, 2] == [0, 3, 6, 8]
+scanl :: (b -> a -> b) -> b -> [a] -> [b]
+scanl f total xs = total : case xs of
+  [] -> []
+  x : rest -> scanl f (f total x) rest
+
+-- | A list from each of its items on, and up to each of its items.
+-- > (tails "ab", inits "ab") == (["ab", "b", ""], ["", "a", "ab"])
+tails, inits :: [a] -> [[a]]
+tails xs = xs : if null xs then [] else tails (tail xs)
+inits = scanl (\front x -> front ++ [x]) []
+
+-- | The columns of some rows.
+-- > transpose ["abc", "de"] == ["ad", "be", "c"]
+transpose :: [[a]] -> [[a]]
+transpose rows = case filter (not . null) rows of
+  [] -> []
+  full -> map head full : transpose (map tail full)
+
+-- | A list in rising order, and a list without its repeats.
+-- > (sort [2, 1, 2], nub [2, 1, 2]) == ([1, 2, 2], [2, 1])
+sort, nub :: [a] -> [a]
+sort [] = []
+sort (x : xs) = sort (filter (< x) xs) ++ x : sort (filter (>= x) xs)
+nub = foldr (\x rest -> x : filter (/= x) rest) []
+
+-- | A list of pairs as a pair of lists.
+-- > unzip [(1, 'a'), (2, 'b')] == ([1, 2], "ab")
+unzip :: [(a, b)] -> ([a], [b])
+unzip pairs = (map fst pairs, map snd pairs)
+
+-- | A function of the items of three lists, as far as all go.
+-- > zipWith3 (\a b c -> a + b * c) [1] [2] [3] == [7]
+zipWith3 :: (a -> b -> c -> d) -> [a] -> [b] -> [c] -> [d]
+zipWith3 f xs ys = zipWith id (zipWith f xs ys)
 
 enumFrom :: Float -> [Float]
 enumFrom from = enumFromThen from (from + 1)

@@ -125,7 +125,11 @@ fn a_line_that_an_editor_sends_updates_its_own_part() {
         piece.session.eval(crate::Program::typed(crate::Source::new("piece.phad", text), Notation::Phad));
         piece.run_until(until);
     }
-    assert_eq!((heard(&piece, None), piece.session.parts().len()), ("0:60 0:64 0.5:60 0.5:65 1:67 1:60".into(), 2));
+    assert_eq!(
+        ["saw", "saw2", "harp"].map(|part| heard(&piece, Some(part))),
+        ["0:60 0.5:60 1:60", "0:64 0.5:65", "1:67"]
+    );
+    assert_eq!(piece.session.parts().len(), 2);
 }
 
 #[test]

@@ -20,8 +20,17 @@ pub(crate) const BUILT_IN_LIBRARIES: &[&str] = &[
     "libs/core/pc_ivl.xtm",
     "libs/core/pattern-language.xtm",
     "libs/core/instruments.xtm",
+    "libs/core/instruments-scm.xtm",
+    "libs/core/instruments_ext.xtm",
+    "libs/core/instruments/analogue.xtm",
+    "libs/core/instruments/dlogue.xtm",
+    "libs/core/instruments/fmsynth.xtm",
+    "libs/core/audio_dsp.xtm",
     "libs/external/instruments_ext.xtm",
+    "libs/external/instruments_ext-scm.xtm",
+    "libs/external/audio_dsp_ext.xtm",
     "examples/sharedsystem/setup.xtm",
+    "examples/sharedsystem/audiosetup.xtm",
 ];
 
 natives! {
@@ -91,10 +100,11 @@ fn condition(value: &Val) -> Answer<(Diagnostic, Val)> {
 }
 
 fn read_file(context: &Context, path: &str) -> Answer {
-    let found = context.find_file(Path::new(path));
-    if !found.exists() && BUILT_IN_LIBRARIES.contains(&path) {
+    // Also in Extempore's own folder, where the real files are xtlang.
+    if BUILT_IN_LIBRARIES.contains(&path) {
         return Ok(nil());
     }
+    let found = context.find_file(Path::new(path));
     Ok(list(
         read(&Source::read(&found).map_err(|error| Diagnostic::error(error.message()))?)?
             .into_iter()

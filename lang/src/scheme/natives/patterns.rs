@@ -4,6 +4,7 @@ use super::arguments::{name, or_false, text};
 use super::natives;
 use super::time::schedule;
 use crate::scheme::data::{Object, Val, display, integer, object};
+use crate::scheme::drum_names::note_of_drum;
 use crate::scheme::globals::Owner;
 use crate::{Diagnostic, theory};
 
@@ -12,7 +13,7 @@ natives! {
     => |context, a| {
         let (name, globals) = (name(&a[0])?, context.globals.borrow());
         let own = globals.find(Owner::User, name).and_then(|id| globals[id].value.clone());
-        or_false(own.or_else(|| theory::pitch_named(name).map(integer)))
+        or_false(own.or_else(|| theory::pitch_named(name).or_else(|| note_of_drum(name)).map(integer)))
     };
     "(%schedule-as name time thunk)" "Schedules a call as the recursion of this name." => |context, a| {
         if let Val::Closure(closure) = &a[2] {
@@ -23,6 +24,11 @@ natives! {
     "(%budget)" "How many samples' time a task may run for." => |context, _| {
         let performance = context.performance();
         Ok(integer(performance.rate().samples_in(performance.scheduler.settings().budget).0.max(1)))
+    };
+    "(%pass-over message advice)" "Warns of something that is left out." => |context, a| {
+        let warning = context.callers_place().iter().fold(Diagnostic::warning(text(&a[0])?), Diagnostic::at);
+        context.perform().report(warning.with_help(text(&a[1])?));
+        Ok(Val::Void)
     };
     "(%complain raised advice)" "Reports an error that has been caught." => |context, a| {
         let error = match object(&a[0]).as_deref() {

@@ -50,11 +50,20 @@
                       ((vector? value) (%item-value value))
                       (else value))))))
 
+;; As in ABC: a letter, perhaps after a sharp, a flat or a natural. Without one of those it is moved into the scale.
+(define (%letter-pitch characters)
+  (let ((letter (assv (last characters) '((#\c . 60) (#\d . 62) (#\e . 64) (#\f . 65) (#\g . 67) (#\a . 69) (#\b . 71)
+                                          (#\C . 48) (#\D . 50) (#\E . 52) (#\F . 53) (#\G . 55) (#\A . 57) (#\B . 59))))
+        (accidental (assv (car characters) '((#\^ . 1) (#\_ . -1) (#\= . 0)))))
+    (and letter
+         (case (length characters)
+           ((1) (qnt (cdr letter)))
+           ((2) (and accidental (+ (cdr letter) (cdr accidental))))
+           (else #f)))))
+
 (define (%symbol-value name)
   (cond ((%value-of name))
-        ((assq name '((c . 60) (d . 62) (e . 64) (f . 65) (g . 67) (a . 69) (b . 71)
-                      (C . 48) (D . 50) (E . 52) (F . 53) (G . 55) (A . 57) (B . 59)))
-         => (lambda (letter) (qnt (cdr letter))))
+        ((%letter-pitch (string->list (symbol->string name))))
         ((defined? name) (eval name))
         (else (error "a pattern holds a name that is not defined:" name))))
 
@@ -125,8 +134,9 @@
     (define (can-fall-back?) (pair? (cdr versions)))
     (define (wait own)
       (when (next-time)
-        ;; Where others lead, the tempo may change meanwhile, but never at shorter notice than this.
-        (set! wakes (max (now) (round (if (%led?) (min (next-time) (+ (now) (/ *second* 5))) (next-time)))))
+        ;; The tempo may change meanwhile. Where others lead, it does so with at least a fifth of a second's notice.
+        (let ((longest (if (%led?) (/ *second* 5) (*metro* 'dur 1))))
+          (set! wakes (max (now) (round (min (next-time) (+ (now) longest))))))
         (%schedule-as name
                       (if (can-fall-back?)
                           (list wakes (%budget) (lambda overrun (give-up (format "~a ran for too long" name)) (wait own)))
@@ -362,52 +372,44 @@
 ;;; > (vec (scale 4 3 2)) ; => #(60 63 67)
 (define (vec items) (list->vector items))
 
+;;; (id value)
+;;; The value itself.
+;;; > (id 60) ; => 60
+(define (id value) value)
+
+;;; (repeat count item)
+;;; A list of the item, so many times.
+;;; > (repeat 3 '_) ; => (_ _ _)
+(define (repeat count item) (make-list count item))
+
+;;; (take-while test list)
+;;; The items before the first that fails the test.
+;;; > (take-while even? '(60 62 63 64)) ; => (60 62)
+(define (take-while test items)
+  (take items (or (list-index (lambda (item) (not (test item))) items) (length items))))
+
+;;; (unique list)
+;;; Short for `cl:remove-duplicates`.
+;;; > (length (unique '(60 62 60))) ; => 2
+(define (unique items) (cl:remove-duplicates items))
+
+;;; (union list list)
+;;; The first list, and then those items of the second that it lacks.
+;;; > (union '(0 4 7) '(7 11)) ; => (0 4 7 11)
+(define (union first second) (append first (difference second first)))
+
+;;; (intersection list list)
+;;; Short for `cl:intersection`.
+;;; > (intersection '(0 4 7) '(7 11)) ; => (7)
+(define (intersection first second) (cl:intersection first second))
+
+;;; (difference list list)
+;;; Those items of the first list that the second lacks.
+;;; > (difference '(0 4 7) '(7 11)) ; => (0 4)
+(define (difference first second) (filter (lambda (item) (not (member item second))) first))
+
 ;;; bd
-;;; The note of the bass drum on `kit`.
-;;; > bd ; => 36
+;;; The note of the bass drum on `kit`. So are `sn` snare, `rs` rim shot, `cl` clap, `ch` and `oh` hi-hats, `lt` `mt`
+;;; `ht` toms, `rc` cymbal, `wb` wood block, `ma` maracas and `cb` cowbell. Most have a second, such as `sn2`.
+;;; > (list bd sn ch2) ; => (36 38 44)
 (define bd 36)
-
-;;; rs
-;;; The note of the rim shot on `kit`.
-;;; > rs ; => 37
-(define rs 37)
-
-;;; sn
-;;; The note of the snare on `kit`.
-;;; > sn ; => 38
-(define sn 38)
-
-;;; cl
-;;; The note of the clap on `kit`.
-;;; > cl ; => 39
-(define cl 39)
-
-;;; lt
-;;; The note of the low tom on `kit`.
-;;; > lt ; => 41
-(define lt 41)
-
-;;; ch
-;;; The note of the closed hi-hat on `kit`.
-;;; > ch ; => 42
-(define ch 42)
-
-;;; mt
-;;; The note of the middle tom on `kit`.
-;;; > mt ; => 43
-(define mt 43)
-
-;;; ht
-;;; The note of the high tom on `kit`.
-;;; > ht ; => 45
-(define ht 45)
-
-;;; oh
-;;; The note of the open hi-hat on `kit`.
-;;; > oh ; => 46
-(define oh 46)
-
-;;; rc
-;;; The note of the cymbal on `kit`.
-;;; > rc ; => 49
-(define rc 49)

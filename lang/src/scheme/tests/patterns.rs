@@ -54,6 +54,8 @@ fn a_list_splits_its_beats_from_the_next_multiple_of_four() {
         ("5/4 0 (play keys @1 80 dur) (list (+ 60 LC))", 7.0, "4:60/1.25 5.25:61/1.25 6.5:62/1.25"),
         ("2 0 (play keys @1 80 dur) (nof 4 (+ 60 LL (* 2 LP)))", 6.0, "4:62/0.5 4.5:63/0.5 5:64/0.5 5.5:65/0.5"),
         ("1 0 (play kit @1 80 dur) `(bd ,(orb LC 2 'sn))", 6.0, "4:36/0.5 4.5:38/0.5 5:36/0.5"),
+        ("4 0 (play keys @1 80 dur) '(e =e ^F _b)", 8.0, "4:65/1 5:64/1 6:54/1 7:70/1"),
+        ("2 0 (play kit @1 80 dur) '(cb *gm-hand-clap*)", 6.0, "4:56/1 5:39/1"),
         ("2 0 (play keys @1 80 dur) '()", 8.0, ""),
     ];
     for (rest, beats, wanted) in table {
@@ -116,6 +118,12 @@ fn a_version_that_never_ends_gives_way_too() {
 }
 
 #[test]
+fn a_pattern_that_waits_for_its_bar_follows_a_change_of_tempo() {
+    let piece = edited(&[(0.0, &format!("{UP} (*metro* 'set-tempo 240)"))], 3.2);
+    assert_eq!(piece.notes(), [(1.0, 60), (1.25, 61), (1.5, 62)]);
+}
+
+#[test]
 fn a_held_value_is_renewed_every_so_many_loops() {
     let text = "(define h (holder)) (define n 59) (define (next) (set! n (+ n 1)) (list n n))
                 (:> melody 1 0 (play keys @1 80 dur) (hold h 2 (next)))";
@@ -128,6 +136,33 @@ fn a_piece_for_the_shared_system_plays_as_it_is() {
                 (define *scale* (pc:scale 0 'ionian)) (define (top) 72)
                 (:> A 2 0 (play keys @1 80 dur) (append (scale 4 3) '(top)))";
     assert_eq!(edited(&[(0.0, text)], 6.0).pitches(), [60, 62, 64, 72]);
+}
+
+#[test]
+fn xtlang_and_presets_are_passed_over_with_a_warning() {
+    let text = r#"(sys:load "examples/sharedsystem/audiosetup.xtm") (make-instrument lead fmsynth)
+        (bind-func dsp:DSP (let ((last:|2,float|* (alloc))) (lambda (in time chan dat) (* 0.5:f (lead in time chan dat)))))
+        (dsp:set! dsp) (analogue-load-preset syn1 "organ.xtmpreset") (:> A 2 0 (play lead @1 80 dur) '(60 62))"#;
+    let piece = edited(&[(0.0, text)], 6.0);
+    assert_eq!(piece.pitches(), [60, 62]);
+    assert!(
+        matches!(&piece.diagnostics()[..], [first, second] if first.contains("no xtlang") && second.contains("organ"))
+    );
+}
+
+#[test]
+fn main_reverb_sends_one_synth_through_a_reverb() {
+    let text = "(main_reverb 2 0) (main_reverb 1 1) (play-note 0 syn1 60 80 100) (play-note 0 syn2 60 80 100) (main_reverb 0 0)";
+    let piece = edited(&[(0.0, text)], 1.0);
+    assert_eq!(Vec::from_iter(piece.events(EventKind::Synth).iter().map(|note| note.effects().len())), [1, 0]);
+    let mix = |kind| piece.events(kind)[0].number("mix");
+    assert_eq!((mix(EventKind::Fx), mix(EventKind::Control)), (Some(0.5), Some(0.0)));
+}
+
+#[test]
+fn bad_syntax_after_a_built_in_library_changes_nothing() {
+    let broken = format!("(sys:load \"libs/core/pc_ivl.xtm\") {HIGH} (let ((a)) a)");
+    assert_eq!(edited(&[(0.0, UP), (4.2, &broken)], 8.0).pitches(), [60, 61, 62, 63]);
 }
 
 #[test]

@@ -98,12 +98,22 @@ impl Declaration {
     }
 }
 
+/// A piece for Sonic Pi 3.2.2 may have functions of its own by the names that it lacks.
+pub(crate) fn is_replaceable(heading: &str) -> bool {
+    SUBJECTS.iter().any(|subject| subject.heading == heading && matches!(subject.file, "later.rb" | "unattended.rb"))
+}
+
 /// Defines every function, and gives those written in Rust, in the order of their numbers.
 pub(super) fn install(world: &World) -> Result<Vec<Native>, Diagnostic> {
-    let (classes, natives) = (&world.classes, SUBJECTS.iter().flat_map(|subject| subject.natives));
-    let natives: Vec<_> = natives.map(Declaration::native).collect();
-    for (number, native) in natives.iter().enumerate() {
-        world.define(&classes.functions, &Symbol::new(native.name), Some(Method::BuiltIn(BuiltIn::Host(number))));
+    let (classes, mut natives) = (&world.classes, Vec::new());
+    let class_of =
+        |subject: &Subject| if is_replaceable(subject.heading) { &classes.top_level } else { &classes.functions };
+    for subject in SUBJECTS {
+        for native in subject.natives.iter().map(Declaration::native) {
+            let method = Method::BuiltIn(BuiltIn::Host(natives.len()));
+            world.define(class_of(subject), &Symbol::new(native.name), Some(method));
+            natives.push(native);
+        }
     }
     classes.object.set_constant(&Symbol::new("SonicPiLang"), Value::Class(classes.functions.clone()));
     for (file, text) in CLASSES {
@@ -114,9 +124,7 @@ pub(super) fn install(world: &World) -> Result<Vec<Native>, Diagnostic> {
     module.set_constant(&Symbol::new("RuntimeMethods"), Value::Class(classes.top_level.clone()));
     world.include(&classes.top_level, &module);
     for subject in SUBJECTS {
-        // An older piece may have functions of its own by the later names.
-        let class = if subject.file == "later.rb" { &classes.top_level } else { &classes.functions };
-        world.run_built_in(class, &Source::built_in(subject.file, subject.ruby))?;
+        world.run_built_in(class_of(subject), &Source::built_in(subject.file, subject.ruby))?;
     }
     world.run_built_in(&classes.top_level, &Source::built_in("unlisted.rb", include_str!("unlisted.rb")))?;
     notes::fill_tables(world);

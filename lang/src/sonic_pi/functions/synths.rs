@@ -12,8 +12,6 @@ use crate::sonic_pi::sounding::Handle;
 use crate::sonic_pi::turn::Turn;
 use crate::{EventKind, Place};
 
-const DEFAULT_NOTE: Value = Value::Integer(52);
-
 natives! {
     /// Plays a note, or a list of notes as a chord, on the thread's synth. Options such as `amp:`, `pan:`, `attack:`,
     /// `release:` and `cutoff:` shape it, and `on: false` leaves it out. A block runs in a thread while it sounds.
@@ -121,7 +119,7 @@ fn synth(pi: &mut Turn, name: &Value, mut options: Options, a: Arguments) -> Out
         _ = (options.take("notes"), options.take("note"));
         return chord(pi, &sound, &notes.items()?, options, a.place());
     }
-    let note = options.given("note").cloned().unwrap_or_else(|| usual_note(pi, &sound));
+    let note = options.given("note").cloned().unwrap_or_else(|| pi.shared.catalogue.usual_note(&sound));
     let shift = shift(pi, &options)?;
     options.set("note", pi.pitch(&note, shift)?);
     prepare(pi, &mut options, &sound)?;
@@ -136,12 +134,6 @@ fn synth(pi: &mut Turn, name: &Value, mut options: Options, a: Arguments) -> Out
         false => pi.blank_node(options),
     };
     pi.accompany(node, a, true)
-}
-
-/// The later synths, among them the drums, each have a note of their own.
-fn usual_note(pi: &Turn, sound: &Sound) -> Value {
-    let own = sound.option(&Symbol::new("note")).filter(|_| pi.shared.catalogue.is_later(&sound.name));
-    own.map_or(DEFAULT_NOTE, |note| note.default.clone())
 }
 
 fn prepare(pi: &mut Turn, options: &mut Options, sound: &Sound) -> Outcome<()> {

@@ -9,6 +9,7 @@ use crate::analyzer::Interval;
 use crate::analyzer::scheme::linear::Linear;
 use crate::analyzer::scheme::tasks::Effect;
 use crate::analyzer::scheme::value::Value;
+use crate::scheme::outline::{arity, may_wait};
 
 impl<'p> Interpreter<'p> {
     pub fn built_in_value(&mut self, name: Arc<str>) -> Value<'p> {
@@ -17,7 +18,7 @@ impl<'p> Interpreter<'p> {
             "*minute*" => 60.0,
             "*hour*" => 3600.0,
             "*metro*" => return Value::Metronome(0),
-            _ if crate::scheme::outline::arity(&name).is_some() => return Value::BuiltIn(name),
+            _ if arity(&name).is_some() => return Value::BuiltIn(name),
             _ => return self.unknown(),
         };
         Value::Number((seconds * self.second()).into())
@@ -44,8 +45,21 @@ impl<'p> Interpreter<'p> {
                 } else {
                     Effect::MayHalt
                 });
-                self.now = self.now.plus(&self.unknowns.symbol(Interval::FROM_ZERO), 1.0);
+                self.wait_a_while();
             }
+            ("supervise", [beats, callee, rest @ ..]) => self.supervise(beats, callee, rest, place),
+            ("wall:at" | "wall:every", [_, callee, rest @ ..]) => self.call_some_day(callee, rest.to_vec(), place),
+            ("wall:during", [_, callees @ ..]) => {
+                callees.iter().for_each(|it| self.call_some_day(it, Vec::new(), place))
+            }
+            ("on-late", [handler]) => {
+                let arguments = vec![self.unknown(), self.unknown()];
+                self.call_some_day(handler, arguments, place);
+            }
+            ("%start-pattern", [Value::Name(name), beats, _, parts @ ..]) => {
+                self.start_pattern(name, beats, parts, place)
+            }
+            ("%stop-pattern", [Value::Name(name)]) => self.stop_pattern(name),
             ("make-metro", [tempo, ..]) => return Some(self.make_metronome(tempo)),
             ("apply", [callee, first @ .., Value::List(rest)]) => {
                 return self.call(callee, [first, rest].concat(), place);
@@ -65,9 +79,20 @@ impl<'p> Interpreter<'p> {
                     return Some(value);
                 }
                 self.call_somehow(&arguments);
+                if *self.waiting_built_ins.entry(name.into()).or_insert_with(|| may_wait(name)) {
+                    self.wait_a_while();
+                }
+                // The first two may wait for ever, and code that is sent here may change anything.
+                if matches!(name, "%search" | "wall:wait") || name.starts_with("ipc:") && self.survey.is_sent_code {
+                    self.effects.push(Effect::MayHalt);
+                }
             }
         }
         Some(self.unknown())
+    }
+
+    fn wait_a_while(&mut self) {
+        self.now = self.now.plus(&self.unknowns.symbol(Interval::FROM_ZERO), 1.0);
     }
 
     fn each(&mut self, callee: &Value<'p>, lists: &[Value<'p>], place: &Place) -> Flow<'p> {

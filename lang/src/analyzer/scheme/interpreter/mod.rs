@@ -2,6 +2,7 @@
 
 mod built_ins;
 mod calls;
+mod patterns;
 mod scheduling;
 
 use std::collections::VecDeque;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use self::patterns::Pattern;
 use super::linear::{Linear, Unknowns};
 use super::survey::Survey;
 use super::tasks::{Effect, Task};
@@ -38,6 +40,7 @@ pub(super) struct Reading<'p> {
     /// What the procedures do that the text does not call, each with whether it is running already.
     pub uncalled: Vec<(Vec<Effect>, bool)>,
     pub tasks: Vec<Task<'p>>,
+    pub patterns: FxHashMap<Arc<str>, Pattern>,
     pub metronomes: Vec<Metronome>,
     /// The procedures that the text sets going as tasks.
     pub started: FxHashSet<Arc<str>>,
@@ -81,6 +84,7 @@ struct Interpreter<'p> {
     /// The variables that each procedure, or each group of them, takes from around it.
     free_variables: FxHashMap<*const Lambda, Rc<[Var]>>,
     called: FxHashSet<*const Lambda>,
+    waiting_built_ins: FxHashMap<Box<str>, bool>,
     frames: Vec<Frame<'p>>,
     conditions: Conditions,
     effects: Vec<Effect>,
@@ -113,6 +117,7 @@ pub(super) fn read<'p>(outline: &'p Outline, survey: &'p Survey, checker: &'p Ch
         globals: FxHashMap::default(),
         free_variables: FxHashMap::default(),
         called: FxHashSet::default(),
+        waiting_built_ins: FxHashMap::default(),
         frames: Vec::new(),
         conditions: Conditions::default(),
         effects: Vec::new(),

@@ -67,6 +67,25 @@ impl<'p> Interpreter<'p> {
         self.effects.push(effect);
     }
 
+    /// For a procedure that is called at a time that is not known, or never.
+    pub fn call_some_day(&mut self, callee: &Value<'p>, arguments: Vec<Value<'p>>, place: &Place) {
+        let time = self.now.plus(&self.unknowns.symbol(Interval::FROM_ZERO), 1.0);
+        let (effects, ()) = self.record(|this| this.schedule(time, None, callee.clone(), arguments, place));
+        self.effects.push(Effect::Branch([effects, Vec::new()]));
+    }
+
+    /// `(supervise beats procedure argument …)`
+    pub fn supervise(&mut self, beats: &Value<'p>, callee: &Value<'p>, rest: &[Value<'p>], place: &Place) {
+        let length = self.reading.metronomes[0].beat;
+        let present = self.now.times(1.0 / length);
+        let beat = match beats.exact().zip(present.exact()) {
+            Some((beats, present)) if beats > 0.0 => ((present / beats - 1e-9).ceil() * beats).into(),
+            _ => present.plus(&self.unknowns.symbol(Interval::FROM_ZERO), 1.0),
+        };
+        let time = beat.times(length).asked_of(0);
+        self.schedule(time, None, callee.clone(), [&[Value::Number(beat)], rest].concat(), place);
+    }
+
     /// Gives the top level's effects, with a task in the place of each request.
     pub fn take_up_postponed(&mut self) -> Vec<Effect> {
         fn replace(effects: &mut [Effect], taken: &mut [Option<Effect>]) {

@@ -101,7 +101,10 @@ impl<'p> Interpreter<'p> {
         let (name, span) = (&call.name, call.name_span);
         let written = self.survey.definitions.get(name).map_or(&[][..], Vec::as_slice);
         let defined = self.store.get(&Cell::Function(name.clone()));
-        if written.is_empty() && defined == Value::Nil || names::is_documented(name) {
+        if written.is_empty() && !names::is_fixed(name) && self.company.names(Notation::SonicPi, name) {
+            return self.opaque(span);
+        }
+        if written.is_empty() && defined == Value::Nil || names::is_fixed(name) {
             return self.built_in(request).unwrap_or_else(|| self.foreign(name, span, request));
         }
         if written.iter().any(|definition| definition.is_constant) {

@@ -106,6 +106,8 @@ struct Thread {
     is_loose: bool,
     /// An error here would be rescued.
     is_guarded: bool,
+    /// It starts again after an error.
+    is_supervised: bool,
 }
 
 struct Interpreter<'p> {
@@ -178,6 +180,8 @@ impl<'p> Interpreter<'p> {
     fn program(&mut self) -> Reading {
         let main = &self.program.main;
         main.locals.iter().for_each(|variable| self.store.set(Cell::Local(0, *variable), Value::Nil));
+        let beat = self.linked_beat();
+        self.store.set(Cell::Beat, beat);
         let (steps, _) = self.record(|this| this.eval(&main.body));
         let main = Plan { span: Span::default(), name: None, origin: Origin::TopLevel, steps };
 

@@ -21,6 +21,13 @@ impl<'p> Interpreter<'p> {
                 })
             }
             "live_loop" => self.spawn(span, first.name().cloned(), Origin::LiveLoop, |this| this.live_loop(request)),
+            "with_afx" => self.spawn(span, None, Origin::Implied, |this| this.run_block(request, None)),
+            "on_late" => self.spawn(span, None, Origin::Implied, |this| {
+                this.endless(span, true, &mut |this| {
+                    this.sync(&Value::Text("/dacapo/late".into()), span, false, false)?;
+                    this.run_block(request, None)
+                })
+            }),
             "at" => self.each_time(request, |this, time, arguments| {
                 this.spawn(span, None, Origin::Implied, |this| {
                     this.sleep(time).and_then(|_| this.run_block(request, arguments))
@@ -128,6 +135,7 @@ impl<'p> Interpreter<'p> {
             self.begin_thread(request, 1)?;
         }
         let (name, cues) = (request.argument(0), request.option_or(1, "auto_cue", Value::Bool(true)).is_truthy());
+        self.thread.is_supervised = request.option(1, "supervise").is_truthy() != Some(false);
         // No program has a variable with this number.
         let carried = Cell::Local(self.frame, Variable(u32::MAX));
         self.store.set(

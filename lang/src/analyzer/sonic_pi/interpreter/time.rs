@@ -1,6 +1,7 @@
 //! The functions that let time pass, or change how fast it does.
 
 use super::calls::Request;
+use super::number::Number;
 use super::store::Cell;
 use super::value::Value;
 use super::{Flow, Interpreter};
@@ -20,6 +21,17 @@ impl<'p> Interpreter<'p> {
                 Value::Number(_) => self.sleep(&first),
                 _ => self.opaque(request.span),
             },
+            "sleep_until" => self.sleep(&Value::Unknown),
+            "link" | "link_sync" => {
+                let beat = self.linked_beat();
+                self.store.set(Cell::Beat, beat);
+                let quantum = request.given(0).unwrap_or(Value::whole(4)).number();
+                self.sleep(&quantum.map_or(Value::Unknown, |it| Value::between(it.bounds.hull(Interval::ZERO))))
+            }
+            "use_bpm" | "with_bpm" if first == Value::Symbol("link".into()) => {
+                let beat = self.linked_beat();
+                self.change_beat(beat, request)
+            }
             "use_bpm" | "with_bpm" => {
                 let beat = self.plain_method(&Value::float(60.0), "/", &[first]);
                 self.change_beat(beat, request)
@@ -37,7 +49,10 @@ impl<'p> Interpreter<'p> {
             "current_beat_duration" => Some(beat),
             "rt" => Some(self.plain_method(&first, "/", &[beat])),
             "bt" => Some(self.plain_method(&first, "*", &[beat])),
-            "density" => self.density(&first, request),
+            "density" => {
+                self.density(&first, request, &mut |this, index| this.run_block(request, Some(&[Value::Number(index)])))
+            }
+            "tuplets" => self.tuplets(&first, request),
             "time_warp" => self.each_time(request, |this, time, arguments| this.warp(time, request, arguments)),
             "with_swing" => {
                 let key =
@@ -92,20 +107,61 @@ impl<'p> Interpreter<'p> {
     }
 
     /// Each density is followed apart, since it sets both the count and the tempo.
-    fn density(&mut self, density: &Value<'p>, request: &Request<'p>) -> Flow<'p> {
+    fn density(
+        &mut self,
+        density: &Value<'p>,
+        request: &Request<'p>,
+        pass: &mut dyn FnMut(&mut Self, Number) -> Flow<'p>,
+    ) -> Flow<'p> {
         self.branch(density.alternatives(), |this, density| {
             let bounds = density.number().map_or(Interval::FROM_ZERO, |number| number.bounds);
             let count = Interval { min: bounds.min.max(1.0), max: bounds.max.max(1.0) };
             let density = std::slice::from_ref(density);
             let beat = this.plain_method(&this.store.get(&Cell::Beat), "/", density);
             let total = this.plain_method(&this.store.get(&Cell::Density), "*", density);
-            let pass = &mut |this: &mut Self, index| this.run_block(request, Some(&[Value::Number(index)]));
             let mut passes =
                 |this: &mut Self| this.counted(request.span, count, request.block_arity() != Some(0), pass);
             this.with(Cell::Density, total, |this| {
                 this.with(Cell::Beat, beat, |this| passes(this).map(|_| Value::Unknown))
             })
         })
+    }
+
+    fn tuplets(&mut self, list: &Value<'p>, request: &Request<'p>) -> Flow<'p> {
+        let (duration, swing) = (request.option_or(1, "duration", Value::whole(1)), request.option(1, "swing"));
+        let item = &mut |this: &mut Self, _| {
+            match &swing {
+                Value::Nil => this.run_block(request, None)?,
+                swing => this.either(None, |this, is_late| match is_late {
+                    true => this.warp(swing, request, None),
+                    false => this.run_block(request, None),
+                })?,
+            };
+            this.sleep(&duration)
+        };
+        let (count, list) = (self.length(list), as_ring(list));
+        let entry = &mut |this: &mut Self, index| {
+            let entry = this.plain_method(&list, "[]", &[Value::Number(index)]);
+            let sizes = entry.alternatives().iter().map(|entry| match entry {
+                Value::List(list) => Value::whole(list.items.len()),
+                Value::Unknown => Value::Unknown,
+                _ => Value::whole(1),
+            });
+            this.density(&Value::any_of(sizes), request, item)
+        };
+        self.counted(request.span, count, true, entry).map(|_| Value::Unknown)
+    }
+
+    /// The seconds in a beat of a thread that has chosen no tempo. It may change at any `sleep`.
+    pub fn linked_beat(&mut self) -> Value<'p> {
+        let tempos = self.survey.linked_tempos().iter().map(|tempo| tempo.filter(|tempo| *tempo > 0.0));
+        match tempos.collect::<Option<Vec<_>>>().filter(|_| !self.company.sets_the_linked_tempo) {
+            Some(tempos) => {
+                let beats = Interval::around(tempos.into_iter().map(|tempo| 60.0 / tempo));
+                beats.exact().map_or(Value::between(beats), Value::float)
+            }
+            None => Value::Unknown,
+        }
     }
 
     fn warp(&mut self, beats: &Value<'p>, request: &Request<'p>, arguments: Option<&[Value<'p>]>) -> Flow<'p> {

@@ -26,6 +26,7 @@ impl<'p> Interpreter<'p> {
 
     fn block_function(&mut self, request: &Request<'p>) -> Option<Flow<'p>> {
         Some(match (request.name, &request.block) {
+            ("raise" | "fail", _) if self.thread.is_supervised => self.opaque(request.span),
             ("stop" | "raise" | "fail" | "exit", _) => self.stop(),
             ("throw", _) => self.opaque(request.span),
             ("comment" | "ndefine", _) => Some(Value::Nil),
