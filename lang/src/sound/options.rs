@@ -30,7 +30,8 @@ pub(super) fn values(event: &Event) -> impl Iterator<Item = (&str, f64)> + Clone
 }
 
 pub(super) fn kernel_patch(event: &Event, sound: &Sound, library: &Library) -> Result<Prepared, Diagnostic> {
-    library.prepare(sound, values(event))
+    let has_chosen_a_stand_in = |option: &str| option == "bank" && *sound.name() != event.name;
+    library.prepare(sound, values(event).filter(|(option, _)| !has_chosen_a_stand_in(option)))
 }
 
 /// `player` is its name in messages.

@@ -264,3 +264,13 @@ fn what_the_engine_notices_is_told_once() {
         ["beep has no option called cutof", "wild gave NaN or infinity, and was silenced"]
     );
 }
+
+#[test]
+fn the_drum_banks_of_samp1_are_the_kit() {
+    let played = |synth: &str, bank: &str| {
+        let text = format!("(play-note 0 {synth} 36 80 4000 {bank})");
+        let mut piece = Piece::new(Program::typed(Source::new("piece.scm", text), Notation::Scheme));
+        (piece.left(0.1), piece.told.take())
+    };
+    assert!(played("samp1", "3") == played("kit", "") && played("samp1", "2") != played("samp1", "0"));
+}

@@ -137,7 +137,8 @@ fn print_threads(analysis: &Analysis, out: &mut impl Write) -> io::Result<()> {
 fn describe(thread: &Thread) -> String {
     let role =
         thread.role.as_ref().filter(|role| **role != thread.name).map_or(String::new(), |role| format!("{role} "));
-    let units = [(thread.period_in_beats, "beats"), (thread.period_in_samples, "samples"), (thread.period, "s")];
+    let beats = if thread.period_in_beats.and_then(|beats| beats.exact()) == Some(1.0) { "beat" } else { "beats" };
+    let units = [(thread.period_in_beats, beats), (thread.period_in_samples, "samples"), (thread.period, "s")];
     let lengths = Vec::from_iter(units.into_iter().filter_map(|(length, unit)| Some(format!("{} {unit}", length?))));
     let period = if lengths.is_empty() { "no known period".into() } else { format!("period {}", lengths.join(" = ")) };
     format!("{role}{}, line {}: {period}", thread.name, thread.line)

@@ -105,7 +105,8 @@ fn as_recursion(name: &Arc<str>, pattern: &Pattern, reading: &Reading) -> Recurs
         place: pattern.place.clone(),
         scheduled_at: pattern.place.clone(),
         period: pattern.beats * beat,
-        first_time: pattern.start.map_or(Interval::FROM_ZERO, Interval::exactly) * beat,
+        // As for any recursion, this is when it first calls itself.
+        first_time: (pattern.start.map_or(Interval::FROM_ZERO, Interval::exactly) + pattern.beats) * beat,
         budget: None,
         metronome: Some(0),
         is_started: pattern.is_started,

@@ -144,7 +144,7 @@ fn processes_spaces_timetables_and_other_notations_raise_no_false_alarm() {
 fn patterns_are_checked_and_held_against_each_other() {
     let analysis = check("(:> a 4 0 (plya keys @1 80 dur) '(60))\n(:> b 3 0 (play keys @1 80 dur) '(60))");
     assert_eq!((&*analysis.periods(), &*analysis.verdict()), ("a 2, b 1.5", "warning unknown-name 1, warning drift 2"));
-    assert!(analysis.findings[1].diagnostic.message().ends_with("meet again at 2 s, and then every 6 s"));
+    assert!(analysis.findings[1].diagnostic.message().ends_with("meet again at 8 s, and then every 6 s"));
 }
 
 #[test]
