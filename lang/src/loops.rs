@@ -41,6 +41,13 @@ impl Stamp {
     }
 }
 
+/// Options whose names a user has written.
+pub(crate) type OwnOptions = Vec<(Arc<str>, f64)>;
+
+pub(crate) fn borrowed(options: &[(Arc<str>, f64)]) -> Vec<(&str, f64)> {
+    options.iter().map(|(name, value)| (&**name, *value)).collect()
+}
+
 pub(crate) fn emit(event: Event, performance: &mut Performance) {
     if let Err(error) = performance.emit(event) {
         performance.report(error);

@@ -9,6 +9,7 @@ use dacapo_runtime::VirtualClock;
 use super::company::{Cued, Traits};
 use super::timeline::{self, Activity, Lane, Stretch};
 use super::{Analysis, Checker, Code, Finding, Interval, Thread};
+use crate::dsp::Library;
 use crate::session::Performance;
 use crate::text::name_offered_in;
 use crate::{Diagnostic, Event, EventKind, Notation, Outlet, Place, Program, Session, hmusic, phad};
@@ -64,7 +65,13 @@ pub(super) fn traits(program: &Program, checker: &mut Checker) -> Option<Traits>
 
 fn loops_of(program: &Program, checker: &Checker) -> Result<(Vec<Thread>, Vec<Diagnostic>), Diagnostic> {
     if program.notation == Notation::Phad {
-        let (parts, warnings) = phad::lengths_of_parts(&program.source, &checker.saved_phrases)?;
+        let library = Library::new(checker.options.settings.rate.0);
+        let is_known =
+            |name: &str, is_effect, option: Option<&str>| match checker.company.defines(Notation::Scheme, name) {
+                true => Ok(()),
+                false => library.check(name, is_effect, option),
+            };
+        let (parts, warnings) = phad::lengths_of_parts(&program.source, &checker.saved_phrases, is_known)?;
         let threads = parts.into_iter().map(|(name, place, beats)| thread(&name, place, beats * BEAT, Some(beats)));
         return Ok((threads.collect(), warnings));
     }

@@ -140,6 +140,10 @@ impl Definition {
         Ok(Arc::new(Self { name, form: form.clone(), shape, help, example, body: body.to_vec() }))
     }
 
+    pub fn is_effect(&self) -> bool {
+        matches!(self.shape, Shape::Kernel(Role::Effect, _))
+    }
+
     pub fn is_function(&self) -> bool {
         matches!(self.shape, Shape::Function(_) | Shape::Value)
     }

@@ -47,6 +47,16 @@ impl Library {
         Self { sample_rate, sounds: sounds.collect(), functions: Functions::new() }
     }
 
+    /// The names of the built-in synths and kits, or of the effects.
+    pub fn built_in_names(of_effects: bool) -> impl Iterator<Item = &'static str> {
+        let all = BUILT_IN.all.iter().map(|(_, definition)| definition);
+        all.filter(move |it| !it.is_function() && it.is_effect() == of_effects).map(|it| &*it.name)
+    }
+
+    pub fn is_built_in(name: &str, is_effect: bool) -> bool {
+        Self::built_in_names(is_effect).any(|known| known == name)
+    }
+
     /// All that must be compiled for a sound to play: itself, and a kit's drums.
     pub fn parts_of<'a>(&'a self, sound: &'a Sound) -> impl Iterator<Item = &'a Sound> {
         std::iter::once(sound).chain(sound.drums().iter().filter_map(|drum| self.get(drum.sound.as_name()?)))
@@ -68,6 +78,14 @@ impl Library {
 
     pub fn effect(&self, name: &str) -> Result<&Sound, Diagnostic> {
         self.find(name, true)
+    }
+
+    /// Refuses a sound that is not there, or an option that it lacks. A kit's options are those of whichever drum plays.
+    pub fn check(&self, name: &str, is_effect: bool, option: Option<&str>) -> Result<(), Diagnostic> {
+        let sound = self.find(name, is_effect)?;
+        let Some(option) = option.filter(|option| *option != "note" && sound.drums().is_empty()) else { return Ok(()) };
+        let known: Vec<_> = sound.options().into_iter().map(|(name, _)| name).collect();
+        if known.iter().any(|name| name == option) { Ok(()) } else { Err(none_among(name, &known, option)) }
     }
 
     fn find(&self, name: &str, is_effect: bool) -> Result<&Sound, Diagnostic> {

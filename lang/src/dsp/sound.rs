@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use dacapo_audio::Kernel;
-use dacapo_audio::graph::{Graph, Role};
+use dacapo_audio::graph::Graph;
 
 use super::definition::{Definition, Drum, Functions, Shape};
 use super::translate::{self, Context};
@@ -60,7 +60,7 @@ impl Sound {
     }
 
     pub fn is_effect(&self) -> bool {
-        matches!(self.0.definition.shape, Shape::Kernel(Role::Effect, _))
+        self.0.definition.is_effect()
     }
 
     fn graph(&self) -> Result<Option<&Graph>, Diagnostic> {

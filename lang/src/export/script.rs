@@ -94,7 +94,7 @@ pub(crate) fn number(value: f64) -> String {
 
 /// `function first, name: value …`
 pub(crate) fn call(function: &str, first: Option<String>, options: &[(&str, f64)]) -> String {
-    let options = options.iter().map(|(name, value)| format!("{name}: {}", number(*value)));
+    let options = options.iter().map(|(name, value)| format!("{}: {}", &symbol(name)[1..], number(*value)));
     format!("{function} {}", first.into_iter().chain(options).collect::<Vec<_>>().join(", "))
 }
 

@@ -10,6 +10,7 @@ use super::track::Lane;
 use super::{Effect, Pattern};
 use crate::export::script::{Script, Written, call, string, symbol};
 use crate::export::{Export, nothing_to_export};
+use crate::loops::{OwnOptions, borrowed};
 use crate::session::Performance;
 use crate::{Diagnostic, SampleFolders, Source};
 
@@ -117,8 +118,15 @@ impl Writer<'_> {
 
     fn hit(&mut self, lane: &Lane) -> Result<Hit, Diagnostic> {
         let (name, (enclosing, mut options)) = (bare(&lane.instrument), Effect::sorted(&lane.effects));
-        let effects = enclosing.iter().map(|(name, options)| call("with_fx", Some(symbol(name)), options)).collect();
-        let (function, sound) = match Instrument::of(lane, self.performance) {
+        if let Some((name, _)) = enclosing.iter().find(|(name, _)| !crate::sonic_pi::has_sound(name, true)) {
+            return Err(Diagnostic::error(format!("Sonic Pi has no effect called {name}")).at(&lane.place));
+        }
+        let with_fx =
+            |(name, options): &(Arc<str>, OwnOptions)| call("with_fx", Some(symbol(name)), &borrowed(options));
+        let (effects, instrument) = (enclosing.iter().map(with_fx).collect(), Instrument::of(lane, self.performance));
+        instrument.complete(&mut options);
+        let options = borrowed(&options);
+        let (function, sound) = match instrument {
             Instrument::File(file) if SampleFolders::is_sonic_pis(&file) => {
                 ("sample", symbol(&file.file_stem().unwrap_or_default().to_string_lossy()))
             }
@@ -126,8 +134,7 @@ impl Writer<'_> {
                 ("sample", string(&std::path::absolute(&file).as_deref().unwrap_or(&file).to_string_lossy()))
             }
             Instrument::Alias(alias) => ("sample", symbol(alias.sample)),
-            Instrument::Synth(name, note) => {
-                options.push(("note", note));
+            Instrument::Synth(name, _) => {
                 self.has_synths = true;
                 ("synth", symbol(&name))
             }

@@ -4,8 +4,11 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::Effect;
 use super::score::Action;
 use super::track::Lane;
+use crate::dsp::Library;
+use crate::loops::OwnOptions;
 use crate::session::Performance;
 use crate::text::did_you_mean;
 use crate::{Diagnostic, Entry, Notation, Place};
@@ -73,6 +76,15 @@ impl Instrument {
             Self::Unknown
         }
     }
+
+    /// Adds the note that Sonic Pi would play, unless there is one.
+    pub fn complete(&self, options: &mut OwnOptions) {
+        if let Self::Synth(_, note) = self
+            && options.iter().all(|(option, _)| &**option != "note")
+        {
+            options.push(("note".into(), *note));
+        }
+    }
 }
 
 pub(super) fn reference() -> impl Iterator<Item = Entry> {
@@ -105,17 +117,37 @@ fn path_of(name: &str, place: &Place) -> PathBuf {
     beside.filter(|beside| beside.is_file()).unwrap_or_else(|| name.into())
 }
 
-/// A warning for each of the first few instruments that there is no sound for.
+/// A warning for each of the first few instruments that there is no sound for, and effects or options that are not there.
 pub(super) fn doubts(actions: &[Action], performance: &mut Performance) -> Vec<Diagnostic> {
     let songs = actions.iter().filter_map(|action| match action {
         Action::Play(song) | Action::Loop(song) => Some(song),
         _ => None,
     });
     let mut seen = HashSet::new();
-    let lanes = songs.flat_map(|song| song.track.lanes()).filter(|lane| seen.insert(lane.instrument.clone()));
-    let doubt =
-        |lane| matches!(Instrument::of(&lane, performance), Instrument::Unknown).then(|| unknown(&lane, performance));
-    lanes.filter_map(doubt).take(MOST_DOUBTS).collect()
+    let is_new = |lane: &Lane| {
+        let named = lane.effects.iter().filter(|effect| !matches!(effect, Effect::Plain(..)));
+        seen.insert((lane.instrument.clone(), named.map(Effect::to_string).collect::<String>()))
+    };
+    let doubt = |lane| match Instrument::of(&lane, performance) {
+        Instrument::Unknown => Some(unknown(&lane, performance)),
+        instrument => check_effects(&lane, &instrument, &performance.sounds).err().map(|lack| {
+            Diagnostic::warning(lack.message()).at(&lane.place).with_optional_help(lack.help().map(Into::into))
+        }),
+    };
+    songs.flat_map(|song| song.track.lanes()).filter(is_new).filter_map(doubt).take(MOST_DOUBTS).collect()
+}
+
+fn check_effects(lane: &Lane, instrument: &Instrument, sounds: &Library) -> Result<(), Diagnostic> {
+    lane.effects.iter().try_for_each(|effect| match (effect, instrument) {
+        (Effect::Fx(name, options), _) => {
+            sounds.check(name, true, None)?;
+            options.iter().try_for_each(|(option, _)| sounds.check(name, true, Some(option)))
+        }
+        (Effect::With(option, _), Instrument::Synth(..) | Instrument::OwnSynth) => {
+            sounds.check(bare(&lane.instrument), false, Some(option))
+        }
+        _ => Ok(()),
+    })
 }
 
 fn unknown(lane: &Lane, performance: &mut Performance) -> Diagnostic {

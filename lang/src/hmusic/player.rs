@@ -7,13 +7,12 @@ use std::sync::Arc;
 
 use dacapo_runtime::{Samples, Task};
 
-use super::effect::Options;
 use super::instruments::{self, Instrument};
 use super::pattern::Hits;
 use super::score::Score;
 use super::track::Lane;
 use super::{Effect, Job, pace};
-use crate::loops::{self, Stamp};
+use crate::loops::{self, OwnOptions, Stamp, borrowed};
 use crate::session::{Performance, Work};
 use crate::{Event, EventKind, Notation, Place};
 
@@ -36,8 +35,8 @@ pub(crate) struct Player {
 struct Voice {
     lane: Lane,
     instrument: Instrument,
-    enclosing: Vec<(&'static str, Options)>,
-    options: Options,
+    enclosing: Vec<(Arc<str>, OwnOptions)>,
+    options: OwnOptions,
     hits: Peekable<Hits>,
 }
 
@@ -90,29 +89,28 @@ impl Voice {
     fn new(lane: Lane, performance: &mut Performance) -> Self {
         let (enclosing, mut options) = Effect::sorted(&lane.effects);
         let (instrument, hits) = (Instrument::of(&lane, performance), lane.pattern.hits().peekable());
-        if let Instrument::Synth(_, note) = instrument {
-            options.push(("note", note));
-        }
+        instrument.complete(&mut options);
         Self { lane, instrument, enclosing, options, hits }
     }
 
     fn sound(&self, stamp: Stamp, place: &Place, performance: &mut Performance) {
+        let options = borrowed(&self.options);
         let event = match &self.instrument {
             Instrument::File(file) => {
                 let name = file.file_stem().unwrap_or_default().to_string_lossy();
-                Event { file: Some(file.clone()), ..stamp.event(EventKind::Sample, name, &self.options, place) }
+                Event { file: Some(file.clone()), ..stamp.event(EventKind::Sample, name, &options, place) }
             }
             Instrument::Alias(alias) => {
-                loops::sample(stamp, alias.sample, alias.stand_in, &self.options, place, performance)
+                loops::sample(stamp, alias.sample, alias.stand_in, &options, place, performance)
             }
-            Instrument::Synth(name, _) => stamp.event(EventKind::Synth, name.clone(), &self.options, place),
+            Instrument::Synth(name, _) => stamp.event(EventKind::Synth, name.clone(), &options, place),
             Instrument::OwnSynth => {
-                stamp.event(EventKind::Synth, instruments::bare(&self.lane.instrument), &self.options, place)
+                stamp.event(EventKind::Synth, instruments::bare(&self.lane.instrument), &options, place)
             }
             Instrument::Unknown => return,
         };
         let fx = self.enclosing.iter().fold(None, |outer, (name, options)| {
-            Some(loops::open(stamp.event(EventKind::Fx, *name, options, place), outer, performance))
+            Some(loops::open(stamp.event(EventKind::Fx, name.clone(), &borrowed(options), place), outer, performance))
         });
         loops::emit(Event { fx: fx.clone(), node: Some(performance.new_node()), ..event }, performance);
         if fx.is_some() {

@@ -109,7 +109,7 @@ impl Track {
                 }))?,
                 (Layout::Master(master), Some(Layout::Master(next))) => {
                     let added = next.effects.iter().filter(|_| master.label.is_some());
-                    let effects = master.effects.iter().chain(added).copied().collect();
+                    let effects = master.effects.iter().chain(added).cloned().collect();
                     let track = master.track.then_at(step, &next.track)?;
                     Self::new(Layout::Master(Master { label: master.label.clone(), effects, track }))?
                 }

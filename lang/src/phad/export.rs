@@ -19,14 +19,14 @@ use crate::{Diagnostic, Options, Source, loops};
 const LONGEST_EXPRESSION: usize = 1 << 16;
 
 pub(crate) fn export(source: &Arc<Source>, options: &Options) -> Result<Export, Diagnostic> {
-    let (parts, warnings) = super::parts_that_play(source, &Default::default())?;
+    let (parts, warnings) = super::parts_that_play(source, &Default::default(), in_sonic_pi)?;
     if parts.is_empty() {
         return Err(nothing_to_export(source.name()).with_optional_help(warnings.first().map(Diagnostic::to_string)));
     }
     let mut script = Script::default();
     script.line("use_bpm 120")?;
     script.line("use_arg_bpm_scaling false")?;
-    if parts.iter().any(|(_, part)| part.voice.synth().is_some()) {
+    if parts.iter().any(|(_, part)| matches!(part.voice, Voice::Synth(..) | Voice::Sampled(..))) {
         define_tone(&mut script)?;
     }
     let mut names: Vec<Arc<str>> = parts.iter().map(|(name, _)| name.clone()).collect();
@@ -46,11 +46,18 @@ pub(crate) fn export(source: &Arc<Source>, options: &Options) -> Result<Export, 
             }
             let heads: Vec<_> = route.iter().rev().map(with_fx).chain([head]).collect();
             let written =
-                script.blocks(&heads, &mut |script| Writer { voice: part.voice, chords: 0 }.pass(part, script));
+                script.blocks(&heads, &mut |script| Writer { voice: &part.voice, chords: 0 }.pass(part, script));
             written.map_err(|error| error.at(&part.line))?;
         }
     }
     Ok(Export { text: script.finish(), warnings })
+}
+
+/// Sonic Pi passes over any option that it does not know.
+fn in_sonic_pi(name: &str, is_effect: bool, _: Option<&str>) -> Result<(), Diagnostic> {
+    let kind = if is_effect { "effect" } else { "synth" };
+    let lack = || Diagnostic::error(format!("Sonic Pi has no {kind} called {name}"));
+    crate::sonic_pi::has_sound(name, is_effect).then_some(()).ok_or_else(lack)
 }
 
 fn define_tone(script: &mut Script) -> Written {
@@ -69,16 +76,16 @@ fn define_tone(script: &mut Script) -> Written {
 
 fn with_fx(effect: &Effect) -> String {
     let lengths = effect.in_beats.iter().map(|(option, beats)| format!(", {option}: bt({})", number(*beats)));
-    call("with_fx", Some(symbol(effect.name)), &effect.options) + &lengths.collect::<String>()
+    call("with_fx", Some(symbol(&effect.name)), &loops::borrowed(&effect.options)) + &lengths.collect::<String>()
 }
 
-struct Writer {
-    voice: Voice,
+struct Writer<'a> {
+    voice: &'a Voice,
     /// How many have needed a variable for their seeds.
     chords: usize,
 }
 
-impl Writer {
+impl Writer<'_> {
     fn pass(&mut self, part: &Part, script: &mut Script) -> Written {
         let amp = [("amp", part.amp)];
         match part.voice.synth() {
@@ -134,6 +141,11 @@ impl Writer {
                     Voice::Drums(kit) => {
                         let hit = kit.hit(pitch);
                         call("sample", Some(symbol(hit.sample)), hit.rate().map(|rate| ("rate", rate)).as_slice())
+                    }
+                    Voice::Named { sustains, .. } => {
+                        let held = format!("bt({})", number(HELD * phrase.measures().length));
+                        let sustain = if *sustains { format!(", sustain: {held}") } else { String::new() };
+                        format!("play {}, dur: {held}{sustain}", note_name(pitch))
                     }
                     _ => format!("tone {}, {}", note_name(pitch), number(phrase.measures().length)),
                 })

@@ -5,8 +5,10 @@
 
 use std::f64::consts::PI;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::instruments::AMP;
+use crate::loops::OwnOptions;
 
 pub(super) struct Filter {
     pub name: &'static str,
@@ -20,8 +22,8 @@ pub(super) struct Filter {
 
 #[derive(Clone, Debug)]
 pub(super) struct Effect {
-    pub name: &'static str,
-    pub options: Vec<(&'static str, f64)>,
+    pub name: Arc<str>,
+    pub options: OwnOptions,
     /// Options that are lengths in beats.
     pub in_beats: Vec<(&'static str, f64)>,
 }
@@ -127,7 +129,8 @@ pub(super) static FILTERS: [Filter; 11] = [
 ];
 
 fn effect<const N: usize>(name: &'static str, options: [(&'static str, f64); N]) -> Effect {
-    Effect { name, options: options.map(|(option, value)| (option, rounded(value))).into(), in_beats: Vec::new() }
+    let options = options.map(|(option, value)| (option.into(), rounded(value))).into();
+    Effect { name: name.into(), options, in_beats: Vec::new() }
 }
 
 /// To five figures, which an exported program can show in full.
@@ -147,12 +150,14 @@ fn cutoff(hertz: f64) -> f64 {
 impl Effect {
     /// The effect with what goes into it added to what comes out.
     fn beside_its_input(mut self) -> Self {
-        let own = self.options.extract_if(.., |(option, _)| *option == "amp").last().map_or(1.0, |(_, amp)| amp);
-        if self.name == "level" {
-            self.options.push(("amp", rounded(1.0 + own)));
+        let own = self.options.extract_if(.., |(option, _)| &**option == "amp").last().map_or(1.0, |(_, amp)| amp);
+        if &*self.name == "level" {
+            self.options.push(("amp".into(), rounded(1.0 + own)));
         } else {
             // `mix` keeps the power the same: it is the angle between the two.
-            self.options.extend([("mix", rounded(own.atan() * 2.0 / PI)), ("amp", rounded(own.hypot(1.0)))]);
+            let (mix, amp) = (own.atan() * 2.0 / PI, own.hypot(1.0));
+            self.options.retain(|(option, _)| &**option != "mix");
+            self.options.extend([("mix".into(), rounded(mix)), ("amp".into(), rounded(amp))]);
         }
         self
     }

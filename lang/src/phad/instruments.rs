@@ -3,16 +3,25 @@
 //! The options `program`, `soft` and `alien` mean nothing to Sonic Pi. In dacapo they choose the SoundFont's
 //! instrument, or a sound of Phad's own, in that synth's place.
 
+use std::sync::Arc;
+
 use super::drums::Kit;
+use crate::loops::{OwnOptions, borrowed};
 
 type Options = &'static [(&'static str, f64)];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Voice {
     Synth(&'static str, Options),
     /// A General MIDI program, counted from 0, and the synth for where there is no SoundFont.
     Sampled(u8, &'static str, Options),
     Drums(Kit),
+    /// Any synth, with its own envelope. If it `sustains`, Sonic Pi needs that option to hold a note.
+    Named {
+        name: Arc<str>,
+        options: OwnOptions,
+        sustains: bool,
+    },
 }
 
 #[derive(Debug)]
@@ -94,9 +103,14 @@ pub(super) static INSTRUMENTS: [Instrument; 27] = [
 ];
 
 impl Voice {
+    pub fn named(name: &Arc<str>) -> Self {
+        Self::Named { name: name.clone(), options: Vec::new(), sustains: crate::sonic_pi::synth_sustains(name) }
+    }
+
     /// The synth, and the options that are the same for all its notes. None for drums.
-    pub fn synth(self) -> Option<(&'static str, Vec<(&'static str, f64)>)> {
-        match self {
+    pub fn synth(&self) -> Option<(&str, Vec<(&str, f64)>)> {
+        match *self {
+            Self::Named { ref name, ref options, .. } => Some((name, borrowed(options))),
             Self::Synth(name, options) => {
                 Some((name, [options, &[("sustain_level", 0.3), ("release", 0.06)]].concat()))
             }
@@ -106,11 +120,15 @@ impl Voice {
             Self::Drums(_) => None,
         }
     }
-}
 
-/// The options of a note that sounds for so many seconds before its release.
-pub(super) fn envelope(seconds: f64) -> [(&'static str, f64); 4] {
-    let attack = seconds.min(ATTACK);
-    let decay = (seconds - attack).min(DECAY);
-    [("dur", seconds), ("attack", attack), ("decay", decay), ("sustain", seconds - attack - decay)]
+    /// The options of a note that sounds for so many seconds before its release.
+    pub fn envelope(&self, seconds: f64) -> Vec<(&'static str, f64)> {
+        let attack = seconds.min(ATTACK);
+        let decay = (seconds - attack).min(DECAY);
+        match self {
+            Self::Named { sustains: true, .. } => vec![("dur", seconds), ("sustain", seconds)],
+            Self::Named { .. } => vec![("dur", seconds)],
+            _ => vec![("dur", seconds), ("attack", attack), ("decay", decay), ("sustain", seconds - attack - decay)],
+        }
+    }
 }

@@ -55,7 +55,8 @@ impl Phad {
         if file.is_none() && source.text().trim_start().starts_with(['>', '&']) {
             source = Source::new(source.name(), format!("{}\n{}", self.last_typed.trim_end(), source.text()));
         }
-        let script = parse(&source, &self.saved).and_then(|script| self.vet_orders(script)).map_err(|error| {
+        let is_known = |name: &str, is_effect, option: Option<&str>| performance.sounds.check(name, is_effect, option);
+        let script = parse(&source, &self.saved).and_then(|script| self.vet(script, is_known)).map_err(|error| {
             let is_playing = self.parts().iter().any(|part| part.state != PartState::Stopped);
             error.with_optional_help(is_playing.then(|| "The music goes on as it was.".into()))
         })?;
@@ -80,7 +81,14 @@ impl Phad {
         Ok((file.is_none() && !names.is_empty()).then(|| names.join(" ")))
     }
 
-    fn vet_orders(&self, script: Script) -> Result<Script, Diagnostic> {
+    /// Refuses a name that no sound has, or no part.
+    fn vet(&self, script: Script, is_known: impl SoundCheck) -> Result<Script, Diagnostic> {
+        for sound in &script.sounds {
+            for option in [None].into_iter().chain(sound.options.iter().map(Some)) {
+                let verdict = is_known(sound.name.text(), sound.is_effect, option.map(Place::text));
+                verdict.map_err(|error| error.at(option.unwrap_or(&sound.name)))?;
+            }
+        }
         let mut names = names_of(&script);
         names.extend(self.band.names().cloned());
         let mut named = script.orders.iter().flat_map(|(_, names)| names);
@@ -113,11 +121,20 @@ impl Phad {
     }
 }
 
+/// Is given a sound's name, whether it is an effect's and perhaps an option, and says what is wrong with that.
+pub(crate) trait SoundCheck: Fn(&str, bool, Option<&str>) -> Result<(), Diagnostic> {}
+
+impl<F: Fn(&str, bool, Option<&str>) -> Result<(), Diagnostic>> SoundCheck for F {}
+
 type Named = (Arc<str>, Arc<Part>);
 
 /// The parts that a text sets playing when nothing else is, and its warnings.
-fn parts_that_play(source: &Arc<Source>, saved: &Saved) -> Result<(Vec<Named>, Vec<Diagnostic>), Diagnostic> {
-    let script = Phad::default().vet_orders(parse(source, saved)?)?;
+fn parts_that_play(
+    source: &Arc<Source>,
+    saved: &Saved,
+    is_known: impl SoundCheck,
+) -> Result<(Vec<Named>, Vec<Diagnostic>), Diagnostic> {
+    let script = Phad::default().vet(parse(source, saved)?, is_known)?;
     let plays = |name: &str, first: Order| {
         let is_meant = |names: &[Place]| names.is_empty() || names.iter().any(|named| named.text() == name);
         script.orders.iter().rfind(|(_, names)| is_meant(names)).map_or(first, |(order, _)| *order).is_start
@@ -132,8 +149,9 @@ type Length = (Arc<str>, Place, f64);
 pub(crate) fn lengths_of_parts(
     source: &Arc<Source>,
     saved: &Saved,
+    is_known: impl SoundCheck,
 ) -> Result<(Vec<Length>, Vec<Diagnostic>), Diagnostic> {
-    let (parts, warnings) = parts_that_play(source, saved)?;
+    let (parts, warnings) = parts_that_play(source, saved, is_known)?;
     Ok((parts.into_iter().map(|(name, part)| (name, part.line.clone(), part.length())).collect(), warnings))
 }
 

@@ -6,6 +6,7 @@ use super::filters::Effect;
 use super::instruments::Voice;
 use super::phrase::{Form, Phrase};
 use super::shape::Tone;
+use crate::loops::borrowed;
 use crate::{Diagnostic, Place};
 
 /// In beats. A shorter note is no longer heard as one, and a longer part cannot be counted exactly.
@@ -37,7 +38,7 @@ impl Part {
     /// The same for parts that sound the same, wherever they are written.
     pub fn fingerprint(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
-        (&self.phrase, format!("{:?}", (self.voice, self.amp, &self.routes))).hash(&mut hasher);
+        (&self.phrase, format!("{:?}", (&self.voice, self.amp, &self.routes))).hash(&mut hasher);
         hasher.finish()
     }
 
@@ -57,7 +58,7 @@ impl Part {
             .voice
             .synth()
             .into_iter()
-            .chain(self.routes[0].iter().map(|effect| (effect.name, effect.options.clone())));
+            .chain(self.routes[0].iter().map(|effect| (&*effect.name, borrowed(&effect.options))));
         let words = synth.flat_map(|(name, options)| options.into_iter().map(|(option, _)| option).chain([name]));
         words.flat_map(|word| [if word == "program" { "dls" } else { word }, " "]).collect()
     }

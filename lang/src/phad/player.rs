@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use dacapo_runtime::{Beats, Samples};
 
-use super::instruments::{HELD, Voice, envelope};
+use super::instruments::{HELD, Voice};
 use super::part::Part;
 use super::walk::{HAIR, Note, SEEDS, Walk};
 use crate::loops::{self, Stamp};
@@ -15,10 +15,10 @@ use crate::session::Performance;
 use crate::sonic_pi::Stream;
 use crate::{Effect, Event, EventKind, Node, Notation};
 
-/// No drum rings for more seconds than this.
+/// No drum rings for more seconds than this, and a synth of the library is taken not to.
 const LONGEST_DRUM: f64 = 8.0;
 
-/// Nor does a note after its release has begun.
+/// Nor does a note of Phad's own instruments, after its release has begun.
 const LONGEST_RELEASE: f64 = 1.0;
 
 pub(crate) struct Player {
@@ -143,8 +143,9 @@ impl Player {
         }
         let (synth, options) = self.part.voice.synth()?;
         let seconds = HELD * note.beats * 60.0 / performance.metronome.tempo().bpm();
-        let options = [&[("note", note.pitch.into()), amp], &envelope(seconds)[..], &options].concat();
-        Some((stamp.event(EventKind::Synth, synth, &options, &note.place), seconds + LONGEST_RELEASE))
+        let options = [&[("note", note.pitch.into()), amp], &self.part.voice.envelope(seconds)[..], &options].concat();
+        let release = if matches!(self.part.voice, Voice::Named { .. }) { LONGEST_DRUM } else { LONGEST_RELEASE };
+        Some((stamp.event(EventKind::Synth, synth, &options, &note.place), seconds + release))
     }
 
     /// An echo is so many beats long, so it is opened afresh when the tempo has changed.
@@ -158,8 +159,8 @@ impl Player {
         let open = |route: &Vec<super::filters::Effect>| {
             route.iter().rev().fold(None, |outer, effect| {
                 let lengths = effect.in_beats.iter().map(|&(option, beats)| (option, beats * beat));
-                let options: Vec<_> = effect.options.iter().copied().chain(lengths).collect();
-                let event = stamp.event(EventKind::Fx, effect.name, &options, &self.part.place);
+                let options: Vec<_> = loops::borrowed(&effect.options).into_iter().chain(lengths).collect();
+                let event = stamp.event(EventKind::Fx, effect.name.clone(), &options, &self.part.place);
                 Some(loops::open(event, outer, performance))
             })
         };

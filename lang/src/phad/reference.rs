@@ -9,7 +9,7 @@ use super::shape::SCALES;
 use crate::{Entry, Notation};
 
 /// Subject, signature, help and example. The name is the first word of the signature.
-const WORDS: [[&str; 4]; 15] = [
+const WORDS: [[&str; 4]; 17] = [
     [
         "Groups",
         "chord(items)",
@@ -67,6 +67,18 @@ const WORDS: [[&str; 4]; 15] = [
         "\"c e g\" >> saw volume -6",
     ],
     [
+        "Synths",
+        "synth name [option number]…",
+        "Any of dacapo's synths, or one that Scheme has defined. Its times are in seconds.",
+        "\"c e g\" >> synth prophet cutoff 90 release 0.3",
+    ],
+    [
+        "Filters",
+        "effect name [option number]…",
+        "After one arrow: any of dacapo's effects, or one that Scheme has defined. Its times are in seconds.",
+        "\"c e g\" >> saw > effect reverb room 0.8",
+    ],
+    [
         "Filters",
         "&",
         "Before a filter: the sound as it is at this point is heard too.",
@@ -112,7 +124,7 @@ pub(crate) fn reference() -> Vec<Entry> {
     });
     let instruments = INSTRUMENTS.iter().map(|instrument| {
         let (subject, notes) = match instrument.voice {
-            Voice::Synth(..) => ("Synths", "c e g"),
+            Voice::Synth(..) | Voice::Named { .. } => ("Synths", "c e g"),
             Voice::Sampled(..) => ("Sampled instruments", "c e g"),
             Voice::Drums(_) => ("Drums", "k h sn h"),
         };

@@ -32,6 +32,28 @@ pub(super) struct SoundOption {
 pub(super) struct Range(&'static str);
 
 impl Sound {
+    /// One that Sonic Pi does not have. Its options mean what they do in Sonic Pi's, and may have any value.
+    pub fn of_the_library(sound: &crate::dsp::Sound) -> Self {
+        let described = |(name, default): (String, f64)| {
+            let is_stage = ["attack", "decay", "sustain", "release", "dur"].contains(&&*name);
+            let option = |name: &str, default: f64, is_in_beats| SoundOption {
+                name: Symbol::new(name),
+                default: default.into(),
+                range: Range(""),
+                is_in_beats,
+                is_note: ["note", "cutoff"].contains(&name),
+                is_fixed: false,
+            };
+            // A default below 0 stands for "not given", which no tempo may change.
+            let own = option(&name, if is_stage { default.max(0.0) } else { default }, is_stage);
+            [Some(own), (!is_stage).then(|| option(&format!("{name}_slide"), 0.0, true))]
+        };
+        Self {
+            name: sound.name().clone(),
+            options: sound.options().into_iter().flat_map(described).flatten().collect(),
+        }
+    }
+
     pub fn option(&self, name: &Symbol) -> Option<&SoundOption> {
         self.options.iter().find(|option| option.name == *name)
     }
@@ -85,9 +107,10 @@ impl Catalogue {
         TABLE.lines().skip_while(|&line| line != "later:").any(|line| line.split(' ').next() == Some(name))
     }
 
-    /// The later synths, among them the drums, each have a note of their own.
+    /// The synths that Sonic Pi 3.2.2 lacks, among them the drums, each have a note of their own.
     pub fn usual_note(&self, sound: &Sound) -> Value {
-        let own = sound.option(&Symbol::new("note")).filter(|_| self.is_later(&sound.name));
+        let is_new = || !self.lines.contains_key(&*sound.name) || self.is_later(&sound.name);
+        let own = sound.option(&Symbol::new("note")).filter(|_| is_new());
         own.map_or(DEFAULT_NOTE, |note| note.default.clone())
     }
 

@@ -41,7 +41,7 @@ pub(crate) use self::stream::{Stream, random_numbers};
 pub(crate) use self::thread::Thread;
 use self::thread::{Life, Run};
 use self::turn::Turn;
-pub(crate) use self::vocabulary::{function_names, has_sound, sound_names, synth_as_played};
+pub(crate) use self::vocabulary::{function_names, has_sound, sound_names, synth_as_played, synth_sustains};
 use crate::ruby::{Class, Entries, Fiber, Hash, Proc, Symbol, Table, Value, World};
 use crate::session::{News, Performance, Work};
 use crate::{Diagnostic, Evaluation, Outcome, Program, Source};

@@ -30,3 +30,8 @@ pub(crate) fn synth_as_played(name: &str) -> Option<(Arc<str>, f64)> {
     let sound = catalogue.sound(&Symbol::new(name))?;
     Some((sound.name.clone(), catalogue.usual_note(&sound).as_f64()?))
 }
+
+/// Whether Sonic Pi has this synth, and holds its notes for as long as `sustain:` says.
+pub(crate) fn synth_sustains(name: &str) -> bool {
+    Catalogue::default().sound(&Symbol::new(name)).is_some_and(|sound| sound.option(&Symbol::new("sustain")).is_some())
+}

@@ -274,3 +274,31 @@ fn the_drum_banks_of_samp1_are_the_kit() {
     };
     assert!(played("samp1", "3") == played("kit", "") && played("samp1", "2") != played("samp1", "0"));
 }
+
+#[test]
+fn every_notation_plays_the_sounds_that_scheme_has_defined() {
+    let sounds = "(define-synth pure ((note 69) (times 1)) (* 0.5 (sine-wave (* times (midi->hz note)))))
+                  (define-fx scaled ((by 1)) (* by in))";
+    for (notation, text) in [
+        (Notation::SonicPi, "with_fx(:scaled, by: 0.5) { synth :pure, times: 2, amp: 0.3162, dur: 1 }"),
+        (Notation::Phad, "\"a~~\" >> synth pure times 2 > effect scaled by 0.5"),
+        (
+            Notation::Hmusic,
+            r#"main = play 60 (MakeTrackE "pure" [Fx "scaled" [("by", 0.5)], With "times" 2, With "dur" 1, Amp 0.3162] X)"#,
+        ),
+    ] {
+        let mut piece = Piece::new(Program::typed(Source::new("sounds.scm", sounds), Notation::Scheme));
+        piece.session.eval(Program::typed(Source::new("piece", text), notation));
+        let sound = piece.left(0.6);
+        assert_eq!(piece.told.take(), [""; 0], "{text}");
+        let (pitch, level) = (hz(part(&sound, 0.1, 0.6)), peak(&sound));
+        assert!((pitch - 880.0).abs() < 3.0 && (level - 0.079).abs() < 0.001, "{text}: {pitch} Hz, {level}");
+    }
+}
+
+#[test]
+fn sonic_pi_plays_dacapos_own_synths_in_beats() {
+    let length = |text| heard(text, 2.0).iter().rposition(|sample| *sample != 0.0).unwrap() as f64 / 48_000.0;
+    assert!((length("use_bpm 120; synth :pad, attack: 1, sustain: 0, decay: 0, release: 2") - 1.5).abs() < 0.02);
+    assert!(peak(&heard("synth :kit, note: 38", 0.2)) > 0.1);
+}

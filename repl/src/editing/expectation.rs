@@ -41,7 +41,7 @@ impl Expectation {
         let is_sound = entry.page == "sounds";
         let is_effect = entry.signature.contains("(pre_mix ");
         // Phad's instruments share their subjects with drums and attributes. Their examples end with them.
-        let is_phad_instrument = entry.example.ends_with(&format!(">> {}", entry.name));
+        let is_phad_instrument = entry.example.ends_with(&format!(">> {}", entry.name)) || entry.name == "synth";
         match self {
             Self::Anything => true,
             Self::Code => !is_sound && entry.subject != "Instruments",
@@ -81,6 +81,8 @@ fn in_phad(before: &str, line: &str) -> Expectation {
         [] if !earlier.is_empty() => Expectation::Among(&["Filters"]),
         _ if matches!(line.trim(), "" | "force") => Expectation::Among(&["Orders"]),
         ["scale"] | ["scale", _] => Expectation::Among(&["Scales"]),
+        ["synth"] => Expectation::Synth,
+        ["effect"] => Expectation::Effect,
         ["copy"] => Expectation::Choice(&["seq", "chord", "rand"]),
         [.., "wave"] => Expectation::Choice(&["sine", "triangle", "square", "sawtooth"]),
         ["save"] | [.., "start" | "stop"] => Expectation::OwnName,

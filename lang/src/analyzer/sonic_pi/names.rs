@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::dsp::Library;
 use crate::sonic_pi;
 
 /// Each with whether a program can replace it.
@@ -16,7 +17,10 @@ static DOCUMENTED: LazyLock<FxHashMap<String, bool>> = LazyLock::new(|| {
 static ALL: LazyLock<Option<FxHashSet<String>>> =
     LazyLock::new(|| Some(FxHashSet::from_iter(sonic_pi::function_names()?)));
 
-static SOUNDS: LazyLock<[Vec<&str>; 2]> = LazyLock::new(|| [false, true].map(sonic_pi::sound_names));
+static SOUNDS: LazyLock<[Vec<&str>; 2]> = LazyLock::new(|| {
+    [false, true]
+        .map(|of_effects| [sonic_pi::sound_names(of_effects), Library::built_in_names(of_effects).collect()].concat())
+});
 
 /// Sonic Pi's own functions, which a program cannot replace.
 pub(super) fn is_fixed(name: &str) -> bool {

@@ -10,6 +10,9 @@ use crate::Diagnostic;
 use crate::hmusic::pattern::Form;
 use crate::hmusic::track::{Layout, Master};
 use crate::hmusic::{Effect, Pattern, Track};
+use crate::loops::OwnOptions;
+
+const PAIR: &str = "(,)";
 
 impl Machine<'_> {
     /// Types are checked beforehand, but not whether a value can be compared, say.
@@ -57,10 +60,30 @@ impl Machine<'_> {
         let items = self.items(list)?;
         let effect = |item| {
             let Value::Data(data) = self.force(item)? else { return Err(self.not_a("an effect")) };
-            let amount = data.fields.first().map(|amount| self.number(amount)).transpose()?;
-            Effect::new(&data.constructor.name, amount).map_err(|error| error.at(&data.place))
+            match (&*data.constructor.name, &data.fields[..]) {
+                ("With", [option, amount]) => self.option(option, amount).map(|(name, it)| Effect::With(name, it)),
+                ("Fx", [name, options]) => Ok(Effect::Fx(self.text(name)?, self.options(options)?)),
+                (name, fields) => {
+                    let amount = fields.first().map(|amount| self.number(amount)).transpose()?;
+                    Effect::new(name, amount).map_err(|error| error.at(&data.place))
+                }
+            }
         };
         items.iter().map(effect).collect()
+    }
+
+    fn options(&mut self, list: &Thunk) -> Worked<OwnOptions> {
+        let items = self.items(list)?;
+        let option = |item| match self.force(item)?.parts() {
+            Some((_, [option, amount])) => self.option(option, amount),
+            _ => Err(self.not_a("a pair")),
+        };
+        items.iter().map(option).collect()
+    }
+
+    fn option(&mut self, name: &Thunk, amount: &Thunk) -> Worked<(Arc<str>, f64)> {
+        let (name, amount) = (self.text(name)?, self.number(amount)?);
+        if amount.is_finite() { Ok((name, amount)) } else { Err(self.not_a("a finite number")) }
     }
 
     /// One of the prelude's constructors, applied.
@@ -87,10 +110,27 @@ impl Machine<'_> {
     }
 
     fn effect_list(&mut self, effects: &[Effect]) -> Worked {
-        let value = |effect: &Effect| {
-            self.data(effect.name(), effect.amount().map(|it| Value::Number(it).into()).into_iter().collect())
-        };
-        self.list(effects.iter().map(|effect| value(effect).map(Into::into)).collect::<Worked<_>>()?)
+        let values = effects.iter().map(|effect| self.effect(effect).map(Into::into)).collect::<Worked<_>>()?;
+        self.list(values)
+    }
+
+    fn effect(&mut self, effect: &Effect) -> Worked {
+        match effect {
+            Effect::Plain(name, amount) => self.data(name, amount.iter().map(|it| Value::Number(*it).into()).collect()),
+            Effect::With(option, amount) => self.named_number("With", option, *amount),
+            Effect::Fx(name, options) => {
+                let pair =
+                    |(option, amount): &(Arc<str>, f64)| self.named_number(PAIR, option, *amount).map(Into::into);
+                let pairs = options.iter().map(pair).collect::<Worked<_>>()?;
+                let fields = vec![self.string(name)?.into(), self.list(pairs)?.into()];
+                self.data("Fx", fields)
+            }
+        }
+    }
+
+    fn named_number(&mut self, constructor: &str, name: &str, number: f64) -> Worked {
+        let fields = vec![self.string(name)?.into(), Value::Number(number).into()];
+        self.data(constructor, fields)
     }
 
     /// The fields of a value, if this is its constructor. A lane with no effects is both a `MakeTrack` and a

@@ -144,6 +144,14 @@ Attack, Sustain, Release :: Float -> Effect
 -- > play 120 (MakeTrackE "guitar" [Start 0.25, Finish 0.5] X)
 Start, Finish :: Float -> Effect
 
+-- | Any of dacapo's effects, or one that Scheme has defined, with its options. Times are in seconds.
+-- > play 120 (MakeTrackE "snare" [Fx "lpf" [("cutoff", 90)]] X)
+Fx :: String -> [(String, Float)] -> Effect
+
+-- | Any option of the lane's synth, or of the sample player.
+-- > play 120 (MakeTrackE "tb303" [With "note" 40, With "cutoff" 80] X)
+With :: String -> Float -> Effect
+
 -- | Gives every lane of an instrument these effects in the place of its own.
 -- > changeTrack "kick" [Echo] (MakeTrack "kick" X) == MakeTrackE "kick" [Echo] X
 changeTrack :: Instrument -> [Effect] -> Track -> Track

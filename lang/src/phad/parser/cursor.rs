@@ -61,6 +61,11 @@ impl<'a> Cursor<'a> {
         self.skip().take_while(|c| c.is_alphanumeric() || c == '_' || c == '#')
     }
 
+    /// The next name of a sound or an option, which may be empty.
+    pub fn name(&mut self) -> &'a str {
+        self.skip().take_while(|c| c.is_alphanumeric() || c == '_' || c == '-')
+    }
+
     pub fn take_word(&mut self, wanted: &str) -> bool {
         self.attempt(|cursor| (cursor.word() == wanted).then_some(())).is_some()
     }

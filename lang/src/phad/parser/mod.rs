@@ -2,12 +2,14 @@
 
 mod cursor;
 mod items;
+mod named;
 mod steps;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use self::cursor::{Cursor, Parsed};
+use self::named::NamedSound;
 use super::filters::FILTERS;
 use super::part::{self, Part};
 use super::phrase::Phrase;
@@ -28,6 +30,7 @@ pub(super) struct Script {
     /// Orders for the parts that are named, or for all if none is.
     pub orders: Vec<(Order, Vec<Place>)>,
     pub saved: Saved,
+    pub sounds: Vec<NamedSound>,
     pub warnings: Vec<Diagnostic>,
     /// The phrase of the last line, after all its steps.
     pub last_phrase: Option<Phrase>,

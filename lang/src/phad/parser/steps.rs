@@ -6,6 +6,7 @@ use super::cursor::Parsed;
 use super::items::letter;
 use super::{ORDER_WORDS, Parser, unknown};
 use crate::Diagnostic;
+use crate::dsp::Library;
 use crate::phad::filters::{self, DECIBELS, Effect, FILTERS};
 use crate::phad::instruments::{AMP, INSTRUMENTS, Instrument, Voice, WAVES};
 use crate::phad::part::Part;
@@ -13,7 +14,7 @@ use crate::phad::phrase::Phrase;
 use crate::phad::shape::{SCALES, Shape};
 use crate::text::did_you_mean;
 
-const MODIFIERS: [&str; 7] = ["octave", "pitch", "duration", "stutter", "scale", "copy", "save"];
+const MODIFIERS: [&str; 8] = ["octave", "pitch", "duration", "stutter", "scale", "copy", "save", "synth"];
 
 const MOST_FILTERS: usize = 16;
 
@@ -37,7 +38,7 @@ impl Parser<'_> {
 
     fn step(&mut self, phrase: Phrase) -> Parsed<Phrase> {
         if let Some((instrument, name, start)) = self.instrument() {
-            return self.part(&phrase, instrument, name, start).map(|()| phrase);
+            return self.part(&phrase, instrument.voice.clone(), name, start).map(|()| phrase);
         }
         let (word, plain) = (self.text.word(), Shape::PLAIN);
         let start = self.text.at - word.len();
@@ -55,6 +56,10 @@ impl Parser<'_> {
             }
             "copy" => return self.copy(&phrase, start),
             "save" => return self.save(phrase),
+            "synth" => {
+                let name = self.sound_name(false)?;
+                return self.part(&phrase, Voice::named(&name), &name, start).map(|()| phrase);
+            }
             _ => return Err(self.not_a_step(word)),
         };
         Ok(phrase.shaped(shape))
@@ -74,7 +79,13 @@ impl Parser<'_> {
         Ok(shift)
     }
 
-    fn number(&mut self, of: &str, meaning: &str, range: &RangeInclusive<f64>, example: &str) -> Parsed<f64> {
+    pub(super) fn number(
+        &mut self,
+        of: &str,
+        meaning: &str,
+        range: &RangeInclusive<f64>,
+        example: &str,
+    ) -> Parsed<f64> {
         let help = format!("For example: {of} {example}");
         let meaning = if meaning == "number" { String::new() } else { format!(" for its {meaning}") };
         match self.text.number() {
@@ -157,8 +168,8 @@ impl Parser<'_> {
         })
     }
 
-    fn part(&mut self, phrase: &Phrase, instrument: &Instrument, name: &str, start: usize) -> Parsed<()> {
-        let (voice, amp) = self.attributes(instrument.voice, name)?;
+    fn part(&mut self, phrase: &Phrase, voice: Voice, name: &str, start: usize) -> Parsed<()> {
+        let (voice, amp) = self.attributes(voice, name)?;
         let (mut effects, mut taps) = (Vec::new(), Vec::new());
         loop {
             if self.text.take_next("&") {
@@ -174,7 +185,7 @@ impl Parser<'_> {
                 break;
             }
         }
-        let (name, place) = (self.saved_as.clone().unwrap_or(name.replace(' ', "_")), self.text.since(start));
+        let (name, place) = (self.saved_as.clone().unwrap_or(name.replace([' ', '-'], "_")), self.text.since(start));
         let routes = filters::routes(&effects, &taps);
         self.parts.push(Part {
             name,
@@ -191,8 +202,12 @@ impl Parser<'_> {
 
     fn attributes(&mut self, mut voice: Voice, name: &str) -> Parsed<(Voice, f64)> {
         let mut amp = AMP;
-        while let attribute @ ("wave" | "volume") = self.text.clone().word() {
-            if !matches!(voice, Voice::Synth(..)) {
+        loop {
+            if let Voice::Named { options, .. } = &mut voice {
+                self.sound_options(false, options)?;
+            }
+            let attribute @ ("wave" | "volume") = self.text.clone().word() else { return Ok((voice, amp)) };
+            if matches!(voice, Voice::Sampled(..) | Voice::Drums(_)) {
                 let help =
                     if attribute == "wave" { "Try it on triangle or saw." } else { "Write > volume, with an arrow." };
                 return Err(self
@@ -204,13 +219,16 @@ impl Parser<'_> {
             } else {
                 let wave = WAVES.iter().find(|(wave, _)| self.text.take_word(wave));
                 let help = "Choose sine, triangle, square or sawtooth.";
-                voice = wave.ok_or_else(|| self.text.refuse("wave needs the name of a wave", help))?.1;
+                voice = wave.ok_or_else(|| self.text.refuse("wave needs the name of a wave", help))?.1.clone();
             }
         }
-        Ok((voice, amp))
     }
 
     fn filter(&mut self) -> Parsed<Effect> {
+        if self.text.take_word("effect") {
+            let mut effect = Effect { name: self.sound_name(true)?, options: Vec::new(), in_beats: Vec::new() };
+            return self.sound_options(true, &mut effect.options).map(|()| effect);
+        }
         let Some(filter) = FILTERS.iter().find(|filter| self.text.take_word(filter.name)) else {
             let (word, names) = (self.text.clone().word(), FILTERS.each_ref().map(|filter| filter.name));
             let all = format!("The filters are {}.", names.join(", "));
@@ -219,6 +237,8 @@ impl Parser<'_> {
                 _ if step_names().any(|step| step == word) => {
                     unknown("a filter", &self.text.ahead()).with_help(format!("Write it with two arrows: >> {word}"))
                 }
+                _ if Library::is_built_in(word, true) => unknown("a filter", &self.text.ahead())
+                    .with_help(format!("It is one of dacapo's effects, so write: > effect {word}")),
                 _ => unknown("a filter", &self.text.ahead()).with_help(did_you_mean(word, names).unwrap_or(all)),
             });
         };
@@ -234,6 +254,8 @@ impl Parser<'_> {
         }
         let help = if FILTERS.iter().any(|filter| filter.name == word) {
             format!("It is a filter, so it has one arrow and comes after the instrument: >> piano > {word}")
+        } else if Library::is_built_in(word, false) {
+            format!("It is one of dacapo's synths, so write: >> synth {word}")
         } else {
             let lower = word.to_lowercase();
             let small =

@@ -81,3 +81,20 @@ fn no_beginning_of_a_piece_and_no_piece_with_a_sign_missing_breaks_the_parser() 
         }
     }
 }
+
+#[test]
+fn a_synth_or_an_effect_of_the_library_is_checked_with_its_options() {
+    for (steps, complaint) in [
+        ("synth profet", "there is no synth called profet"),
+        ("synth prophet cutof 80", "prophet has no option called cutof"),
+        ("synth prophet cutoff", "cutoff needs a number"),
+        ("synth prophet note 60", "the part gives each note its note"),
+        ("saw > effect prophet", "there is no effect called prophet"),
+        ("synth", "synth needs the name of a synth"),
+    ] {
+        let mut piece = phad(&format!("\"c\" >> {steps}"));
+        piece.run_until(1.0);
+        assert!(matches!(&piece.complaints()[..], [only] if only.contains(complaint)), "{:?}", piece.complaints());
+        assert_eq!(heard(&piece, None), "");
+    }
+}

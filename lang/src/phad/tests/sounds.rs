@@ -60,7 +60,7 @@ fn every_instrument_sounds_at_its_pitch_and_so_does_its_stand_in() {
     for instrument in &INSTRUMENTS {
         let name = instrument.names[0];
         let mut pieces = vec![phad(&format!("\"a3 _\" >> {name}"))];
-        if let (Voice::Sampled(_, synth, options), Some(_)) = (instrument.voice, SoundFont::of_the_system()) {
+        if let (Voice::Sampled(_, synth, options), Some(_)) = (instrument.voice.clone(), SoundFont::of_the_system()) {
             let options: String = options.iter().map(|(name, value)| format!(", {name}: {value}")).collect();
             pieces.push(Piece::of("piece.rb", &format!("synth :{synth}, note: 57, amp: 0.3{options}")));
         }

@@ -24,7 +24,7 @@ natives! {
         let (effects, pattern) = (effects(&a[2..])?, pattern(context, &a[1])?);
         Track::new(Layout::Lane(Lane { instrument, effects, pattern, place: here(context) })).map(Val::from)
     };
-    "(hm:master track effect …)" "HMusic's `Master`: effects for all the lanes of a track."
+    "(hm:master track effect …)" "HMusic's `Master`: effects for all the lanes of a track. `Fx` and `With` are written `(fx lpf cutoff 90)` and `(with note 40)`."
     "(hm:play 240 (hm:master (hm:track \"snare\" \"x\") '(reverb 0.6)))"
     => |a| Track::new(Layout::Master(Master { label: None, effects: effects(&a[1..])?, track: track(&a[0])? })).map(Val::from);
     "(hm:together track more …)" "HMusic's `:||`: tracks at the same time."
@@ -160,6 +160,13 @@ fn effects(values: &[Val]) -> Answer<Vec<Effect>> {
     let effect = |value: &Val| match split(value).map(|_| items(value)).transpose()?.as_deref() {
         None => Effect::new(name(value)?, None),
         Some([kind]) => Effect::new(name(kind)?, None),
+        Some([kind, option, amount]) if name(kind)? == "with" => {
+            Ok(Effect::With(shared_name(option)?, finite(amount)?))
+        }
+        Some([kind, effect, options @ ..]) if name(kind)? == "fx" && options.len() % 2 == 0 => {
+            let options = options.chunks(2).map(|pair| Ok((shared_name(&pair[0])?, finite(&pair[1])?)));
+            Ok(Effect::Fx(shared_name(effect)?, options.collect::<Answer<_>>()?))
+        }
         Some([kind, amount]) => Effect::new(name(kind)?, Some(finite(amount)?)),
         Some(_) => Err(expected("an effect and one number", value)),
     };

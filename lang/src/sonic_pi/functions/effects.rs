@@ -39,8 +39,7 @@ fn open(pi: &mut Turn, a: Arguments) -> Outcome {
     if a[0].is_symbol("none") || !pi.is_on(&mut options)? {
         return Ok(Value::Nil);
     }
-    let sound =
-        pi.sound(&a[0].name()?, true).ok_or_else(|| unknown("effect", &a[0], pi.shared.catalogue.names(true)))?;
+    let sound = pi.sound(&a[0].name()?, true).ok_or_else(|| unknown("effect", &a[0], pi.sound_names(true)))?;
     let outer = pi.thread.own.effect.clone();
     let depth = outer.as_ref().map_or(1, |outer| outer.depth + 1);
     if depth > MOST_NESTED {

@@ -79,13 +79,20 @@ fn find(pi: &mut Turn, name: &Value) -> Outcome<Rc<Sound>> {
     let place = pi.thread.own.settings.synth_place.clone().filter(|_| !name.is_truthy());
     let name = name.given().or(pi.setting(Setting::Synth).given()).cloned().unwrap_or_else(|| Value::symbol("beep"));
     let sound = pi.sound(&name.name()?, false);
-    sound.ok_or_else(|| unknown_name("synth", &name, pi.shared.catalogue.names(false)).at(place).into())
+    sound.ok_or_else(|| unknown_name("synth", &name, pi.sound_names(false)).at(place).into())
 }
 
 impl Turn<'_> {
     pub(super) fn sound(&mut self, name: &Symbol, is_effect: bool) -> Option<Rc<Sound>> {
         let key = if is_effect { &Symbol::new(&format!("fx_{name}")) } else { name };
-        self.shared.catalogue.sound(key)
+        let own = || self.performance.sounds.get(name).filter(|sound| sound.is_effect() == is_effect);
+        self.shared.catalogue.sound(key).or_else(|| own().map(Sound::of_the_library).map(Rc::new))
+    }
+
+    /// Sonic Pi's, and then those of the library.
+    pub(super) fn sound_names(&self, of_effects: bool) -> Vec<&str> {
+        let own = self.performance.sounds.sounds().filter(|sound| sound.is_effect() == of_effects);
+        self.shared.catalogue.names(of_effects).into_iter().chain(own.map(|sound| &**sound.name())).collect()
     }
 
     /// Runs the block that a sound was given, in a thread that ends with the sound if it `follows`.
