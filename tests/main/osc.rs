@@ -34,9 +34,10 @@ fn messages_and_bundles_pass_between_liblo_and_both_languages() {
     });
     send("4561 /bundle");
     eventually("the bundle comes", || dump.out().contains("/two Th #T 5000000000"));
-    let tags: Vec<_> = dump.out().lines().rev().take(2).map(|line| line[..8].to_owned()).collect();
+    let tags: Vec<_> =
+        dump.out().lines().filter(|line| !line.contains("héllo")).map(|line| line[..8].to_owned()).collect();
     let seconds = |tag: &String| i64::from_str_radix(tag, 16).unwrap() - 2_208_988_800 - 1_000_000_000;
-    assert!(tags.iter().all(|tag| seconds(tag).abs() <= 1), "{}", dump.out());
+    assert!(tags.len() == 2 && tags.iter().all(|tag| seconds(tag).abs() <= 1), "{}", dump.out());
 }
 
 #[test]

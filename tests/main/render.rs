@@ -54,3 +54,13 @@ fn wrong_usage_exits_with_2_and_names_its_cause() {
     desk.run("play song.rb --device no-such-card").ended_with(2, "dacapo devices");
     assert_eq!(desk.read("song.rb"), "play 60");
 }
+
+#[test]
+fn a_call_that_takes_memory_without_end_is_stopped_and_the_rest_goes_on() {
+    let greedy = "(define (hoard all) (hoard (cons (make-vector 100000 0) all)))
+                  (schedule (cons 0 *minute*) hoard '())
+                  (schedule 100 println 'alive)";
+    let ended = Desk::with("piece.scm", greedy).run("trace piece.scm --seconds 1");
+    assert!(ended.out.contains("alive"));
+    ended.ended_with(1, "more than 400 MB");
+}

@@ -9,7 +9,6 @@ use crate::Diagnostic;
 
 const DEEPEST_CALLS: usize = 250_000;
 const MOST_MEMORY_FOR_A_CALL: usize = 400 << 20;
-const FIRST_MEMORY_WARNING: usize = 1 << 30;
 /// Asking the system for the memory in use is slow, so only one check-in of this many does.
 const CHECK_INS_FOR_EACH_MEASURE: u32 = 8;
 /// Nothing else can run while a macro does, so it gets less than the text around it.
@@ -20,7 +19,6 @@ pub(super) struct Limits {
     check_ins: u32,
     /// A call that has been seen running, and the process's memory then.
     watched: Vec<(u64, usize)>,
-    warnings: u32,
     /// The stopwatch when the running macro began.
     pub macro_began: Duration,
 }
@@ -34,16 +32,9 @@ pub(super) fn check_in(context: &Context, depth: usize) -> Result<bool, Fault> {
         return fault(FaultKind::Limit, message, "Give it a way to end, or make the recursive call its last act.");
     }
     let (mut limits, mut performance) = (context.limits.borrow_mut(), context.perform());
-    if let Some(memory) = limits.measure() {
-        if limits.growth(performance.call, memory) > MOST_MEMORY_FOR_A_CALL {
-            let message = format!("this has taken more than {} MB of memory", MOST_MEMORY_FOR_A_CALL >> 20);
-            return fault(FaultKind::Limit, message, "Does it build something without end?");
-        }
-        if memory > FIRST_MEMORY_WARNING << limits.warnings {
-            limits.warnings += 1;
-            let warning = Diagnostic::warning(format!("memory has grown to {} MB", memory >> 20));
-            performance.report(warning.with_help("Data that is tied in a circle with set! is never freed."));
-        }
+    if limits.measure().is_some_and(|memory| limits.growth(performance.call, memory) > MOST_MEMORY_FOR_A_CALL) {
+        let message = format!("this has taken more than {} MB of memory", MOST_MEMORY_FOR_A_CALL >> 20);
+        return fault(FaultKind::Limit, message, "Does it build something without end?");
     }
     let verdict = match performance.scheduler.check_in() {
         Verdict::Overrun(budget) => Verdict::Overrun(budget),
@@ -66,7 +57,8 @@ pub(super) fn overrun(budget: Duration) -> String {
 impl Limits {
     fn measure(&mut self) -> Option<usize> {
         self.check_ins = (self.check_ins + 1) % CHECK_INS_FOR_EACH_MEASURE;
-        (self.check_ins == 0).then(memory_stats::memory_stats)?.map(|stats| stats.physical_mem)
+        // Unit tests share one process, and would be blamed for each other's memory.
+        (self.check_ins == 0 && !cfg!(test)).then(memory_stats::memory_stats)?.map(|stats| stats.physical_mem)
     }
 
     fn growth(&mut self, call: u64, memory: usize) -> usize {

@@ -14,6 +14,7 @@ use dacapo_runtime::{Rate, Samples, WallTime};
 use super::channel::Speaker;
 use super::checks::Verdict;
 use super::health::{Ailment, Health};
+use super::memory::{MemoryWatch, resident_bytes};
 use super::remote::Request;
 use super::switchboard::Switchboard;
 use super::wall::WallWatch;
@@ -60,6 +61,7 @@ pub struct Host {
     /// Each says at its end whether all went well.
     pub(super) threads: Vec<JoinHandle<bool>>,
     pub(super) socket: Option<Socket>,
+    pub(super) memory: MemoryWatch,
 }
 
 impl Host {
@@ -157,6 +159,7 @@ impl Host {
         if position >= self.progress + rate.samples(PROGRESS_PERIOD) {
             self.progress = position;
             self.session.note_progress(position);
+            resident_bytes().and_then(|bytes| self.memory.observe(bytes)).into_iter().for_each(|it| self.tell(it));
         }
         self.session.run_until(self.end);
         self.outside.pass_on(&mut self.session);
@@ -283,7 +286,7 @@ impl Host {
             rate: self.engine.sample_rate(),
             dsp_load: (f64::from(self.engine.load()) * 1e4).round() / 1e4,
             voices: self.engine.voices(),
-            memory_bytes: memory_stats::memory_stats().map(|memory| memory.physical_mem),
+            memory_bytes: resident_bytes(),
             report,
             outside: self.outside.status(),
         }

@@ -11,6 +11,7 @@ mod files;
 mod health;
 mod host;
 mod journalling;
+mod memory;
 mod metrics;
 mod opening;
 mod priority;

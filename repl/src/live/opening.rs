@@ -119,6 +119,7 @@ impl Host {
             end,
             date: piece.date,
             progress: Samples::ZERO,
+            memory: Default::default(),
             ends_with_the_piece: role == Role::Player && !arguments.watch,
             is_quitting: false,
             requests,

@@ -109,7 +109,7 @@ fn send_osc(context: &Context, a: &[Val], path: &str, values: Vec<Value>) -> Ans
 
 /// Events count channels from 1.
 fn channel(value: &Val) -> Answer<i64> {
-    Some(whole(value)? + 1)
+    Some(whole(value)?.saturating_add(1))
         .filter(|channel| (1..=16).contains(channel))
         .ok_or_else(|| expected("a channel from 0 to 15", value))
 }

@@ -76,7 +76,10 @@ natives! {
     };
     "(samples->clock time)" "The wall time of a sample, in seconds since 1970."
     "(round (- (samples->clock *minute*) (clock:clock))) ; => 60.0"
-    => |context, a| Ok(Val::NumV(context.performance().scheduler.wall_time_of(sample(context, &a[0])?).unix_seconds()));
+    => |context, a| {
+        let time = sample(context, &a[0])?;
+        Ok(Val::NumV(context.performance().scheduler.wall_time_of(time).unix_seconds()))
+    };
     "(clock->samples seconds)" "The sample at a wall time." "(clock->samples (+ (clock:clock) 1)) ; => 48000"
     => |context, a| {
         let wall_time = if is_number(&a[0]) { WallTime::from_unix_seconds(finite(&a[0])?).into() } else { start(context, &a[0])? };

@@ -59,12 +59,12 @@ fn no_built_in_panics_whatever_it_is_given() {
     let names: Vec<_> = names.filter(|name| !name.starts_with('%')).filter(is_plain).collect();
     let mut piece = Piece::scheme(&format!(
         "(define pool {values})
-         (for-each (lambda (f) (dotimes (i 120) (with-handler void (apply f (nof (modulo i 7) (random pool))))))
+         (samples->clock (clock:clock))
+         (for-each (lambda (f) (dotimes (i 400) (with-handler void (apply f (nof (modulo i 7) (random pool))))))
                    (list {}))",
         names.join(" ")
     ));
     piece.run_until(1.0);
-    let diagnostics = piece.diagnostics();
-    assert!(diagnostics.iter().all(|told| told.contains("there is no sample")), "{diagnostics:?}");
+    assert!(piece.diagnostics().iter().all(|told| !told.contains("a fault of its own")), "{:?}", piece.diagnostics());
     assert_eq!(piece.outcome(), Some(crate::Outcome::Done(None)));
 }

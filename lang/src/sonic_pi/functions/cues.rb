@@ -39,8 +39,8 @@ def sync(name, *options) = __sync(name, options).first
 def sync_bpm(name, *options) = __sync(name, [*options, { bpm_sync: true }]).first
 
 # As `sync`, but gives the whole cue.
-#     in_thread { sleep 1; cue :go, 1 }
-#     assert_equal sync_event(:go).path, "/cue/go"
+#     in_thread { sleep 1; cue :verse, 1 }
+#     assert_equal sync_event(:verse).path, "/cue/verse"
 def sync_event(name, *options) = SonicPi::CueEvent.new(*__sync(name, options))
 
 # Gives the members of a CueEvent.
