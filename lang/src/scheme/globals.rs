@@ -11,6 +11,7 @@ use dacapo_runtime::RecursionId;
 use steel::gc::Gc;
 
 use super::data::Val;
+use super::leaf::Leaf;
 use crate::reader::Datum;
 
 const MOST_EARLIER_VERSIONS: usize = 8;
@@ -33,6 +34,8 @@ pub(super) struct Global {
     /// Oldest first.
     pub earlier: Vec<Earlier>,
     pub recursion: Option<RecursionId>,
+    /// Set while the value is the procedure that its definition made, if that can run without Steel.
+    pub leaf: Option<Rc<Leaf>>,
 }
 
 /// The `define` that gave a global its value.
@@ -40,6 +43,7 @@ pub(crate) struct Origin {
     pub global: GlobalId,
     pub source: Datum,
     pub uses: Vec<GlobalId>,
+    pub leaf: Option<Rc<Leaf>>,
 }
 
 pub(super) struct Earlier {
@@ -76,7 +80,15 @@ impl Globals {
         self.find(owner, name).unwrap_or_else(|| {
             let (id, name) = (GlobalId(self.all.len()), Arc::<str>::from(name));
             if owner == Owner::User { &mut self.user } else { &mut self.library }.insert(name.clone(), id);
-            self.all.push(Global { name, owner, value: None, origin: None, earlier: Vec::new(), recursion: None });
+            self.all.push(Global {
+                name,
+                owner,
+                value: None,
+                origin: None,
+                earlier: Vec::new(),
+                recursion: None,
+                leaf: None,
+            });
             id
         })
     }
@@ -91,6 +103,7 @@ impl Globals {
     pub fn define(&mut self, origin: Rc<Origin>, value: &Val, call: u64) {
         let id = origin.global;
         let global = &mut self.all[id.0];
+        global.leaf = origin.leaf.clone();
         let (old_value, old_origin) = (global.value.replace(value.clone()), global.origin.replace(origin.clone()));
         if global.owner == Owner::Library {
             return;
@@ -112,6 +125,7 @@ impl Globals {
         let Some(old) = self.all[id.0].value.as_mut().map(|old| std::mem::replace(old, value.clone())) else {
             return false;
         };
+        self.all[id.0].leaf = None;
         if self.defined_as(&old) == Some(id) {
             self.name_procedure(id, value);
         }

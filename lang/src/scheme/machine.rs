@@ -15,6 +15,7 @@ use super::data::{Answer, Object, Val, is_nil, list, split};
 use super::expand::{Expander, Macros, TopLevel};
 use super::globals::{GlobalId, Owner};
 use super::ir::{Expr, Variable};
+use super::leaf::{Leaf, Walk};
 use super::library::{Item, library};
 use super::lower::{ADD, Literals, UNIT, lower, slot};
 use super::{explain, natives};
@@ -59,6 +60,9 @@ pub(super) struct Machine {
     trampolines: Vec<Val>,
     /// Calling this empties Steel's stack and returns to Rust.
     exit: Val,
+    /// Memory for running a leaf.
+    stack: Vec<Val>,
+    assigned: Vec<GlobalId>,
 }
 
 impl Machine {
@@ -74,6 +78,8 @@ impl Machine {
             compiled: HashMap::new(),
             trampolines: Vec::new(),
             exit: Val::Void,
+            stack: Vec::new(),
+            assigned: Vec::new(),
         };
         let steel = steel::steel_vm::primitives::prelude();
         machine.engine.register_value(ADD, steel.get("+".into()));
@@ -103,7 +109,8 @@ impl Machine {
 
     pub fn store(&mut self, id: GlobalId, value: Val) {
         self.engine.update_value(&slot(id), value.clone());
-        self.context.globals.borrow_mut()[id].value = Some(value);
+        let global = &mut self.context.globals.borrow_mut()[id];
+        (global.value, global.leaf) = (Some(value), None);
     }
 
     fn give_slots(&mut self) {
@@ -191,12 +198,14 @@ impl Machine {
         let factory = match self.compiled.get(&key) {
             Some((unit, factory)) => {
                 units[*unit] = sites;
+                lowered.unit.set(*unit);
                 drop(units);
                 factory.clone()
             }
             None => {
                 let unit = units.len();
                 units.push(sites);
+                lowered.unit.set(unit);
                 drop(units);
                 let text = lowered.text.replace(UNIT, &format!("{unit:>width$}", width = UNIT.len()));
                 let factory = self.run_text(format!("{text};{unit}")).map_err(|error| error.at(&form.place))?.pop();
@@ -248,6 +257,17 @@ impl Machine {
             Ok(value) if self.context.request.borrow().is_none() => Ending::Returned(value),
             result => self.see_through(result, place),
         }
+    }
+
+    #[inline]
+    pub fn run_leaf(&mut self, leaf: &Leaf, args: &[Val]) -> Result<(), Box<Fault>> {
+        let mut walk = Walk { context: &self.context, stack: &mut self.stack, assigned: &mut self.assigned };
+        let outcome = catch_unwind(AssertUnwindSafe(|| walk.run(leaf, args)));
+        while let Some(id) = self.assigned.pop() {
+            let value = self.context.globals.borrow()[id].value.clone();
+            self.store(id, value.unwrap_or(Val::Void));
+        }
+        outcome.unwrap_or_else(|_| Err(self.recover_from_a_panic().into()))
     }
 
     fn see_through(&mut self, mut result: Result<Val, Fault>, place: &Place) -> Ending {
@@ -319,6 +339,7 @@ impl Machine {
 
     #[cold]
     fn recover_from_a_panic(&mut self) -> Fault {
+        self.stack.clear();
         let _ = self.engine.call_function_with_args(self.trampolines[1].clone(), vec![self.exit.clone(), Val::Void]);
         let diagnostic = Diagnostic::error("the interpreter failed here, through a fault of its own");
         Fault {

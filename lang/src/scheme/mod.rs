@@ -13,6 +13,7 @@ mod explain;
 mod fallback;
 mod globals;
 pub(crate) mod ir;
+mod leaf;
 mod library;
 mod limits;
 mod lower;
@@ -39,6 +40,7 @@ use self::call::{Callee, Extras, Lineage, Opening, Suspended};
 use self::context::{Context, Fault, FaultKind, Wait};
 use self::data::{Answer, Val};
 use self::fallback::Fallback;
+use self::leaf::Leaf;
 pub(crate) use self::library::{is_built_in, reference};
 use self::machine::{Ending, Machine};
 pub(crate) use self::script::Script;
@@ -83,9 +85,29 @@ impl Scheme {
         if call.extras.is_some() || !call.lineage.pins.borrow().is_empty() {
             return self.run_with_care(call);
         }
+        if let Some(leaf) = self.leaf_for(&call) {
+            return self.run_leaf(&leaf, call);
+        }
         match self.attempt(&mut call, None) {
             Ending::Returned(_) => self.context.recycle(call.args),
             ending => _ = self.settle(call, ending, None),
+        }
+    }
+
+    #[inline]
+    fn leaf_for(&self, call: &Call) -> Option<Rc<Leaf>> {
+        let globals = self.context.globals.borrow();
+        globals[call.callee.global()?].leaf.clone().filter(|leaf| leaf.can_take(call.args.len(), &globals))
+    }
+
+    #[inline]
+    fn run_leaf(&mut self, leaf: &Leaf, call: Call) {
+        self.set_the_scene(&call);
+        let outcome = self.machine.run_leaf(leaf, &call.args);
+        self.context.lineage.take();
+        match outcome {
+            Ok(()) => self.context.recycle(call.args),
+            Err(fault) => _ = self.settle(call, Ending::Failed(*fault), None),
         }
     }
 
@@ -151,11 +173,8 @@ impl Scheme {
     /// Makes the call, or goes on with `rest` of it.
     #[inline(always)]
     fn attempt(&mut self, call: &mut Call, rest: Option<Suspended>) -> Ending {
+        self.set_the_scene(call);
         let place = &call.lineage.opening.form.place;
-        self.context.lineage.replace(Some(call.lineage.clone()));
-        self.context.dynamic.take();
-        self.context.caller.set(None);
-        self.context.effect.replace(call.extras.as_ref().and_then(|extras| extras.effect.clone()));
         let ending = match rest {
             Some(Suspended { rest, number, effect }) => {
                 self.context.perform().call = number;
@@ -169,6 +188,14 @@ impl Scheme {
         };
         self.context.lineage.take();
         ending
+    }
+
+    #[inline(always)]
+    fn set_the_scene(&self, call: &Call) {
+        self.context.lineage.replace(Some(call.lineage.clone()));
+        self.context.dynamic.take();
+        self.context.caller.set(None);
+        self.context.effect.replace(call.extras.as_ref().and_then(|extras| extras.effect.clone()));
     }
 
     /// Trades the pinned values for those in the slots, but for globals that were defined after definition `since`.

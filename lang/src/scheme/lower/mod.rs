@@ -3,8 +3,10 @@
 //! No name or literal of the user's gets into that text: variables are numbered, and constants are the parameters of
 //! an outer `lambda`. Each procedure that could loop begins by looking at the pulse, which is how budgets are kept.
 
+mod leaves;
 mod recursion;
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt::Write;
 use std::ops::Range;
@@ -43,6 +45,8 @@ pub(super) struct Lowered {
     /// Their ranges count from `body_start`.
     pub sites: Vec<Site>,
     pub body_start: usize,
+    /// To be given the unit's number.
+    pub unit: Rc<Cell<usize>>,
 }
 
 pub(super) fn slot(id: GlobalId) -> String {
@@ -61,11 +65,18 @@ pub(super) fn lower(expr: &Expr, variables: &[Variable], globals: &mut Globals, 
         names_given: 0,
         recursive: HashMap::new(),
         enclosing: None,
+        unit: Rc::default(),
     };
     it.expr(expr);
     let parameters: String = (0..it.constants.len()).map(|index| format!("c{index} ")).collect();
     let head = format!("(lambda ({parameters}) (lambda () ");
-    Lowered { text: format!("{head}{}))", it.text), constants: it.constants, sites: it.sites, body_start: head.len() }
+    Lowered {
+        text: format!("{head}{}))", it.text),
+        constants: it.constants,
+        sites: it.sites,
+        body_start: head.len(),
+        unit: it.unit,
+    }
 }
 
 struct Lowering<'a> {
@@ -80,6 +91,7 @@ struct Lowering<'a> {
     names_given: usize,
     recursive: HashMap<Var, Rc<Recursive>>,
     enclosing: Option<Enclosing>,
+    unit: Rc<Cell<usize>>,
 }
 
 impl Lowering<'_> {
@@ -217,10 +229,11 @@ impl Lowering<'_> {
         let mut uses = value.globals();
         for lifted in self.lift(value, &mut Vec::new()) {
             uses.push(lifted.global);
-            let origin = Origin { global: lifted.global, source: source.clone(), uses: Vec::new() };
+            let origin = Origin { global: lifted.global, source: source.clone(), uses: Vec::new(), leaf: None };
             self.store_definition(origin, |it| it.lambda(lifted.lambda, &lifted.captured, true));
         }
-        self.store_definition(Origin { global: *global, source: source.clone(), uses }, |it| it.expr(value));
+        let leaf = (self.globals[*global].owner == Owner::User).then(|| self.leaf(value)).flatten().map(Rc::new);
+        self.store_definition(Origin { global: *global, source: source.clone(), uses, leaf }, |it| it.expr(value));
         self.close(1);
         self.enclosing = outer;
     }
@@ -309,6 +322,11 @@ impl Lowering<'_> {
         (global.owner == Owner::Library || global.origin.is_none()).then_some(&*global.name)
     }
 
+    fn marks_place(&self, procedure: &Expr, place: &Place) -> bool {
+        !place.source().is_built_in()
+            && self.built_in(procedure).is_some_and(|name| library().needs_callers_place(name))
+    }
+
     /// Steel's instruction for it gives our own results, and saves a call in nearly every recursion.
     fn is_a_plain_sum(&self, procedure: &Expr, args: &[Expr]) -> bool {
         let (Expr::Global(id, _), Some(Item::Native(add))) = (procedure, library().find(Owner::Library, "+")) else {
@@ -329,7 +347,7 @@ impl Lowering<'_> {
         }
         let built_in = self.built_in(procedure).filter(|_| !place.source().is_built_in());
         let schedules = matches!(built_in, Some("schedule" | "callback"));
-        let marks_place = built_in.is_some_and(|name| library().needs_callers_place(name));
+        let marks_place = self.marks_place(procedure, place);
         // Steel would rewrite a lambda in this position, and check its arguments as it compiles.
         if matches!(procedure, Expr::Global(..)) {
             self.put("(");

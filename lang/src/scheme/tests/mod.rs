@@ -5,6 +5,7 @@ mod edits;
 mod files;
 mod hazards;
 mod language;
+mod leaves;
 mod listings;
 mod mistakes;
 mod music;
