@@ -50,7 +50,9 @@ impl Emitter<'_, '_> {
             true => self.vectors.builder.ins().band(index, last),
             false => self.vectors.builder.ins().umin(index, last),
         };
-        let start = self.vectors.builder.ins().iconst(I64, values.as_ptr() as i64);
+        // Cranelift would load a plain constant anew for each lane.
+        let inverse = self.vectors.builder.ins().iconst(I64, !(values.as_ptr() as i64));
+        let start = self.vectors.builder.ins().bnot(inverse);
         self.gather(index, |_, _| start)
     }
 
@@ -166,14 +168,16 @@ impl Emitter<'_, '_> {
         if self.vectors.is_wide() {
             return vec![self.first_index(indices)];
         }
-        let pairs = self.vectors.cast(I64X2, indices);
+        let (floats, integers) = (self.vectors.cast(F64X2, indices), self.vectors.cast(I64X2, indices));
+        // As a float, the first half leaves the vector by a cheaper instruction.
+        let first = self.vectors.builder.ins().extractlane(floats, 0);
+        let pairs = [self.vectors.cast(I64, first), self.vectors.builder.ins().extractlane(integers, 1)];
         let builder = &mut self.vectors.builder;
-        let split = |half| {
-            let pair = builder.ins().extractlane(pairs, half);
+        let split = |pair| {
             let low = builder.ins().ireduce(I32, pair);
             [builder.ins().uextend(I64, low), builder.ins().ushr_imm_u(pair, 32)]
         };
-        [0, 1].into_iter().flat_map(split).collect()
+        pairs.into_iter().flat_map(split).collect()
     }
 
     fn gather(&mut self, indices: Value, start: impl Fn(&mut Self, u8) -> Value) -> Value {
