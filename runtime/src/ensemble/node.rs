@@ -171,6 +171,7 @@ impl Node {
                 self.outbox.extend(standing.map(pong));
             }
             Message::Pong { sent, arrived, left, founder } => {
+                self.outbox.extend(self.clock.asks_again(from).then_some((Some(from), Message::Ping { sent: now.0 })));
                 let is_in_step = self.clock.pong(from, founder, Exchange::new(Steady(sent), arrived, left, now));
                 if is_in_step && self.own.standing.is_none_or(|standing| standing.founder != founder) {
                     self.join(from, founder, now);
