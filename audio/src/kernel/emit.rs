@@ -165,6 +165,7 @@ impl Emitter<'_, '_> {
                         }
                     }
                 }
+                None if matches!(self.graph.node(signal), Node::Unary(Unary::Steady, _)) => {}
                 None => drop(self.value(signal)),
             }
         }
@@ -189,15 +190,7 @@ impl Emitter<'_, '_> {
         match node {
             Node::Unary(operation, x) => self.unary(operation, x),
             Node::Binary(operation, a, b) => self.binary(operation, a, b),
-            Node::Select(condition, yes, no) => {
-                let mask = self.mask(condition);
-                let yes = self.side((signal, true), yes, mask);
-                if self.graph.as_constant(no) == Some(0.0) {
-                    return self.vectors.keep(mask, yes);
-                }
-                let no = self.side((signal, false), no, mask);
-                self.vectors.choose(mask, yes, no)
-            }
+            Node::Select(condition, yes, no) => self.select(signal, condition, yes, no),
             Node::Channel(channel) => self.read_channel(channel),
             Node::Heard(port) => self.read_port(port),
             Node::Reach(line, frames) => self.reach(line, frames),
@@ -210,22 +203,47 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// The value of one side of a choice. A costly one is jumped over if no lane takes it.
-    fn side(&mut self, side: Side, signal: Signal, mask: Value) -> Value {
-        if self.branches.side_of(signal) != Some(side) {
-            return self.value(signal);
-        }
-        let (unused, is_unanimous) =
-            (self.vectors.number(self.vectors.float, 0.0), self.vectors.all_are(mask, !side.1));
+    /// A costly side is jumped over if no lane takes it.
+    fn select(&mut self, choice: Signal, condition: Signal, yes: Signal, no: Signal) -> Value {
+        let [may_skip_yes, may_skip_no] =
+            [(yes, true), (no, false)].map(|(signal, holds)| self.branches.side_of(signal) == Some((choice, holds)));
+        let (mask, is_no_zero) = (self.mask(condition), self.graph.as_constant(no) == Some(0.0));
+        let otherwise = match may_skip_no {
+            true => {
+                let unused = self.vectors.number(self.vectors.float, 0.0);
+                self.unless_skipped((choice, false), mask, unused, |this| this.value(no))
+            }
+            false => self.value(no),
+        };
+        let blend = |this: &mut Self| match this.value(yes) {
+            yes if is_no_zero => this.vectors.keep(mask, yes),
+            yes => this.vectors.choose(mask, yes, otherwise),
+        };
+        if may_skip_yes { self.unless_skipped((choice, true), mask, otherwise, blend) } else { blend(self) }
+    }
+
+    /// What `finish` makes of one side of a choice, or `otherwise` if no lane takes that side.
+    fn unless_skipped(
+        &mut self,
+        side: Side,
+        mask: Value,
+        otherwise: Value,
+        finish: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let is_unanimous = self.vectors.all_are(mask, !side.1);
         let builder = &mut self.vectors.builder;
         let (work, after) = (builder.create_block(), builder.create_block());
         let result = builder.append_block_param(after, self.vectors.float);
-        builder.ins().brif(is_unanimous, after, &arguments(&[unused]), work, &[]);
+        builder.ins().brif(is_unanimous, after, &arguments(&[otherwise]), work, &[]);
+        // A condition that changes from frame to frame is marked as steady because its costly side is rare.
+        if matches!(self.graph.node(side.0), Node::Select(condition, ..) if self.graph.rate(condition) == Rate::Audio) {
+            builder.set_cold_block(work);
+        }
         builder.switch_to_block(work);
         // What is computed in here is not there afterwards.
         let known = self.values.clone();
         self.signals(Some(side));
-        let value = self.value(signal);
+        let value = finish(self);
         self.values = known;
         self.vectors.builder.ins().jump(after, &arguments(&[value]));
         self.vectors.builder.switch_to_block(after);

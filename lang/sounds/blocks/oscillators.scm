@@ -52,8 +52,15 @@
    aliasing stays 60 dB down."
   "(saw-wave 110)"
   (define turns (pre (- (+ turns (* hz (/ 1 sample-rate))) (round-even place))))
-  (define place (+ turns (- shift 1/2)))
-  (saw-around (- place (round-even place)) hz))
+  (define place (+ turns shift))
+  (define ramp (- place (round-even place)))
+  ;; As saw-around, but away from the edge there is next to nothing to do.
+  (define clear (- 1/2 (edge-width hz)))
+  (define side (if (< ramp 0) -1 1))
+  (define x (* (- ramp (* 1/2 side)) (slowly (/ 1 (edge-width hz)))))
+  (if (steady (> (* ramp ramp) (slowly (* clear clear))))
+      (- (+ ramp ramp) (+ side (* x (polynomial (* x x) soft-step))))
+      (+ ramp ramp)))
 
 (define-dsp (square-at phase hz (width 1/2))
   "A band-limited pulse at a phase that moves at hz."
