@@ -3,6 +3,7 @@
 //! Forms are compiled one at a time, never through `Engine::run`, which recycles slots. Steel keeps all that it has
 //! compiled for good, so a form that it has seen before is not compiled again.
 
+use std::cell::LazyCell;
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
@@ -45,7 +46,8 @@ pub(super) enum Compiled {
 }
 
 pub(super) struct Machine {
-    engine: Engine,
+    /// Starting it takes milliseconds, and a text that is only checked seldom needs it.
+    engine: LazyCell<Engine>,
     context: Rc<Context>,
     pub macros: Macros,
     /// Globals below this number have their slots.
@@ -66,9 +68,9 @@ pub(super) struct Machine {
 }
 
 impl Machine {
-    pub fn new(context: Rc<Context>) -> Answer<Self> {
-        let mut machine = Self {
-            engine: Engine::new_raw_no_kernel(),
+    pub fn new(context: Rc<Context>) -> Self {
+        Self {
+            engine: LazyCell::new(Engine::new_raw_no_kernel),
             context,
             macros: Macros::new(),
             linked: 0,
@@ -80,27 +82,30 @@ impl Machine {
             exit: Val::Void,
             stack: Vec::new(),
             assigned: Vec::new(),
-        };
+        }
+    }
+
+    fn start(&mut self) -> Answer<()> {
         let steel = steel::steel_vm::primitives::prelude();
-        machine.engine.register_value(ADD, steel.get("+".into()));
+        self.engine.register_value(ADD, steel.get("+".into()));
         let [call_cc, apply] = [("%call/cc", "call/cc"), ("%apply", "apply")].map(|(ours, theirs)| {
-            let id = machine.global(Owner::Library, ours);
-            machine.give_slots();
-            machine.store(id, steel.get(theirs.into()));
+            let id = self.global(Owner::Library, ours);
+            self.give_slots();
+            self.store(id, steel.get(theirs.into()));
             slot(id)
         });
         let text = "(lambda (f) (f)) (lambda (f a) (f a))";
         let capture = format!("(lambda (f) (f ({call_cc} (lambda (k) k))))");
-        machine.trampolines = machine.run_text(format!("{text} (lambda (f rest) ({apply} f rest)) {capture}"))?;
-        let capture = machine.trampolines.pop().unwrap_or(Val::Void);
+        self.trampolines = self.run_text(format!("{text} (lambda (f rest) ({apply} f rest)) {capture}"))?;
+        let capture = self.trampolines.pop().unwrap_or(Val::Void);
         let identity = Val::FuncV(|args| Ok(args[0].clone()));
-        machine.exit = machine.call(capture, &mut [identity]).map_err(|fault| fault.diagnostic)?;
-        for (name, value) in [("%exit", machine.exit.clone()), ("%void", Val::Void), ("%depth", natives::depth())] {
-            let id = machine.global(Owner::Library, name);
-            machine.give_slots();
-            machine.store(id, value);
+        self.exit = self.call(capture, &mut [identity]).map_err(|fault| fault.diagnostic)?;
+        for (name, value) in [("%exit", self.exit.clone()), ("%void", Val::Void), ("%depth", natives::depth())] {
+            let id = self.global(Owner::Library, name);
+            self.give_slots();
+            self.store(id, value);
         }
-        Ok(machine)
+        Ok(())
     }
 
     pub fn global(&self, owner: Owner, name: &str) -> GlobalId {
@@ -135,6 +140,9 @@ impl Machine {
 
     /// Gives every global that has been named its slot, and its value if it is built in.
     pub fn link(&mut self) -> Answer<()> {
+        if self.trampolines.is_empty() {
+            self.start()?;
+        }
         self.give_slots();
         if std::mem::replace(&mut self.is_loading, true) {
             return Ok(());

@@ -63,10 +63,10 @@ enum Progress {
 }
 
 impl Scheme {
-    pub fn new(performance: Rc<RefCell<Performance>>, pulse: Rc<Pulse>) -> Answer<Self> {
+    pub fn new(performance: Rc<RefCell<Performance>>, pulse: Rc<Pulse>) -> Self {
         let context = Context::new(performance, pulse);
         context.enter();
-        Ok(Self { machine: Machine::new(context.clone())?, context, files: HashMap::new() })
+        Self { machine: Machine::new(context.clone()), context, files: HashMap::new() }
     }
 
     /// What the user has defined, for completion.

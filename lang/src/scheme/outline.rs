@@ -53,7 +53,7 @@ impl Outline {
         let mut pending = VecDeque::from(read(source)?);
         let performance = Performance::new(options, VirtualClock::jumping(options.settings.rate), Box::new(drop));
         let pulse = Pulse::start().map_err(|error| Diagnostic::error(error.to_string()))?;
-        let mut scheme = Scheme::new(Rc::new(RefCell::new(performance)), Rc::new(pulse))?;
+        let mut scheme = Scheme::new(Rc::new(RefCell::new(performance)), Rc::new(pulse));
         let mut macros: Macros = macros.map(|name| (name.clone(), Some(Macro::Unknown))).collect();
         let (mut forms, mut follows_unseen_code) = (Vec::new(), false);
         while let Some(datum) = pending.pop_front() {

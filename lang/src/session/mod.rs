@@ -229,7 +229,7 @@ impl Session {
         let Some(program) = self.forward(evaluation, program) else { return };
         self.expect_input(program.source.text());
         match program.notation {
-            Notation::Scheme => self.evaluate_scheme(evaluation, program),
+            Notation::Scheme => self.scheme().evaluate(evaluation, program),
             Notation::SonicPi => self.evaluate_sonic_pi(evaluation, &program),
             Notation::Phad => self.performance.borrow_mut().evaluate_phad(evaluation, &program),
             Notation::Hmusic => {
@@ -238,16 +238,8 @@ impl Session {
         }
     }
 
-    fn evaluate_scheme(&mut self, evaluation: Evaluation, program: Program) {
-        match self.scheme() {
-            Ok(scheme) => scheme.evaluate(evaluation, program),
-            Err(error) => self.performance.borrow_mut().abandon(evaluation, error),
-        }
-    }
-
-    fn scheme(&mut self) -> Result<&mut Scheme, Diagnostic> {
-        let scheme = self.scheme.take().map_or_else(|| Scheme::new(self.performance.clone(), self.pulse.clone()), Ok);
-        Ok(self.scheme.insert(scheme?))
+    fn scheme(&mut self) -> &mut Scheme {
+        self.scheme.get_or_insert_with(|| Scheme::new(self.performance.clone(), self.pulse.clone()))
     }
 
     fn evaluate_sonic_pi(&mut self, evaluation: Evaluation, program: &Program) {

@@ -1,6 +1,7 @@
-// A benchmark: the time from a key press in Chromium until the page hears that its form has been scheduled.
+// A benchmark: the time from a key press in Chromium until the journal says that its form has been run.
 
-import { readFileSync } from "node:fs";
+import { readFileSync, watch } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { Theatre, eventually, launch } from "./theatre";
@@ -26,33 +27,49 @@ function timeThePresses(): void {
     constructor(address: string | URL) {
       super(address);
       this.addEventListener("message", ({ data }) => {
-        if (typeof data === "string" && data.endsWith(`{"ok":true}}`)) console.info(performance.now() - pressed);
+        if (typeof data !== "string" || !data.endsWith(`{"ok":true}}`)) return;
+        console.info(JSON.stringify([performance.timeOrigin + pressed, performance.now() - pressed]));
       });
     }
   };
 }
 
+/** Prints the spread of some milliseconds, and gives their 95th percentile. */
+function show(what: string, times: number[]): number {
+  times.sort((one, other) => one - other);
+  const [median = NaN, most = NaN, worst = NaN] = [0.5, 0.95, 1].map((it) => times[Math.ceil(it * PRESSES) - 1]);
+  console.log(`${what}: median ${median.toFixed(1)} ms, 95% ${most.toFixed(1)} ms, worst ${worst.toFixed(1)} ms`);
+  return most;
+}
+
 const browser = await launch();
 for (const song of Object.keys(SONGS)) {
   const theatre = new Theatre(SONGS);
-  await theatre.start(`songs/${song}`);
-  const [page, times] = [await theatre.visit(browser), [] as number[]];
+  await theatre.start(`songs/${song}`, "--journal", "journal");
+  const [page, scheduled, answered] = [await theatre.visit(browser), [] as number[], [] as number[]];
   await page.addInitScript(timeThePresses);
   await page.reload();
-  page.on("console", (message) => message.type() === "info" && times.push(Number(message.text())));
   await page.locator(".badge").first().waitFor();
-  while (times.length < PRESSES) {
-    const before = times.length;
+
+  const journal = join(theatre.folder, "journal");
+  const countDone = () => readFileSync(journal, "utf8").split(`"kind":"done"`).length;
+  let [done, doneAt] = [countDone(), NaN];
+  const watcher = watch(journal, () => {
+    const count = countDone();
+    if (count > done) [done, doneAt] = [count, performance.timeOrigin + performance.now()];
+  });
+  while (scheduled.length < PRESSES) {
+    const [before, told] = [done, page.waitForEvent("console", (message) => message.type() === "info")];
     await page.keyboard.press("Control+Enter");
-    await eventually("it is scheduled", () => times.length > before);
+    const [pressedAt, untilAnswered] = JSON.parse((await told).text()) as [number, number];
+    await eventually("it is in the journal", () => done > before);
+    scheduled.push(doneAt - pressedAt);
+    answered.push(untilAnswered);
     await sleep(50);
   }
-  times.sort((one, other) => one - other);
-  const [median, most, worst] = [0.5, 0.95, 1].map((share) => times[Math.ceil(share * PRESSES) - 1]?.toFixed(1));
-  console.log(
-    `key press to scheduled, while ${song} plays: median ${median ?? ""} ms, 95% ${most ?? ""} ms, worst ${worst ?? ""} ms`,
-  );
-  if (Number(most) >= TARGET_MS) process.exitCode = 1;
+  watcher.close();
+  if (!(show(`key press to scheduled, while ${song} plays`, scheduled) < TARGET_MS)) process.exitCode = 1;
+  show("  until the page has drawn its flash and has the answer", answered);
   await theatre.close();
 }
 await browser.close();

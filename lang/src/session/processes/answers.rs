@@ -157,16 +157,10 @@ impl Session {
     /// Makes a task of the call that has waited longest, if there is one.
     pub(super) fn admit_a_request(&mut self) -> bool {
         let Some(mut request) = self.performance.borrow_mut().company.requests.pop_front() else { return false };
-        let performance = self.performance.clone();
-        match self.scheme() {
-            Ok(scheme) => {
-                if !request.errand.is_punctual {
-                    request.errand.time = performance.borrow().first_that_can_be_met(request.errand.time);
-                }
-                scheme.schedule_request(request);
-            }
-            Err(error) => request.answer(Err(error.to_string()), Samples::ZERO),
+        if !request.errand.is_punctual {
+            request.errand.time = self.performance.borrow().first_that_can_be_met(request.errand.time);
         }
+        self.scheme().schedule_request(request);
         true
     }
 }
