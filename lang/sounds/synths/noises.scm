@@ -13,7 +13,7 @@
 (define-synth pnoise ((amp 1) (pan 0))
   "Pink noise, with the same power in every octave: like rain."
   "(play-synth (now) 'pnoise 'attack 1 'release 1)"
-  (noise-voice (* 1.5 (pink-noise))))
+  (noise-voice (* 1.62 (pink-noise))))
 
 (define-synth bnoise ((amp 1) (pan 0))
   "Brown noise: like thunder or surf."
