@@ -24,6 +24,7 @@ const PRELUDE: &[(&str, &str)] = &[
     ("Processes", include_str!("prelude/processes.scm")),
     ("Numbers", include_str!("prelude/numbers.scm")),
     ("Lists", include_str!("prelude/lists.scm")),
+    ("Text", include_str!("prelude/text.scm")),
     ("Vectors and tables", include_str!("prelude/vectors.scm")),
     ("Pitch classes", include_str!("prelude/pitch-classes.scm")),
     ("Patterns", include_str!("prelude/patterns.scm")),

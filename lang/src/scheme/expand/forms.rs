@@ -88,14 +88,29 @@ pub(super) enum Defined {
 
 pub(super) fn parse_define(form: &Use) -> Answer<(Symbol, Defined)> {
     let [target, body @ ..] = form.args else { return Err(form.misshapen()) };
-    let (name, parameters) = match &target.kind {
-        Kind::Symbol(name) if body.len() < 2 => return Ok((name.clone(), Defined::Value(body.first().cloned()))),
-        Kind::List(items) if !items.is_empty() => (&items[0], Datum::list(&items[1..], &target.place)),
-        Kind::Dotted(items, rest) => (&items[0], Datum::dotted(items[1..].to_vec(), (**rest).clone(), &target.place)),
-        _ => return Err(form.misshapen()),
-    };
-    let name = name.as_symbol().filter(|_| !body.is_empty()).ok_or_else(|| form.misshapen())?;
-    Ok((name.clone(), Defined::Procedure { parameters, body: body.to_vec(), place: form.whole.place.clone() }))
+    if let Some(name) = target.as_symbol().filter(|_| body.len() < 2) {
+        return Ok((name.clone(), Defined::Value(body.first().cloned())));
+    }
+    let (mut target, mut body, place) = (target, body.to_vec(), &form.whole.place);
+    loop {
+        let (head, parameters) = match &target.kind {
+            _ if body.is_empty() => return Err(form.misshapen()),
+            Kind::List(items) if !items.is_empty() => (&items[0], Datum::list(&items[1..], &target.place)),
+            Kind::Dotted(items, rest) => {
+                (&items[0], Datum::dotted(items[1..].to_vec(), (**rest).clone(), &target.place))
+            }
+            _ => return Err(form.misshapen()),
+        };
+        if let Some(name) = head.as_symbol() {
+            return Ok((name.clone(), Defined::Procedure { parameters, body, place: place.clone() }));
+        }
+        // `(define ((f a) b) …)` defines a procedure that gives one. No user can write this name.
+        let inner = Datum::symbol("inner procedure", place);
+        let keyword = form.whole.as_list().map(|parts| parts[0].clone());
+        let heading = Datum::dotted(vec![inner.clone()], parameters, place);
+        let definition = Vec::from_iter(keyword.into_iter().chain([heading]).chain(body));
+        (target, body) = (head, vec![Datum::list(definition, place), inner]);
+    }
 }
 
 fn only_at_the_top(form: &Use) -> Answer<()> {

@@ -203,3 +203,21 @@
 ;;; As `cl:remove`.
 ;;; > (delete 1 '(1 2)) ; => (2)
 (define delete cl:remove)
+
+;;; (partition keep? list)
+;;; Two values: the items that pass a test, and those that do not.
+;;; > (call-with-values (lambda () (partition even? '(1 2 3))) list) ; => ((2) (1 3))
+(define (partition keep? items)
+  (let ((judged (map (lambda (item) (cons (keep? item) item)) items)))
+    (values (map cdr (filter car judged)) (map cdr (remove car judged)))))
+
+;;; (delete-duplicates list)
+;;; The first of each set of equal items.
+;;; > (delete-duplicates '(0 4 0 7)) ; => (0 4 7)
+(define (delete-duplicates items)
+  (reverse (fold (lambda (item kept) (if (member item kept) kept (cons item kept))) '() items)))
+
+;;; (list-tabulate count procedure)
+;;; The procedure's values for 0, 1, 2 and so on.
+;;; > (list-tabulate 3 square) ; => (0 1 4)
+(define (list-tabulate count procedure) (map procedure (iota count)))

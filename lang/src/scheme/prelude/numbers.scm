@@ -70,3 +70,47 @@
 ;;; As `quotient`, but rounded down.
 ;;; > (floor-quotient -7 2) ; => -4
 (define (floor-quotient a b) (/ (- a (modulo a b)) b))
+
+;;; (floor-remainder a b)
+;;; The standard's name for `modulo`.
+;;; > (floor-remainder -1 12) ; => 11
+(define floor-remainder modulo)
+
+;;; (truncate-quotient a b)
+;;; The standard's name for `quotient`.
+;;; > (truncate-quotient -7 2) ; => -3
+(define truncate-quotient quotient)
+
+;;; (truncate-remainder a b)
+;;; The standard's name for `remainder`.
+;;; > (truncate-remainder -7 2) ; => -1
+(define truncate-remainder remainder)
+
+;;; (floor/ a b)
+;;; Two values: `floor-quotient` and `modulo`.
+;;; > (call-with-values (lambda () (floor/ 61 12)) list) ; => (5 1)
+(define (floor/ a b) (values (floor-quotient a b) (modulo a b)))
+
+;;; (truncate/ a b)
+;;; Two values: `quotient` and `remainder`.
+;;; > (call-with-values (lambda () (truncate/ -7 2)) list) ; => (-3 -1)
+(define (truncate/ a b) (values (quotient a b) (remainder a b)))
+
+;;; (infinite? number)
+;;; Whether it is one of the two infinities.
+;;; > (infinite? (/ 1. 0.)) ; => #t
+(define (infinite? number) (not (or (finite? number) (nan? number))))
+
+;;; (rationalize number tolerance)
+;;; The simplest fraction that is no further from the number. It is exact if both are.
+;;; > (rationalize 333/1000 1/100) ; => 1/3
+(define (rationalize number tolerance)
+  (let* ((low (- (exact number) (abs (exact tolerance))))
+         (high (+ (exact number) (abs (exact tolerance))))
+         (simplest (cond ((> low 0) (%simplest low high)) ((< high 0) (- (%simplest (- high) (- low)))) (else 0))))
+    (if (and (exact? number) (exact? tolerance)) simplest (inexact simplest))))
+
+(define (%simplest low high)
+  (if (<= (ceiling low) high)
+      (ceiling low)
+      (+ (floor low) (/ 1 (%simplest (/ 1 (- high (floor low))) (/ 1 (- low (floor low))))))))

@@ -10,6 +10,7 @@ fn closures_loops_and_inner_definitions_follow_the_standard() {
         (define (sum n) (if (= n 0) 0 (+ n (sum (- n 1))))) (sum 100000) ⇒ 5000050000
         (define (f) (g)) (define (g) 7) (f) ⇒ 7
         (define (f . all) all) (f) ⇒ ()
+        (define (((f a) . b) lambda) (list a b lambda)) (((f 1) 2 3) 4) ⇒ (1 (2 3) 4)
         (define (f a . more) (set! more (cons a more)) more) (f 1 2) ⇒ (1 2)
         (define (f) (define (g . xs) (if (null? xs) 0 (+ 1 (apply g (cdr xs))))) (g 1 2 3)) (f) ⇒ 3
         (let ((x 1)) (let ((x 2) (y x)) (list x y))) ⇒ (2 1)
