@@ -91,7 +91,7 @@ fn notes_pass_through_real_jack_ports() {
     let (band, server) = (Band::new(), format!("dacapo-test-{}", std::process::id()));
     let entry = format!("env JACK_DEFAULT_SERVER={server} JACK_NO_START_SERVER=1 JACK_NO_AUDIO_RESERVATION=1");
     let start = |program, line: &str| Running::start(&mut band.command(&entry, program, line));
-    let jackd = start("jackd", "--no-realtime --sync --timeout 5000 -d dummy -p 1024");
+    let jackd = start("jackd", "--no-realtime --sync --timeout 300 -d dummy -p 1024");
     start("jack_wait", "--wait --timeout 30").wait().succeeded();
     let (dump, keys) = (start("stdbuf", "-oL jack_midi_dump"), start("jack_midiseq", "keys 24000 0 60 8000"));
     eventually("both have ports", || {
@@ -105,6 +105,6 @@ fn notes_pass_through_real_jack_ports() {
     eventually("the answer comes", || dump.out().contains("92 48 40"));
     running.terminate().succeeded();
     eventually("its note is ended", || dump.out().contains("82 48 00"));
-    drop((dump, keys));
+    _ = (dump.terminate(), keys.terminate());
     jackd.terminate();
 }
