@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, serde::Serialize, serde::Deserialize)]
 pub struct Beats(pub f64);
 
-/// Always finite and above zero.
+/// Above zero, and at most 60,000 beats a minute: a beat is a millisecond or longer.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, serde::Serialize, serde::Deserialize)]
 #[serde(try_from = "f64")]
 pub struct Tempo(f64);
@@ -13,7 +13,7 @@ impl TryFrom<f64> for Tempo {
     type Error = &'static str;
 
     fn try_from(bpm: f64) -> Result<Self, Self::Error> {
-        Self::from_bpm(bpm).ok_or("a tempo is finite and above 0")
+        Self::from_bpm(bpm).ok_or("a tempo is above 0 and at most 60000")
     }
 }
 
@@ -25,7 +25,7 @@ impl Default for Tempo {
 
 impl Tempo {
     pub fn from_bpm(bpm: f64) -> Option<Self> {
-        (bpm.is_normal() && bpm > 0.0).then_some(Self(bpm))
+        (bpm.is_normal() && bpm > 0.0 && bpm <= 60_000.0).then_some(Self(bpm))
     }
 
     pub fn bpm(self) -> f64 {

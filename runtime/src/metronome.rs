@@ -7,6 +7,7 @@ use crate::{Beats, Rate, Samples, Tempo};
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Metronome {
     /// Samples in one of the tempo's seconds.
+    #[serde(deserialize_with = "sample_rate")]
     hz: f64,
     tempo: Tempo,
     anchor_sample: f64,
@@ -14,6 +15,12 @@ pub struct Metronome {
     /// Changes of tempo that are still to come, in order.
     bends: Vec<(Beats, Tempo)>,
     nudge: Samples,
+}
+
+/// A far lower one would do what too high a tempo does.
+fn sample_rate<'a, D: serde::Deserializer<'a>>(stored: D) -> Result<f64, D::Error> {
+    let hz = <f64 as serde::Deserialize>::deserialize(stored)?;
+    if hz >= 500.0 { Ok(hz) } else { Err(serde::de::Error::custom("this is no sample rate")) }
 }
 
 impl Metronome {
@@ -158,7 +165,7 @@ mod tests {
     }
 
     #[test]
-    fn a_tempo_is_positive_and_finite() {
-        assert!([0.0, -1.0, f64::NAN, f64::INFINITY].into_iter().all(|bpm| Tempo::from_bpm(bpm).is_none()));
+    fn a_tempo_is_positive_and_bounded() {
+        assert!([0.0, -1.0, 60_001.0, f64::NAN, f64::INFINITY].into_iter().all(|bpm| Tempo::from_bpm(bpm).is_none()));
     }
 }

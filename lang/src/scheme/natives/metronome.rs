@@ -40,7 +40,7 @@ fn metro(own: Option<Metronome>, cycle_mark: Val) -> Val {
 }
 
 fn tempo(bpm: &Val) -> Answer<Tempo> {
-    Tempo::from_bpm(finite(bpm)?).ok_or_else(|| expected("a tempo above 0", bpm))
+    Tempo::from_bpm(finite(bpm)?).ok_or_else(|| expected("a tempo above 0 and at most 60000", bpm))
 }
 
 fn tell(context: &Context, metro: &Val, message: &str, a: &[Val]) -> Answer {

@@ -27,7 +27,7 @@ fn a_mistake_is_told_with_its_place_and_its_cause() {
         (schedule (/ 0. 0.) car) ⇒ piece.scm:1:1: schedule expects a finite number, not +nan.0
         (define (f a) a) (schedule 0 f) ⇒ piece.scm:1:1: f takes 1 argument, not 0
         (schedule 0 'nobody) ⇒ piece.scm:1:1: nobody is not defined
-        (list (*metro* 'set-tempo 0)) ⇒ piece.scm:1:7: *metro* expects a tempo above 0, not 0
+        (list (*metro* 'set-tempo 0)) ⇒ piece.scm:1:7: *metro* expects a tempo above 0 and at most 60000, not 0
         (list (sys:sleep "1")) ⇒ piece.scm:1:7: + expects numbers, not 0 and "1"
         (error "too high:" 130) ⇒ piece.scm:1:1: too high: 130
         (if) ⇒ piece.scm:1:1: this if has the wrong shape (Write it as (if test then [else]).)

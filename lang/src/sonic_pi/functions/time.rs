@@ -115,7 +115,7 @@ fn position(pi: &Turn) -> f64 {
 }
 
 fn set_link_bpm(pi: &mut Turn, a: Arguments) -> Outcome {
-    let refusal = || Fault::argument(format!("the tempo must be above 0, and is {}", a[0].brief()));
+    let refusal = || Fault::argument(format!("the tempo must be above 0 and at most 60000, and is {}", a[0].brief()));
     let (tempo, position) = (Tempo::from_bpm(a[0].number()?).ok_or_else(refusal)?, position(pi));
     pi.performance.set_tempo(tempo, position);
     pi.shared.link.set_tempo(tempo, position);
