@@ -73,6 +73,11 @@ impl<'a> Cast<'a> {
         self.player_of.get(&identity(plan)).copied()
     }
 
+    /// None for a name that only a loop's `any_pass` waits for, in a branch that no real pass takes.
+    pub fn awaited_if_ever(&self, wait: &Wait) -> Option<usize> {
+        self.signal_of.get(&wait.name).copied()
+    }
+
     pub fn awaited(&self, wait: &Wait) -> usize {
         self.signal_of[&wait.name]
     }

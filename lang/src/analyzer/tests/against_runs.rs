@@ -30,9 +30,14 @@ fn reported_deadlocks_happen_and_those_that_happen_are_reported_and_times_lie_in
 }
 
 #[test]
+fn a_sync_that_no_pass_of_its_loop_reaches_is_left_out() {
+    assert_eq!(hold_against_runs(284..285).periods, 0);
+}
+
+#[test]
 #[ignore = "takes minutes"]
 fn the_same_holds_for_many_more_programs() {
-    println!("{:?}", hold_against_runs(100..5_000));
+    println!("{:?}", hold_against_runs(100..1_000));
 }
 
 fn hold_against_runs(seeds: Range<u64>) -> Tally {

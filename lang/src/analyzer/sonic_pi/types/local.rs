@@ -77,7 +77,11 @@ fn terms(steps: &[Step], cast: &Cast) -> Vec<Term> {
             Step::Cue(cue) => {
                 all.extend(cast.heard(cue).map(|signal| Term::Act { signal, is_send: true, span: cue.span }))
             }
-            Step::Sync(wait) => all.push(Term::Act { signal: cast.awaited(wait), is_send: false, span: wait.span }),
+            Step::Sync(wait) => all.extend(cast.awaited_if_ever(wait).map(|signal| Term::Act {
+                signal,
+                is_send: false,
+                span: wait.span,
+            })),
             Step::Branch(arms) => match distinct(arms.iter().map(|arm| terms(arm, cast))) {
                 arms if arms.len() > 1 && arms.iter().any(|arm| acts(arm)) => {
                     all.push(Term::Choice(distinct(
