@@ -202,9 +202,31 @@ impl Verdict<'_, '_> {
                     written.iter().map(|name| format!(":{name}")).take_while(|_| self.told.len() <= MOST_ADVICE);
                 let finding =
                     Code::NeverCued.warning(&self.text.heading(wait.span), message).respelt(&signal.title(), known);
+                let held_up = if self.told.len() <= MOST_ADVICE { self.dependants(player, reach) } else { Vec::new() };
+                let finding = held_up.into_iter().fold(finding, |finding, (other, span)| {
+                    let label = format!("{} waits here for {} alone", self.title(other), self.title(player));
+                    finding.label(&self.text.heading(span), label)
+                });
                 self.findings.push(finding.help("It goes on only if another file cues that.".to_owned()));
             }
         }
+    }
+
+    /// The first few syncs of other threads that only this one can answer.
+    fn dependants(&self, player: usize, reach: &Reach) -> Vec<(usize, Span)> {
+        let others = reach.times.iter().enumerate().filter(|&(other, _)| other != player);
+        let reached = others.flat_map(|(other, times)| {
+            let ops = self.cast.players[other].script.iter().zip(times);
+            ops.filter(|(_, time)| time.is_some()).map(move |(op, _)| (other, op))
+        });
+        let mut seen = FxHashSet::default();
+        let dependants = reached.filter_map(|(other, op)| {
+            let Op::Sync(signal, wait) = op else { return None };
+            let signal = &self.cast.signals[*signal];
+            let is_dependent = signal.origin == Provenance::Inside && signal.cuers == [player];
+            (is_dependent && seen.insert(wait.span)).then_some((other, wait.span))
+        });
+        dependants.take(MOST_LABELS).collect()
     }
 
     /// One who is stuck, and in no ring.

@@ -35,6 +35,11 @@ fn a_sync_that_no_pass_of_its_loop_reaches_is_left_out() {
 }
 
 #[test]
+fn a_thread_that_waits_for_one_which_is_never_cued_is_shown_with_it() {
+    assert_eq!(hold_against_runs(650..651).certain_deadlocks, 0);
+}
+
+#[test]
 #[ignore = "takes minutes"]
 fn the_same_holds_for_many_more_programs() {
     println!("{:?}", hold_against_runs(100..1_000));
