@@ -14,8 +14,15 @@ const BETA: f64 = 8.0;
 /// Faster playing is filtered as if it were this fast, which bounds the work.
 const MOST_STRETCH: f64 = 8.0;
 
-/// Row `p` weighs the frames from `1 - REACH` to `REACH` for a position `p / PHASES` past frame 0.
-pub(crate) struct Sinc(Vec<[f32; TAPS]>);
+/// The bits of a distance that lie between two points of the curve.
+const FINE: u32 = 24;
+
+pub(crate) struct Sinc {
+    /// Row `p` weighs the frames from `1 - REACH` to `REACH` for a position `p / PHASES` past frame 0.
+    rows: Vec<[f32; TAPS]>,
+    /// The same weights by distance, `PHASES` to a frame, each with its rise to the next. The last is 0.
+    curve: Vec<[f32; 2]>,
+}
 
 pub(crate) static SINC: LazyLock<Sinc> = LazyLock::new(|| {
     let row = |phase: usize| {
@@ -24,7 +31,12 @@ pub(crate) static SINC: LazyLock<Sinc> = LazyLock::new(|| {
         let sum: f64 = weights.iter().sum();
         weights.map(|weight| (weight / sum) as f32)
     };
-    Sinc((0..=PHASES).map(row).collect())
+    let rows: Vec<_> = (0..=PHASES).map(row).collect();
+    let point = |index: usize| {
+        let (phase, tap) = (index % PHASES, REACH - 1 - index / PHASES);
+        [rows[phase][tap], rows[phase + 1][tap] - rows[phase][tap]]
+    };
+    Sinc { curve: (0..REACH * PHASES).map(point).chain([[0.0; 2]]).collect(), rows }
 });
 
 fn weight(distance: f64) -> f64 {
@@ -46,27 +58,31 @@ impl Sinc {
             let weights: [f32; TAPS] = std::array::from_fn(|tap| before[tap] + (after[tap] - before[tap]) * between);
             channels.map(|channel| dot(&weights, &channel[first as usize..][..TAPS]))
         } else {
-            let stretch = speed.clamp(1.0, MOST_STRETCH);
-            let (reach, shrink) = (REACH as f64 * stretch, 1.0 / stretch);
-            let mut sums = [0.0; N];
-            for frame in ((position - reach).ceil() as isize).max(0)..((position + reach) as isize + 1).min(length) {
-                let weight = self.at((frame as f64 - position).abs() * shrink) * shrink as f32;
-                sums.iter_mut().zip(channels).for_each(|(sum, channel)| *sum += weight * channel[frame as usize]);
-            }
-            sums
+            self.read_stretched(channels, position, speed.clamp(1.0, MOST_STRETCH))
         }
+    }
+
+    /// Distances are counted in integers, since turning a float into an index would cost more than all the rest.
+    fn read_stretched<const N: usize>(&self, channels: [&[f32]; N], position: f64, stretch: f64) -> [f32; N] {
+        let (reach, unit) = (REACH as f64 * stretch, (PHASES << FINE) as f64 / stretch);
+        let end = ((position + reach + 1.0) as usize).min(channels[0].len());
+        let first = ((position - reach + 1.0) as usize).min(end);
+        let (mut distance, step) = (((first as f64 - position) * unit) as i64, unit as i64);
+        let (channels, mut sums) = (channels.map(|channel| &channel[first..end]), [0.0; N]);
+        for frame in 0..end - first {
+            let away = distance.unsigned_abs();
+            let [weight, rise] = self.curve[((away >> FINE) as usize).min(REACH * PHASES)];
+            let weight = weight + rise * (away as i32 & ((1 << FINE) - 1)) as f32 * (1.0 / (1 << FINE) as f32);
+            sums.iter_mut().zip(channels).for_each(|(sum, channel)| *sum += weight * channel[frame]);
+            distance += step;
+        }
+        sums.map(|sum| sum / stretch as f32)
     }
 
     fn rows(&self, fraction: f64) -> (&[f32; TAPS], &[f32; TAPS], f32) {
         let phase = fraction as f32 * PHASES as f32;
         let row = (phase as usize).min(PHASES - 1);
-        (&self.0[row], &self.0[row + 1], phase - row as f32)
-    }
-
-    fn at(&self, distance: f64) -> f32 {
-        let whole = distance as usize;
-        let (before, after, between) = self.rows(distance - whole as f64);
-        (REACH - 1).checked_sub(whole).map_or(0.0, |tap| before[tap] + (after[tap] - before[tap]) * between)
+        (&self.rows[row], &self.rows[row + 1], phase - row as f32)
     }
 }
 
