@@ -71,11 +71,15 @@ impl Direction {
 }
 
 /// The devices that can play.
+///
+/// Thread: any that can wait. Real-time safe: no.
 pub fn devices() -> Vec<DeviceInfo> {
     Direction::Output.list()
 }
 
 /// The devices that can record.
+///
+/// Thread: any that can wait. Real-time safe: no.
 pub fn input_devices() -> Vec<DeviceInfo> {
     Direction::Input.list()
 }
@@ -89,6 +93,8 @@ fn description_of(device: &Device) -> String {
 }
 
 /// ALSA prints to standard error whenever it probes a device that is not there. This holds for the calling thread.
+///
+/// Thread: any. Real-time safe: no.
 pub fn silence_alsa() {
     #[cfg(target_os = "linux")]
     alsa::Output::local_error_handler().ok();
@@ -123,6 +129,7 @@ pub(crate) fn try_offers<T>(
     channels: usize,
     open: impl Fn(StreamConfig, SampleFormat) -> Result<T, cpal::Error>,
 ) -> Result<T, DeviceError> {
+    let _span = tracing::debug_span!("device", name = name_of(device)).entered();
     offers.retain(|offer| offer.contains_rate(sample_rate));
     offers.sort_by_key(|offer| {
         let (own, format) = (usize::from(offer.channels()), offer.sample_format());
@@ -132,7 +139,10 @@ pub(crate) fn try_offers<T>(
     for offer in offers.iter().take(8) {
         for buffer_size in [BufferSize::Fixed(PERIOD), BufferSize::Default] {
             match open(StreamConfig { channels: offer.channels(), sample_rate, buffer_size }, offer.sample_format()) {
-                Ok(opened) => return Ok(opened),
+                Ok(opened) => {
+                    tracing::debug!(sample_rate, channels = offer.channels(), ?buffer_size, "opened");
+                    return Ok(opened);
+                }
                 Err(error) => failure = unusable(device, &error),
             }
         }

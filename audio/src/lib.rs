@@ -4,6 +4,9 @@
 //! The [`Controller`] starts patches at given frames, and the [`Renderer`] turns that into sound, either when it is
 //! called or inside an [`Output`].
 //!
+//! Each function says which thread may call it, and whether it is *real-time safe*: whether it ends in a bounded time
+//! without allocating, freeing, locking or waiting, given that what it calls back does the same.
+//!
 //! ```
 //! use dacapo_audio::graph::{Binary, Graph, Role};
 //! use dacapo_audio::{BusId, CHANNELS, Config, Group, Kernel, Patch, engine};
@@ -30,6 +33,7 @@ pub mod graph;
 mod input;
 mod kernel;
 mod output;
+mod resample;
 mod sample;
 mod sound_font;
 

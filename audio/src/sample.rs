@@ -47,6 +47,8 @@ pub struct SampleFacts {
 
 impl Sample {
     /// Much quicker than [`load`](Self::load), unless the header leaves the length out.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn facts(path: &Path) -> Result<SampleFacts, SampleError> {
         let from_header = || {
             let format = open(path).ok()?;
@@ -65,6 +67,8 @@ impl Sample {
 
     /// Reads WAV, FLAC, AIFF, Ogg Vorbis or MP3, whatever the file is called. Of more than two channels the first two
     /// are kept. A file that is cut short gives the sound that it has.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn load(path: &Path) -> Result<Self, SampleError> {
         // The decoders have been known to panic on damaged files.
         let decoded = std::panic::catch_unwind(|| decode(path)).unwrap_or(Err(Error::DecodeError("bad header")));
@@ -72,6 +76,8 @@ impl Sample {
     }
 
     /// The shorter channel is padded with silence, and what is not finite becomes 0.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn new(sample_rate: u32, mut left: Vec<f32>, mut right: Option<Vec<f32>>) -> Self {
         let frames = left.len().max(right.as_ref().map_or(0, Vec::len));
         for channel in std::iter::once(&mut left).chain(&mut right) {
@@ -82,19 +88,24 @@ impl Sample {
         Self(Arc::new(Sound { sample_rate: sample_rate.max(1), left, right }))
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn sample_rate(&self) -> u32 {
         self.0.sample_rate
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn frames(&self) -> usize {
         self.0.left.len()
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn seconds(&self) -> f64 {
         self.frames() as f64 / f64::from(self.0.sample_rate)
     }
 
     /// The left or only channel, and the right.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn planes(&self) -> (&[f32], Option<&[f32]>) {
         (&self.0.left, self.0.right.as_deref())
     }

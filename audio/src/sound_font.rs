@@ -27,11 +27,14 @@ pub struct SoundFont(Arc<rustysynth::SoundFont>);
 
 impl SoundFont {
     /// The file of the system's General MIDI bank, if it has one.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn of_the_system() -> Option<PathBuf> {
         let mut paths = FOLDERS.iter().flat_map(|folder| NAMES.map(|name| Path::new(folder).join(name)));
         paths.find(|path| path.is_file())
     }
 
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn load(path: &Path) -> Result<Self, SampleError> {
         // The reader has been known to panic on damaged files.
         let bank = panic::catch_unwind(|| read(path)).unwrap_or(Err(SoundFontError::SanityCheckFailed));

@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
-use super::crew::{Bench, Job};
 use super::node::Node;
 use super::pack::Pack;
+use super::workers::{Job, Scratch};
 use crate::{BLOCK, Block, CHANNELS};
 
 const MOST_UNITS: usize = 16;
@@ -27,7 +27,7 @@ pub(super) trait Unit: Send {
     fn seat(&mut self, lane: usize, node: Box<Node>);
     fn unseat(&mut self, lane: usize) -> Option<Box<Node>>;
     /// The frames lie within one block. A voice ends by letting its fade fall. Says whether one has ended.
-    fn render(&mut self, frames: Range<u64>, bench: &mut Bench) -> bool;
+    fn render(&mut self, frames: Range<u64>, scratch: &mut Scratch) -> bool;
 }
 
 pub(super) struct Entry {
@@ -47,8 +47,8 @@ impl Entry {
         Self { unit, kind, voices: 0, free_lanes, rendered_until: now, has_loss: false }
     }
 
-    pub fn render_until(&mut self, end: u64, bench: &mut Bench) {
-        self.has_loss |= self.unit.render(self.rendered_until..end, bench);
+    pub fn render_until(&mut self, end: u64, scratch: &mut Scratch) {
+        self.has_loss |= self.unit.render(self.rendered_until..end, scratch);
         self.rendered_until = end;
     }
 }
@@ -95,13 +95,13 @@ impl Batch {
 }
 
 impl Job for Batch {
-    fn run(&mut self, start: u64, bench: &mut Bench) {
+    fn run(&mut self, start: u64, scratch: &mut Scratch) {
         self.has_loss = false;
         for entry in self.entries.iter_mut().flatten() {
-            entry.render_until(start + BLOCK as u64, bench);
+            entry.render_until(start + BLOCK as u64, scratch);
             self.has_loss |= entry.has_loss;
         }
         self.sound = [[0.0; BLOCK]; CHANNELS];
-        bench.mix.pour_into(&mut self.sound);
+        scratch.mix.pour_into(&mut self.sound);
     }
 }

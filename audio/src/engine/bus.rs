@@ -1,11 +1,11 @@
 //! One bus: a mix and a chain of effects, which sleeps once its input and its tail are silent.
 
 use super::command::Spent;
-use super::crew::{Bench, Job};
 use super::effect::Effect;
 use super::fade::{Fade, KILL_SECONDS, SWAP_SECONDS};
 use super::outputs::Outputs;
-use super::post::{Report, Returns};
+use super::rings::{Report, Returns};
+use super::workers::{Job, Scratch};
 use super::{BusId, Group, NodeId, frames_in};
 use crate::input::Captured;
 use crate::{BLOCK, Block, CHANNELS};
@@ -185,9 +185,9 @@ impl Bus {
 }
 
 impl Job for Bus {
-    fn run(&mut self, start: u64, bench: &mut Bench) {
+    fn run(&mut self, start: u64, scratch: &mut Scratch) {
         let (has_input, mut sound) = (self.sound.is_some(), *self.input());
-        self.process(&mut sound, start, &bench.input);
+        self.process(&mut sound, start, &scratch.input);
         let is_loud = has_input
             || sound.as_flattened().iter().any(|sample| sample.abs() > SILENCE)
             || self.chain.iter().any(|effect| effect.has_sent(SILENCE));

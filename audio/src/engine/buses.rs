@@ -5,9 +5,9 @@ use std::collections::HashMap;
 
 use super::bus::Bus;
 use super::command::Spent;
-use super::crew::{Crew, Job};
 use super::outputs::Outputs;
-use super::post::{Report, Returns};
+use super::rings::{Report, Returns};
+use super::workers::{Job, Workers};
 use super::{BusId, Group, mix};
 
 pub(super) const BUS_LIMIT: usize = 4096;
@@ -79,20 +79,20 @@ impl Buses {
     }
 
     /// Renders the block that begins at `start` into the outputs.
-    pub fn render(&mut self, start: u64, crew: &mut Crew, outputs: &mut Outputs, returns: &mut Returns) {
+    pub fn render(&mut self, start: u64, workers: &mut Workers, outputs: &mut Outputs, returns: &mut Returns) {
         outputs.begin_block();
         let mut end = self.order.len();
         while let Some(&(distance, _)) = self.order[..end].last() {
             let level = self.order.partition_point(|&(other, _)| other < distance)..end;
             let indices = self.order[level.clone()].iter().map(|&(_, index)| index);
-            crew.run(&mut self.places, indices, |bus| bus.is_awake(start), start);
+            workers.run(&mut self.places, indices, |bus| bus.is_awake(start), start);
             end = level.start;
             level.rev().for_each(|position| self.pass_on(position, start, outputs, returns));
         }
         while self.places.pop_if(|bus| bus.is_none()).is_some() {}
         let master = self.at(MASTER);
         if master.is_awake(start) {
-            master.run(start, &mut crew.bench);
+            master.run(start, &mut workers.scratch);
         }
         let sound = master.finish_block(start, outputs, returns);
         outputs.finish_block(sound.as_ref(), start);

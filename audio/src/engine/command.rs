@@ -6,7 +6,7 @@ use super::batch::{Batch, Unit};
 use super::bus::Bus;
 use super::effect::Effect;
 use super::node::{Change, Node};
-use super::post::Returns;
+use super::rings::Returns;
 use super::slide::Slide;
 use crate::DataBlock;
 use crate::input::Source;
@@ -122,6 +122,6 @@ pub(super) enum Spent {
     Effect(Box<Effect>),
     Bus(Box<Bus>),
     Data(DataBlock),
-    Room(super::post::Room),
-    Ring(rtrb::Consumer<super::post::Message>),
+    Capacity(super::rings::Capacity),
+    Ring(rtrb::Consumer<super::rings::Message>),
 }

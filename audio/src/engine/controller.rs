@@ -13,7 +13,7 @@ use super::node::{Change, Key, Node};
 use super::pack::Pack;
 use super::patch::Source;
 use super::player::Player;
-use super::post::{Report, Sender};
+use super::rings::{Report, Sender};
 use super::{BusId, Config, Group, NodeId, Notice, Patch, Slide, Status};
 use crate::graph::Role;
 use crate::{DataBlock, Input, Kernel};
@@ -22,7 +22,7 @@ use crate::{DataBlock, Input, Kernel};
 const REMEMBERED_FAULTS: usize = 64;
 
 /// Each command takes effect at the frame `at`, or as soon as it can if that has passed. Commands for one frame keep
-/// their order, and one about a voice, an effect or a bus waits until that exists. None is real-time safe.
+/// their order, and one about a voice, an effect or a bus waits until that exists.
 pub struct Controller {
     config: Config,
     sender: Sender,
@@ -70,12 +70,15 @@ impl Controller {
         }
     }
 
+    /// Thread: the controller's. Real-time safe: yes.
     pub fn status(&self) -> &Status {
         &self.status
     }
 
     /// Starts a synth or a sample as a voice on the bus. An effect's kernel joins the end of the bus's chain instead,
     /// and stays there until it is killed or the bus is retired.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn start(&mut self, at: u64, patch: Patch, bus: BusId, group: Group) -> NodeId {
         let (id, at) = (NodeId(self.next_id()), self.use_bus(bus, at));
         let node = Node::new(id, group, &patch, self.config.seed);
@@ -89,21 +92,29 @@ impl Controller {
     }
 
     /// What a voice or effect was started with, unless it is known to have ended.
+    ///
+    /// Thread: the controller's. Real-time safe: yes.
     pub fn patch(&self, node: NodeId) -> Option<&Patch> {
         self.nodes.get(&node).map(|record| &record.patch)
     }
 
     /// Moves a parameter to a value. A name that is not among the node's [`patch`](Self::patch) changes nothing.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn control(&mut self, at: u64, node: NodeId, name: &str, value: f64, slide: Slide) {
         self.change(at, node, Change::Control(Key::of(name), value, slide));
     }
 
     /// Lets a voice's release begin, unless it has already.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn release(&mut self, at: u64, node: NodeId) {
         self.change(at, node, Change::Release);
     }
 
     /// Fades a voice within 5 ms, or takes an effect out of its chain.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn kill(&mut self, at: u64, node: NodeId) {
         self.send_about(at, node, |role, bus| match role {
             Role::Synth => Command::KillVoice(node),
@@ -112,6 +123,8 @@ impl Controller {
     }
 
     /// Sends the rest of a sample to another bus. Does nothing to any other voice, or to an effect.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn reroute(&mut self, at: u64, node: NodeId, bus: BusId) {
         if let Some(record) = self.nodes.get_mut(&node).filter(|it| matches!(it.patch.source, Source::Sample(_))) {
             record.bus = bus;
@@ -123,6 +136,8 @@ impl Controller {
 
     /// Crossfades a voice or effect to another kernel of the same role, within 20 ms. It keeps its age and the values
     /// that it was given; its delay lines start empty.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn swap(&mut self, at: u64, node: NodeId, kernel: &Kernel) {
         let Some(record) = self.nodes.get_mut(&node).filter(|record| record.patch.role() == kernel.role()) else {
             return;
@@ -136,6 +151,8 @@ impl Controller {
     }
 
     /// [`swap`](Self::swap)s every voice or effect of the kernel `old`, those that have yet to start included.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn replace(&mut self, at: u64, old: &Kernel, new: &Kernel) {
         let users = self.nodes.iter().filter(|(_, record)| record.patch.as_kernel() == Some(old));
         for node in users.map(|(&node, _)| node).collect::<Vec<_>>() {
@@ -144,6 +161,8 @@ impl Controller {
     }
 
     /// Makes a bus that feeds `target`. [`start`](Self::start) gives it effects.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn add_bus(&mut self, at: u64, target: BusId, group: Group) -> BusId {
         let (id, at) = (BusId(self.next_id()), self.use_bus(target, at));
         self.buses.insert(id, BusRecord { starts: at, last_used: at });
@@ -152,6 +171,8 @@ impl Controller {
     }
 
     /// Makes a bus feed another target, from the start of the block that holds `at`. A circle is not made.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn connect(&mut self, at: u64, bus: BusId, target: BusId) {
         let at = self.use_bus(bus, at);
         let at = self.use_bus(target, at);
@@ -160,6 +181,8 @@ impl Controller {
 
     /// Lets a bus go, with its effects, once all that has been sent to it has ended and its tail has died. A tail
     /// that lasts for more than `longest_tail` frames is faded.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn retire_bus(&mut self, at: u64, bus: BusId, longest_tail: u64) {
         if let Some(record) = self.buses.get(&bus) {
             self.send(at.max(record.last_used), None, Command::Retire(bus, longest_tail));
@@ -168,28 +191,38 @@ impl Controller {
 
     /// Fades out a group's voices and the tails of its buses, or with `None` everything. Its voices that have been
     /// sent and have not started by then never do. Effects stay in place, and what is sent afterwards plays as usual.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn fade(&mut self, at: u64, group: Option<Group>, frames: u64) {
         self.send(at, None, Command::Fade { group, frames });
     }
 
     /// The gain before the limiter. It starts at 1.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn set_volume(&mut self, at: u64, volume: f64, slide: Slide) {
         self.send(at, None, Command::Volume(volume, slide));
     }
 
     /// Writes into a data block, at the start of the block of frames that holds `at`.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn write(&mut self, at: u64, data: &DataBlock, index: usize, value: f64) {
         self.send(at, None, Command::Write(data.clone(), index, value));
     }
 
     /// Gives kernels something to [`listen`](crate::graph::Graph::listen) to, from the block that holds `at`. It must
     /// have been made for the engine's rate.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn listen(&mut self, at: u64, input: Input) {
         self.recorder = input.stream;
         self.send(at, None, Command::Listen(input.source));
     }
 
     /// Frees what has ended, and returns what the user should be told. Call it several times a second of sound.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
     pub fn poll(&mut self) -> Vec<Notice> {
         self.free_spent();
         let mut notices = Vec::new();

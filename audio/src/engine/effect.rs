@@ -5,7 +5,7 @@
 use super::fade::Fade;
 use super::node::{Change, Node};
 use super::outputs::Outputs;
-use super::post::{Report, Returns};
+use super::rings::{Report, Returns};
 use super::within_block;
 use crate::input::Captured;
 use crate::kernel::Machine;

@@ -8,7 +8,6 @@ mod bus;
 mod buses;
 mod command;
 mod controller;
-mod crew;
 mod denormals;
 mod effect;
 mod fade;
@@ -20,12 +19,12 @@ mod outputs;
 mod pack;
 mod patch;
 mod player;
-mod post;
 mod renderer;
-pub(crate) mod resample;
+mod rings;
 mod slide;
 mod status;
 mod voices;
+mod workers;
 
 pub use command::{BusId, Group, NodeId};
 pub use controller::Controller;
@@ -53,18 +52,21 @@ pub struct Config {
 impl Config {
     pub const MOST_CHANNELS: usize = 256;
 
+    /// Thread: any. Real-time safe: yes.
     pub fn new(sample_rate: u32) -> Self {
         Self { sample_rate, voice_limit: 2048, seed: 0, channels: crate::CHANNELS, threads: 1 }
     }
 }
 
 /// An engine at frame 0. Its two halves may be on one thread or on two.
+///
+/// Thread: any. Real-time safe: no.
 pub fn engine(mut config: Config) -> (Controller, Renderer) {
     config.voice_limit = config.voice_limit.max(1);
     config.channels = config.channels.clamp(1, Config::MOST_CHANNELS);
     config.threads = config.threads.max(1);
     let status = Status::new(config.sample_rate);
-    let (sender, inbox, returns) = post::open(status.clone());
+    let (sender, inbox, returns) = rings::open(status.clone());
     (Controller::new(&config, sender, status.clone()), Renderer::new(&config, inbox, returns, status))
 }
 

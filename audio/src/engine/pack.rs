@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use super::batch::Unit;
-use super::crew::Bench;
 use super::fade::KILL_SECONDS;
 use super::node::{Node, Stale};
+use super::workers::Scratch;
 use super::{frames_in, mix, within_block};
 use crate::kernel::{LANES, Machine};
 use crate::{BLOCK, Kernel};
@@ -64,20 +64,20 @@ impl Pack {
     }
 
     /// The kernel adds its voices to the mix itself. Says whether they were all finite.
-    fn render_full_block(&mut self, start: u64, bench: &mut Bench) -> bool {
-        self.machine.listen(&bench.input, 0..BLOCK);
+    fn render_full_block(&mut self, start: u64, scratch: &mut Scratch) -> bool {
+        self.machine.listen(&scratch.input, 0..BLOCK);
         let is_mono = self.kernel().is_mono();
-        let is_finite = bench.mix.add_block(is_mono, |before, after| self.machine.run_synth(before, after, 0..BLOCK));
+        let is_finite = scratch.mix.add_block(is_mono, |before, after| self.machine.run_synth(before, after, 0..BLOCK));
         if is_finite != [true; LANES] {
             seated(self.nodes()).filter(|&(lane, _)| !is_finite[lane]).for_each(|(_, node)| node.fail(start));
         }
         is_finite == [true; LANES]
     }
 
-    fn render_apart(&mut self, frames: Range<u64>, bench: &mut Bench) {
+    fn render_apart(&mut self, frames: Range<u64>, scratch: &mut Scratch) {
         let (part, is_mono) = (within_block(&frames), self.kernel().is_mono());
-        let (silence, sound) = bench.mix.apart();
-        self.machine.listen(&bench.input, part.clone());
+        let (silence, sound) = scratch.mix.apart();
+        self.machine.listen(&scratch.input, part.clone());
         let is_finite = self.machine.run_synth(silence, sound, part.clone());
         let mut is_heard = [false; LANES];
         for (lane, node) in seated(&mut self.nodes).filter(|(_, node)| !node.fade.is_silent_from(frames.start)) {
@@ -91,7 +91,7 @@ impl Pack {
                 }
             }
         }
-        bench.mix.add_apart(is_mono, part, is_heard);
+        scratch.mix.add_apart(is_mono, part, is_heard);
     }
 
     /// Looks ahead from the end of a block.
@@ -134,21 +134,21 @@ impl Unit for Pack {
         Some(node)
     }
 
-    fn render(&mut self, frames: Range<u64>, bench: &mut Bench) -> bool {
+    fn render(&mut self, frames: Range<u64>, scratch: &mut Scratch) -> bool {
         let (mut now, is_whole) = (frames.start, frames.end - frames.start == BLOCK as u64);
         if is_whole && frames.end <= self.calm_until {
             if self.kernel().has_clock() {
                 self.machine.begin_ticks(self.births.map(|born| now - born), now);
                 self.machine.run_control_rate();
             }
-            return !self.render_full_block(now, bench);
+            return !self.render_full_block(now, scratch);
         }
         while now < frames.end {
             let until = self.update(now).min(frames.end);
             if until - now == BLOCK as u64 && self.is_full_from(now) {
-                self.render_full_block(now, bench);
+                self.render_full_block(now, scratch);
             } else {
-                self.render_apart(now..until, bench);
+                self.render_apart(now..until, scratch);
             }
             now = until;
         }

@@ -19,6 +19,7 @@ pub(super) enum Source {
 }
 
 impl Patch {
+    /// Thread: any. Real-time safe: no.
     pub fn kernel(kernel: &Kernel) -> Self {
         Self { source: Source::Kernel(kernel.clone()), values: vec![None; kernel.parameters().count()] }
     }
@@ -27,6 +28,8 @@ impl Patch {
     /// `finish`, from 0 to 1; and an envelope of `attack`, `decay`, `sustain` and `release` in seconds, with
     /// `attack_level`, `decay_level`, `sustain_level` and `env_curve`. Unless `sustain` or `dur` is given, the release
     /// ends with the sample.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn sample(sample: &Sample) -> Self {
         Self { source: Source::Sample(sample.clone()), values: vec![None; player::PARAMETERS.len()] }
     }
@@ -34,11 +37,15 @@ impl Patch {
     /// One note of an instrument. `note`, `amp` and `pan` can be controlled while it sounds, and it is released after
     /// `dur` seconds, 1 unless that is given. `program` and `bank` count from 0, and bank 128 has the drums. `velocity`,
     /// up to 127, chooses only the tone; it follows `amp` unless it is given.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn sound_font(font: &SoundFont) -> Self {
         Self { source: Source::Font(font.clone()), values: vec![None; font_player::PARAMETERS.len()] }
     }
 
     /// Each parameter's name, and its value here: the one given, or the default.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
         let (kernel, fixed) = match &self.source {
             Source::Kernel(kernel) => (Some(kernel.parameters()), &[][..]),
@@ -50,12 +57,16 @@ impl Patch {
     }
 
     /// Gives a parameter a value. Returns false if there is none of that name.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn set(&mut self, name: &str, value: f64) -> bool {
         let index = self.parameters().position(|(known, _)| known == name);
         index.map(|index| self.values[index] = Some(value)).is_some()
     }
 
     /// [`set`](Self::set), for a parameter that is known to exist.
+    ///
+    /// Thread: any. Real-time safe: yes.
     ///
     /// # Panics
     /// If it does not.
@@ -74,6 +85,7 @@ impl Patch {
         self.values[index].is_some()
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn as_kernel(&self) -> Option<&Kernel> {
         match &self.source {
             Source::Kernel(kernel) => Some(kernel),

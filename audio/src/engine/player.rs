@@ -6,11 +6,11 @@ use std::f64::consts::FRAC_PI_4;
 use std::ops::Range;
 
 use super::batch::Unit;
-use super::crew::Bench;
 use super::fade::KILL_SECONDS;
 use super::node::Node;
-use super::resample::{SINC, Sinc};
+use super::workers::Scratch;
 use super::{Patch, Shape, frames_in, within_block};
+use crate::resample::{SINC, Sinc};
 use crate::{Block, Sample};
 
 /// Names and defaults. A negative `sustain`, `dur` or `decay_level` counts as not given.
@@ -135,8 +135,8 @@ impl Unit for Player {
         self.node[0].take()
     }
 
-    fn render(&mut self, frames: Range<u64>, bench: &mut Bench) -> bool {
-        self.play(frames.clone(), bench.mix.plain());
+    fn render(&mut self, frames: Range<u64>, scratch: &mut Scratch) -> bool {
+        self.play(frames.clone(), scratch.mix.plain());
         Node::has_ended(&self.node[0], frames.end)
     }
 }

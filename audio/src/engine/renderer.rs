@@ -3,11 +3,11 @@
 
 use super::buses::Buses;
 use super::command::{Command, Spent, Timed};
-use super::crew::Crew;
 use super::denormals::FlushDenormals;
 use super::outputs::Outputs;
-use super::post::{Inbox, Returns};
-use super::voices::{Stage, Voices};
+use super::rings::{Inbox, Returns};
+use super::voices::{Context, Voices};
+use super::workers::Workers;
 use super::{BusId, Config, Status};
 use crate::BLOCK;
 use crate::input::{Captured, Source};
@@ -20,7 +20,7 @@ pub struct Renderer {
     voices: Voices,
     buses: Buses,
     outputs: Outputs,
-    crew: Crew,
+    workers: Workers,
     /// How many frames of the outputs' block have been handed out.
     taken: usize,
     /// The frame after that block.
@@ -37,30 +37,37 @@ impl Renderer {
             voices: Voices::new(config),
             buses: Buses::new(config.sample_rate),
             outputs: Outputs::new(config),
-            crew: Crew::new(config.threads, &Captured::new()),
+            workers: Workers::new(config.threads, &Captured::new()),
             taken: BLOCK,
             next_block: 0,
         }
     }
 
     /// How many samples make a frame.
+    ///
+    /// Thread: the audio thread. Real-time safe: yes.
     pub fn channels(&self) -> usize {
         self.outputs.channels()
     }
 
+    /// Thread: the audio thread. Real-time safe: yes.
     pub fn status(&self) -> &Status {
         &self.status
     }
 
     /// How many frames [`render`](Self::render) has handed out.
+    ///
+    /// Thread: the audio thread. Real-time safe: yes.
     pub fn position(&self) -> u64 {
         self.next_block - (BLOCK - self.taken) as u64
     }
 
-    /// Fills `sound` with the next frames, interleaved. Real-time safe.
+    /// Fills `sound` with the next frames, interleaved.
     ///
     /// Whole blocks are rendered, and the rest of the last is kept for the next call. So every command for a frame
     /// before the next multiple of [`BLOCK`] must have been sent by now; one that comes later is obeyed late.
+    ///
+    /// Thread: the audio thread. Real-time safe: yes.
     pub fn render(&mut self, mut sound: &mut [f32]) {
         let (_flush, channels) = (FlushDenormals::begin(), self.channels());
         while sound.len() >= channels {
@@ -86,64 +93,67 @@ impl Renderer {
     fn render_block(&mut self) {
         let (start, end) = (self.next_block, self.next_block + BLOCK as u64);
         self.receive();
-        self.input.iter_mut().for_each(|input| input.read(start, &self.crew.bench.input));
+        self.input.iter_mut().for_each(|input| input.read(start, &self.workers.scratch.input));
         while let Some(timed) = self.inbox.take_before(end) {
             self.obey(timed.frame.max(start), timed);
         }
-        let (buses, returns, crew) = (&mut self.buses, &mut self.returns, &mut self.crew);
-        self.voices.finish_block(&mut Stage { now: end, buses, returns, crew });
-        buses.render(start, crew, &mut self.outputs, returns);
+        let (buses, returns, workers) = (&mut self.buses, &mut self.returns, &mut self.workers);
+        self.voices.finish_block(&mut Context { now: end, buses, returns, workers });
+        buses.render(start, workers, &mut self.outputs, returns);
         (self.taken, self.next_block) = (0, end);
         let is_silent = self.voices.is_empty() && self.buses.all().all(|bus| bus.is_quiet());
         self.status.publish(end, self.voices.count(), self.inbox.done, is_silent);
     }
 
     fn obey(&mut self, now: u64, timed: Timed) {
-        let stage = &mut Stage { now, buses: &mut self.buses, returns: &mut self.returns, crew: &mut self.crew };
+        let context =
+            &mut Context { now, buses: &mut self.buses, returns: &mut self.returns, workers: &mut self.workers };
         match timed.command {
-            Command::Start(voice, bus) => self.voices.start(voice, stage.buses.find_or_master(bus), stage),
-            Command::SwapVoice(voice) => self.voices.swap(voice, stage),
-            Command::ChangeVoice(id, change) => self.voices.change(id, change, stage),
-            Command::KillVoice(id) => self.voices.kill(id, stage),
-            Command::Reroute(id, bus, spare) => self.voices.reroute(id, stage.buses.find_or_master(bus), spare, stage),
+            Command::Start(voice, bus) => self.voices.start(voice, context.buses.find_or_master(bus), context),
+            Command::SwapVoice(voice) => self.voices.swap(voice, context),
+            Command::ChangeVoice(id, change) => self.voices.change(id, change, context),
+            Command::KillVoice(id) => self.voices.kill(id, context),
+            Command::Reroute(id, bus, spare) => {
+                self.voices.reroute(id, context.buses.find_or_master(bus), spare, context)
+            }
             Command::AddEffect(mut effect, bus) => {
                 effect.begin(now);
-                match stage.buses.get(bus) {
-                    Some(bus) => bus.append(effect, stage.returns),
-                    None => stage.returns.give(Spent::Effect(effect)),
+                match context.buses.get(bus) {
+                    Some(bus) => bus.append(effect, context.returns),
+                    None => context.returns.give(Spent::Effect(effect)),
                 }
             }
             Command::SwapEffect(mut effect, bus) => {
                 effect.begin(now);
-                match stage.buses.get(bus) {
-                    Some(bus) => bus.swap(effect, stage.returns),
-                    None => stage.returns.give(Spent::Effect(effect)),
+                match context.buses.get(bus) {
+                    Some(bus) => bus.swap(effect, context.returns),
+                    None => context.returns.give(Spent::Effect(effect)),
                 }
             }
             Command::ChangeEffect(id, bus, change) => {
-                if let Some(bus) = stage.buses.get(bus) {
+                if let Some(bus) = context.buses.get(bus) {
                     bus.versions(id).for_each(|effect| effect.change(change, now));
                     bus.wake();
                 }
             }
-            Command::KillEffect(id, bus) => stage.buses.get(bus).into_iter().for_each(|bus| bus.remove(id, now)),
-            Command::AddBus(bus, target) => stage.buses.add(bus, target, stage.returns),
-            Command::Connect(bus, target) => stage.buses.connect(bus, target),
+            Command::KillEffect(id, bus) => context.buses.get(bus).into_iter().for_each(|bus| bus.remove(id, now)),
+            Command::AddBus(bus, target) => context.buses.add(bus, target, context.returns),
+            Command::Connect(bus, target) => context.buses.connect(bus, target),
             Command::Retire(id, longest_tail) => {
-                if let Some(bus) = stage.buses.get(id).filter(|_| id != BusId::MASTER) {
+                if let Some(bus) = context.buses.get(id).filter(|_| id != BusId::MASTER) {
                     bus.tail_left = Some(longest_tail);
                 }
             }
             Command::Listen(mut input) => {
-                let captured = &stage.crew.bench.input;
+                let captured = &context.workers.scratch.input;
                 captured.clear();
                 input.read(self.next_block, captured);
-                self.input.replace(input).into_iter().for_each(|former| stage.returns.give(Spent::Input(former)));
+                self.input.replace(input).into_iter().for_each(|former| context.returns.give(Spent::Input(former)));
             }
             Command::Fade { group, frames } => {
                 let is_meant = |other| group.is_none_or(|group| group == other);
-                self.voices.fade(group, frames, stage);
-                stage.buses.all().filter(|bus| is_meant(bus.group)).for_each(|bus| bus.hush(now, frames));
+                self.voices.fade(group, frames, context);
+                context.buses.all().filter(|bus| is_meant(bus.group)).for_each(|bus| bus.hush(now, frames));
                 // What was sent earlier for a voice can go if it would come after the fade, or the voice would.
                 let is_void = |other: &Timed| {
                     let is_past = |starts| starts >= now || other.frame >= now.saturating_add(frames);
@@ -152,14 +162,14 @@ impl Renderer {
                 };
                 self.inbox.cancel(is_void, |void| {
                     if let Command::Start(voice, _) | Command::SwapVoice(voice) = void.command {
-                        voice.give_back(stage.returns);
+                        voice.give_back(context.returns);
                     }
                 });
             }
             Command::Volume(level, slide) => self.outputs.volume.slide_to(level, slide, now),
             Command::Write(data, index, value) => {
                 data.set(index, value);
-                stage.returns.give(Spent::Data(data));
+                context.returns.give(Spent::Data(data));
             }
         }
     }

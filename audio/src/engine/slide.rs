@@ -25,6 +25,8 @@ pub enum Shape {
 
 impl Shape {
     /// Sonic Pi's numbers for the shapes, 0 to 7 in the order above. Only number 5 uses `curve`.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn numbered(number: f64, curve: f64) -> Option<Self> {
         use Shape::*;
         let shapes = [Step, Linear, Exponential, Sine, Welch, Curve(curve), Squared, Cubed];
@@ -68,6 +70,7 @@ impl Slide {
     /// No slide at all.
     pub const JUMP: Self = Self { frames: 0, shape: Shape::Linear };
 
+    /// Thread: any. Real-time safe: yes.
     pub fn linear(frames: u64) -> Self {
         Self { frames, shape: Shape::Linear }
     }

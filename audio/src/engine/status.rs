@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64, AtomicUsize
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-/// Clones share one engine. Every method is real-time safe.
+/// Clones share one engine.
 #[derive(Clone, Debug)]
 pub struct Status(Arc<Figures>);
 
@@ -39,46 +39,62 @@ impl Status {
         Self(Arc::new(Figures { sample_rate, ..Figures::default() }))
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn sample_rate(&self) -> u32 {
         self.0.sample_rate
     }
 
     /// The first frame that is not rendered yet, and so the earliest that a command can still meet. It is a multiple
     /// of [`BLOCK`](crate::BLOCK).
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn frames(&self) -> u64 {
         self.0.frames.load(Acquire)
     }
 
     /// The most frames that an output has asked for at once: the clock can jump by this much. 0 offline.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn largest_callback(&self) -> usize {
         self.0.largest_callback.load(Relaxed)
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn voices(&self) -> usize {
         self.0.voices.load(Relaxed)
     }
 
     /// Whether no voice sounds, every effect's tail has died and no command waits.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn is_idle(&self) -> bool {
         self.0.done_in_silence.load(Acquire) == self.0.sent.load(Acquire)
     }
 
     /// Commands that arrived after their frame, and were obeyed at once.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn late_commands(&self) -> u64 {
         self.0.late_commands.load(Relaxed)
     }
 
     /// How often the output ran dry.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn underruns(&self) -> u64 {
         self.0.underruns.load(Relaxed)
     }
 
     /// The share of real time that rendering took over about the last second. 0 offline.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn load(&self) -> f32 {
         f32::from_bits(self.0.load.load(Relaxed))
     }
 
     /// A recent frame and the moment at which it leaves the device, by the latest callback's word. `None` offline.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn heard(&self) -> Option<(u64, Instant)> {
         let (began, frame) = (*self.0.began.get()?, self.frames());
         let nanos = self.nanos_of(frame) + self.0.slip.load(Relaxed);
@@ -86,6 +102,8 @@ impl Status {
     }
 
     /// From a callback to the sound of what it has made.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn latency(&self) -> Duration {
         Duration::from_nanos(self.0.latency.load(Relaxed))
     }
@@ -138,6 +156,7 @@ impl Status {
         self.0.is_device_lost.store(is_lost, Relaxed);
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn is_device_lost(&self) -> bool {
         self.0.is_device_lost.load(Relaxed)
     }

@@ -8,19 +8,19 @@ use std::collections::{HashMap, VecDeque};
 use super::batch::{Batch, Entry};
 use super::buses::Buses;
 use super::command::{Spent, Voice};
-use super::crew::Crew;
 use super::fade::{Fade, KILL_SECONDS, SWAP_SECONDS};
 use super::node::{Change, Node};
-use super::post::{Report, Returns};
+use super::rings::{Report, Returns};
+use super::workers::Workers;
 use super::{Config, Group, NodeId, frames_in, mix};
 use crate::BLOCK;
 
 /// What voices need of the rest of the renderer.
-pub(super) struct Stage<'a> {
+pub(super) struct Context<'a> {
     pub now: u64,
     pub buses: &'a mut Buses,
     pub returns: &'a mut Returns,
-    pub crew: &'a mut Crew,
+    pub workers: &'a mut Workers,
 }
 
 /// The index of a batch, and of an entry in it.
@@ -58,81 +58,81 @@ impl Voices {
         self.seats.is_empty() && self.leaving == 0
     }
 
-    pub fn start(&mut self, mut voice: Voice, bus: usize, stage: &mut Stage) {
+    pub fn start(&mut self, mut voice: Voice, bus: usize, context: &mut Context) {
         while self.seats.len() >= self.config.voice_limit
             && let Some(oldest) = self.by_age.pop_front()
         {
-            if self.reach(oldest, stage).is_some() {
-                self.dismiss(oldest, KILL_SECONDS, stage);
-                stage.returns.report(Report::VoiceLimit);
+            if self.reach(oldest, context).is_some() {
+                self.dismiss(oldest, KILL_SECONDS, context);
+                context.returns.report(Report::VoiceLimit);
             }
         }
         if self.by_age.len() == self.by_age.capacity() {
             self.by_age.retain(|id| self.seats.contains_key(id));
         }
         self.by_age.push_back(voice.node.id);
-        voice.node.born = stage.now;
-        self.seat(voice, bus, stage);
+        voice.node.born = context.now;
+        self.seat(voice, bus, context);
     }
 
-    pub fn swap(&mut self, mut voice: Voice, stage: &mut Stage) {
+    pub fn swap(&mut self, mut voice: Voice, context: &mut Context) {
         let (node, frames) = (&mut voice.node, frames_in(SWAP_SECONDS, self.config.sample_rate));
-        let Some(old) = self.reach(node.id, stage).filter(|old| !old.fade.is_falling()) else {
+        let Some(old) = self.reach(node.id, context).filter(|old| !old.fade.is_falling()) else {
             node.is_superseded = true;
-            return voice.give_back(stage.returns);
+            return voice.give_back(context.returns);
         };
         node.succeed(old);
-        node.fade = Fade::rising(stage.now, if node.born == stage.now { 0 } else { frames });
+        node.fade = Fade::rising(context.now, if node.born == context.now { 0 } else { frames });
         let ((batch, _), _) = self.seats[&node.id];
         let bus = self.batch(batch).bus;
-        self.dismiss(node.id, SWAP_SECONDS, stage);
-        self.seat(voice, bus, stage);
+        self.dismiss(node.id, SWAP_SECONDS, context);
+        self.seat(voice, bus, context);
     }
 
-    pub fn change(&mut self, id: NodeId, change: Change, stage: &mut Stage) {
-        if let Some(node) = self.reach(id, stage) {
-            node.apply(change, stage.now);
+    pub fn change(&mut self, id: NodeId, change: Change, context: &mut Context) {
+        if let Some(node) = self.reach(id, context) {
+            node.apply(change, context.now);
         }
     }
 
-    pub fn kill(&mut self, id: NodeId, stage: &mut Stage) {
+    pub fn kill(&mut self, id: NodeId, context: &mut Context) {
         let frames = frames_in(KILL_SECONDS, self.config.sample_rate);
-        if let Some(node) = self.reach(id, stage) {
-            fade_out(node, stage.now, frames);
+        if let Some(node) = self.reach(id, context) {
+            fade_out(node, context.now, frames);
         }
     }
 
     /// Only for a voice that has its unit to itself.
-    pub fn reroute(&mut self, id: NodeId, bus: usize, spare: Box<Batch>, stage: &mut Stage) {
-        if self.reach(id, stage).is_none() {
-            return stage.returns.give(Spent::Batch(spare));
+    pub fn reroute(&mut self, id: NodeId, bus: usize, spare: Box<Batch>, context: &mut Context) {
+        if self.reach(id, context).is_none() {
+            return context.returns.give(Spent::Batch(spare));
         }
         let (place, lane) = self.seats[&id];
-        let entry = self.remove(place, stage);
-        let place = self.add(entry, spare, bus, stage);
+        let entry = self.remove(place, context);
+        let place = self.add(entry, spare, bus, context);
         self.seats.insert(id, (place, lane));
     }
 
-    pub fn fade(&mut self, group: Option<Group>, frames: u64, stage: &mut Stage) {
+    pub fn fade(&mut self, group: Option<Group>, frames: u64, context: &mut Context) {
         for index in 0..self.batches.len() {
-            self.for_each_entry(index, |voices, place| voices.catch_up(place, stage));
+            self.for_each_entry(index, |voices, place| voices.catch_up(place, context));
         }
         let entries = self.batches.iter_mut().flatten().flat_map(|batch| batch.entries.iter_mut().flatten());
         let nodes = entries.flat_map(|entry| entry.unit.nodes().iter_mut().flatten());
         for node in nodes.filter(|node| group.is_none_or(|group| group == node.group)) {
-            fade_out(node, stage.now, frames);
+            fade_out(node, context.now, frames);
         }
     }
 
-    /// Renders every voice up to the stage's frame, which ends a block.
-    pub fn finish_block(&mut self, stage: &mut Stage) {
+    /// Renders every voice up to the context's frame, which ends a block.
+    pub fn finish_block(&mut self, context: &mut Context) {
         let all = 0..self.batches.len();
-        stage.crew.run(&mut self.batches, all.clone(), |_| true, stage.now - BLOCK as u64);
+        context.workers.run(&mut self.batches, all.clone(), |_| true, context.now - BLOCK as u64);
         for index in all {
             let Some(batch) = &self.batches[index] else { continue };
-            mix::add(stage.buses.at(batch.bus).input(), &batch.sound);
+            mix::add(context.buses.at(batch.bus).input(), &batch.sound);
             if batch.has_loss {
-                self.for_each_entry(index, |voices, place| voices.recover(place, stage));
+                self.for_each_entry(index, |voices, place| voices.recover(place, context));
             }
         }
         while self.batches.pop_if(|batch| batch.is_none()).is_some() {}
@@ -159,22 +159,22 @@ impl Voices {
     }
 
     /// A voice, rendered up to now, unless it has ended by then.
-    fn reach(&mut self, id: NodeId, stage: &mut Stage) -> Option<&mut Node> {
-        self.catch_up(self.seats.get(&id)?.0, stage);
+    fn reach(&mut self, id: NodeId, context: &mut Context) -> Option<&mut Node> {
+        self.catch_up(self.seats.get(&id)?.0, context);
         let &(place, lane) = self.seats.get(&id)?;
         self.entry(place).unit.nodes()[lane].as_deref_mut()
     }
 
     /// Fades a voice that has been reached, and frees its id.
-    fn dismiss(&mut self, id: NodeId, seconds: f64, stage: &mut Stage) {
+    fn dismiss(&mut self, id: NodeId, seconds: f64, context: &mut Context) {
         let Some((place, lane)) = self.seats.remove(&id) else { return };
         let has_room = self.leaving < self.config.voice_limit;
         let frames = if has_room { frames_in(seconds, self.config.sample_rate) } else { 0 };
         self.leaving += 1;
         if let Some(node) = &mut self.entry(place).unit.nodes()[lane] {
-            fade_out(node, stage.now, frames);
+            fade_out(node, context.now, frames);
         }
-        self.catch_up(place, stage);
+        self.catch_up(place, context);
     }
 
     fn batches_on(&self, bus: usize) -> impl Iterator<Item = (usize, &Batch)> {
@@ -191,18 +191,18 @@ impl Voices {
         })
     }
 
-    fn seat(&mut self, Voice { node, unit, batch }: Voice, bus: usize, stage: &mut Stage) {
-        let entry = Entry::new(unit, stage.now);
+    fn seat(&mut self, Voice { node, unit, batch }: Voice, bus: usize, context: &mut Context) {
+        let entry = Entry::new(unit, context.now);
         let shared = self.with_room(entry.kind, bus, 1).next();
-        shared.inspect(|&place| self.catch_up(place, stage));
+        shared.inspect(|&place| self.catch_up(place, context));
         // Catching up may have ended the last voice there, and with it the unit.
         let place = match shared.filter(|&place| self.is_taken(place)) {
             Some(place) => {
-                stage.returns.give(Spent::Unit(entry.unit));
-                stage.returns.give(Spent::Batch(batch));
+                context.returns.give(Spent::Unit(entry.unit));
+                context.returns.give(Spent::Batch(batch));
                 place
             }
-            None => self.add(entry, batch, bus, stage),
+            None => self.add(entry, batch, bus, context),
         };
         let lane = self.take_lane(place);
         self.seats.insert(node.id, (place, lane));
@@ -217,10 +217,10 @@ impl Voices {
     }
 
     /// The spare batch is used only if no other has room.
-    fn add(&mut self, entry: Entry, mut spare: Box<Batch>, bus: usize, stage: &mut Stage) -> Place {
+    fn add(&mut self, entry: Entry, mut spare: Box<Batch>, bus: usize, context: &mut Context) -> Place {
         let vacancy = self.batches_on(bus).find_map(|(index, batch)| Some((index, batch.vacancy()?)));
         let place = if let Some(place) = vacancy {
-            stage.returns.give(Spent::Batch(spare));
+            context.returns.give(Spent::Batch(spare));
             place
         } else {
             let index = self.batches.iter().position(Option::is_none).unwrap_or_else(|| {
@@ -228,7 +228,7 @@ impl Voices {
                 self.batches.len() - 1
             });
             spare.bus = bus;
-            stage.buses.at(bus).users += 1;
+            context.buses.at(bus).users += 1;
             self.batches[index] = Some(spare);
             (index, 0)
         };
@@ -237,34 +237,34 @@ impl Voices {
     }
 
     /// Takes a unit out, and gives its batch back if that was the last.
-    fn remove(&mut self, place: Place, stage: &mut Stage) -> Entry {
+    fn remove(&mut self, place: Place, context: &mut Context) -> Entry {
         let entry = self.batch(place.0).remove(place.1);
         if let Some(batch) = self.batches[place.0].take_if(|batch| batch.is_empty()) {
-            stage.buses.at(batch.bus).users -= 1;
-            stage.returns.give(Spent::Batch(batch));
+            context.buses.at(batch.bus).users -= 1;
+            context.returns.give(Spent::Batch(batch));
         }
         entry
     }
 
     /// Renders a unit up to now, and lets go of what has ended.
-    fn catch_up(&mut self, place: Place, stage: &mut Stage) {
+    fn catch_up(&mut self, place: Place, context: &mut Context) {
         let bus = self.batch(place.0).bus;
-        let (entry, bench) = (self.entry(place), &mut *stage.crew.bench);
-        if entry.rendered_until < stage.now {
-            entry.render_until(stage.now, bench);
-            bench.mix.pour_into(stage.buses.at(bus).input());
+        let (entry, scratch) = (self.entry(place), &mut *context.workers.scratch);
+        if entry.rendered_until < context.now {
+            entry.render_until(context.now, scratch);
+            scratch.mix.pour_into(context.buses.at(bus).input());
         }
-        self.let_go(place, stage);
+        self.let_go(place, context);
     }
 
-    fn let_go(&mut self, place: Place, stage: &mut Stage) {
+    fn let_go(&mut self, place: Place, context: &mut Context) {
         while let entry = self.entry(place)
-            && let Some(lane) = entry.unit.nodes().iter().position(|node| Node::has_ended(node, stage.now))
+            && let Some(lane) = entry.unit.nodes().iter().position(|node| Node::has_ended(node, context.now))
             && let Some(node) = entry.unit.unseat(lane)
         {
             (entry.free_lanes, entry.voices, entry.has_loss) = (entry.free_lanes + 1, entry.voices - 1, true);
             if let Some(pack) = entry.unit.as_pack().filter(|_| node.is_faulty) {
-                stage.returns.report(Report::NotFinite(pack.kernel().clone()));
+                context.returns.report(Report::NotFinite(pack.kernel().clone()));
             }
             self.batch(place.0).free_lanes += 1;
             if self.seats.get(&node.id) == Some(&(place, lane)) {
@@ -272,26 +272,26 @@ impl Voices {
             } else {
                 self.leaving -= 1;
             }
-            stage.returns.give(Spent::Node(node));
+            context.returns.give(Spent::Node(node));
         }
         if self.entry(place).voices == 0 {
-            let entry = self.remove(place, stage);
-            stage.returns.give(Spent::Unit(entry.unit));
+            let entry = self.remove(place, context);
+            context.returns.give(Spent::Unit(entry.unit));
         }
     }
 
     /// After a loss, the voices that are left move to another pack if it has room for them all, so that the work
     /// follows the number of voices and not the number of half-empty vectors.
-    fn recover(&mut self, place: Place, stage: &mut Stage) {
+    fn recover(&mut self, place: Place, context: &mut Context) {
         if self.entry(place).has_loss {
-            self.let_go(place, stage);
+            self.let_go(place, context);
         }
         if !self.is_taken(place) || !std::mem::take(&mut self.entry(place).has_loss) {
             return;
         }
         let (bus, &mut Entry { kind, voices, .. }) = (self.batch(place.0).bus, self.entry(place));
         let Some(target) = self.with_room(kind, bus, voices).find(|&other| other != place) else { return };
-        let mut entry = self.remove(place, stage);
+        let mut entry = self.remove(place, context);
         for lane in 0..entry.unit.nodes().len() {
             let Some(id) = entry.unit.nodes()[lane].as_ref().map(|node| node.id) else { continue };
             let new_lane = self.take_lane(target);
@@ -302,7 +302,7 @@ impl Voices {
             let (to, from) = packs.expect("only packs have lanes free");
             to.take_over(new_lane, from, lane);
         }
-        stage.returns.give(Spent::Unit(entry.unit));
+        context.returns.give(Spent::Unit(entry.unit));
     }
 }
 

@@ -19,6 +19,8 @@ impl FlacWriter {
     pub const MOST_CHANNELS: usize = 8;
 
     /// Writes to a file that is empty. The format holds only integers.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn new(file: File, sample_rate: u32, channels: usize, bits: Bits) -> io::Result<Self> {
         if bits == Bits::Float32 || channels > Self::MOST_CHANNELS {
             return Err(io::Error::other("FLAC holds up to 8 channels of 16 or 24 bits"));
@@ -30,17 +32,23 @@ impl FlacWriter {
     }
 
     /// Appends interleaved frames.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn write(&mut self, sound: &[f32]) -> io::Result<()> {
         let integers: Vec<_> = sound.iter().map(|&sample| self.quantiser.integer(sample)).collect();
         Ok(self.encoder.write(&integers)?)
     }
 
     /// Writes out what has been encoded. Until the file is finished, it does not state its length.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn flush(&mut self) -> io::Result<()> {
         self.file.flush()
     }
 
     /// Dropping the writer also completes the file, but hides any error.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn finish(mut self) -> io::Result<()> {
         self.encoder.finalize()?;
         self.file.flush()

@@ -35,11 +35,15 @@ struct Layout {
 
 impl WavWriter {
     /// A stereo file of floats.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn create(path: &Path, sample_rate: u32) -> io::Result<Self> {
         Self::new(File::create(path)?, sample_rate, CHANNELS, Bits::Float32)
     }
 
     /// Writes to a file that is empty.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn new(file: File, sample_rate: u32, channels: usize, bits: Bits) -> io::Result<Self> {
         let channels = u16::try_from(channels).ok().filter(|channels| (1..1 << 14).contains(channels));
         let channels = channels.ok_or_else(|| io::Error::other("a WAV file cannot have that many channels"))?;
@@ -48,6 +52,8 @@ impl WavWriter {
     }
 
     /// Appends whole, interleaved frames.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn write(&mut self, sound: &[f32]) -> io::Result<()> {
         let width = usize::from(self.layout.bits.count() / 8);
         match &mut self.quantiser {
@@ -60,6 +66,8 @@ impl WavWriter {
     }
 
     /// Brings the file up to date. On a full disk it keeps the frames that there was room for.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn flush(&mut self) -> io::Result<()> {
         let before = match self.written {
             Some(written) => written,
@@ -79,6 +87,8 @@ impl WavWriter {
     }
 
     /// Dropping the writer also completes the file, but hides any error.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn finish(mut self) -> io::Result<()> {
         self.flush()
     }

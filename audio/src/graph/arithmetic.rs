@@ -3,6 +3,7 @@
 use super::{Binary, Graph, Node, Rate, Signal, Unary};
 
 impl Graph {
+    /// Thread: any. Real-time safe: no.
     pub fn unary(&mut self, operation: Unary, x: Signal) -> Signal {
         match self.as_constant(x) {
             Some(x) => self.constant(operation.apply(x)),
@@ -10,6 +11,7 @@ impl Graph {
         }
     }
 
+    /// Thread: any. Real-time safe: no.
     pub fn binary(&mut self, operation: Binary, a: Signal, b: Signal) -> Signal {
         use Binary::{Add, Divide, Multiply, Subtract};
         // The faster operand comes first, so that the rules below need only one form.
@@ -40,6 +42,8 @@ impl Graph {
     }
 
     /// `yes` where the condition is not 0, else `no`. Both are computed.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn select(&mut self, condition: Signal, yes: Signal, no: Signal) -> Signal {
         match self.as_constant(condition) {
             Some(0.0) => no,
@@ -50,6 +54,8 @@ impl Graph {
     }
 
     /// What is left of `x` above a whole multiple of `divisor`.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn modulo(&mut self, x: Signal, divisor: Signal) -> Signal {
         let quotient = self.binary(Binary::Divide, x, divisor);
         let times = self.unary(Unary::Floor, quotient);
@@ -59,6 +65,8 @@ impl Graph {
 
     /// Keeps a voice alive until it is this many seconds old; of several such times the latest counts. It then fades
     /// within a few milliseconds. Returns false, and does nothing, if the time changes faster than at note rate.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn last_until(&mut self, seconds: Signal) -> bool {
         let is_steady = self.rate(seconds) <= Rate::Note;
         if is_steady {
@@ -68,6 +76,8 @@ impl Graph {
     }
 
     /// Whether anything has said how long a voice lasts. If not, it lasts until it is killed.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn has_lifetime(&self) -> bool {
         self.lifetime.is_some()
     }

@@ -6,6 +6,8 @@ use super::{Binary, Graph, Input, Node, Rate, STEP, Signal, TICK};
 
 impl Graph {
     /// The note's age in seconds.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn time(&mut self) -> Signal {
         let start = self.add(Node::Input(Input::TickTime));
         let frame_length = self.constant(1.0 / f64::from(self.sample_rate));
@@ -13,18 +15,24 @@ impl Graph {
     }
 
     /// The engine's frame number.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn frame(&mut self) -> Signal {
         let (start, one) = (self.add(Node::Input(Input::TickFrame)), self.constant(1.0));
         self.ramp(start, one)
     }
 
     /// The note's age in seconds when it was released; until then [`NEVER`](super::NEVER).
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn released(&mut self) -> Signal {
         self.add(Node::Input(Input::Released))
     }
 
     /// The signal at control rate, if it is a function of [`time`](Self::time) and of parameters. Any other signal
     /// is returned as it is.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn slowly(&mut self, signal: Signal) -> Signal {
         let Some(steps) = self.steps_from_time(signal) else { return signal };
         let tick_start = self.add(Node::Input(Input::TickTime));

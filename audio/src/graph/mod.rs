@@ -73,6 +73,8 @@ const ZERO: Signal = Signal(0);
 
 impl Graph {
     /// A graph whose output is silence.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn new(role: Role, sample_rate: u32) -> Self {
         let mut graph = Self {
             role,
@@ -100,32 +102,41 @@ impl Graph {
         graph
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn role(&self) -> Role {
         self.role
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn sample_rate(&self) -> u32 {
         self.sample_rate
     }
 
     /// How many signals there are.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn size(&self) -> usize {
         self.nodes.len()
     }
 
     /// How many signals this one is made of, within one frame.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn cost(&self, signal: Signal) -> usize {
         self.ancestry(signal).len()
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn rate(&self, signal: Signal) -> Rate {
         self.rates[signal.index()]
     }
 
+    /// Thread: any. Real-time safe: no.
     pub fn constant(&mut self, value: f64) -> Signal {
         self.add(Node::Constant(value.to_bits()))
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn as_constant(&self, signal: Signal) -> Option<f64> {
         match self.node(signal) {
             Node::Constant(bits) => Some(f64::from_bits(bits)),
@@ -134,23 +145,31 @@ impl Graph {
     }
 
     /// A value that a note is given, and that can be changed while it sounds.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn parameter(&mut self, name: &str, default: f64) -> Signal {
         self.parameters.push((name.into(), default));
         self.add(Node::Input(Input::Parameter(self.parameters.len() - 1)))
     }
 
     /// Each parameter's name and default.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
         self.parameters.iter().map(|(name, default)| (name.as_str(), *default))
     }
 
     /// The sound that enters an effect, left and right. In a synth it is silence.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn input(&mut self) -> [Signal; 2] {
         [0, 1].map(|channel| if self.role == Role::Effect { self.add(Node::Channel(channel)) } else { ZERO })
     }
 
     /// A channel of the engine's [`Input`](crate::Input), counted from 1. `None` if the number changes faster than at
     /// note rate.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn listen(&mut self, channel: Signal) -> Option<Signal> {
         (self.rate(channel) <= Rate::Note).then(|| {
             self.heard.push(channel);
@@ -160,6 +179,8 @@ impl Graph {
 
     /// Adds a signal to one of the engine's output channels, counted from 1. Returns false, and does nothing, in a
     /// synth or if the number changes faster than at note rate.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn send(&mut self, channel: Signal, signal: Signal) -> bool {
         let can_send = self.role == Role::Effect && self.rate(channel) <= Rate::Note;
         self.sends.extend(can_send.then_some((channel, signal)));
@@ -167,33 +188,43 @@ impl Graph {
     }
 
     /// A new source of white noise, from -1 to 1.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn noise(&mut self) -> Signal {
         self.sources += 1;
         self.add(Node::Noise(self.sources))
     }
 
     /// A number from 0 up to 1, drawn when the note starts.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn random(&mut self) -> Signal {
         self.sources += 1;
         self.add(Node::Input(Input::Random(self.sources)))
     }
 
+    /// Thread: any. Real-time safe: no.
     pub fn cell(&mut self) -> Cell {
         self.cells.push(ZERO);
         Cell(self.cells.len() - 1)
     }
 
     /// What the cell was fed in the frame before; 0 in the first.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn previous(&mut self, cell: Cell) -> Signal {
         self.add(Node::Previous(cell))
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn feed_cell(&mut self, cell: Cell, signal: Signal) {
         self.cells[cell.0] = signal;
     }
 
     /// A delay line of `longest` frames, as that stands when a note starts. `None` unless it depends on constants and
     /// parameters alone.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn line(&mut self, longest: Signal) -> Option<Line> {
         let is_known =
             |node| matches!(node, Node::Input(Input::Parameter(_))) || Node::own_rate(node) == Rate::Constant;
@@ -204,16 +235,21 @@ impl Graph {
     }
 
     /// What the line was fed a whole number of frames ago: at least 1, and at most the line's length.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn tap(&mut self, line: Line, frames: Signal) -> Signal {
         let reach = self.add(Node::Reach(line, frames));
         self.add(Node::Tap(line, reach))
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn feed_line(&mut self, line: Line, signal: Signal) {
         self.lines[line.0].input = signal;
     }
 
     /// An empty table counts as one zero.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn table(&mut self, values: Arc<[f32]>) -> Table {
         let values = if values.is_empty() { Arc::from([0.0]) } else { values };
         Table(self.tables.iter().position(|table| *table == values).unwrap_or_else(|| {
@@ -222,22 +258,29 @@ impl Graph {
         }))
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn table_values(&self, table: Table) -> &[f32] {
         &self.tables[table.0]
     }
 
     /// A new signal to write a function of, for [`tabulate`](Self::tabulate). Anywhere else it is 0.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn index(&mut self) -> Signal {
         self.sources += 1;
         self.add(Node::Index(self.sources))
     }
 
     /// The values of `function` as `index` counts from 0 to `size - 1`. `None` if it depends on anything else.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn tabulate(&self, function: Signal, index: Signal, size: usize) -> Option<Arc<[f32]>> {
         interpreter::tabulate(self, function, index, size)
     }
 
     /// The entry at an index, without its fraction. Indices wrap around.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn lookup(&mut self, table: Table, mut index: Signal) -> Signal {
         let size = self.tables[table.0].len();
         if !size.is_power_of_two() {
@@ -252,21 +295,28 @@ impl Graph {
 
     /// Gives an effect the block that [`load`](Self::load) and [`store`](Self::store) use. Without one, and in a
     /// synth, loads give 0 and stores do nothing. An index outside the block means its last place.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn share(&mut self, data: &DataBlock) {
         self.data = (self.role == Role::Effect && !data.is_empty()).then(|| data.clone());
     }
 
     /// Loads and stores happen in each frame in the order in which they were made.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn load(&mut self, index: Signal) -> Signal {
         self.add(Node::Load { index, after: self.stores.len() })
     }
 
     /// Stores in the frames in which `when` is not 0.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn store(&mut self, index: Signal, value: Signal, when: Signal) {
         let store = self.add(Node::Store { index, value, when, after: self.stores.len() });
         self.stores.push(store);
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn set_output(&mut self, left: Signal, right: Signal) {
         self.output = [left, right];
     }

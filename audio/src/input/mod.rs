@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rtrb::Consumer;
 
-use crate::engine::resample::{SINC, Sinc};
+use crate::resample::{SINC, Sinc};
 use crate::{BLOCK, DeviceError, Sample};
 
 /// Channels past this many are left out.
@@ -32,6 +32,8 @@ pub(crate) enum Source {
 impl Input {
     /// Starts to record from the device with this name, or with a name that contains it, or else from the system's
     /// default. It takes as near to that many `channels` as the device offers.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn device(name: Option<&str>, sample_rate: u32, channels: usize) -> Result<Self, DeviceError> {
         let (stream, samples, channels) = device::open(name, sample_rate, channels)?;
         let source = Source::Ring { samples, channels, cushion: LEAST_CUSHION, is_flowing: false };
@@ -39,6 +41,8 @@ impl Input {
     }
 
     /// A recording that stands in for a device. It begins at frame 0, and a mono one is heard on channels 1 and 2.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn sample(sample: &Sample, sample_rate: u32) -> Self {
         let step = f64::from(sample.sample_rate()) / f64::from(sample_rate);
         Self { source: Box::new(Source::Sample { sample: sample.clone(), sinc: &SINC, step }), stream: None }

@@ -20,6 +20,8 @@ pub(super) struct LineMemory {
 
 impl Graph {
     /// Whether the lines whose length is a constant would get all the memory that they ask for.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn has_room_for_its_lines(&self) -> bool {
         let lengths = self.lines.iter().filter_map(|line| self.as_constant(line.longest)).map(f64::ceil);
         // A line that is read between frames asks for one more.

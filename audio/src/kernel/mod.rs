@@ -17,6 +17,7 @@ mod vectors;
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Instant;
 
 use code::Code;
 pub(crate) use delay_memory::DelayMemory;
@@ -51,27 +52,37 @@ pub struct CompileError(String);
 
 impl Kernel {
     /// Takes some milliseconds. Notices use the name.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
     pub fn compile(name: &str, graph: Graph) -> Result<Self, CompileError> {
-        let layout = Layout::of(&graph);
+        let _span = tracing::debug_span!("compile", kernel = name).entered();
+        let (began, layout) = (Instant::now(), Layout::of(&graph));
         let code = Code::compile(&graph, &layout).map_err(CompileError)?;
+        tracing::debug!(signals = graph.size(), cost = layout.cost, took = ?began.elapsed(), "compiled");
         let frame_length = 1.0 / f64::from(graph.sample_rate);
         Ok(Self(Arc::new(Compiled { name: name.into(), graph, layout, code, frame_length })))
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn name(&self) -> &str {
         &self.0.name
     }
 
+    /// Thread: any. Real-time safe: yes.
     pub fn role(&self) -> Role {
         self.0.graph.role
     }
 
     /// Each parameter's name and default.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
         self.0.graph.parameters()
     }
 
     /// Whether it needs the engine to have an [`Input`](crate::Input).
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn listens(&self) -> bool {
         !self.0.layout.heard.is_empty()
     }

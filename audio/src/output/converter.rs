@@ -1,6 +1,6 @@
 //! Feeds a device that has come back at another rate. The engine keeps its own, so pitch and tempo do not change.
 
-use crate::engine::resample::{SINC, Sinc};
+use crate::resample::{SINC, Sinc};
 
 /// Frames made at a time.
 const CHUNK: usize = 256;

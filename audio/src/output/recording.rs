@@ -40,16 +40,21 @@ impl Tap {
 }
 
 impl Recording {
+    /// Thread: any. Real-time safe: yes.
     pub fn channels(&self) -> usize {
         self.channels
     }
 
     /// Makes the recording exactly this many frames long, unless more have been read already.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn end_at(&mut self, frame: u64) {
         self.end = frame;
     }
 
     /// Appends the frames that have been played since the last call, interleaved.
+    ///
+    /// Thread: any. Real-time safe: no.
     pub fn read(&mut self, sound: &mut Vec<f32>) {
         while self.position < self.end
             && let Ok(frame) = self.samples.read_chunk(self.channels)
@@ -64,11 +69,15 @@ impl Recording {
     }
 
     /// Whether all has been read: up to the end, or up to where the output was dropped.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn is_finished(&self) -> bool {
         self.position >= self.end || (self.samples.is_abandoned() && self.samples.is_empty())
     }
 
     /// How many frames were read as silence because reading fell behind.
+    ///
+    /// Thread: any. Real-time safe: yes.
     pub fn lost_frames(&self) -> u64 {
         self.lost
     }

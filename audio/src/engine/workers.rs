@@ -21,48 +21,49 @@ const QUEUE: usize = 1024;
 const PATIENCE: u32 = 4096;
 
 /// What a thread needs to render.
-pub(super) struct Bench {
+pub(super) struct Scratch {
     pub mix: Mix,
     pub input: Captured,
 }
 
 pub(super) trait Job: Any + Send {
     /// Renders the block that begins at `start`.
-    fn run(&mut self, start: u64, bench: &mut Bench);
+    fn run(&mut self, start: u64, scratch: &mut Scratch);
 }
 
-struct Parcel {
+struct Assignment {
     place: usize,
     start: u64,
     job: Box<dyn Job>,
 }
 
-struct Board {
+struct Queues {
     /// By thread, the audio thread's first. A job tends to stay with one thread, and so in its cache.
-    to_do: Vec<ArrayQueue<Parcel>>,
-    done: ArrayQueue<Parcel>,
+    to_do: Vec<ArrayQueue<Assignment>>,
+    done: ArrayQueue<Assignment>,
     is_closed: AtomicBool,
 }
 
-pub(super) struct Crew {
+pub(super) struct Workers {
     /// The audio thread's.
-    pub bench: Box<Bench>,
-    board: Arc<Board>,
+    pub scratch: Box<Scratch>,
+    queues: Arc<Queues>,
     helpers: Vec<Thread>,
 }
 
-impl Crew {
+impl Workers {
     /// It makes do with fewer threads if the system gives no more.
     pub fn new(threads: usize, input: &Captured) -> Self {
-        let bench = || Box::new(Bench { mix: Mix::SILENT, input: input.clone() });
+        let scratch = || Box::new(Scratch { mix: Mix::SILENT, input: input.clone() });
         let to_do = (0..threads).map(|_| ArrayQueue::new(QUEUE)).collect();
-        let board = Arc::new(Board { to_do, done: ArrayQueue::new(threads * QUEUE), is_closed: false.into() });
+        let queues = Arc::new(Queues { to_do, done: ArrayQueue::new(threads * QUEUE), is_closed: false.into() });
         let start = |number| {
-            let (board, mut bench) = (board.clone(), bench());
-            let thread = thread::Builder::new().name("renderer".into()).spawn(move || board.help(number, &mut bench));
+            let (queues, mut scratch) = (queues.clone(), scratch());
+            let thread =
+                thread::Builder::new().name("renderer".into()).spawn(move || queues.help(number, &mut scratch));
             Some(thread.ok()?.thread().clone())
         };
-        Self { helpers: (1..threads).map_while(start).collect(), bench: bench(), board }
+        Self { helpers: (1..threads).map_while(start).collect(), scratch: scratch(), queues }
     }
 
     /// Runs the jobs at the `chosen` places that are `wanted`.
@@ -77,35 +78,35 @@ impl Crew {
         let is_shared = !self.helpers.is_empty() && chosen.clone().filter(is_wanted).nth(1).is_some();
         let (mut away, threads) = (0, self.helpers.len() + 1);
         for place in chosen {
-            let queue = &self.board.to_do[(away + 1) % threads];
+            let queue = &self.queues.to_do[(away + 1) % threads];
             if is_shared
                 && away < threads * QUEUE
                 && let Some(job) = places[place].take_if(|job| wanted(job))
             {
-                assert!(queue.push(Parcel { place, start, job }).is_ok(), "each queue gets an equal share");
+                assert!(queue.push(Assignment { place, start, job }).is_ok(), "each queue gets an equal share");
                 away += 1;
             } else if let Some(job) = places[place].as_mut().filter(|job| wanted(job)) {
-                job.run(start, &mut self.bench);
+                job.run(start, &mut self.scratch);
             }
         }
         if away > 0 {
             self.helpers.iter().for_each(Thread::unpark);
         }
         for _ in 0..away {
-            let Parcel { place, job, .. } = self.next_done();
+            let Assignment { place, job, .. } = self.next_done();
             places[place] = (job as Box<dyn Any>).downcast().ok();
         }
     }
 
-    fn next_done(&mut self) -> Parcel {
-        if let Some(parcel) = self.board.work(0, &mut self.bench) {
-            return parcel;
+    fn next_done(&mut self) -> Assignment {
+        if let Some(assignment) = self.queues.work(0, &mut self.scratch) {
+            return assignment;
         }
         for tries in 0u32.. {
-            if let Some(parcel) = self.board.done.pop() {
-                return parcel;
+            if let Some(assignment) = self.queues.done.pop() {
+                return assignment;
             }
-            if self.board.is_closed.load(Relaxed) {
+            if self.queues.is_closed.load(Relaxed) {
                 break;
             }
             if tries < PATIENCE { std::hint::spin_loop() } else { thread::yield_now() }
@@ -114,27 +115,27 @@ impl Crew {
     }
 }
 
-impl Drop for Crew {
+impl Drop for Workers {
     fn drop(&mut self) {
-        self.board.is_closed.store(true, Relaxed);
+        self.queues.is_closed.store(true, Relaxed);
         self.helpers.iter().for_each(Thread::unpark);
     }
 }
 
-impl Board {
+impl Queues {
     /// Runs one of this thread's own jobs, or else another's.
-    fn work(&self, thread: usize, bench: &mut Bench) -> Option<Parcel> {
+    fn work(&self, thread: usize, scratch: &mut Scratch) -> Option<Assignment> {
         let (others, own) = self.to_do.split_at(thread);
-        let mut parcel = own.iter().chain(others).find_map(ArrayQueue::pop)?;
-        parcel.job.run(parcel.start, bench);
-        Some(parcel)
+        let mut assignment = own.iter().chain(others).find_map(ArrayQueue::pop)?;
+        assignment.job.run(assignment.start, scratch);
+        Some(assignment)
     }
 
-    fn help(&self, thread: usize, bench: &mut Bench) {
+    fn help(&self, thread: usize, scratch: &mut Scratch) {
         let (_flush, _notice, mut tries) = (FlushDenormals::begin(), CloseOnExit(self), 0);
         while !self.is_closed.load(Relaxed) {
-            if let Some(parcel) = self.work(thread, bench) {
-                assert!(self.done.push(parcel).is_ok(), "there is room for every job");
+            if let Some(assignment) = self.work(thread, scratch) {
+                assert!(self.done.push(assignment).is_ok(), "there is room for every job");
                 tries = 0;
             } else if tries < PATIENCE {
                 std::hint::spin_loop();
@@ -148,7 +149,7 @@ impl Board {
 }
 
 /// Keeps the audio thread from waiting for ever for a helper that has panicked.
-struct CloseOnExit<'a>(&'a Board);
+struct CloseOnExit<'a>(&'a Queues);
 
 impl Drop for CloseOnExit<'_> {
     fn drop(&mut self) {

@@ -17,12 +17,12 @@ const RETRY: u32 = 10;
 /// A device that hangs is not waited for any longer than this.
 const LONGEST_CLOSING: Duration = Duration::from_secs(2);
 
-pub(super) struct Keeper {
+pub(super) struct Reconnector {
     stop: Sender<()>,
     stopped: Receiver<()>,
 }
 
-impl Keeper {
+impl Reconnector {
     pub fn start(stream: Stream, link: Arc<Link>, reopen: impl Fn() -> Option<Stream> + Send + 'static) -> Self {
         let ((stop, told_to_stop), (alive, stopped)) = (mpsc::channel(), mpsc::channel());
         let keep = move || {
@@ -49,7 +49,7 @@ impl Keeper {
     }
 }
 
-impl Drop for Keeper {
+impl Drop for Reconnector {
     fn drop(&mut self) {
         let _ = (self.stop.send(()), self.stopped.recv_timeout(LONGEST_CLOSING));
     }

@@ -20,12 +20,12 @@ const LONGEST_WAIT: Duration = Duration::from_millis(200);
 
 pub(super) enum Message {
     Timed(Timed),
-    Room(Room),
+    Capacity(Capacity),
     Ring(Consumer<Message>),
 }
 
 /// Empty vectors, for their capacity.
-pub(super) struct Room {
+pub(super) struct Capacity {
     waiting: Vec<Timed>,
     spent: Vec<Spent>,
 }
@@ -83,7 +83,7 @@ impl Sender {
         if needed > self.room {
             self.room = 2 * needed;
             self.lent += 1;
-            self.push(Message::Room(Room {
+            self.push(Message::Capacity(Capacity {
                 waiting: Vec::with_capacity(self.room),
                 spent: Vec::with_capacity(self.room),
             }));
@@ -128,13 +128,13 @@ impl Inbox {
                     late += u64::from(timed.frame < now);
                     self.waiting.push(timed);
                 }
-                Message::Room(Room { mut waiting, mut spent }) => {
+                Message::Capacity(Capacity { mut waiting, mut spent }) => {
                     let mut outgrown = std::mem::take(&mut self.waiting).into_vec();
                     waiting.append(&mut outgrown);
                     self.waiting = waiting.into();
                     spent.append(&mut returns.held);
                     let spent = std::mem::replace(&mut returns.held, spent);
-                    returns.give(Spent::Room(Room { waiting: outgrown, spent }));
+                    returns.give(Spent::Capacity(Capacity { waiting: outgrown, spent }));
                 }
                 Message::Ring(next) => {
                     returns.give(Spent::Ring(std::mem::replace(&mut self.messages, next)));
