@@ -8,6 +8,7 @@ mod examples;
 mod files;
 mod journal;
 mod lan;
+mod layout;
 mod midi;
 mod mishaps;
 mod notations;
