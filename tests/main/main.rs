@@ -18,6 +18,7 @@ mod play;
 mod ports;
 mod prompt;
 mod reference;
+mod released_api;
 mod render;
 mod samples;
 mod sound_server;
