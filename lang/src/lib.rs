@@ -1,46 +1,30 @@
 //! What programs mean: Scheme, the DSP language and its sounds, and music theory.
 //!
-//! A [`Session`] evaluates [`Program`]s in any [`Notation`] and hands their [`Event`]s to [`Outlet`]s.
+//! A [`Session`] evaluates [`Program`]s in any [`Notation`] and hands their [`Event`]s to [`Outlet`]s. With [`extend`],
+//! a program adds a notation of its own.
 
-mod analyzer;
-mod dsp;
-mod event;
 mod export;
-mod form;
 #[cfg(test)]
-mod fuzzing;
-mod hmusic;
-mod loops;
-mod notation;
-mod phad;
-mod reader;
-mod reference;
-mod ruby;
-mod scheme;
-mod score;
-mod session;
-mod sonic_pi;
-mod sound;
-mod text;
-mod theory;
-mod trace;
-mod value;
+mod tests;
 
-pub use analyzer::{Analysis, Checker, Code, Finding, Fix, Interval, Statement, Thread};
-pub use event::{Effect, Event, EventKind, Node, Outlet};
-pub use export::{Export, export_to_sonic_pi};
-pub use form::Form;
-pub use notation::Notation;
-pub use phad::{PartState, PartStatus};
-pub use reader::{Token, tokens as scheme_tokens};
-pub use reference::{Entry, reference};
-pub use score::Score;
-pub use session::{
-    Awaited, Evaluation, Input, JournalEntry, Message, Options, Outcome, Outlook, Ports, Program, RecursionReport,
-    Report, STACK_SIZE, Session, resumption,
+pub use dacapo_check::{Analysis, Checker, Code, Finding, Fix, Interval, Statement, Thread};
+pub use dacapo_core::reader::{Token, tokens as scheme_tokens};
+pub use dacapo_core::{
+    Diagnostic, Effect, Entry, Evaluation, Event, EventKind, Export, Form, Input, Message, Node,
+    NotationId as Notation, Outcome, Outlet, PartState, PartStatus, PartSummary, Place, Ports, Program, STACK_SIZE,
+    Severity, Source, Trace, Value, decode, reference,
 };
-pub use sonic_pi::SampleFolders;
-pub use sound::{AudioInput, EngineClock, Stem};
-pub use text::{Diagnostic, Place, Severity, Source, decode};
-pub use trace::Trace;
-pub use value::Value;
+pub use dacapo_session::{Awaited, JournalEntry, Outlook, RecursionReport, Report, Session, resumption};
+pub use dacapo_sound::{AudioInput, EngineClock, Options, SampleFolders, Score, Stem};
+pub use export::export_to_sonic_pi;
+
+/// What it takes to add a notation: implement [`Notation`](extend::Notation) and [`Player`](extend::Player), and
+/// [`register!`](extend::register) it. `examples/notation.rs` does.
+pub mod extend {
+    pub use dacapo_core::{Context, Notation, Origin, Pass, Player, Syntax, register};
+}
+
+extend::register!(dacapo_scheme::SchemeNotation);
+extend::register!(dacapo_sonic_pi::SonicPiNotation);
+extend::register!(dacapo_patterns::phad::PhadNotation);
+extend::register!(dacapo_patterns::hmusic::HmusicNotation);

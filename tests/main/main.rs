@@ -5,6 +5,7 @@ mod check;
 mod desk;
 mod ensembles;
 mod examples;
+mod fifth_notation;
 mod files;
 mod journal;
 mod lan;

@@ -1,0 +1,77 @@
+//! Session types: each thread's local type and the program's global type, in the paper's notation.
+//!
+//! `local` reads each thread's sends and receives off its plan, `global` pairs them up, and `notation` prints both.
+//! The partners in a local type are those that it has in the global type, so projection gives it back.
+
+mod global;
+mod local;
+mod notation;
+
+use self::global::Matching;
+use self::local::Party;
+use super::Text;
+use super::cast::Cast;
+use crate::finding::listed;
+use crate::{Code, Finding};
+
+pub(super) struct Types {
+    /// P0, P1 and so on.
+    pub roles: Vec<Role>,
+    pub global: Option<String>,
+    pub findings: Vec<Finding>,
+}
+
+/// The threads that one piece of text starts, and that cue and sync alike.
+pub(super) struct Role {
+    pub players: Vec<usize>,
+    pub local_type: Option<String>,
+}
+
+pub(super) fn infer(cast: &Cast, text: &Text, is_strict: bool) -> Types {
+    let parties = local::parties(cast);
+    let Some(matching) = global::pair_up(&parties) else {
+        let message = "there are too many cues and syncs for their types to be worked out";
+        let findings = vec![Code::Undecided.note(&text.heading(cast.players[0].plan.span), message)];
+        let roles = parties.into_iter().map(|party| Role { players: party.players, local_type: None }).collect();
+        return Types { roles, global: None, findings };
+    };
+    let mut findings = Vec::from_iter(mismatch(&parties, &matching, cast, text, is_strict));
+    if is_strict {
+        findings.extend(not_one_to_one(&parties, &matching, cast, text));
+    }
+    let global = findings.is_empty().then(|| notation::global(&parties, &matching));
+    let role = |(role, party): (usize, &Party)| Role {
+        players: party.players.clone(),
+        local_type: Some(notation::local(role, party, &matching, cast)),
+    };
+    Types { roles: parties.iter().enumerate().map(role).collect(), global, findings }
+}
+
+fn mismatch(parties: &[Party], matching: &Matching, cast: &Cast, text: &Text, is_strict: bool) -> Option<Finding> {
+    let (role, index) = matching.unmatched?;
+    let (party, action) = (&parties[role], &parties[role].actions[index]);
+    let (name, signal) = (text.title(cast.players[party.players[0]].plan), cast.signals[action.signal].title());
+    let message =
+        format!("there is no global type: no order of the cues and syncs lets {name} (P{role}) receive {signal}");
+    Some(Code::NotTypable.error_if(is_strict, &text.heading(action.span), message))
+}
+
+fn not_one_to_one(parties: &[Party], matching: &Matching, cast: &Cast, text: &Text) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for (party, partners) in parties.iter().zip(&matching.partners) {
+        for (action, partners) in party.actions.iter().zip(partners).filter(|(_, partners)| partners.len() > 1) {
+            let (signal, roles) =
+                (cast.signals[action.signal].title(), listed(partners.iter().map(|role| format!("P{role}"))));
+            let message = match action.is_send {
+                true => {
+                    format!("a strict type has one receiver for each cue, and this cue of {signal} goes to {roles}")
+                }
+                false => format!("a strict type has one sender for each sync, and {signal} comes from {roles}"),
+            };
+            let finding = Code::NotTypable.error_if(true, &text.heading(action.span), message);
+            findings
+                .push(finding.help("Give each pair of threads a name of its own, or leave out --strict.".to_owned()));
+        }
+    }
+    findings
+}

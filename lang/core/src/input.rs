@@ -1,0 +1,29 @@
+//! What comes from outside while a session plays: other members' cues, OSC and MIDI.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Value;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Input {
+    /// A cue's value is a list.
+    Cue { name: Arc<str>, value: Value, is_setting: bool },
+    /// `from` is the sender's `HOST:PORT`, and `port` the one that it came in on.
+    Osc { from: Arc<str>, port: u16, path: Arc<str>, values: Arc<[Value]> },
+    /// One whole message.
+    Midi { port: Arc<str>, bytes: Arc<[u8]> },
+}
+
+/// What a piece can ask of the ports of a live run. It is called while tasks run, from any process.
+pub trait Ports: Send + Sync {
+    /// Opens a port on loopback, unless it is open already.
+    fn listen_for_osc(&self, port: u16) -> Result<(), String>;
+    /// A piece wants to hear the system's MIDI inputs.
+    fn listen_for_midi(&self);
+    fn midi_sources(&self) -> Vec<String>;
+    fn midi_destinations(&self) -> Vec<String>;
+}

@@ -1,0 +1,41 @@
+//! What every notation shares: text and diagnostics, music theory, events, parts, and the [`Context`] that a
+//! [`Player`] acts on. Knows no notation and makes no sound.
+
+mod context;
+mod entry;
+mod event;
+mod form;
+mod input;
+mod looping;
+mod notation;
+mod notation_id;
+pub mod offer;
+mod part;
+mod program;
+pub mod random;
+pub mod reader;
+mod stack;
+pub mod text;
+pub mod theory;
+mod trace;
+pub mod value;
+
+pub use context::{
+    Answer, Context, Cue, Engine, Job, Notice, Peers, Player, Precedence, Question, Recorder, Work, is_meant,
+};
+pub use entry::Entry;
+pub use event::{Effect, Event, EventKind, Node, Outlet};
+pub use form::Form;
+pub use input::{Input, Ports};
+#[doc(hidden)]
+pub use inventory;
+pub use looping::Pass;
+pub use notation::{Export, Exporter, Notation, Registered, Syntax, notations, reference};
+pub use notation_id::NotationId;
+pub use part::{Backoff, HeldNotes, OpenEffect, Origin, PartState, PartStatus, PartSummary, Version, unused_name};
+pub use program::{Evaluation, Message, Outcome, Program};
+pub use reader::Token;
+pub use stack::{STACK_SIZE, on_a_deep_stack};
+pub use text::{Diagnostic, Place, Severity, Source, decode};
+pub use trace::Trace;
+pub use value::Value;

@@ -1,0 +1,118 @@
+//! What the reader makes. Cheap to clone, and can be sent between threads.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::Number;
+use crate::text::Place;
+
+#[derive(Clone, Debug)]
+pub struct Datum {
+    pub kind: Kind,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Bool(bool),
+    Number(Number),
+    Char(char),
+    String(Arc<str>),
+    Symbol(Symbol),
+    List(Arc<[Datum]>),
+    /// `(a b . c)`. There is at least one item, and the tail is never a list.
+    Dotted(Arc<[Datum]>, Arc<Datum>),
+    Vector(Arc<[Datum]>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol {
+    pub name: Arc<str>,
+    /// 0 as written. A hygienic macro gives the names that it brings in a mark of their own.
+    pub mark: u32,
+}
+
+impl Datum {
+    pub fn new(kind: Kind, place: &Place) -> Self {
+        Self { kind, place: place.clone() }
+    }
+
+    pub fn symbol(name: &str, place: &Place) -> Self {
+        Self::new(Kind::Symbol(Symbol { name: name.into(), mark: 0 }), place)
+    }
+
+    pub fn list(items: impl Into<Arc<[Datum]>>, place: &Place) -> Self {
+        Self::new(Kind::List(items.into()), place)
+    }
+
+    /// `(items… . tail)`, as a plain list when the tail is one.
+    pub fn dotted(mut items: Vec<Datum>, tail: Datum, place: &Place) -> Self {
+        match &tail.kind {
+            _ if items.is_empty() => tail,
+            Kind::List(rest) => {
+                items.extend(rest.iter().cloned());
+                Self::list(items, place)
+            }
+            Kind::Dotted(rest, end) => {
+                items.extend(rest.iter().cloned());
+                Self::new(Kind::Dotted(items.into(), end.clone()), place)
+            }
+            _ => Self::new(Kind::Dotted(items.into(), Arc::new(tail)), place),
+        }
+    }
+
+    pub fn as_symbol(&self) -> Option<&Symbol> {
+        match &self.kind {
+            Kind::Symbol(symbol) => Some(symbol),
+            _ => None,
+        }
+    }
+
+    /// The name, if this is a symbol.
+    pub fn as_name(&self) -> Option<&str> {
+        self.as_symbol().map(|symbol| &*symbol.name)
+    }
+
+    pub fn as_list(&self) -> Option<&[Datum]> {
+        match &self.kind {
+            Kind::List(items) => Some(items),
+            _ => None,
+        }
+    }
+
+    pub fn as_str(&self) -> Option<&str> {
+        match &self.kind {
+            Kind::String(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn as_f64(&self) -> Option<f64> {
+        match &self.kind {
+            Kind::Number(number) => Some(number.to_f64()),
+            _ => None,
+        }
+    }
+
+    /// The name that a list begins with.
+    pub fn head(&self) -> Option<&str> {
+        self.as_list()?.first()?.as_name()
+    }
+}
+
+/// Prints text that reads back as the same datum, on one line.
+impl fmt::Display for Datum {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let spaced = |items: &[Datum]| items.iter().map(Datum::to_string).collect::<Vec<_>>().join(" ");
+        match &self.kind {
+            Kind::Bool(value) => f.write_str(if *value { "#t" } else { "#f" }),
+            Kind::Number(number) => number.fmt(f),
+            Kind::Char(c) => f.write_str(&super::tokens::write_char(*c)),
+            Kind::String(text) => f.write_str(&super::tokens::write_string(text)),
+            Kind::Symbol(symbol) => f.write_str(&symbol.name),
+            Kind::List(items) => write!(f, "({})", spaced(items)),
+            Kind::Dotted(items, tail) => write!(f, "({} . {tail})", spaced(items)),
+            Kind::Vector(items) => write!(f, "#({})", spaced(items)),
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Program text, places in it, and what is said about them. Common to every notation.
+
+mod diagnostic;
+mod file;
+mod source;
+mod spelling;
+
+pub use diagnostic::{Diagnostic, Severity};
+pub use file::decode;
+pub use source::{Place, Source};
+pub use spelling::{closest_spelling, did_you_mean, name_offered_in};

@@ -1,0 +1,10 @@
+//! Music theory, for every notation.
+
+pub mod chord_table;
+pub mod makam_table;
+mod pitch;
+pub mod pitch_classes;
+pub mod scale_table;
+pub mod tuning;
+
+pub use pitch::{amplitude, frequency, pitch, pitch_named};

@@ -1,0 +1,87 @@
+//! Writes events as JSON Lines, sorted by time.
+
+use std::io::{self, Write};
+
+use dacapo_time::{Samples, Timeline};
+use serde_json::{Map, Value as Json, json};
+
+use crate::value::to_six_decimals;
+use crate::{Event, EventKind, Outlet, Value};
+
+pub struct Trace<W> {
+    out: W,
+    held: Timeline<(f64, String)>,
+    delay: Samples,
+    failure: Option<io::Error>,
+}
+
+impl<W: Write> Trace<W> {
+    /// Each line is held back for `delay`, so that one for a time already past still finds its place.
+    pub fn new(out: W, delay: Samples) -> Self {
+        Self { out, held: Timeline::default(), delay, failure: None }
+    }
+
+    /// Whether writing has failed. Closing gives the cause.
+    pub fn has_failed(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    fn write_through(&mut self, latest: Samples) {
+        let before = self.held.len();
+        while let Some((_, (_, line))) = self.held.pop_through(latest) {
+            if self.failure.is_none() {
+                self.failure = writeln!(self.out, "{line}").err();
+            }
+        }
+        if self.held.len() < before && self.delay == Samples::ZERO && self.failure.is_none() {
+            self.failure = self.out.flush().err();
+        }
+    }
+}
+
+impl<W: Write> Outlet for Trace<W> {
+    fn take(&mut self, event: &Event) {
+        if let Some(line) = line(event) {
+            self.held.push_ranked(event.time, (event.seconds, line.to_string()), |a, b| a.0.total_cmp(&b.0));
+        }
+    }
+
+    fn reach(&mut self, time: Samples) {
+        self.write_through(time - self.delay - Samples(1));
+    }
+
+    fn close(&mut self) -> io::Result<()> {
+        self.write_through(Samples::NEVER);
+        self.failure.take().map_or_else(|| self.out.flush(), Err)
+    }
+}
+
+fn line(event: &Event) -> Option<Json> {
+    let kind = match event.kind {
+        EventKind::Synth => "synth",
+        EventKind::Sample => "sample",
+        EventKind::Fx => "fx",
+        EventKind::FxEnd | EventKind::Connect | EventKind::Mixer => return None,
+        EventKind::Control => "control",
+        EventKind::Release | EventKind::Kill => "kill",
+        EventKind::Cue => "cue",
+        EventKind::Print => "print",
+        EventKind::Error => "error",
+        EventKind::Midi => "midi",
+        EventKind::Osc => "osc",
+        EventKind::Graphics => "gfx",
+        EventKind::Late => "late",
+        EventKind::Overrun => "overrun",
+    };
+    let args: Map<_, _> = event.args.iter().map(|(name, value)| (name.to_string(), value.to_json())).collect();
+    let fx: Vec<&str> = event.effects().into_iter().map(|effect| &*effect.name).collect();
+    let mut line =
+        json!({"t": to_six_decimals(event.seconds), "kind": kind, "name": event.name, "args": args, "fx": fx});
+    if matches!(event.kind, EventKind::Midi | EventKind::Osc) {
+        line["to"] = event.to.as_deref().into();
+    }
+    if matches!(event.kind, EventKind::Midi | EventKind::Osc | EventKind::Graphics) {
+        line["values"] = event.values.iter().map(Value::to_json).collect();
+    }
+    Some(line)
+}

@@ -1,0 +1,72 @@
+//! The events that Phad's and HMusic's loops make. They are those of the Sonic Pi programs that they export to.
+
+use std::sync::Arc;
+
+use dacapo_sound::Sounding;
+use dacapo_time::{Rate, Samples};
+
+use dacapo_core::Context;
+use dacapo_core::{Effect, Event, EventKind, Place, Value};
+
+/// What all the events of one moment have in common.
+#[derive(Clone, Copy)]
+pub(crate) struct Stamp {
+    sample: f64,
+    rate: Rate,
+}
+
+impl Stamp {
+    /// `sample` need not be whole.
+    pub fn at(sample: f64, context: &Context) -> Self {
+        let sample = sample.max(context.scheduler.now().0 as f64 - 0.5).max(0.0);
+        Self { sample, rate: context.rate() }
+    }
+
+    pub fn time(self) -> Samples {
+        Samples::nearest(self.sample)
+    }
+
+    pub fn event(self, kind: EventKind, name: impl Into<Arc<str>>, options: &[(&str, f64)], place: &Place) -> Event {
+        let args = options.iter().map(|&(name, value)| (name.into(), Value::Real(value))).collect();
+        let mut event = Event::new(kind, name, self.time(), self.rate).with_args(args).at(place.clone());
+        (event.seconds, event.means_every_option) = (self.sample / self.rate.hz(), false);
+        event
+    }
+}
+
+/// Options whose names a user has written.
+pub(crate) type OwnOptions = Vec<(Arc<str>, f64)>;
+
+pub(crate) fn borrowed(options: &[(Arc<str>, f64)]) -> Vec<(&str, f64)> {
+    options.iter().map(|(name, value)| (&**name, *value)).collect()
+}
+
+/// A loop cues its name as each pass begins, as a `live_loop` does.
+pub(crate) fn cue(stamp: Stamp, name: &Arc<str>, fx: Option<Arc<Effect>>, place: &Place, context: &mut Context) {
+    context.emit_or_report(stamp.event(EventKind::Cue, name.clone(), &[], place).with_fx(fx));
+    context.announce(name, Value::List(Arc::new([])), false);
+}
+
+/// Opens the effect that `event` describes, inside `outer`.
+pub(crate) fn open(event: Event, outer: Option<Arc<Effect>>, context: &mut Context) -> Arc<Effect> {
+    let effect = Effect::new(event.name.clone(), context.new_node(), outer.clone());
+    context.emit_or_report(event.with_node(effect.node).with_fx(outer));
+    effect
+}
+
+/// One of Sonic Pi's samples; or where that is missing, a note of a built-in synth.
+pub(crate) fn sample(
+    stamp: Stamp,
+    sample: &str,
+    (synth, note): (&str, u8),
+    options: &[(&str, f64)],
+    place: &Place,
+    context: &mut Context,
+) -> Event {
+    if let Some(file) = context.sounds_mut().samples.called(sample) {
+        return stamp.event(EventKind::Sample, sample, options, place).with_file(file);
+    }
+    context.miss_sonic_pis_samples();
+    let amp = options.iter().copied().filter(|(option, _)| *option == "amp");
+    stamp.event(EventKind::Synth, synth, &[("note", note.into())].into_iter().chain(amp).collect::<Vec<_>>(), place)
+}

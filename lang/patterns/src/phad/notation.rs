@@ -1,0 +1,86 @@
+//! Phad as one of a session's notations.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use dacapo_core::offer::Offer;
+use dacapo_core::{
+    Context, Diagnostic, Entry, Evaluation, Exporter, Form, Job, Notation, NotationId, Notice, Outcome, PartStatus,
+    Player, Program, Source, Syntax,
+};
+
+use super::Phad;
+use super::band::{Due, take_turn};
+
+pub struct PhadNotation;
+
+impl Notation for PhadNotation {
+    fn id(&self) -> NotationId {
+        NotationId::Phad
+    }
+
+    fn name(&self) -> &'static str {
+        "phad"
+    }
+
+    fn title(&self) -> &'static str {
+        "Phad"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["phad"]
+    }
+
+    fn syntax(&self) -> &dyn Syntax {
+        self
+    }
+
+    fn reference(&self) -> Vec<Entry> {
+        super::reference::reference()
+    }
+
+    fn start(&self, _: &mut Context) -> Result<Box<dyn Player>, Diagnostic> {
+        Ok(Box::new(Phad::default()))
+    }
+
+    fn exporter(&self) -> Option<Exporter> {
+        Some(|source, context| super::export::export(source, context.seed))
+    }
+
+    fn offers(&self) -> &'static [Offer] {
+        super::offers::OFFERS
+    }
+}
+
+impl Syntax for PhadNotation {
+    fn is_unfinished(&self, text: &str) -> bool {
+        super::parser::is_unfinished(text)
+    }
+
+    fn forms(&self, source: &Arc<Source>) -> Vec<Form> {
+        super::forms::forms(source.text()).into_iter().map(Form::of).collect()
+    }
+}
+
+impl Player for Phad {
+    fn evaluate(&mut self, evaluation: Evaluation, program: Program, context: &mut Context) {
+        match self.play(&program, context) {
+            Ok(shown) => context.conclude(evaluation, Outcome::Done(shown)),
+            Err(error) => context.abandon(evaluation, error),
+        }
+    }
+
+    fn resume(&mut self, job: Box<dyn Job>, context: &mut Context) {
+        (job as Box<dyn Any>).downcast::<Due>().into_iter().for_each(|due| take_turn(due.0, context));
+    }
+
+    fn hear(&mut self, notice: &Notice, context: &mut Context) {
+        if matches!(notice, Notice::Beat) {
+            self.band.follow_the_metronome(context);
+        }
+    }
+
+    fn written_parts(&self) -> Vec<PartStatus> {
+        self.band.status()
+    }
+}

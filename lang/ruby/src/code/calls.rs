@@ -1,0 +1,109 @@
+//! Compiles calls.
+
+use super::expressions::may_vanish;
+use super::functions::{Compiler, push};
+use super::{Op, Operator, Site, SiteKind};
+use crate::ir::{Block, Call, Kind, Node, Span, Variable};
+
+/// A setter's last argument: a slot, and the expression that is to fill it first, if it is not filled yet.
+type Assigned<'a> = Option<(Option<&'a Node>, u32)>;
+
+impl Compiler<'_> {
+    pub fn call(&mut self, call: &Call, is_super: bool, assigned: Assigned) {
+        match &call.receiver {
+            Some(receiver) => self.value(receiver),
+            None => _ = self.emit(Op::Slot(0)),
+        }
+        let skip = call.skips_nil.then(|| self.emit(Op::JumpIfNil(0)));
+        let arguments = self.arguments(&call.arguments, assigned);
+        call.block.iter().for_each(|block| self.block(block));
+        let kind = match &call.receiver {
+            _ if is_super => SiteKind::Super,
+            None | Some(Node { kind: Kind::This, .. }) => SiteKind::Function,
+            Some(_) => SiteKind::Method,
+        };
+        // A message marks the name and the arguments, and neither the receiver nor the block, which may be long.
+        let whole = self.at;
+        let end = call.arguments.last().map_or(0, |last| last.span.end + u32::from(self.is_bracketed(call, last.span)));
+        self.at = Span { start: call.name_span.start, end: end.max(call.name_span.end) };
+        self.site(Site::new(&call.name, arguments, call.block.is_some(), kind));
+        self.at = whole;
+        skip.into_iter().for_each(|skip| self.land(skip));
+    }
+
+    fn is_bracketed(&mut self, call: &Call, last: Span) -> bool {
+        let text = self.unit().code.source.text().as_bytes();
+        text.get(call.name_span.end as usize) == Some(&b'(') && text.get(last.end as usize) == Some(&b')')
+    }
+
+    pub fn call_block(&mut self, block: Variable, arguments: &[Node]) {
+        self.read(block);
+        let arguments = self.arguments(arguments, None);
+        self.emit(Op::Yield(arguments));
+    }
+
+    /// Calls a method without a block, on a receiver and `count` arguments that are on the stack.
+    pub fn send(&mut self, name: &str, count: u32) {
+        self.site(Site::new(name, Some(count), false, SiteKind::Method));
+    }
+
+    fn arguments(&mut self, arguments: &[Node], assigned: Assigned) -> Option<u32> {
+        let are_gathered = arguments.iter().any(|node| matches!(node.kind, Kind::Splat(_)) || may_vanish(node));
+        let count = (!are_gathered).then(|| self.values(arguments));
+        if are_gathered {
+            self.array(arguments, true);
+        }
+        let Some((value, slot)) = assigned else { return count };
+        if let Some(value) = value {
+            self.value(value);
+            self.emit(Op::SetSlot(slot));
+        }
+        self.emit(Op::Slot(slot));
+        if are_gathered {
+            self.emit(Op::Array(1));
+            self.emit(Op::Extend);
+        }
+        count.map(|count| count + 1)
+    }
+
+    fn block(&mut self, block: &Block) {
+        match block {
+            Block::Literal(function) => {
+                let function = self.function(function);
+                self.emit(Op::Closure { function, is_lambda: false });
+            }
+            Block::Passed(value) => {
+                self.value(value);
+                let none = self.emit(Op::JumpIfNil(0));
+                self.send("to_proc", 0);
+                self.land(none);
+            }
+        }
+    }
+
+    fn site(&mut self, site: Site) {
+        let is_simple = site.kind == SiteKind::Method && !site.has_block;
+        if is_simple && site.arguments == Some(0) && &*site.name == "!" {
+            self.emit(Op::Not);
+            return;
+        }
+        let operator = operator(&site.name).filter(|_| is_simple && site.arguments == Some(1));
+        let site = push(&mut self.unit().code.sites, site);
+        self.emit(operator.map_or(Op::Call(site), |operator| Op::Operate(operator, site)));
+    }
+}
+
+fn operator(name: &str) -> Option<Operator> {
+    Some(match name {
+        "+" => Operator::Add,
+        "-" => Operator::Subtract,
+        "*" => Operator::Multiply,
+        "<" => Operator::Less,
+        "<=" => Operator::LessOrEqual,
+        ">" => Operator::Greater,
+        ">=" => Operator::GreaterOrEqual,
+        "==" => Operator::Equal,
+        "[]" => Operator::Index,
+        _ => return None,
+    })
+}

@@ -1,0 +1,235 @@
+//! Instructions for a stack machine, and the compiler that makes them from the [IR](super::ir).
+//!
+//! A frame's stack starts with `self`, then the parameters, then the other variables. An expression leaves one value.
+
+mod calls;
+mod control;
+mod expressions;
+mod functions;
+mod short_cuts;
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub(super) use functions::compile;
+
+use super::ir::Span;
+use super::values::{BuiltIn, Symbol, Value};
+use dacapo_core::text::Source;
+
+pub(super) struct Code {
+    pub ops: Vec<Op>,
+    /// The place of each op.
+    pub spans: Vec<Span>,
+    pub span: Span,
+    pub source: Arc<Source>,
+    pub literals: Vec<Value>,
+    pub names: Vec<Symbol>,
+    /// Those of the whole program, for messages.
+    pub variables: Rc<[Symbol]>,
+    pub sites: Vec<Site>,
+    pub functions: Vec<Rc<Code>>,
+    /// Where the frame that makes a block of this code finds each variable that the block shares.
+    pub captures: Vec<Capture>,
+    pub shape: Shape,
+    /// The number of slots, with `self`.
+    pub slots: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Capture {
+    Slot(u32),
+    Captured(u32),
+}
+
+/// The parameters, in the order of their slots.
+#[derive(Default)]
+pub(super) struct Shape {
+    pub required: usize,
+    pub optional: usize,
+    pub has_rest: bool,
+    pub trailing: usize,
+    /// Each with whether it must be given.
+    pub keywords: Vec<(Symbol, bool)>,
+    pub has_keyword_rest: bool,
+    pub block_slot: Option<u32>,
+    /// Whether all are required, so that arguments lie where they belong already.
+    pub is_plain: bool,
+}
+
+impl Shape {
+    pub fn takes_keywords(&self) -> bool {
+        self.has_keyword_rest || !self.keywords.is_empty()
+    }
+}
+
+/// A call, whose receiver, arguments and block lie on the stack in that order.
+pub(super) struct Site {
+    pub name: Symbol,
+    /// None if they have been gathered in one array.
+    pub arguments: Option<u32>,
+    pub has_block: bool,
+    pub kind: SiteKind,
+    /// The method that it called last, if that is written in Rust, and the stamp of the receiver's methods then.
+    pub last_called: Cell<Option<((u64, u64), BuiltIn)>>,
+}
+
+impl Site {
+    fn new(name: &str, arguments: Option<u32>, has_block: bool, kind: SiteKind) -> Self {
+        Self { name: Symbol::new(name), arguments, has_block, kind, last_called: Cell::new(None) }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum SiteKind {
+    Method,
+    /// Without a receiver.
+    Function,
+    Super,
+}
+
+/// Operators that have a short cut for small numbers and plain arrays.
+#[derive(Clone, Copy)]
+pub(super) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    Index,
+}
+
+/// Numbers index the code's tables, the frame's slots or, in jumps, the ops.
+#[derive(Clone, Copy)]
+pub(super) enum Op {
+    Nil,
+    Literal(u32),
+    /// A fresh copy of a literal string.
+    String(u32),
+    Pop,
+    Duplicate,
+
+    Slot(u32),
+    SetSlot(u32),
+    /// Moves a slot's value into a cell, for blocks to share.
+    Share(u32),
+    Shared(u32),
+    SetShared(u32),
+    Captured(u32),
+    SetCaptured(u32),
+    Named(Space, u32),
+    SetNamed(Space, u32),
+    /// Pushes what `defined?` says of a name.
+    IsDefined(Space, u32),
+
+    /// Gathers so many values.
+    Array(u32),
+    /// Adds a splatted value to the array below it.
+    Extend,
+    /// Adds a hash to the array below it, unless it is empty.
+    AppendKeywords,
+    /// Gathers so many pairs.
+    Hash(u32),
+    Merge,
+    Range {
+        excludes_last: bool,
+    },
+    /// Joins so many values into a string.
+    Join(u32),
+    /// Replaces a value by its parts, the first on top.
+    TakeApart {
+        before: u32,
+        has_rest: bool,
+        after: u32,
+    },
+    Closure {
+        function: u32,
+        is_lambda: bool,
+    },
+    /// Makes a function a method of the class around it, or of the value on the stack.
+    Define {
+        function: u32,
+        name: u32,
+        is_singleton: bool,
+    },
+    /// Replaces a scope and a superclass, either of which may be nil, by the class that they and the name mean.
+    OpenClass {
+        name: u32,
+        is_module: bool,
+    },
+    Singleton,
+    /// Runs a function as the body of the class on the stack.
+    ClassBody(u32),
+
+    Jump(u32),
+    JumpIf(u32),
+    JumpUnless(u32),
+    /// Leaves the value on the stack.
+    JumpIfNil(u32),
+    JumpIfGiven {
+        slot: u32,
+        to: u32,
+    },
+    Call(u32),
+    /// Calls the block that lies below its arguments: so many, or with None one array of them.
+    Yield(Option<u32>),
+    Operate(Operator, u32),
+    Not,
+    /// Ends the frame, which has no handler open.
+    Finish,
+
+    /// Notes the stack's height in a slot, for `Leave`.
+    Mark(u32),
+    /// Takes a value to an op of this frame, closing all but so many of its handlers.
+    Leave {
+        mark: u32,
+        handlers: u16,
+        to: u32,
+    },
+    /// Ends the frame, by way of its handlers.
+    Next,
+    Return,
+    Break,
+    /// Until `CloseHandler`, an exception goes to this op. If it `ensures`, so does every other way out.
+    OpenHandler {
+        to: u32,
+        ensures: bool,
+    },
+    CloseHandler,
+    /// Goes on with what a handler caught, unless that is nil.
+    Resume,
+
+    /// This and the next two stand for the three ops after them too, and with `keeps_sum` for four. See `short_cuts`.
+    IncreaseSlot {
+        slot: u32,
+        by: i32,
+        keeps_sum: bool,
+    },
+    IncreaseCaptured {
+        index: u32,
+        by: i32,
+        keeps_sum: bool,
+    },
+    JumpIfLess {
+        left: u32,
+        right: u32,
+        to: u32,
+    },
+}
+
+/// Where a name is looked up.
+#[derive(Clone, Copy)]
+pub(super) enum Space {
+    Instance,
+    ClassVariable,
+    Global,
+    Constant,
+    /// In the class on the stack.
+    ScopedConstant,
+    /// Of the value on the stack.
+    Method,
+}

@@ -1,0 +1,120 @@
+//! Ruby's core classes. What calls a block is written in Ruby, in the `.rb` files; the rest is written in Rust.
+//!
+//! A method whose name starts with `__` is there for the `.rb` files alone.
+
+mod arithmetic;
+mod arrays;
+mod classes;
+mod comparing;
+mod format;
+mod hashes;
+mod json;
+pub(super) mod left_out;
+mod numbers;
+mod objects;
+mod printing;
+mod regexps;
+mod strings;
+mod surroundings;
+
+use std::sync::Arc;
+
+pub use arithmetic::{Arithmetic, rounded};
+
+use super::machine::{Fiber, Host, Ruby, Signal, World};
+use super::syntax::parse;
+use super::values::{BuiltIn, Class, Method, Native, Symbol, Value};
+use dacapo_core::text::{Diagnostic, Source};
+
+const MANY: usize = usize::MAX;
+
+macro_rules! sources {
+    ($($name:literal),*) => { [$(($name, include_str!($name))),*] };
+}
+
+const SOURCES: &[(&str, &str)] = &sources![
+    "objects.rb",
+    "exceptions.rb",
+    "enumerable.rb",
+    "enumerators.rb",
+    "arrays.rb",
+    "numbers.rb",
+    "hashes.rb",
+    "ranges.rb",
+    "strings.rb",
+    "regexps.rb",
+    "records.rb",
+    "complex.rb",
+    "packing.rb",
+    "json.rb",
+    "time.rb",
+    "surroundings.rb"
+];
+
+impl World {
+    /// A world with the core classes.
+    pub fn new() -> Result<Self, Diagnostic> {
+        let world = Self::bare();
+        let (classes, object) = (&world.classes, &world.classes.object);
+        let new = |name: &str, is_module: bool| {
+            let class = Class::new((!is_module).then_some(object), is_module);
+            object.set_constant(&Symbol::new(name), Value::Class(class.clone()));
+            class
+        };
+        let tables: [(&std::rc::Rc<Class>, &[Native]); _] = [
+            (object, objects::OBJECT),
+            (&classes.proc, objects::PROC),
+            (&classes.range, objects::RANGE),
+            (&new("Fiber", false), objects::FIBER),
+            (&classes.module, classes::MODULE),
+            (&classes.numeric, numbers::NUMERIC),
+            (&classes.integer, numbers::INTEGER),
+            (&new("Math", true), numbers::MATH),
+            (&new("Random", false), numbers::RANDOM),
+            (&classes.array, arrays::ARRAY),
+            (&classes.hash, hashes::HASH),
+            (&classes.string, strings::STRING),
+            (&classes.regexp, regexps::REGEXP),
+            (&new("JSON", true), json::JSON),
+            (object, surroundings::OBJECT),
+        ];
+        for (class, natives) in tables {
+            natives.iter().for_each(|native @ Native(names, ..)| {
+                world.define_all(class, names, &Method::BuiltIn(BuiltIn::Native(native)))
+            });
+        }
+        world.define_all(object, "send __send__ public_send", &Method::Send);
+        world.define_all(object, "instance_exec", &Method::CallWithSelf);
+        world.define_all(&classes.proc, "call [] yield ===", &Method::Call);
+        for (name, text) in SOURCES {
+            world.run_built_in(object, &Source::built_in(name, text))?;
+        }
+        Ok(world)
+    }
+
+    fn define_all(&self, class: &Class, names: &str, method: &Method) {
+        names.split(' ').for_each(|name| self.define(class, &Symbol::new(name), Some(method.clone())));
+    }
+
+    /// Runs a file of definitions, whose top-level ones go into `class`.
+    pub fn run_built_in(&self, class: &std::rc::Rc<Class>, source: &Arc<Source>) -> Result<(), Diagnostic> {
+        let program = self.load_into(class, &parse(source)?);
+        let mut ruby = Ruby { world: self, host: &mut NoHost };
+        match ruby.resume(&mut Fiber::calling(&program, &[]), Value::Nil) {
+            Err(Signal::Raise(exception)) => Err(ruby.diagnose(&exception).with_help(format!("In {}.", source.name()))),
+            _ => Ok(()),
+        }
+    }
+}
+
+pub(super) struct NoHost;
+
+impl Host for NoHost {
+    fn call(&mut self, _: usize, _: super::Arguments) -> super::Outcome {
+        Err(super::Fault::new("RuntimeError", "nothing can be played while the built-ins are loaded").into())
+    }
+
+    fn check_in(&mut self) -> super::Outcome<()> {
+        Ok(())
+    }
+}

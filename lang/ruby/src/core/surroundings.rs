@@ -1,0 +1,16 @@
+//! The little that a piece may learn of the machine: enough to put together the path of a sample.
+
+use std::path::Path;
+
+use crate::values::{Native, Value};
+
+pub(super) const OBJECT: &[Native] = &[
+    Native("__environment", 1, 1, |_, a| Ok(std::env::var(a[0].text()?).ok().into())),
+    Native("__home_folder", 0, 0, |_, _| Ok(text_of(&dirs::home_dir().unwrap_or_default()))),
+    Native("__working_folder", 0, 0, |_, _| Ok(text_of(&std::env::current_dir().unwrap_or_default()))),
+    Native("__calling_file", 0, 0, |_, a| Ok(a.place().map(|place| place.source().name().to_owned()).into())),
+];
+
+fn text_of(path: &Path) -> Value {
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/").into()
+}

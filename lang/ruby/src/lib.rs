@@ -1,0 +1,18 @@
+//! The Ruby that Sonic Pi pieces are written in.
+//!
+//! `syntax` reads text into the [`ir`], `code` compiles that, and `machine` runs it on `values`, with the classes of
+//! `core`. Nothing here knows of time or sound: those are the functions of a [`Host`].
+
+mod code;
+mod core;
+pub mod ir;
+mod machine;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod values;
+
+pub use core::{Arithmetic, rounded};
+pub use machine::{Arguments, Fault, Fiber, Host, Outcome, Ruby, Signal, World};
+pub use syntax::{forms, is_unfinished, parse};
+pub use values::{Array, BuiltIn, Class, Entries, Hash, Key, Method, Object, Proc, Symbol, Table, Value};

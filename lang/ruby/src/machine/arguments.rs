@@ -1,0 +1,139 @@
+//! What a call hands over, and how that is fitted to a function's parameters.
+
+use std::ops::Index;
+use std::rc::Rc;
+
+use super::fiber::{Frame, place};
+use super::{Fault, Outcome};
+use crate::code::Shape;
+use crate::values::{Entries, Key, Proc, Symbol, Value};
+use dacapo_core::text::Place;
+
+/// The arguments of a method written in Rust. One that is left out reads as nil.
+#[derive(Clone, Copy)]
+pub struct Arguments<'a> {
+    pub this: &'a Value,
+    pub values: &'a [Value],
+    pub block: Option<&'a Rc<Proc>>,
+    pub(super) frames: &'a [Frame],
+}
+
+impl Index<usize> for Arguments<'_> {
+    type Output = Value;
+
+    #[inline]
+    fn index(&self, index: usize) -> &Value {
+        self.values.get(index).unwrap_or(Value::NIL)
+    }
+}
+
+impl<'a> Arguments<'a> {
+    /// Where the user's program made the call, or the call that led to it.
+    pub fn place(&self) -> Option<Place> {
+        place(self.frames)
+    }
+
+    /// The name of the method in which the call stands.
+    pub fn calling_method(&self) -> Option<Symbol> {
+        self.frames.last()?.proc.scope.method.clone()
+    }
+
+    pub fn needed_block(&self) -> Outcome<&'a Rc<Proc>> {
+        self.block.ok_or_else(|| Fault::argument("this needs a block: do … end").into())
+    }
+
+    /// An argument that is a whole number, or `default` if it is left out.
+    pub fn integer_or(&self, index: usize, default: i64) -> Outcome<i64> {
+        self[index].given().map_or(Ok(default), Value::integer)
+    }
+
+    #[inline]
+    pub fn check_count(&self, name: &str, fewest: usize, most: usize) -> Outcome<()> {
+        let given = self.values.len();
+        if (fewest..=most).contains(&given) { Ok(()) } else { Err(wrong_count(name, given, fewest, most).into()) }
+    }
+}
+
+#[cold]
+fn wrong_count(name: &str, given: usize, fewest: usize, most: usize) -> Fault {
+    let wanted = match (fewest, most) {
+        (0, 0) => "no arguments".to_owned(),
+        (1, 1) => "1 argument".to_owned(),
+        (1, usize::MAX) => "at least 1 argument".to_owned(),
+        (_, usize::MAX) => format!("at least {fewest} arguments"),
+        _ if fewest == most => format!("{most} arguments"),
+        _ => format!("{fewest} to {most} arguments"),
+    };
+    Fault::argument(format!("{name} takes {wanted}, and was given {given}"))
+}
+
+/// How closely the arguments must fit.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fit {
+    /// A method or a lambda.
+    Exact,
+    /// A lambda that stands in for a block: it may take a list apart.
+    Yielded,
+    /// A block: it may take a list apart, lack arguments and ignore some.
+    Loose,
+}
+
+/// Rearranges the arguments, which lie on `stack` from `start` on, to one value for each parameter.
+pub(super) fn bind(stack: &mut Vec<Value>, start: usize, shape: &Shape, fit: Fit, name: &str) -> Outcome<()> {
+    let needed = shape.required + shape.trailing;
+    let most = if shape.has_rest { usize::MAX } else { needed + shape.optional };
+    let takes_several = match fit {
+        Fit::Exact => false,
+        Fit::Yielded => needed > 1,
+        Fit::Loose => needed + shape.optional + usize::from(shape.has_rest) > 1,
+    };
+    if takes_several && let [Value::Array(list)] = &stack[start..] {
+        let list = list.clone();
+        stack.truncate(start);
+        stack.extend_from_slice(&list.items());
+    }
+    let keywords = if shape.takes_keywords() { take_keywords(stack, start, shape) } else { None };
+    let given = stack.len() - start;
+    if !(needed..=most).contains(&given) {
+        if fit != Fit::Loose {
+            return Err(wrong_count(name, given, needed, most).into());
+        }
+        stack.resize(start + given.clamp(needed, most), Value::Nil);
+    }
+    let trailing = stack.split_off(stack.len() - shape.trailing);
+    let end_of_optional = start + shape.required + shape.optional;
+    let rest = shape.has_rest.then(|| stack.split_off(end_of_optional.min(stack.len())));
+    stack.resize(end_of_optional, Value::Unset);
+    stack.extend(rest.map(Value::from).into_iter().chain(trailing));
+    if shape.takes_keywords() { bind_keywords(stack, shape, keywords.unwrap_or_default(), name) } else { Ok(()) }
+}
+
+/// The last argument, if it is a hash that no required parameter needs and that fits no optional one better.
+fn take_keywords(stack: &mut Vec<Value>, start: usize, shape: &Shape) -> Option<Entries> {
+    let spare = stack.get(start + shape.required + shape.trailing..)?;
+    let entries = spare.last()?.as_hash()?.entries().clone();
+    let is_keyword = |key: &Key| match &key.0 {
+        Value::Symbol(name) => shape.has_keyword_rest || shape.keywords.iter().any(|(known, _)| known == name),
+        _ => false,
+    };
+    let has_other_place = spare.len() <= shape.optional || shape.has_rest;
+    (!has_other_place || entries.is_empty() || entries.keys().any(is_keyword)).then(|| stack.pop())?;
+    Some(entries)
+}
+
+fn bind_keywords(stack: &mut Vec<Value>, shape: &Shape, mut given: Entries, name: &str) -> Outcome<()> {
+    for (keyword, is_required) in &shape.keywords {
+        stack.push(match given.shift_remove(&Key(keyword.clone().into())) {
+            Some(value) => value,
+            None if *is_required => return Err(Fault::argument(format!("{name} needs {keyword}:")).into()),
+            None => Value::Unset,
+        });
+    }
+    if shape.has_keyword_rest {
+        stack.push(given.into());
+    } else if let Some(unknown) = given.keys().next().map(|key| key.0.text().unwrap_or_else(|_| key.0.brief())) {
+        let help = dacapo_core::text::did_you_mean(&unknown, shape.keywords.iter().map(|(keyword, _)| keyword));
+        return Err(Fault::argument(format!("{name} does not take {unknown}:")).maybe_help(help).blame(unknown).into());
+    }
+    Ok(())
+}

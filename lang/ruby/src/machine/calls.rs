@@ -1,0 +1,236 @@
+//! Finds the method that a call means, and enters it.
+
+use std::rc::Rc;
+
+use super::arguments::{Fit, bind};
+use super::fiber::Frame;
+use super::{Arguments, Fault, Fiber, Outcome, Ruby, Signal};
+use crate::code::{Site, SiteKind};
+use crate::core::left_out;
+use crate::values::{BuiltIn, Method, Native, Proc, Scope, Symbol, Value};
+use dacapo_core::text::did_you_mean;
+
+/// About what Ruby itself allows.
+const MOST_FRAMES: usize = 10_000;
+
+type Block = Option<Rc<Proc>>;
+
+impl Ruby<'_> {
+    /// Replaces the call's parts on the stack by its result, or by a new frame.
+    #[inline(always)]
+    pub(super) fn call_site(&mut self, fiber: &mut Fiber, site: &Site) -> Outcome<()> {
+        if let (Some((stamp, built_in)), Some(count)) = (site.last_called.get(), site.arguments) {
+            let base = fiber.stack.len() - count as usize - 1;
+            if stamp == self.world.methods_stamp(&fiber.stack[base]) {
+                return self.call_built_in(fiber, base, &site.name, built_in, None);
+            }
+        }
+        self.look_up_and_call(fiber, site)
+    }
+
+    #[inline(never)]
+    fn look_up_and_call(&mut self, fiber: &mut Fiber, site: &Site) -> Outcome<()> {
+        let block = match site.has_block.then(|| fiber.pop()) {
+            None | Some(Value::Nil) => None,
+            Some(Value::Proc(block)) => Some(block),
+            Some(other) => return Err(other.is_not("a block")),
+        };
+        let base = base_of_call(fiber, site.arguments)?;
+        if site.kind == SiteKind::Super {
+            return self.call_super(fiber, base, block);
+        }
+        let Some(method) = self.world.method_of(&fiber.stack[base], &site.name) else {
+            return self.missing(fiber, base, &site.name, block, site.kind == SiteKind::Function);
+        };
+        if let (Method::BuiltIn(built_in), false) = (&method, site.has_block) {
+            site.last_called.set(Some((self.world.methods_stamp(&fiber.stack[base]), *built_in)));
+        }
+        self.invoke(fiber, base, &site.name, method, block)
+    }
+
+    #[inline(always)]
+    pub(super) fn call_block(&mut self, fiber: &mut Fiber, arguments: Option<u32>) -> Outcome<()> {
+        let base = base_of_call(fiber, arguments)?;
+        let this = &mut fiber.stack[base];
+        let Value::Proc(proc) = std::mem::take(this) else { return Err(no_block()) };
+        std::mem::replace(this, proc.this.clone()).discard();
+        let fit = if proc.is_lambda { Fit::Yielded } else { Fit::Loose };
+        self.enter(fiber, base, proc, None, fit, "the block")
+    }
+
+    #[inline(always)]
+    fn call_built_in(
+        &mut self,
+        fiber: &mut Fiber,
+        base: usize,
+        name: &Symbol,
+        built_in: BuiltIn,
+        block: Block,
+    ) -> Outcome<()> {
+        let (this, values) = (&fiber.stack[base], &fiber.stack[base + 1..]);
+        let arguments = Arguments { this, values, block: block.as_ref(), frames: &fiber.frames };
+        let outcome = match built_in {
+            BuiltIn::Host(function) => self.host.call(function, arguments),
+            BuiltIn::Native(Native(_, fewest, most, body)) => {
+                arguments.check_count(name, *fewest, *most).and_then(|()| body(self, arguments))
+            }
+        };
+        if let Err(Signal::HandOver(other)) = &outcome {
+            return self.dispatch(fiber, base, other, block, false);
+        }
+        fiber.drop_from(base);
+        fiber.stack.push(outcome?);
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn dispatch(
+        &mut self,
+        fiber: &mut Fiber,
+        base: usize,
+        name: &Symbol,
+        block: Block,
+        is_function: bool,
+    ) -> Outcome<()> {
+        match self.world.method_of(&fiber.stack[base], name) {
+            Some(method) => self.invoke(fiber, base, name, method, block),
+            None => self.missing(fiber, base, name, block, is_function),
+        }
+    }
+
+    /// The top level's functions can be called from any method. Failing that, `method_missing` may answer.
+    fn missing(
+        &mut self,
+        fiber: &mut Fiber,
+        base: usize,
+        name: &Symbol,
+        block: Block,
+        is_function: bool,
+    ) -> Outcome<()> {
+        let world = self.world;
+        if is_function && let Some(method) = world.method_of(&world.main, name) {
+            fiber.stack[base] = world.main.clone();
+            return self.invoke(fiber, base, name, method, block);
+        }
+        let Some(method) = world.method_of(&fiber.stack[base], &Symbol::new("method_missing")) else {
+            return Err(self.no_method(fiber, base, name, is_function));
+        };
+        fiber.stack.insert(base + 1, name.clone().into());
+        self.invoke(fiber, base, name, method, block)
+    }
+
+    #[cold]
+    fn no_method(&self, fiber: &Fiber, base: usize, name: &Symbol, is_function: bool) -> Signal {
+        let receiver = &fiber.stack[base];
+        let may_be_variable = is_function && fiber.stack.len() == base + 1;
+        let variables = fiber.frames.last().filter(|_| may_be_variable).map_or(&[][..], |it| &it.proc.code.variables);
+        let methods =
+            self.world.dispatch_class(receiver).ancestors(true).into_iter().flat_map(|class| class.method_names());
+        let help = match variables.contains(name) {
+            true => Some(format!("The {name} elsewhere cannot be seen from here. Set it earlier, outside any block.")),
+            false => did_you_mean(name, methods.filter(|name| !name.starts_with("__")).chain(variables.to_vec())),
+        };
+        let fault = match is_function {
+            true if name.starts_with("mc_") => return left_out::minecraft(name).into(),
+            true => Fault::new("NoMethodError", format!("there is no function or variable called {name}")),
+            false => Fault::new("NoMethodError", format!("{} has no method {name}", receiver.brief())),
+        };
+        fault.maybe_help(help).blame(&**name).into()
+    }
+
+    fn call_super(&mut self, fiber: &mut Fiber, base: usize, block: Block) -> Outcome<()> {
+        let scope = fiber.frame().proc.scope.clone();
+        let name = scope.method.as_ref().ok_or_else(|| Fault::new("RuntimeError", "super belongs in a method"))?;
+        let ancestors = self.world.dispatch_class(&fiber.stack[base]).ancestors(true);
+        let mut above = ancestors.iter().skip_while(|class| class.id != scope.class.id).skip(1);
+        match above.find_map(|class| class.own_method(name)) {
+            Some(method) => self.invoke(fiber, base, name, method, block),
+            None => Err(Fault::new("NoMethodError", format!("no superclass has a method {name}")).into()),
+        }
+    }
+
+    fn invoke(&mut self, fiber: &mut Fiber, base: usize, name: &Symbol, method: Method, block: Block) -> Outcome<()> {
+        let (proc, block, fit, name) = match method {
+            Method::BuiltIn(built_in) => return self.call_built_in(fiber, base, name, built_in, block),
+            Method::Send => return self.forward(fiber, base, block),
+            Method::Ruby(proc) => (proc, block, Fit::Exact, &**name),
+            Method::Call => {
+                let proc = fiber.stack[base].proc()?.clone();
+                fiber.stack[base] = proc.this.clone();
+                let fit = if proc.is_lambda { Fit::Exact } else { Fit::Loose };
+                (proc, block, fit, "the lambda")
+            }
+            Method::CallWithSelf => {
+                let mut proc = Proc::clone(&*block.ok_or_else(no_block)?);
+                if let Value::Class(class) = &fiber.stack[base] {
+                    proc.scope = Rc::new(Scope { class: class.clone(), outer: Some(proc.scope.clone()), method: None });
+                }
+                (Rc::new(proc), None, Fit::Loose, &**name)
+            }
+        };
+        self.enter(fiber, base, proc, block, fit, name)
+    }
+
+    /// `send`. It passes over any `send :send`, which would otherwise recurse here.
+    #[cold]
+    fn forward(&mut self, fiber: &mut Fiber, base: usize, block: Block) -> Outcome<()> {
+        for at in base + 1..fiber.stack.len() {
+            let name = fiber.stack[at].name()?;
+            if !matches!(self.world.method_of(&fiber.stack[base], &name), Some(Method::Send)) {
+                fiber.stack.drain(base + 1..=at);
+                return self.dispatch(fiber, base, &name, block, true);
+            }
+        }
+        Err(Fault::argument("send needs the name of a method").into())
+    }
+
+    #[inline(always)]
+    pub(super) fn enter(
+        &mut self,
+        fiber: &mut Fiber,
+        base: usize,
+        proc: Rc<Proc>,
+        block: Block,
+        fit: Fit,
+        name: &str,
+    ) -> Outcome<()> {
+        if fiber.frames.len() >= MOST_FRAMES {
+            return Err(Fault::too_deep().into());
+        }
+        let (shape, given) = (&proc.code.shape, fiber.stack.len() - base - 1);
+        if shape.is_plain && fit == Fit::Loose && shape.required < 2 {
+            fiber.drop_from(base + 1 + shape.required);
+        } else if !shape.is_plain || given != shape.required {
+            bind(&mut fiber.stack, base + 1, shape, fit, name)?;
+        }
+        while fiber.stack.len() < base + proc.code.slots {
+            fiber.stack.push(Value::Nil);
+        }
+        if let (Some(slot), Some(block)) = (shape.block_slot, block) {
+            fiber.stack[base + slot as usize] = Value::Proc(block);
+        }
+        fiber.frames.push(Frame { proc, next_op: 0, base, id: self.world.new_frame_id() });
+        Ok(())
+    }
+}
+
+#[cold]
+fn no_block() -> Signal {
+    Fault::new("LocalJumpError", "this needs a block: do … end").into()
+}
+
+/// Where the receiver lies, below so many `arguments`, or below those that have been gathered in an array.
+#[inline]
+fn base_of_call(fiber: &mut Fiber, arguments: Option<u32>) -> Outcome<usize> {
+    let count = arguments.map_or_else(|| spread(fiber), |count| Ok(count as usize))?;
+    Ok(fiber.stack.len() - count - 1)
+}
+
+/// Replaces the array on top of the stack by its items, and counts them.
+#[inline(never)]
+fn spread(fiber: &mut Fiber) -> Outcome<usize> {
+    let gathered = fiber.pop();
+    let items = gathered.array()?.items();
+    fiber.stack.extend_from_slice(&items);
+    Ok(items.len())
+}

@@ -1,0 +1,107 @@
+//! A thread of Ruby, at rest or running: its values, its frames and its open handlers.
+
+use std::rc::Rc;
+
+use crate::values::{Proc, Symbol, Value};
+use dacapo_core::text::Place;
+
+#[derive(Default)]
+pub struct Fiber {
+    pub(super) stack: Vec<Value>,
+    pub(super) frames: Vec<Frame>,
+    pub(super) handlers: Vec<Handler>,
+    /// The method that it starts with, until it has. The receiver and the arguments are on the stack.
+    pub(super) first_call: Option<Symbol>,
+    /// Whether it was parked other than in a call, and so expects no answer.
+    pub(super) is_between_ops: bool,
+}
+
+pub(super) struct Frame {
+    pub proc: Rc<Proc>,
+    /// The number of the op after the one that it is at.
+    pub next_op: usize,
+    /// Where its `self` is on the stack.
+    pub base: usize,
+    pub id: u64,
+}
+
+impl Frame {
+    /// The frame that `return` leaves.
+    pub fn home(&self) -> u64 {
+        if self.proc.is_lambda { self.id } else { self.proc.home }
+    }
+}
+
+pub(super) struct Handler {
+    pub frame: u64,
+    pub height: usize,
+    pub to: u32,
+    pub ensures: bool,
+}
+
+impl Fiber {
+    /// A thread that will call a method.
+    pub fn sending(receiver: &Value, name: Symbol, arguments: &[Value]) -> Self {
+        let stack = [receiver].into_iter().chain(arguments).cloned().collect();
+        Self { stack, first_call: Some(name), ..Self::default() }
+    }
+
+    pub fn calling(proc: &Rc<Proc>, arguments: &[Value]) -> Self {
+        Self::sending(&Value::Proc(proc.clone()), Symbol::new("call"), arguments)
+    }
+
+    /// Where in the user's program it is.
+    pub fn place(&self) -> Option<Place> {
+        place(&self.frames)
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Value {
+        self.stack.pop().unwrap_or_default()
+    }
+
+    #[inline]
+    pub(super) fn top(&self) -> &Value {
+        self.stack.last().unwrap_or(Value::NIL)
+    }
+
+    #[inline]
+    pub(super) fn pop_truth(&mut self) -> bool {
+        let value = self.pop();
+        let is_truthy = value.is_truthy();
+        value.discard();
+        is_truthy
+    }
+
+    /// Replaces the running frame, which starts at `base`, by the value on top.
+    #[inline(always)]
+    pub(super) fn finish_frame(&mut self, base: usize) {
+        let result = self.pop();
+        self.drop_from(base + 1);
+        std::mem::replace(&mut self.stack[base], result).discard();
+        self.frames.pop();
+    }
+
+    /// Drops the values from this height on.
+    #[inline(always)]
+    pub(super) fn drop_from(&mut self, height: usize) {
+        while self.stack.len() > height {
+            self.pop().discard();
+        }
+    }
+
+    pub(super) fn pop_several(&mut self, count: usize) -> Vec<Value> {
+        self.stack.split_off(self.stack.len() - count)
+    }
+
+    #[inline]
+    pub(super) fn frame(&self) -> &Frame {
+        self.frames.last().expect("ops run in a frame")
+    }
+}
+
+pub(super) fn place(frames: &[Frame]) -> Option<Place> {
+    let frame = frames.iter().rfind(|frame| !frame.proc.code.source.is_built_in())?;
+    let code = &frame.proc.code;
+    Some(code.spans[frame.next_op.saturating_sub(1)].place(&code.source))
+}

@@ -1,0 +1,281 @@
+//! What all threads of all programs share: classes, methods and globals.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::{Fault, Outcome};
+use crate::code::compile;
+use crate::ir::{Name, Program};
+use crate::syntax::parse_after;
+use crate::values::{self, Class, Method, Object, Proc, Scope, Symbol, Table, Value};
+use dacapo_core::text::{Diagnostic, Source};
+
+const REMEMBERED_METHODS: usize = 1024;
+/// Looking along a longer line of superclasses would recurse too deeply.
+const MOST_SUPERCLASSES: usize = 200;
+
+pub struct World {
+    pub classes: Classes,
+    /// `self` at the top level.
+    pub main: Value,
+    pub(super) globals: RefCell<Table<Value>>,
+    /// The variables of the prompt, which last from one line to the next.
+    prompt: RefCell<Vec<(Name, Rc<values::Cell>)>>,
+    remembered: RefCell<Box<[Option<Remembered>]>>,
+    /// Counts changes to methods. What was remembered before the last one is void.
+    edition: Cell<u64>,
+    frames_made: Cell<u64>,
+    pub(super) nesting: Cell<usize>,
+    pub(super) ticks: Cell<u32>,
+}
+
+#[derive(Clone)]
+struct Remembered {
+    class: u64,
+    name: Symbol,
+    edition: u64,
+    method: Option<Method>,
+}
+
+macro_rules! classes {
+    ($object:ident: $($field:ident $name:literal < $superclass:ident,)*) => {
+        /// The classes that the machine itself needs.
+        pub struct Classes {
+            pub $object: Rc<Class>,
+            /// The host's functions, which are the methods of `main`.
+            pub functions: Rc<Class>,
+            /// The functions and constants that programs define. The host's come first, as in Sonic Pi.
+            pub top_level: Rc<Class>,
+            $(pub $field: Rc<Class>,)*
+        }
+
+        fn classes() -> Classes {
+            let $object = Class::new(None, false);
+            $object.name.get_or_init(|| "Object".into());
+            $object.set_constant(&Symbol::new("Object"), Value::Class($object.clone()));
+            let (functions, top_level) = (Class::new(Some(&$object), false), Class::new(None, true));
+            functions.modules.borrow_mut().push(top_level.clone());
+            $(let $field = Class::new(Some(&$superclass), false);
+            $object.set_constant(&Symbol::new($name), Value::Class($field.clone()));)*
+            Classes { $object, functions, top_level, $($field),* }
+        }
+    };
+}
+
+classes! { object:
+    module "Module" < object,
+    class "Class" < module,
+    nil "NilClass" < object,
+    truth "TrueClass" < object,
+    falsehood "FalseClass" < object,
+    numeric "Numeric" < object,
+    integer "Integer" < numeric,
+    float "Float" < numeric,
+    rational "Rational" < numeric,
+    symbol "Symbol" < object,
+    string "String" < object,
+    array "Array" < object,
+    hash "Hash" < object,
+    range "Range" < object,
+    proc "Proc" < object,
+    regexp "Regexp" < object,
+}
+
+impl World {
+    /// A world without methods: [`crate::core`] adds them.
+    pub(crate) fn bare() -> Self {
+        let classes = classes();
+        Self {
+            main: Object::new(&classes.functions).into(),
+            classes,
+            globals: RefCell::default(),
+            prompt: RefCell::default(),
+            remembered: RefCell::new(vec![None; REMEMBERED_METHODS].into()),
+            edition: Cell::new(0),
+            frames_made: Cell::new(0),
+            nesting: Cell::new(0),
+            ticks: Cell::new(0),
+        }
+    }
+
+    /// A program, as a block that runs it. It starts with these `variables`, which are nil.
+    pub fn load(&self, source: &Arc<Source>, variables: &[&str]) -> Result<Rc<Proc>, Diagnostic> {
+        let variables: Vec<Name> = variables.iter().map(|&name| name.into()).collect();
+        Ok(self.load_into(&self.classes.top_level, &parse_after(source, &variables)?))
+    }
+
+    /// A program whose definitions go into `class`.
+    pub fn load_into(&self, class: &Rc<Class>, program: &Program) -> Rc<Proc> {
+        self.top_level(class, compile(program, &[]), Vec::new())
+    }
+
+    /// A line from the prompt, which shares its variables with the lines before and after it.
+    pub fn load_line(&self, source: &Arc<Source>) -> Result<Rc<Proc>, Diagnostic> {
+        let mut prompt = self.prompt.borrow_mut();
+        let program = parse_after(source, &prompt.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>())?;
+        let name = |variable| &program.declaration(variable).name;
+        // The known variables come first among these, in the order in which they were given.
+        let lasting: Vec<_> = program.main.locals.iter().copied().filter(|&it| !name(it).is_empty()).collect();
+        let known = prompt.len();
+        prompt.extend(lasting.iter().skip(known).map(|&new| (name(new).clone(), Rc::default())));
+        let cells = prompt.iter().map(|(_, cell)| cell.clone()).collect();
+        Ok(self.top_level(&self.classes.top_level, compile(&program, &lasting), cells))
+    }
+
+    fn top_level(&self, class: &Rc<Class>, code: Rc<crate::code::Code>, cells: Vec<Rc<values::Cell>>) -> Rc<Proc> {
+        let scope = Rc::new(Scope { class: class.clone(), outer: None, method: None });
+        Rc::new(Proc {
+            code,
+            captures: cells.into(),
+            this: self.main.clone(),
+            scope,
+            is_lambda: true,
+            home: 0,
+            maker: 0,
+        })
+    }
+
+    /// Whether the running thread can be parked, which it cannot while Rust waits for Ruby.
+    #[inline]
+    pub fn can_park(&self) -> bool {
+        self.nesting.get() == 0
+    }
+
+    #[inline]
+    pub(super) fn new_frame_id(&self) -> u64 {
+        self.frames_made.update(|made| made + 1);
+        self.frames_made.get()
+    }
+
+    /// A built-in class, by its full name.
+    pub fn class(&self, path: &str) -> Rc<Class> {
+        let inner = |outer: Rc<Class>, name| outer.own_constant(&Symbol::new(name))?.as_class().cloned();
+        path.split("::").try_fold(self.classes.object.clone(), inner).unwrap_or_else(|| self.classes.object.clone())
+    }
+
+    #[inline(always)]
+    fn with_class<T>(&self, value: &Value, read: impl FnOnce(&Rc<Class>) -> T) -> T {
+        let classes = &self.classes;
+        let class = match value {
+            Value::Object(object) => return read(&object.class()),
+            Value::Nil | Value::Unset | Value::Cell(_) => &classes.nil,
+            Value::True => &classes.truth,
+            Value::False => &classes.falsehood,
+            Value::Integer(_) | Value::Big(_) => &classes.integer,
+            Value::Float(_) => &classes.float,
+            Value::Rational(_) => &classes.rational,
+            Value::Symbol(_) => &classes.symbol,
+            Value::String(_) => &classes.string,
+            Value::Array(array) => array.class.as_ref().unwrap_or(&classes.array),
+            Value::Hash(hash) => hash.class.as_ref().unwrap_or(&classes.hash),
+            Value::Range(_) => &classes.range,
+            Value::Proc(_) => &classes.proc,
+            Value::Class(class) => class.singleton(if class.is_module { &classes.module } else { &classes.class }),
+        };
+        read(class)
+    }
+
+    /// Where the search for a value's methods starts, which may be a singleton class.
+    pub fn dispatch_class(&self, value: &Value) -> Rc<Class> {
+        self.with_class(value, Rc::clone)
+    }
+
+    pub fn class_of(&self, value: &Value) -> Rc<Class> {
+        self.with_class(value, |first| first.lineage().find(|class| !class.is_singleton).unwrap_or(first).clone())
+    }
+
+    pub fn is_a(&self, value: &Value, class: &Class) -> bool {
+        self.with_class(value, |own| own.is_kind_of(class))
+    }
+
+    pub fn singleton_class(&self, value: &Value) -> Outcome<Rc<Class>> {
+        match value {
+            Value::Object(object) => Ok(object.singleton_class()),
+            Value::Class(_) => Ok(self.dispatch_class(value)),
+            other => Err(other.is_not("an object or a class")),
+        }
+    }
+
+    #[inline]
+    pub fn method_of(&self, value: &Value, name: &Symbol) -> Option<Method> {
+        self.with_class(value, |class| {
+            let index = ((name.address() >> 4) ^ (class.id as usize).wrapping_mul(37)) % REMEMBERED_METHODS;
+            match &self.remembered.borrow()[index] {
+                Some(it) if it.class == class.id && it.name == *name && it.edition == self.edition.get() => {
+                    return it.method.clone();
+                }
+                _ => {}
+            }
+            self.search(class, name, index)
+        })
+    }
+
+    /// Stays the same for as long as the methods of `value` do.
+    #[inline]
+    pub(super) fn methods_stamp(&self, value: &Value) -> (u64, u64) {
+        (self.with_class(value, |class| class.id), self.edition.get())
+    }
+
+    #[cold]
+    fn search(&self, class: &Rc<Class>, name: &Symbol, index: usize) -> Option<Method> {
+        let method =
+            class.own_method(name).or_else(|| class.ancestors(true).iter().find_map(|class| class.own_method(name)));
+        let found =
+            Remembered { class: class.id, name: name.clone(), edition: self.edition.get(), method: method.clone() };
+        self.remembered.borrow_mut()[index] = Some(found);
+        method
+    }
+
+    pub fn responds(&self, value: &Value, name: &str) -> bool {
+        self.method_of(value, &Symbol::new(name)).is_some()
+    }
+
+    /// Sets a method, or takes it away.
+    pub fn define(&self, class: &Class, name: &Symbol, method: Option<Method>) {
+        self.edition.update(|edition| edition + 1);
+        match method {
+            Some(method) => class.methods.borrow_mut().insert(name.clone(), method),
+            None => class.methods.borrow_mut().remove(name),
+        };
+    }
+
+    /// Makes a block a method.
+    pub fn define_as(&self, class: &Rc<Class>, name: &Symbol, block: &Proc) {
+        let mut method = block.as_lambda();
+        method.this = Value::Nil;
+        method.scope =
+            Rc::new(Scope { class: class.clone(), outer: Some(block.scope.clone()), method: Some(name.clone()) });
+        self.define(class, name, Some(Method::Ruby(Rc::new(method))));
+    }
+
+    pub fn include(&self, class: &Class, module: &Rc<Class>) {
+        self.edition.update(|edition| edition + 1);
+        let mut modules = class.modules.borrow_mut();
+        modules.retain(|known| known.id != module.id);
+        modules.push(module.clone());
+    }
+
+    pub fn new_class(&self, superclass: &Value) -> Outcome<Rc<Class>> {
+        let superclass = superclass.given().map_or(Ok(&self.classes.object), Value::class)?;
+        if superclass.lineage().count() >= MOST_SUPERCLASSES {
+            return Err(Fault::too_deep().into());
+        }
+        Ok(Class::new(Some(superclass), false))
+    }
+
+    /// The class that `class name < superclass` means inside `outer`. With another superclass than before it is a new
+    /// one, since that is what a live edit intends.
+    pub fn open_class(&self, outer: &Class, name: &Symbol, superclass: &Value, is_module: bool) -> Outcome<Rc<Class>> {
+        if let Some(Value::Class(known)) = outer.own_constant(name)
+            && superclass
+                .as_class()
+                .is_none_or(|wanted| known.superclass.as_ref().is_some_and(|has| has.id == wanted.id))
+        {
+            return Ok(known);
+        }
+        let class = if is_module { Class::new(None, true) } else { self.new_class(superclass)? };
+        outer.set_constant(name, Value::Class(class.clone()));
+        Ok(class)
+    }
+}

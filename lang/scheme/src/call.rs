@@ -1,0 +1,147 @@
+//! What a Scheme task carries: a call, and where it comes from.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use dacapo_core::{Answer, Job, NotationId, Version, Work};
+
+use super::data::{Val, from_value, list};
+use super::fallback::Fallback;
+use super::globals::GlobalId;
+use super::script::Script;
+use super::supervision::Part;
+use dacapo_core::reader::Datum;
+use dacapo_core::{Effect, Evaluation, Value};
+
+pub(crate) struct Call {
+    pub(crate) callee: Callee,
+    pub(crate) args: Vec<Val>,
+    pub(crate) lineage: Rc<Lineage>,
+    /// The call that scheduled it.
+    pub(crate) made_by: u64,
+    pub(crate) extras: Option<Box<Extras>>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Callee {
+    /// Looked up when it is due.
+    Global(GlobalId),
+    /// A procedure, or one of Steel's own continuations.
+    Value(Val),
+}
+
+/// What few calls have.
+#[derive(Default)]
+pub(crate) struct Extras {
+    /// Called if the budget is overrun.
+    pub handler: Option<Val>,
+    /// The `with-fx` that it was scheduled in.
+    pub effect: Option<Arc<Effect>>,
+    /// It is a top-level form or the rest of one, so the forms after it run when it returns.
+    pub is_top_level: bool,
+    pub suspended: Option<Suspended>,
+    pub fallback: Option<Fallback>,
+    /// Another process has asked for this call, or for the one that it is the rest of.
+    pub visit: Option<super::visits::Visit>,
+    /// The tuple that it has been woken with. That goes back into the space if it never runs.
+    pub delivery: Option<dacapo_post::Delivery>,
+}
+
+/// Where a call had got to when it gave way.
+pub(crate) struct Suspended {
+    pub rest: Val,
+    pub number: u64,
+    pub effect: Option<Arc<Effect>>,
+}
+
+/// What every call in a chain inherits from the one that scheduled it.
+pub(crate) struct Lineage {
+    pub opening: Rc<Opening>,
+    /// How many definitions had been made when the chain began.
+    pub born: u64,
+    /// Earlier versions of globals, which this chain uses because the present ones failed it.
+    pub pins: RefCell<Vec<(GlobalId, Val)>>,
+    /// How many definitions had been made when they were pinned. Any later one may be the cure.
+    pub pinned_at: u64,
+    pub part: Option<Rc<Part>>,
+}
+
+/// A top-level form. It lives for as long as anything that it started does.
+pub(crate) struct Opening {
+    pub form: Datum,
+    /// For recursions that have no better one.
+    pub name: String,
+    pub uses: Vec<GlobalId>,
+    /// What it is to each recursion that the form itself scheduled.
+    pub started: RefCell<Vec<Rc<Version>>>,
+    /// The forms after it, while it runs or waits.
+    pub rest: RefCell<Option<Script>>,
+}
+
+impl Lineage {
+    pub fn with_pins(&self, pins: Vec<(GlobalId, Val)>, pinned_at: u64) -> Rc<Self> {
+        Rc::new(Self {
+            opening: self.opening.clone(),
+            born: self.born,
+            pins: RefCell::new(pins),
+            pinned_at,
+            part: self.part.clone(),
+        })
+    }
+}
+
+/// A call in the scheduler. It is empty only while its memory waits to be used again.
+#[derive(Default)]
+pub(crate) struct Waiting(pub Option<Call>);
+
+impl Job for Waiting {
+    fn notation(&self) -> NotationId {
+        NotationId::Scheme
+    }
+
+    fn evaluation(&self) -> Option<Evaluation> {
+        self.0.as_ref()?.evaluation()
+    }
+
+    fn made_by(&self) -> Option<u64> {
+        self.0.as_ref().map(|call| call.made_by)
+    }
+
+    fn hear(&mut self, values: &[Value]) {
+        self.0.iter_mut().for_each(|call| call.args = vec![list(values.iter().map(from_value))]);
+    }
+
+    fn take_answer(&mut self, answer: Answer) {
+        if let Some(call) = &mut self.0 {
+            call.take_answer(answer);
+        }
+    }
+}
+
+impl Call {
+    pub fn into_work(self) -> Work {
+        Work::of(Box::new(Waiting(Some(self))))
+    }
+
+    pub fn of(work: &Work) -> Option<&Self> {
+        work.job::<Waiting>()?.0.as_ref()
+    }
+
+    pub(crate) fn is_top_level(&self) -> bool {
+        self.extras.as_ref().is_some_and(|extras| extras.is_top_level)
+    }
+
+    pub fn evaluation(&self) -> Option<Evaluation> {
+        self.is_top_level().then(|| self.lineage.opening.rest.borrow().as_ref().map(|script| script.evaluation))?
+    }
+}
+
+impl Callee {
+    pub fn global(&self) -> Option<GlobalId> {
+        match self {
+            Self::Global(id) => Some(*id),
+            Self::Value(_) => None,
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Arithmetic: integers of any size, exact rationals, and doubles. Exact stays exact.
+//!
+//! Steel's own comparisons answer `#f` for what is not a number, and its integers grow without bound.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+use num_rational::{BigRational, Ratio};
+use num_traits::{ToPrimitive, Zero};
+use steel::gc::Gc;
+
+use super::{Answer, Val, expected};
+use dacapo_core::Diagnostic;
+use dacapo_core::reader::Number;
+
+/// One operation on numbers of these sizes takes about ten milliseconds.
+const MOST_INTEGER_BITS: u64 = 1 << 19;
+const MOST_DENOMINATOR_BITS: u64 = 1 << 14;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+pub(crate) fn is_number(value: &Val) -> bool {
+    matches!(value, Val::IntV(_) | Val::NumV(_) | Val::Rational(_) | Val::BigNum(_) | Val::BigRational(_))
+}
+
+pub(crate) fn integer(value: impl Into<i128>) -> Val {
+    let value = value.into();
+    isize::try_from(value).map_or_else(|_| Val::BigNum(Gc::new(value.into())), Val::IntV)
+}
+
+#[inline]
+pub(crate) fn to_f64(value: &Val) -> Answer<f64> {
+    match value {
+        Val::IntV(number) => Ok(*number as f64),
+        Val::NumV(number) => Ok(*number),
+        Val::Rational(number) => Ok(f64::from(*number.numer()) / f64::from(*number.denom())),
+        Val::BigNum(number) => Ok(number.to_f64().unwrap_or(f64::NAN)),
+        Val::BigRational(number) => Ok(number.to_f64().unwrap_or(f64::NAN)),
+        _ => Err(expected("a number", value)),
+    }
+}
+
+/// A double becomes the fraction that it is.
+pub(crate) fn to_exact(value: &Val) -> Answer<BigRational> {
+    match value {
+        Val::IntV(number) => Ok(BigInt::from(*number).into()),
+        Val::Rational(number) => Ok(Ratio::new_raw((*number.numer()).into(), (*number.denom()).into())),
+        Val::BigNum(number) => Ok((**number).clone().into()),
+        Val::BigRational(number) => Ok((**number).clone()),
+        Val::NumV(number) => Ratio::from_float(*number).ok_or_else(|| expected("a finite number", value)),
+        _ => Err(expected("a number", value)),
+    }
+}
+
+pub(crate) fn from_exact(number: BigRational) -> Val {
+    if number.is_integer() {
+        return number.numer().to_isize().map_or_else(|| Val::BigNum(Gc::new(number.numer().clone())), Val::IntV);
+    }
+    match (number.numer().to_i32(), number.denom().to_i32()) {
+        (Some(numerator), Some(denominator)) => Val::Rational(Ratio::new_raw(numerator, denominator)),
+        _ => Val::BigRational(Gc::new(number)),
+    }
+}
+
+/// As [`from_exact`], for a result that may have grown too large to go on with.
+pub(crate) fn exact(number: BigRational) -> Answer {
+    let most = if number.is_integer() { MOST_INTEGER_BITS } else { MOST_DENOMINATOR_BITS };
+    if number.numer().bits().max(number.denom().bits()) > most {
+        let message = format!("would make an exact number of more than {} digits", most * 3 / 10);
+        return Err(Diagnostic::error(message).with_help("Use a number with a decimal point."));
+    }
+    Ok(from_exact(number))
+}
+
+pub(crate) fn from_number(number: &Number) -> Val {
+    match number {
+        Number::Integer(number) => integer(*number),
+        Number::Exact(number) => from_exact((**number).clone()),
+        Number::Real(number) => Val::NumV(*number),
+    }
+}
+
+#[inline]
+pub(crate) fn operate(operation: Operation, a: &Val, b: &Val) -> Answer {
+    if let (Val::IntV(a), Val::IntV(b)) = (a, b) {
+        let quick = match operation {
+            Operation::Add => a.checked_add(*b),
+            Operation::Subtract => a.checked_sub(*b),
+            Operation::Multiply => a.checked_mul(*b),
+            Operation::Divide => a.checked_div(*b).filter(|quotient| quotient * b == *a),
+        };
+        if let Some(result) = quick {
+            return Ok(Val::IntV(result));
+        }
+    }
+    operate_slowly(operation, a, b)
+}
+
+fn operate_slowly(operation: Operation, a: &Val, b: &Val) -> Answer {
+    if operation == Operation::Divide && matches!(b, Val::IntV(0)) {
+        return Err(Diagnostic::error("cannot divide by zero"));
+    }
+    if matches!(a, Val::NumV(_)) || matches!(b, Val::NumV(_)) {
+        return Ok(Val::NumV(apply(operation, to_f64(a)?, to_f64(b)?)));
+    }
+    if let (Some(a), Some(b)) = (small_fraction(a), small_fraction(b)) {
+        let result = apply(operation, a, b);
+        return Ok(match (i32::try_from(*result.numer()), i32::try_from(*result.denom())) {
+            (_, Ok(1)) => integer(*result.numer()),
+            (Ok(numerator), Ok(denominator)) => Val::Rational(Ratio::new_raw(numerator, denominator)),
+            _ => from_exact(Ratio::new_raw((*result.numer()).into(), (*result.denom()).into())),
+        });
+    }
+    let (a, b) = (to_exact(a)?, to_exact(b)?);
+    if a.is_integer() && b.is_integer() && (operation != Operation::Divide || (a.numer() % b.numer()).is_zero()) {
+        return exact(apply(operation, a.to_integer(), b.to_integer()).into());
+    }
+    // Reducing a fraction takes time in the square of its size, so the size is checked first.
+    exact(Ratio::new_raw(a.numer().clone(), b.numer() * 2 + 1))?;
+    exact(apply(operation, a, b))
+}
+
+fn apply<T: num_traits::NumOps>(operation: Operation, a: T, b: T) -> T {
+    match operation {
+        Operation::Add => a + b,
+        Operation::Subtract => a - b,
+        Operation::Multiply => a * b,
+        Operation::Divide => a / b,
+    }
+}
+
+/// No one operation on two of these can overflow.
+fn small_fraction(value: &Val) -> Option<Ratio<i128>> {
+    match value {
+        Val::IntV(number) => Some(Ratio::from_integer(*number as i128)),
+        Val::Rational(number) => Some(Ratio::new_raw((*number.numer()).into(), (*number.denom()).into())),
+        _ => None,
+    }
+}
+
+/// `None` if either is not-a-number.
+#[inline]
+pub(crate) fn compare(a: &Val, b: &Val) -> Answer<Option<Ordering>> {
+    match (a, b) {
+        (Val::IntV(a), Val::IntV(b)) => Ok(Some(a.cmp(b))),
+        (Val::NumV(_), _) | (_, Val::NumV(_)) => Ok(to_f64(a)?.partial_cmp(&to_f64(b)?)),
+        _ => Ok(Some(match (small_fraction(a), small_fraction(b)) {
+            (Some(a), Some(b)) => a.cmp(&b),
+            _ => to_exact(a)?.cmp(&to_exact(b)?),
+        })),
+    }
+}

@@ -1,0 +1,21 @@
+//! Extempore's names for the notes of a drum kit.
+
+/// General MIDI's percussion from this note up. Each is written like `*gm-kick*`.
+const LOWEST: i64 = 35;
+const GENERAL_MIDI: &str = "kick kick-2 side-stick snare hand-clap snare-2 low-floor-tom closed-hi-hat hi-floor-tom \
+    pedal-hi-hat low-tom open-hi-hat low-mid-tom hi-mid-tom crash hi-tom ride chinese \
+    ride-bell tambourine splash cowbell crash-2 vibraslap ride-2 hi-bongo low-bongo \
+    mute-hi-conga hi-conga low-conga hi-timbale low-timbale hi-agogo low-agogo cabasa \
+    maracas short-whistle long-whistle short-guiro long-guiro claves hi-wood-block \
+    low-wood-block mute-cuica open-cuica mute-triangle open-triangle";
+
+/// The pattern language's, each with the note on which `kit` has that drum.
+const SHORT: &str = "bd=36 bd2=35 bd3=35 bd4=35 rs=37 sn=38 sn2=40 cl=39 lt=41 mt=43 mt2=47 ht=45 ht2=48 \
+    ch=42 ch2=44 ch3=44 oh=46 rc=49 rc2=55 rc3=51 wb=76 wb2=77 ma=70 ma2=69 cb=56";
+
+pub(crate) fn note_of_drum(name: &str) -> Option<i64> {
+    match name.strip_prefix("*gm-").and_then(|name| name.strip_suffix('*')) {
+        Some(name) => GENERAL_MIDI.split(' ').zip(LOWEST..).find(|(known, _)| *known == name).map(|(_, note)| note),
+        None => SHORT.split(' ').find_map(|entry| entry.strip_prefix(name)?.strip_prefix('=')?.parse().ok()),
+    }
+}

@@ -1,0 +1,194 @@
+//! Expands macros and special forms into [`Expr`], and reports bad syntax with its place.
+
+mod body;
+mod code;
+mod conditionals;
+mod forms;
+mod letrec;
+mod quotation;
+mod scope;
+mod spaces;
+mod syntax_rules;
+
+use std::collections::HashMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub(super) use self::forms::{FORMS, Form};
+use self::scope::{Binding, Marks, Scope};
+use self::syntax_rules::Rules;
+use super::data::{Answer, Val};
+use super::globals::Owner;
+use super::ir::{Expr, Var, Variable};
+use super::library::{Item, library};
+use super::machine::Machine;
+use dacapo_core::reader::{Datum, Kind};
+use dacapo_core::{Diagnostic, Place};
+
+const DEEPEST: usize = 1500;
+const MOST_STEPS: usize = 2_000_000;
+const MOST_MACRO_USES: usize = 100_000;
+
+#[derive(Clone)]
+pub(super) enum Macro {
+    Rules(Rc<Rules>),
+    /// From `define-macro`.
+    Procedure(Val),
+    /// From a `define-macro` that a rehearsal has not run.
+    Unknown,
+}
+
+/// The user's top-level macros. `None` stands for a variable that hides a built-in macro or special form.
+pub(super) type Macros = HashMap<Arc<str>, Option<Macro>>;
+
+pub(super) enum TopLevel {
+    Run(Expr),
+    /// The forms of a `begin`, each of which is to be taken in turn.
+    Forms(Vec<Datum>),
+}
+
+pub(super) struct Expander<'a> {
+    machine: &'a mut Machine,
+    /// A rehearsal only looks for bad syntax: it runs nothing, and keeps its macros here.
+    rehearsal: Option<&'a mut Macros>,
+    /// A rehearsal has met a macro that it would have to run.
+    pub is_incomplete: bool,
+    pub variables: Vec<Variable>,
+    marks: Marks,
+    /// Values with no written form, which a macro or `eval` has put into code.
+    embedded: Vec<Val>,
+    depth: usize,
+    steps: usize,
+    macro_uses: usize,
+}
+
+impl<'a> Expander<'a> {
+    pub fn new(machine: &'a mut Machine, rehearsal: Option<&'a mut Macros>) -> Self {
+        let (variables, marks, embedded) = Default::default();
+        Self { machine, rehearsal, is_incomplete: false, variables, marks, embedded, depth: 0, steps: 0, macro_uses: 0 }
+    }
+
+    pub fn top_level(&mut self, datum: &Datum, owner: Owner) -> Answer<TopLevel> {
+        let scope = Scope::top(owner);
+        let (datum, form) = self.expand_head(datum, &scope)?;
+        match (form.map(|form| form.name()), datum.as_list()) {
+            // The names that a macro brought in mean something only to this expander.
+            (Some("begin"), Some([_, forms @ ..])) if self.marks.is_empty() && self.embedded.is_empty() => {
+                Ok(TopLevel::Forms(forms.to_vec()))
+            }
+            _ => self.expand(&datum, &scope).map(TopLevel::Run),
+        }
+    }
+
+    fn expand(&mut self, datum: &Datum, scope: &Scope) -> Answer<Expr> {
+        self.steps += 1;
+        if self.depth >= DEEPEST || self.steps > MOST_STEPS {
+            return Err(endless(&datum.place));
+        }
+        self.depth += 1;
+        let expanded = self.expand_within_limits(datum, scope).map_err(|error| error.at(&datum.place));
+        self.depth -= 1;
+        expanded
+    }
+
+    fn expand_within_limits(&mut self, datum: &Datum, scope: &Scope) -> Answer<Expr> {
+        let (datum, form) = self.expand_head(datum, scope)?;
+        match (&datum.kind, form) {
+            (Kind::List(items), Some(form)) => {
+                (form.expand)(self, &Use { form, whole: &datum, args: &items[1..], scope })
+            }
+            (Kind::List(items), None) if !items.is_empty() => {
+                Ok(Expr::Call(self.expand_each(items, scope)?, datum.place.clone()))
+            }
+            (Kind::Dotted(..), _) => Err(Diagnostic::error("a call cannot have a dot in it")),
+            (Kind::Symbol(symbol), _) if !code::is_embedded(symbol) => match self.resolve(symbol, scope) {
+                Binding::Local(var) => Ok(Expr::Local(var)),
+                Binding::Global(owner) => Ok(Expr::Global(self.machine.global(owner, &symbol.name), datum.place)),
+                _ => Err(Diagnostic::error(format!("{} is syntax, not a value", symbol.name))
+                    .with_help("It can only stand first in a list.")),
+            },
+            _ => Ok(Expr::Constant(self.constant(&datum))),
+        }
+    }
+
+    fn expand_each(&mut self, data: &[Datum], scope: &Scope) -> Answer<Vec<Expr>> {
+        data.iter().map(|datum| self.expand(datum, scope)).collect()
+    }
+
+    /// Expands macros until the form is no longer a use of one. Also gives its special form, if it is one.
+    fn expand_head(&mut self, datum: &Datum, scope: &Scope) -> Answer<(Datum, Option<&'static Form>)> {
+        let (place, mut datum) = (&datum.place, datum.clone());
+        loop {
+            let head = match &datum.kind {
+                Kind::List(items) | Kind::Dotted(items, _) => items.first().and_then(Datum::as_symbol),
+                _ => None,
+            };
+            datum = match head.map(|head| self.resolve(head, scope)) {
+                Some(Binding::Form(form)) => return Ok((datum, Some(form))),
+                Some(Binding::Macro(_)) if self.macro_uses >= MOST_MACRO_USES => return Err(endless(place)),
+                Some(Binding::Macro(Macro::Rules(rules))) => self.use_rules(&rules, &datum, scope)?,
+                Some(Binding::Macro(Macro::Procedure(procedure))) if self.rehearsal.is_none() => {
+                    self.use_procedure(&procedure, &datum, scope)?
+                }
+                Some(Binding::Macro(_)) => {
+                    self.is_incomplete = true;
+                    Datum::new(Kind::Bool(false), place)
+                }
+                _ => return Ok((datum, None)),
+            };
+            self.macro_uses += 1;
+        }
+    }
+
+    fn new_variable(&mut self, name: &str) -> Var {
+        self.variables.push(Variable { name: name.into(), is_assigned: false });
+        Var(self.variables.len() - 1)
+    }
+
+    /// A call of a built-in, whatever the user has done with its name.
+    fn call_built_in(&mut self, name: &str, args: Vec<Expr>, place: &Place) -> Expr {
+        let procedure = Expr::Global(self.machine.global(Owner::Library, name), place.clone());
+        Expr::Call([procedure].into_iter().chain(args).collect(), place.clone())
+    }
+
+    fn macros(&mut self) -> &mut Macros {
+        self.rehearsal.as_deref_mut().unwrap_or(&mut self.machine.macros)
+    }
+
+    fn top_level_binding(&self, owner: Owner, name: &str) -> Binding {
+        match self.rehearsal.as_deref().unwrap_or(&self.machine.macros).get(name) {
+            Some(Some(found)) if owner == Owner::User => return Binding::Macro(found.clone()),
+            Some(None) if owner == Owner::User => return Binding::Global(owner),
+            _ => {}
+        }
+        match library().find(owner, name) {
+            Some(Item::Form(form)) => Binding::Form(form),
+            Some(Item::Syntax(rules)) => Binding::Macro(Macro::Rules(Rules::built_in(rules))),
+            _ => Binding::Global(owner),
+        }
+    }
+}
+
+/// One use of a special form.
+pub(super) struct Use<'a> {
+    form: &'static Form,
+    whole: &'a Datum,
+    args: &'a [Datum],
+    scope: &'a Scope,
+}
+
+impl Use<'_> {
+    fn misshapen(&self) -> Diagnostic {
+        self.misshapen_at(self.whole)
+    }
+
+    fn misshapen_at(&self, part: &Datum) -> Diagnostic {
+        let error = Diagnostic::error(format!("this {} has the wrong shape", self.form.name())).at(&part.place);
+        error.with_help(format!("Write it as {}.", self.form.help.signature))
+    }
+}
+
+fn endless(place: &Place) -> Diagnostic {
+    let error = Diagnostic::error("this form is too large or too deep once its macros are expanded").at(place);
+    error.with_help("Does a macro use itself without end?")
+}

@@ -1,0 +1,180 @@
+//! Runs a scheduled procedure that calls nothing but built-ins in Rust, without entering Steel.
+//!
+//! Entering Steel costs more than such a procedure does. It cannot loop, wait or make a closure, so its tree is simply
+//! walked. It gives the values and the errors that Steel would.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use steel::SteelErr;
+
+use super::data::Val;
+use super::explain;
+use super::globals::{GlobalId, Globals};
+use super::state::{Fault, State};
+use dacapo_core::Place;
+
+pub(crate) type Native = fn(&[Val]) -> Result<Val, SteelErr>;
+
+pub(crate) struct Leaf {
+    pub(crate) parameters: usize,
+    pub(crate) body: Node,
+    /// The built-ins that it calls, each with the global that held it then.
+    pub(crate) natives: Vec<(GlobalId, Native)>,
+    /// The compiled unit that its sites belong to.
+    pub(crate) unit: Rc<Cell<usize>>,
+}
+
+/// Leaves one value on the stack. A local variable is a place in that stack.
+pub(crate) enum Node {
+    Constant(Val),
+    Local(usize),
+    Global(GlobalId, Place),
+    SetLocal(usize, Box<Node>),
+    SetGlobal(GlobalId, Box<Node>, Place),
+    If(Box<[Node; 3]>),
+    /// Pushes all the values, and keeps the last. That serves for a sequence and for a `let`.
+    Last(Vec<Node>),
+    /// A call of `+` with two arguments.
+    Sum(Box<Call>),
+    Call(Box<Call>),
+}
+
+pub(crate) struct Call {
+    pub native: Native,
+    pub args: Vec<Node>,
+    pub place: Place,
+    /// Set if the built-in asks where it was called from.
+    pub site: Option<usize>,
+}
+
+pub(crate) struct Walk<'a> {
+    pub state: &'a State,
+    pub stack: &'a mut Vec<Val>,
+    /// Globals whose slots in Steel have yet to be given their new values.
+    pub assigned: &'a mut Vec<GlobalId>,
+}
+
+type Walked = Result<(), Box<Fault>>;
+
+impl Leaf {
+    /// False if the name of a built-in that it calls has since been given another meaning.
+    #[inline]
+    pub(crate) fn can_take(&self, arguments: usize, globals: &Globals) -> bool {
+        let is_unchanged = |&(id, native): &(GlobalId, Native)| matches!(globals[id].value, Some(Val::FuncV(present)) if std::ptr::fn_addr_eq(present, native));
+        arguments == self.parameters && self.natives.iter().all(is_unchanged)
+    }
+}
+
+impl Walk<'_> {
+    /// Nobody waits for the value of a scheduled call, so it is dropped.
+    #[inline]
+    pub fn run(&mut self, leaf: &Leaf, arguments: &[Val]) -> Walked {
+        arguments.iter().for_each(|argument| push_copy(self.stack, argument));
+        let walked = self.push(&leaf.body, leaf.unit.get());
+        self.keep(0);
+        walked
+    }
+
+    /// Takes the commonest nodes without a call.
+    #[inline(always)]
+    fn push(&mut self, node: &Node, unit: usize) -> Walked {
+        let integer = match node {
+            Node::Sum(call) => {
+                self.integer(&call.args[0]).zip(self.integer(&call.args[1])).and_then(|(a, b)| a.checked_add(b))
+            }
+            _ => self.integer(node),
+        };
+        match integer {
+            Some(integer) => self.stack.push(Val::IntV(integer)),
+            None => self.push_other(node, unit)?,
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn integer(&self, node: &Node) -> Option<isize> {
+        let value = match node {
+            Node::Constant(value) => value,
+            Node::Local(slot) => &self.stack[*slot],
+            _ => return None,
+        };
+        if let Val::IntV(integer) = value { Some(*integer) } else { None }
+    }
+
+    fn push_other(&mut self, node: &Node, unit: usize) -> Walked {
+        let base = self.stack.len();
+        match node {
+            Node::Constant(value) => self.stack.push(value.clone()),
+            Node::Local(slot) => self.stack.push(self.stack[*slot].clone()),
+            Node::Global(id, place) => match &self.state.globals.borrow()[*id].value {
+                Some(value) => push_copy(self.stack, value),
+                None => return Err(self.undefined(*id, place)),
+            },
+            Node::SetLocal(slot, value) => {
+                self.push(value, unit)?;
+                self.stack[*slot] = std::mem::replace(&mut self.stack[base], Val::Void);
+            }
+            Node::SetGlobal(id, value, place) => {
+                self.push(value, unit)?;
+                let value = std::mem::replace(&mut self.stack[base], Val::Void);
+                if !self.state.globals.borrow_mut().assign(*id, &value) {
+                    return Err(self.undefined(*id, place));
+                }
+                self.assigned.push(*id);
+            }
+            Node::If(parts) => {
+                self.push(&parts[0], unit)?;
+                let holds = self.stack[base].is_truthy();
+                self.keep(base);
+                self.push(&parts[if holds { 1 } else { 2 }], unit)?;
+            }
+            Node::Last(nodes) => {
+                nodes.iter().try_for_each(|node| self.push(node, unit))?;
+                self.stack.swap(base, base + nodes.len() - 1);
+                self.keep(base + 1);
+            }
+            Node::Sum(call) | Node::Call(call) => {
+                for argument in &call.args {
+                    self.push(argument, unit)?;
+                }
+                if let Some(site) = call.site {
+                    self.state.caller.set(Some((unit, site)));
+                }
+                let result = (call.native)(&self.stack[base..]);
+                self.keep(base);
+                match result {
+                    Ok(value) => self.stack.push(value),
+                    Err(error) => return Err(explain::fault(self.state, &error, Some(call.place.clone())).into()),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Shortens the stack. Dropping a value is a call, which the plainest do not need.
+    #[inline(always)]
+    fn keep(&mut self, count: usize) {
+        while self.stack.len() > count {
+            match self.stack.last() {
+                Some(Val::IntV(_) | Val::NumV(_) | Val::BoolV(_) | Val::Void) => std::mem::forget(self.stack.pop()),
+                _ => self.stack.truncate(self.stack.len() - 1),
+            }
+        }
+    }
+
+    #[cold]
+    fn undefined(&self, id: GlobalId, place: &Place) -> Box<Fault> {
+        let place = Some(place.clone()).filter(|it| !it.source().is_built_in()).or(self.state.callers_place());
+        let error = explain::undefined(&self.state.globals.borrow(), id);
+        Box::new(place.iter().fold(error, dacapo_core::Diagnostic::at).into())
+    }
+}
+
+#[inline(always)]
+fn push_copy(stack: &mut Vec<Val>, value: &Val) {
+    match value {
+        Val::IntV(integer) => stack.push(Val::IntV(*integer)),
+        other => stack.push(other.clone()),
+    }
+}

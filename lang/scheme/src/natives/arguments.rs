@@ -1,0 +1,84 @@
+//! Reads a built-in's arguments, and says what was expected of one that does not suit.
+
+use std::sync::Arc;
+
+use dacapo_time::Samples;
+
+use crate::data::{Answer, Val, expected, is_number, to_f64};
+
+pub(super) fn truth(holds: bool) -> Answer {
+    Ok(Val::BoolV(holds))
+}
+
+pub(super) fn or_false(value: Option<Val>) -> Answer {
+    Ok(value.unwrap_or(Val::BoolV(false)))
+}
+
+pub(super) fn count_value(count: usize) -> Val {
+    Val::IntV(count as isize)
+}
+
+/// An integer if `number` is whole.
+pub(crate) fn plain_number(number: f64) -> Val {
+    if number.fract() == 0.0 && number.abs() < 1e15 { Val::IntV(number as isize) } else { Val::NumV(number) }
+}
+
+pub(super) fn finite(value: &Val) -> Answer<f64> {
+    Some(to_f64(value)?).filter(|number| number.is_finite()).ok_or_else(|| expected("a finite number", value))
+}
+
+/// An integer, which may be written with a decimal point.
+pub(super) fn whole(value: &Val) -> Answer<i64> {
+    match value {
+        Val::IntV(number) => Ok(*number as i64),
+        Val::NumV(number) if number.fract() == 0.0 && number.abs() < 9e15 => Ok(*number as i64),
+        Val::BigNum(_) => Err(expected("a smaller number", value)),
+        _ => Err(expected("a whole number", value)),
+    }
+}
+
+pub(super) fn count(value: &Val) -> Answer<usize> {
+    usize::try_from(whole(value)?).map_err(|_| expected("a whole number from 0 up", value))
+}
+
+/// A place among `length` items.
+pub(super) fn index(value: &Val, length: usize) -> Answer<usize> {
+    let inside = usize::try_from(whole(value)?).ok().filter(|index| *index < length);
+    inside.ok_or_else(|| match length {
+        0 => dacapo_core::Diagnostic::error("cannot take an item from what is empty"),
+        _ => expected(&format!("an index from 0 to {}", length - 1), value),
+    })
+}
+
+/// The optional start and end of a part of `length` items.
+pub(super) fn span(bounds: &[Val], length: usize) -> Answer<std::ops::Range<usize>> {
+    let end = bounds.get(1).map_or(Ok(length), |end| index(end, length + 1))?;
+    Ok(bounds.first().map_or(Ok(0), |start| index(start, end + 1))?..end)
+}
+
+pub(super) fn text(value: &Val) -> Answer<&str> {
+    if let Val::StringV(text) = value { Ok(text) } else { Err(expected("a string", value)) }
+}
+
+/// A symbol or a string.
+pub(super) fn name(value: &Val) -> Answer<&str> {
+    if let Val::StringV(name) | Val::SymbolV(name) = value { Ok(name) } else { Err(expected("a name", value)) }
+}
+
+pub(super) fn shared_name(value: &Val) -> Answer<Arc<str>> {
+    name(value).map(Into::into)
+}
+
+pub(super) fn character(value: &Val) -> Answer<char> {
+    if let Val::CharV(c) = value { Ok(*c) } else { Err(expected("a character", value)) }
+}
+
+/// A time or a length on the sample clock.
+#[inline]
+pub(super) fn samples(value: &Val) -> Answer<Samples> {
+    match value {
+        Val::IntV(samples) => Ok(Samples(*samples as i64)),
+        _ if is_number(value) => finite(value).map(Samples::nearest),
+        _ => Err(expected("a time", value)),
+    }
+}

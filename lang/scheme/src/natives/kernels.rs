@@ -1,0 +1,102 @@
+//! The way from Scheme to the DSP language: definitions of sounds, and Impromptu's code nodes with their data.
+
+use dacapo_audio::DataBlock;
+use dacapo_sound::Sounding;
+
+use super::arguments::{count, count_value, finite, index, name};
+use super::natives;
+use crate::data::{
+    Answer, Data, Object, Val, bounded, change, expected, is_procedure, items, list, object, symbol, to_f64,
+};
+use crate::globals::Owner;
+use crate::state::State;
+use dacapo_core::Diagnostic;
+use dacapo_core::reader::{Datum, Kind};
+use dacapo_sound::Slot;
+use dacapo_sound::dsp::OuterValue;
+
+const BYTES_IN_A_NUMBER: usize = 8;
+
+natives! {
+    "(%define-sound form)" "Gives what the sound's name is to stand for." => |state, a| {
+        let form = object(&a[0]);
+        let Some(Object::Form(form)) = form.as_deref() else { return Err(expected("a definition", &a[0])) };
+        let name = state.context_mut().define_sound(form, &|name: &str| outer_value(state, name))?;
+        Ok(users_global(state, &name).filter(is_procedure).unwrap_or(Object::Sound(name).into()))
+    };
+    "(sounds)" "The names of all synths and effects." "(pair? (memq 'beep (sounds))) ; => #t"
+    => |state, _| Ok(list(state.context().library().sounds().map(|sound| symbol(sound.name())).collect::<Vec<_>>()));
+    "(au:code:load node name kernel data)"
+    "Compiles a `(lambda (sample time channel data) …)` that was defined under a name, and runs the sound of a node, or \
+     with `au-code-node` the output, through it. \
+     Loading into the same node again replaces it without a click."
+    "(define (halve sample time channel data) (* sample 0.5))\n\
+     (au:code:load au-code-node \"halve\" halve (objc:data:make 8))" => |state, a| {
+        let (slot, lambda, data) = (crate::data::display(&a[0]), source_of(state, &a[2])?, data(&a[3])?);
+        let slot = Slot { name: slot.into(), bus: super::nodes::node(&a[0]).ok().map(|node| node.bus.node) };
+        state.context_mut().load_code(slot, name(&a[1])?, &lambda, &data, &|name: &str| outer_value(state, name))?;
+        Ok(Val::Void)
+    };
+    "(objc:data:make bytes)" "A block of zeros that Scheme and a kernel share. A number takes 8 bytes."
+    "(objc:data:size (objc:data:make 24)) ; => 24"
+    => |a| {
+        let block = DataBlock::new(bounded(count(&a[0])?.div_ceil(BYTES_IN_A_NUMBER))?);
+        Ok(Object::Data(Box::new(Data { block, written: Default::default() })).into())
+    };
+    "(objc:data:size data)" "A block's size in bytes." "(objc:data:size (objc:data:make 8)) ; => 8"
+    => |a| Ok(count_value(data(&a[0])?.len() * BYTES_IN_A_NUMBER));
+    "(f64g data index)" "Reads a number of a block." "(f64g (objc:data:make 8) 0) ; => 0.0" => |state, a| {
+        let block = data(&a[0])?;
+        let at = index(&a[1], block.len())?;
+        let written = edit_data(&a[0], |data| data.written.get(&at).copied()).flatten();
+        let waiting = written.filter(|(time, _)| !state.context().has_sounded(*time));
+        Ok(Val::NumV(waiting.map(|(_, number)| number).or(block.get(at)).unwrap_or_default()))
+    };
+    "(f64s data index number)" "Writes a number into a block. A kernel sees it from `(now)` on."
+    "(define data (objc:data:make 8))\n(f64s data 0 0.5)\n(f64g data 0) ; => 0.5" => |state, a| {
+        let block = data(&a[0])?;
+        let (at, number) = (index(&a[1], block.len())?, finite(&a[2])?);
+        state.context_mut().write_data(&block, at, number);
+        edit_data(&a[0], |data| data.written.insert(at, (state.now(), number)));
+        Ok(a[2].clone())
+    };
+}
+
+fn data(value: &Val) -> Answer<DataBlock> {
+    edit_data(value, |data| data.block.clone()).ok_or_else(|| expected("a block from objc:data:make", value))
+}
+
+fn edit_data<T>(value: &Val, edit: impl FnOnce(&mut Data) -> T) -> Option<T> {
+    change(value, |it| if let Object::Data(data) = it { Some(edit(data)) } else { None })
+}
+
+fn users_global(state: &State, name: &str) -> Option<Val> {
+    let globals = state.globals.borrow();
+    globals[globals.find(Owner::User, name)?].value.clone()
+}
+
+fn outer_value(state: &State, name: &str) -> Option<OuterValue> {
+    let value = users_global(state, name)?;
+    let parts = match object(&value).as_deref() {
+        Some(Object::Vector(items)) => items.clone(),
+        Some(_) => items(&value).ok()?,
+        None => return to_f64(&value).ok().map(OuterValue::Number),
+    };
+    parts.iter().map(|part| to_f64(part).ok()).collect::<Option<_>>().map(OuterValue::Numbers)
+}
+
+/// The `lambda` that a procedure was defined as.
+fn source_of(state: &State, procedure: &Val) -> Answer<Datum> {
+    let globals = state.globals.borrow();
+    let origin = globals.defined_as(procedure).and_then(|id| globals[id].origin.clone());
+    let lambda = origin.and_then(|origin| match origin.source.as_list()? {
+        [_, target, value] if target.as_symbol().is_some() => (value.head() == Some("lambda")).then(|| value.clone()),
+        [_, Datum { kind: Kind::List(target), place }, body @ ..] => {
+            let head = [Datum::symbol("lambda", place), Datum::list(&target[1..], place)];
+            Some(Datum::list([&head, body].concat(), &origin.source.place))
+        }
+        _ => None,
+    });
+    let help = "Write (define name (lambda (sample time channel data) …)), and pass the name.";
+    lambda.ok_or_else(|| Diagnostic::error("cannot find the text of this kernel").with_help(help))
+}

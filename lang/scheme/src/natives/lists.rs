@@ -1,0 +1,199 @@
+//! Pairs and lists. What takes a procedure is in the prelude.
+
+use std::cmp::Ordering;
+
+use super::arguments::{count, count_value, finite, index, or_false, truth, whole};
+use super::natives;
+use crate::data::{
+    Answer, MOST_ITEMS, Object, Operation, Val, bounded, change, compare, cons, expected, is_equal, is_nil, is_number,
+    is_same, items, list, list_onto, nil, object, operate, split, unchain,
+};
+use dacapo_core::Diagnostic;
+
+natives! {
+    "(cons head tail)" "A new pair." "(cons 1 '(2)) ; => (1 2)" => |a| Ok(cons(a[0].clone(), a[1].clone()));
+    "(car pair)" "The first item." "(car '(1 2)) ; => 1" => |a| path(&a[0], "a");
+    "(cdr pair)" "All but the first item." "(cdr '(1 2)) ; => (2)" => |a| path(&a[0], "d");
+    "(caar pair)" "The `car` of the `car`." "(caar '((1) 2)) ; => 1" => |a| path(&a[0], "aa");
+    "(cadr pair)" "The second item." "(cadr '(1 2)) ; => 2" => |a| path(&a[0], "ad");
+    "(cdar pair)" "The `cdr` of the `car`." "(cdar '((1 2))) ; => (2)" => |a| path(&a[0], "da");
+    "(cddr pair)" "All but the first two items." "(cddr '(1 2 3)) ; => (3)" => |a| path(&a[0], "dd");
+    "(caaar pair)" "The `car` of the `caar`." "(caaar '(((1)))) ; => 1" => |a| path(&a[0], "aaa");
+    "(caadr pair)" "The `car` of the `cadr`." "(caadr '(1 (2))) ; => 2" => |a| path(&a[0], "aad");
+    "(cadar pair)" "The `car` of the `cdar`." "(cadar '((1 2))) ; => 2" => |a| path(&a[0], "ada");
+    "(caddr pair)" "The third item." "(caddr '(1 2 3)) ; => 3" => |a| path(&a[0], "add");
+    "(cdaar pair)" "The `cdr` of the `caar`." "(cdaar '(((1 2)))) ; => (2)" => |a| path(&a[0], "daa");
+    "(cdadr pair)" "The `cdr` of the `cadr`." "(cdadr '(1 (2 3))) ; => (3)" => |a| path(&a[0], "dad");
+    "(cddar pair)" "The `cdr` of the `cdar`." "(cddar '((1 2 3))) ; => (3)" => |a| path(&a[0], "dda");
+    "(cdddr pair)" "All but the first three items." "(cdddr '(1 2 3 4)) ; => (4)" => |a| path(&a[0], "ddd");
+    "(cadddr pair)" "The fourth item." "(cadddr '(1 2 3 4)) ; => 4" => |a| path(&a[0], "addd");
+    "(cddddr pair)" "All but the first four items." "(cddddr '(1 2 3 4 5)) ; => (5)" => |a| path(&a[0], "dddd");
+    "(first list)" "The first item." "(first '(1 2)) ; => 1" => |a| path(&a[0], "a");
+    "(second list)" "The second item." "(second '(1 2)) ; => 2" => |a| path(&a[0], "ad");
+    "(third list)" "The third item." "(third '(1 2 3)) ; => 3" => |a| path(&a[0], "add");
+    "(rest list)" "All but the first item." "(rest '(1 2)) ; => (2)" => |a| path(&a[0], "d");
+    "(set-car! pair value)" "Changes a pair's first part." "(define p (list 1 2))\n(set-car! p 3)\np ; => (3 2)"
+    => |a| set_part(a, true);
+    "(set-cdr! pair value)" "Changes a pair's second part." "(define p (list 1 2))\n(set-cdr! p 3)\np ; => (1 . 3)"
+    => |a| set_part(a, false);
+    "(pair? value)" "Whether it is a pair." "(pair? '()) ; => #f" => |a| truth(is_pair(&a[0]));
+    "(null? value)" "Whether it is the empty list." "(null? '()) ; => #t" => |a| truth(is_nil(&a[0]));
+    "(%ended? list)" "As `null?`, for what has to be a list."
+    => |a| if is_nil(&a[0]) || is_pair(&a[0]) { truth(is_nil(&a[0])) } else { Err(expected("a list", &a[0])) };
+    "(atom? value)" "Whether it is anything but a pair." "(atom? 60) ; => #t" => |a| truth(!is_pair(&a[0]));
+    "(list? value)" "Whether it is a list that ends." "(list? '(1 . 2)) ; => #f"
+    => |a| truth(is_nil(&a[0]) || is_pair(&a[0]) && items(&a[0]).is_ok());
+    "(list item …)" "A list of the items." "(list 1 2) ; => (1 2)" => |a| Ok(list(a.iter().cloned()));
+    "(cons* item item …)" "The items in front of the last, which is a list." "(cons* 1 2 '(3)) ; => (1 2 3)"
+    => |a| Ok(list_onto(a[..a.len() - 1].iter().cloned(), a[a.len() - 1].clone()));
+    "(make-list count [item])" "A list of one item, so many times." "(make-list 2 60) ; => (60 60)"
+    => |a| Ok(list(std::iter::repeat_n(a.get(1).cloned().unwrap_or(Val::IntV(0)), bounded(count(&a[0])?)?)));
+    "(range from [to] [step])" "The numbers from `from` up to `to`, which is left out. One number is `to`, from 0."
+    "(range 60 66 2) ; => (60 62 64)" => |a| range(a);
+    "(iota count [from] [step])" "So many numbers, from 0 in steps of 1." "(iota 3 1) ; => (1 2 3)"
+    => |a| steps(count(&a[0])?, a.get(1).unwrap_or(&Val::IntV(0)), a.get(2).unwrap_or(&Val::IntV(1))).map(list);
+    "(length list)" "The number of items." "(length '(1 2 3)) ; => 3" => |a| Ok(count_value(items(&a[0])?.len()));
+    "(append list …)" "The lists, or the strings, end to end." "(append '(1) '(2 3)) ; => (1 2 3)" => |a| {
+        if matches!(a, [Val::StringV(_), _, ..]) {
+            let parts = a.iter().map(super::arguments::text).collect::<Answer<Vec<_>>>()?;
+            bounded(parts.iter().map(|part| part.len()).sum())?;
+            return Ok(crate::data::string(parts.concat()));
+        }
+        let Some((last, lists)) = a.split_last() else { return Ok(nil()) };
+        let mut joined = Vec::new();
+        for list in lists {
+            joined.extend(items(list)?);
+            bounded(joined.len())?;
+        }
+        Ok(list_onto(joined, last.clone()))
+    };
+    "(reverse list)" "The items, last first." "(reverse '(1 2)) ; => (2 1)" => |a| Ok(list(items(&a[0])?.into_iter().rev()));
+    "(list-copy list)" "A new list of the same items." "(list-copy '(1 2)) ; => (1 2)"
+    => |a| unchain(&a[0]).map(|(items, end)| list_onto(items, end));
+    "(list-ref list index)" "An item, counted from 0." "(list-ref '(60 64 67) 1) ; => 64" => |a| path(&pair_at(a)?, "a");
+    "(list-set! list index value)" "Changes an item." "(define l (list 1 2))\n(list-set! l 1 3)\nl ; => (1 3)"
+    => |a| set_part(&[pair_at(a)?, a[2].clone()], true);
+    "(list-tail list count)" "All but the first so many items." "(list-tail '(1 2 3) 2) ; => (3)"
+    => |a| tail(&a[0], count(&a[1])?)?.ok_or_else(|| expected("a longer list", &a[0]));
+    "(last-pair list)" "The last pair." "(last-pair '(1 2 3)) ; => (3)"
+    => |a| tail(&a[0], unchain(&a[0])?.0.len().saturating_sub(1)).and_then(or_false);
+    "(take list count)" "At most so many items from the front. The count may come first." "(take '(1 2 3) 2) ; => (1 2)"
+    => |a| counted(a).map(|(items, count)| list(items.into_iter().take(count)));
+    "(drop list count)" "What `take` leaves." "(drop '(1 2 3) 2) ; => (3)"
+    => |a| counted(a).map(|(items, count)| list(items.into_iter().skip(count)));
+    "(last list [count])" "The last item, or a list of the last so many. The count may come first."
+    "(last '(1 2 3)) ; => 3" => |a| match a {
+        [only] => items(only)?.pop().ok_or_else(|| expected("a list with an item", only)),
+        _ => counted(a).map(|(items, count)| list(items[items.len().saturating_sub(count)..].to_vec())),
+    };
+    "(rotate list count)" "Moves so many items from the back to the front." "(rotate '(1 2 3) 1) ; => (3 1 2)" => |a| {
+        let mut items = items(&a[0])?;
+        let count = whole(&a[1])?.rem_euclid(items.len().max(1) as i64);
+        items.rotate_right(count as usize);
+        Ok(list(items))
+    };
+    "(flatten list)" "The items of a list and of all lists in it." "(flatten '(1 (2 (3)))) ; => (1 2 3)" => |a| flatten(&a[0]);
+    "(member item list)" "The list from the first equal item on, or `#f`." "(member 2 '(1 2 3)) ; => (2 3)"
+    => |a| find(&a[1], |item, rest| Ok(is_equal(&a[0], item).then(|| rest.clone())));
+    "(memv item list)" "As `member`, by `eqv?`." "(memv 4 '(1 2)) ; => #f"
+    => |a| find(&a[1], |item, rest| Ok(is_same(&a[0], item).then(|| rest.clone())));
+    "(memq item list)" "As `member`, by `eq?`." "(memq 'b '(a b)) ; => (b)"
+    => |a| find(&a[1], |item, rest| Ok(is_same(&a[0], item).then(|| rest.clone())));
+    "(assoc key pairs)" "The first pair that begins with an equal key, or `#f`." "(assoc 2 '((1 a) (2 b))) ; => (2 b)"
+    => |a| associated(a, is_equal);
+    "(assv key pairs)" "As `assoc`, by `eqv?`." "(assv 3 '((1 a))) ; => #f" => |a| associated(a, is_same);
+    "(assq key pairs)" "As `assoc`, by `eq?`." "(assq 'a '((a 1))) ; => (a 1)" => |a| associated(a, is_same);
+}
+
+fn is_pair(value: &Val) -> bool {
+    matches!(object(value).as_deref(), Some(Object::Pair(..)))
+}
+
+/// `letters` are those between the `c` and the `r`.
+#[inline]
+fn path(value: &Val, letters: &str) -> Answer {
+    let step = |value: &Val, letter| match object(value).as_deref() {
+        Some(Object::Pair(head, tail)) => Some(if letter == b'a' { head } else { tail }.clone()),
+        _ => None,
+    };
+    let mut steps = letters.bytes().rev();
+    let reached =
+        steps.next().and_then(|first| steps.try_fold(step(value, first)?, |value, letter| step(&value, letter)));
+    reached.ok_or_else(|| expected(if letters.len() == 1 { "a pair" } else { "a longer list" }, value))
+}
+
+fn set_part(a: &[Val], is_head: bool) -> Answer {
+    let replaced = change(&a[0], |pair| match pair {
+        Object::Pair(head, tail) => Some(std::mem::replace(if is_head { head } else { tail }, a[1].clone())),
+        _ => None,
+    });
+    replaced.map(|_| Val::Void).ok_or_else(|| expected("a pair", &a[0]))
+}
+
+fn tail(list: &Val, count: usize) -> Answer<Option<Val>> {
+    Ok((0..bounded(count)?).try_fold(list.clone(), |rest, _| Some(split(&rest)?.1)))
+}
+
+/// A circular list has every index.
+fn pair_at(a: &[Val]) -> Answer {
+    match count(&a[1]).ok().and_then(|count| tail(&a[0], count).ok()?).filter(is_pair) {
+        Some(pair) => Ok(pair),
+        None => index(&a[1], items(&a[0])?.len()).map(|_| Val::Void),
+    }
+}
+
+fn counted(a: &[Val]) -> Answer<(Vec<Val>, usize)> {
+    let (list, number) = if is_number(&a[0]) { (&a[1], &a[0]) } else { (&a[0], &a[1]) };
+    Ok((items(list)?, count(number)?))
+}
+
+fn steps(count: usize, from: &Val, step: &Val) -> Answer<Vec<Val>> {
+    let nth = |index| operate(Operation::Add, from, &operate(Operation::Multiply, step, &count_value(index))?);
+    (0..bounded(count)?).map(nth).collect()
+}
+
+fn range(a: &[Val]) -> Answer {
+    let (from, to) = if a.len() == 1 { (&Val::IntV(0), &a[0]) } else { (&a[0], &a[1]) };
+    let step = a.get(2).unwrap_or(&Val::IntV(1));
+    if finite(step)? == 0.0 {
+        return Err(expected("a step other than 0", step));
+    }
+    let before_the_end = Some(if finite(step)? > 0.0 { Ordering::Less } else { Ordering::Greater });
+    let mut numbers = steps((((finite(to)? - finite(from)?) / finite(step)?).ceil()) as usize, from, step)?;
+    // The count was found in floating point.
+    numbers.pop_if(|last| compare(last, to).is_ok_and(|order| order != before_the_end));
+    Ok(list(numbers))
+}
+
+fn flatten(value: &Val) -> Answer {
+    let (mut pending, mut flat) = (vec![value.clone()], Vec::new());
+    for _ in 0..2 * MOST_ITEMS {
+        let Some(next) = pending.pop() else { return Ok(list(flat)) };
+        match split(&next) {
+            Some((head, tail)) => pending.extend([tail, head]),
+            None if is_nil(&next) => {}
+            None => flat.push(next),
+        }
+    }
+    Err(Diagnostic::error("cannot flatten a list that is circular, or so large"))
+}
+
+/// The first thing that `look` finds, given an item and the list from there on.
+fn find(list: &Val, look: impl Fn(&Val, &Val) -> Answer<Option<Val>>) -> Answer {
+    let mut rest = list.clone();
+    for _ in 0..MOST_ITEMS {
+        let Some((head, tail)) = split(&rest) else { break };
+        if let Some(found) = look(&head, &rest)? {
+            return Ok(found);
+        }
+        rest = tail;
+    }
+    if is_nil(&rest) { truth(false) } else { Err(expected("a list", list)) }
+}
+
+fn associated(a: &[Val], matches: fn(&Val, &Val) -> bool) -> Answer {
+    find(&a[1], |pair, _| {
+        let (key, _) = split(pair).ok_or_else(|| expected("a list of pairs", &a[1]))?;
+        Ok(matches(&a[0], &key).then(|| pair.clone()))
+    })
+}

@@ -1,0 +1,120 @@
+//! The messages that a metronome answers.
+
+use dacapo_time::{Beats, Metronome, Samples, Tempo};
+use num_rational::Ratio;
+
+use super::arguments::{finite, plain_number, truth};
+use super::natives;
+use super::numbers::modulo;
+use crate::data::{
+    Answer, Metro, Object, Operation, Val, change, cons, expected, from_exact, integer, is_number, items, object,
+    operate, split, symbol,
+};
+use crate::explain::wrong_count;
+use crate::state::State;
+use dacapo_core::Diagnostic;
+
+const NUDGE: Samples = Samples(256);
+/// A quantum with a decimal point becomes a fraction of this.
+const DECIMALS: i64 = 10_000_000;
+
+natives! {
+    "(%metronome [tempo] [anchor])" "With no tempo, the one that all notations share." => |state, a| {
+        let Some(bpm) = a.first() else { return Ok(metro(None, Val::IntV(0))) };
+        let anchor = a.get(1).map(|anchor| split(anchor).ok_or_else(|| expected("a time paired with a beat", anchor)));
+        let (time, beat) = anchor.unwrap_or(Ok((integer(state.now().0), Val::IntV(0))))?;
+        let mut metronome = Metronome::new(state.context().rate(), tempo(bpm)?);
+        metronome.set_anchor(finite(&time)?, Beats(finite(&beat)?));
+        Ok(metro(Some(metronome), beat))
+    };
+    "(%led?)" "Whether the beat is an ensemble's, or a MIDI clock's." => |state, _| truth(state.context().is_led());
+    "(%tell metronome message arguments)" "" => |state, a| match &a[1] {
+        Val::SymbolV(message) => tell(state, &a[0], message, &items(&a[2])?),
+        beat if is_number(beat) => tell(state, &a[0], "get-time", &a[1..2]),
+        other => Err(expected("a beat or a message", other)),
+    };
+}
+
+fn metro(own: Option<Metronome>, cycle_mark: Val) -> Val {
+    Object::Metro(Box::new(Metro { own, cycle: Val::IntV(4), cycle_mark })).into()
+}
+
+fn tempo(bpm: &Val) -> Answer<Tempo> {
+    Tempo::from_bpm(finite(bpm)?).ok_or_else(|| expected("a tempo above 0 and at most 60000", bpm))
+}
+
+fn tell(state: &State, metro: &Val, message: &str, a: &[Val]) -> Answer {
+    let (own, cycle, cycle_mark) = match object(metro).as_deref() {
+        Some(Object::Metro(metro)) => (metro.own.clone(), metro.cycle.clone(), metro.cycle_mark.clone()),
+        _ => return Err(expected("a metronome", metro)),
+    };
+    let edit = |edit: &dyn Fn(&mut Metro)| {
+        change(metro, |it| if let Object::Metro(it) = it { Some(it) } else { None }.map(|it| edit(it)))
+    };
+    let (is_shared, now) = (own.is_none(), state.now());
+    let mut metronome = own.unwrap_or_else(|| state.context().metronome().clone());
+    let takes = |least, most| {
+        if (least..=most).contains(&a.len()) { Ok(()) } else { Err(wrong_count(message, least, Some(most), a.len())) }
+    };
+    let only_number = || takes(1, 1).and_then(|()| finite(&a[0]));
+    let answer = match message {
+        "get-time" => return Ok(Val::NumV(metronome.sample_of(Beats(only_number()?)))),
+        "dur" => return Ok(Val::NumV(metronome.length_of(Beats(only_number()?)))),
+        "beat-at-time" => return Ok(Val::NumV(metronome.beat_at(only_number()?).0)),
+        "get-beat" => return takes(0, 1).and_then(|()| next_beat(&metronome, now, a.first().unwrap_or(&Val::IntV(1)))),
+        "get-tempo" => return Ok(plain_number(metronome.tempo().bpm())),
+        "get-mark" => return Ok(cons(plain_number(metronome.anchor().0), plain_number(metronome.anchor().1.0))),
+        "get-cycle" => return Ok(cycle),
+        "get-cycle-mark" => return Ok(cycle_mark),
+        "pos" => return only_number().and_then(|_| modulo(&operate(Operation::Subtract, &a[0], &cycle_mark)?, &cycle)),
+        "set-cycle" => {
+            takes(2, 2).and_then(|()| finite(&a[0]).and(finite(&a[1])))?;
+            edit(&|metro| (metro.cycle, metro.cycle_mark) = (a[0].clone(), a[1].clone()));
+            return Ok(Val::Void);
+        }
+        "set-tempo" => {
+            takes(1, 3)?;
+            let time = a.get(1).map_or(Ok(now.0 as f64), finite)?;
+            if is_shared && state.context().is_led() {
+                // Nobody may move the others' beats, so a beat that is given says when.
+                let time =
+                    a.get(2).map_or(Ok(time), |beat| finite(beat).map(|beat| metronome.sample_of(Beats(beat))))?;
+                state.context_mut().set_tempo(tempo(&a[0])?, time);
+                return Ok(a[0].clone());
+            }
+            metronome.set_tempo(tempo(&a[0])?, time);
+            if let Some(beat) = a.get(2) {
+                metronome.set_anchor(time, Beats(finite(beat)?));
+            }
+            a[0].clone()
+        }
+        "push" | "pull" => {
+            metronome.nudge(if message == "push" { NUDGE } else { Samples::ZERO - NUDGE });
+            Val::Void
+        }
+        _ => return Ok(symbol("bad-method-name")),
+    };
+    if is_shared {
+        *state.context_mut().metronome_mut() = metronome;
+    } else {
+        edit(&|metro| metro.own = Some(metronome.clone()));
+    }
+    Ok(answer)
+}
+
+/// Exact, so that the beats that a recursion adds to it stay exact.
+fn next_beat(metronome: &Metronome, now: Samples, quantum: &Val) -> Answer {
+    let length = finite(quantum)?;
+    if length * (DECIMALS as f64) < 1.0 {
+        return Err(expected("a number of beats above 0", quantum));
+    }
+    let quantum = match quantum {
+        Val::NumV(_) => from_exact(Ratio::new(((length * DECIMALS as f64).round() as i128).into(), DECIMALS.into())),
+        exact => exact.clone(),
+    };
+    let quanta = metronome.quanta_until_after(now, Beats(finite(&quantum)?));
+    if !quanta.is_finite() {
+        return Err(Diagnostic::error("cannot count so many beats"));
+    }
+    operate(Operation::Multiply, &integer(quanta as i128), &quantum)
+}

@@ -1,0 +1,160 @@
+//! The procedures that are written in Rust, by subject. None calls back into Scheme, and none runs for long.
+//!
+//! Each is declared once, by [`natives!`]. Its signature says how many arguments it takes: `[x]` may be left out,
+//! and `x …` may be given any number of times. One whose name begins with `%` serves the prelude, and is not offered.
+
+mod arguments;
+mod canvases;
+mod chance;
+mod control;
+mod editor;
+mod graphics;
+mod images;
+mod kernels;
+mod lists;
+mod messages;
+mod metronome;
+mod nodes;
+mod notes;
+mod numbers;
+mod offered;
+mod output;
+mod paths;
+mod patterns;
+mod pitch_classes;
+mod processes;
+mod support;
+mod text;
+mod time;
+mod unattended;
+mod vectors;
+
+use steel::SteelErr;
+use steel::rerrs::ErrorKind;
+
+pub(super) use self::arguments::plain_number;
+pub(super) use self::control::BUILT_IN_LIBRARIES;
+pub(super) use self::nodes::AudioNode;
+pub(super) use self::notes::Routes;
+pub(super) use self::support::depth;
+pub(super) use self::time::recursion_of_the_caller;
+use super::data::Val;
+use super::explain::wrong_count;
+use super::library::Help;
+use super::state::{Fault, FaultKind, with_state};
+use dacapo_core::Diagnostic;
+
+pub(super) struct Native {
+    pub help: Help<'static>,
+    pub call: fn(&[Val]) -> Result<Val, SteelErr>,
+}
+
+static OWN: &[(&str, &[Native])] = &[
+    ("Time", time::ALL),
+    ("Time", metronome::ALL),
+    ("Playing unattended", unattended::ALL),
+    ("Notes", notes::ALL),
+    ("Notes", kernels::ALL),
+    ("Nodes", nodes::ALL),
+    ("MIDI and OSC", messages::ALL),
+    ("Processes", processes::ALL),
+    ("Pitch classes", pitch_classes::ALL),
+    ("Patterns", patterns::ALL),
+    ("Chance", chance::ALL),
+    ("Control", control::ALL),
+    ("Control", support::ALL),
+    ("Lists", lists::ALL),
+    ("Numbers", numbers::ALL),
+    ("Text", output::ALL),
+    ("Text", text::ALL),
+    ("Vectors and tables", vectors::ALL),
+    ("Graphics", canvases::ALL),
+    ("Graphics", paths::ALL),
+    ("Graphics", images::ALL),
+    ("The editor", editor::ALL),
+];
+
+/// By subject.
+pub(super) fn all() -> impl Iterator<Item = (&'static str, &'static [Native])> {
+    OWN.iter().copied().chain([("Other notations", &offered::ALL[..])])
+}
+
+/// Such a procedure needs to know the place of its call even when nothing goes wrong.
+pub(super) fn makes_events(name: &str) -> bool {
+    [notes::ALL, nodes::ALL, &offered::ALL, messages::ALL, editor::ALL, images::ALL]
+        .iter()
+        .copied()
+        .flatten()
+        .any(|native| native.help.name() == name)
+        || name == "cue"
+}
+
+/// `|a|` takes the arguments; `|context, a|` takes the state too.
+macro_rules! natives {
+    ($($signature:literal $text:literal $($example:literal)? => |$($parameter:pat_param),+| $body:expr;)*) => {
+        pub(super) static ALL: &[super::Native] = &[$(super::Native {
+            help: crate::library::Help { signature: $signature, text: $text, example: concat!($($example)?) },
+            call: |args| {
+                const COUNT: (usize, usize) = super::count_parameters($signature);
+                if !(COUNT.0..=COUNT.1).contains(&args.len()) {
+                    return Err(super::refuse_count($signature, COUNT, args.len()));
+                }
+                let answer: crate::data::Answer = super::natives!(@call args $($parameter),+ => $body);
+                answer.map_err(|error| super::refuse($signature, error))
+            },
+        }),*];
+    };
+    (@call $args:ident $a:pat_param => $body:expr) => {
+        super::answer($args, |$a| $body)
+    };
+    (@call $args:ident $state:pat_param, $a:pat_param => $body:expr) => {
+        crate::state::with_state(|$state| super::answer($args, |$a| $body))
+    };
+}
+use natives;
+
+/// Gives a body its types, and something for `?` to return from.
+#[inline(always)]
+fn answer(args: &[Val], body: impl FnOnce(&[Val]) -> super::data::Answer) -> super::data::Answer {
+    body(args)
+}
+
+/// The fewest and the most arguments that a signature allows.
+pub(super) const fn count_parameters(signature: &str) -> (usize, usize) {
+    const ELLIPSIS: u8 = "…".as_bytes()[0];
+    let (bytes, mut at) = (signature.as_bytes(), 0);
+    let (mut least, mut most, mut is_optional) = (0, 0, false);
+    while at + 1 < bytes.len() {
+        match (bytes[at], bytes[at + 1]) {
+            (b' ', ELLIPSIS) => return (if is_optional { least } else { least - 1 }, usize::MAX),
+            (b' ', first) => {
+                is_optional |= first == b'[';
+                least += !is_optional as usize;
+                most += 1;
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    (least, most)
+}
+
+fn name_in(signature: &'static str) -> &'static str {
+    Help { signature, text: "", example: "" }.name()
+}
+
+#[cold]
+fn refuse_count(signature: &'static str, (least, most): (usize, usize), given: usize) -> SteelErr {
+    let error = wrong_count(name_in(signature), least, (most != usize::MAX).then_some(most), given);
+    refuse(signature, error.with_help(format!("Write it as {signature}.")))
+}
+
+/// Steel's error only carries the place. The rest waits in the state.
+#[cold]
+fn refuse(signature: &'static str, diagnostic: Diagnostic) -> SteelErr {
+    with_state(|state| {
+        let kind = state.fault_kind.take().unwrap_or(FaultKind::BuiltIn(name_in(signature)));
+        state.fault.replace(Some(Fault { diagnostic, kind }));
+    });
+    SteelErr::new(ErrorKind::Generic, String::new())
+}

@@ -1,0 +1,226 @@
+//! Notes, samples and effects, and the control of those that are sounding.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use dacapo_sound::Sounding;
+use dacapo_time::Samples;
+
+use super::arguments::{finite, name, or_false, shared_name};
+use super::natives;
+use super::nodes::{self, Nodes};
+use super::time::sample;
+use crate::data::{Answer, Object, Val, expected, is_nil, is_number, items, list, object, split};
+use crate::state::State;
+use dacapo_core::{Diagnostic, Effect, Event, EventKind, Value, theory};
+
+/// A lower note is a rest.
+const LOWEST_HZ: f64 = 10.0;
+
+natives! {
+    "(play-note time synth pitch volume duration option …)"
+    "Plays a note, or a list of them as a chord, and gives the voice. The volume goes from 0 to 127, and the duration \
+     is in samples. A pitch of 0 or less is a rest. Options follow as names and values, such as `'pan -1`; bare numbers \
+     go to the synth's further options in turn."
+    "(play-note (now) keys '(60 64 67) 80 *second* 'pan -0.5)" => |state, a| play_note(state, a);
+    "(play-sound time synth pitch volume duration option …)" "Impromptu's other name for `play-note`."
+    "(play-sound (now) pad c3 80 *second*)" => |state, a| play_note(state, a);
+    "(play-synth time synth option …)"
+    "Starts a synth with any options, and gives the voice. `dur` is the seconds until its release begins."
+    "(play-synth (now) 'saw 'note 48 'amp 0.3 'dur 0.5)" => |state, a| {
+        let mut event = sounding(state, EventKind::Synth, synth(state, &a[1])?, &a[0])?;
+        if let Some(Object::AudioNode(node)) = object(&a[1]).as_deref() {
+            event.fx = Some(node.bus.clone());
+        }
+        start(state, with_options(event, &a[2..])?)
+    };
+    "(play-sample time sample option …)"
+    "Plays a sound file, by its path or by its name in the sample folders, and gives the voice. Among the options are \
+     `amp`, `pan`, `rate`, `start` and `finish`."
+    "(define (break time) (play-sample time 'loop_amen 'rate 0.5))" => |state, a| play_sample(state, a);
+    "(start-fx time effect option …)"
+    "Opens an effect. Sounds go through it by `with-fx`, by `route`, or by the option `'into`, which also chains \
+     effects. It closes when nothing refers to it any more."
+    "(define room (start-fx (now) reverb 'mix 0.4))\n(play-note (now) keys 60 80 *second* 'into room)"
+    => |state, a| start_fx(state, a);
+    "(%play-into effect)" "Makes an effect, or with `#f` none, that of the running code. Gives the one before." => |state, a| {
+        let before = state.effect.replace(if matches!(a[0], Val::BoolV(false)) { None } else { Some(effect(&a[0])?) });
+        or_false(before.map(|effect| Object::Effect(effect).into()))
+    };
+    "(route synth effect)" "Sends all later notes of a synth through an open effect, or with `#f` straight out."
+    "(route pluck (start-fx (now) echo))" => |state, a| {
+        let (synth, routes) = (synth(state, &a[0])?, &mut state.routes.borrow_mut().of_synths);
+        match &a[1] {
+            Val::BoolV(false) => routes.remove(&synth),
+            open => routes.insert(synth, effect(open)?),
+        };
+        Ok(Val::Void)
+    };
+    "(control time voice option …)"
+    "Changes options of a voice, an open effect or a list of them. `slide` is the seconds that the change takes."
+    "(control (now) (play-note (now) saw 48 80 *second*) 'note 60 'slide 0.5)"
+    => |state, a| act_on(state, EventKind::Control, a);
+    "(release time voice)" "Begins a voice's release, or closes an effect once its tail has died."
+    "(release (+ (now) *second*) (play-note (now) pad 60 80 *hour*))" => |state, a| act_on(state, EventKind::Release, a);
+    "(kill time voice)" "Silences a voice or an effect." "(kill (+ (now) *second*) (play-note (now) pad 60 80 *hour*))"
+    => |state, a| act_on(state, EventKind::Kill, a);
+}
+
+#[derive(Default)]
+pub(crate) struct Routes {
+    of_synths: HashMap<Arc<str>, Arc<Effect>>,
+    open: Vec<Arc<Effect>>,
+    pub(super) nodes: Nodes,
+}
+
+/// A recursion may have taken its synth's name for itself, and still means the synth.
+fn sound_name(state: &State, sound: &Val) -> Answer<Arc<str>> {
+    match object(sound).as_deref() {
+        Some(Object::Sound(name)) => Ok(name.clone()),
+        Some(Object::AudioNode(node)) => {
+            node.instrument.as_ref().map(|it| it.borrow().synth.clone()).ok_or_else(|| expected("an instrument", sound))
+        }
+        _ => state
+            .name_of(sound)
+            .map_or_else(|| shared_name(sound).map_err(|_| expected("a sound or its name", sound)), Ok),
+    }
+}
+
+pub(super) fn synth(state: &State, sound: &Val) -> Answer<Arc<str>> {
+    Ok(state.context().library().synth(&sound_name(state, sound)?)?.name().clone())
+}
+
+fn effect(open: &Val) -> Answer<Arc<Effect>> {
+    match object(open).as_deref() {
+        Some(Object::Effect(effect)) => Ok(effect.clone()),
+        Some(Object::AudioNode(node)) => Ok(node.bus.clone()),
+        _ => Err(expected("an effect from start-fx", open)),
+    }
+}
+
+pub(super) fn sounding(state: &State, kind: EventKind, name: Arc<str>, time: &Val) -> Answer<Event> {
+    let fx = state.routes.borrow().of_synths.get(&name).cloned().or_else(|| state.effect.borrow().clone());
+    Ok(state.event(kind, name, sample(state, time)?).with_fx(fx))
+}
+
+fn set_option(event: &mut Event, name: Arc<str>, value: &Val) -> Answer<()> {
+    let value = match value {
+        Val::IntV(number) => Value::Integer(*number as i64),
+        Val::BoolV(truth) => Value::Integer((*truth).into()),
+        _ if is_number(value) => Value::Real(finite(value)?),
+        _ => return Err(expected(&format!("a number for {name}"), value)),
+    };
+    event.args.retain(|(earlier, _)| *earlier != name);
+    event.args.push((name, value));
+    Ok(())
+}
+
+fn with_options(mut event: Event, options: &[Val]) -> Answer<Event> {
+    for pair in options.chunks(2) {
+        let option = name(&pair[0]).map_err(|_| expected("an option's name", &pair[0]))?.trim_matches(':');
+        let value = pair.get(1).ok_or_else(|| Diagnostic::error(format!("expects a value after {option}")))?;
+        if option == "into" {
+            event.fx = Some(effect(value)?);
+        } else {
+            set_option(&mut event, option.into(), value)?;
+        }
+    }
+    Ok(event)
+}
+
+fn start(state: &State, mut event: Event) -> Answer {
+    let (node, name) = (state.context_mut().new_node(), event.name.clone());
+    event.node = Some(node);
+    state.emit(event)?;
+    Ok(Object::Node(node, name).into())
+}
+
+fn play_note(state: &State, a: &[Val]) -> Answer {
+    let mut event = sounding(state, EventKind::Synth, synth(state, &a[1])?, &a[0])?;
+    let (amp, seconds) = (theory::amplitude(finite(&a[3])?), finite(&a[4])?.max(0.0) / state.context().rate().hz());
+    event.args = vec![("amp".into(), Value::Real(amp)), ("dur".into(), Value::Real(seconds))];
+    let (bare, named) = a[5..].split_at(a[5..].iter().take_while(|value| is_number(value)).count());
+    let instrument = nodes::instrument(state, &a[1], &event.name);
+    let channel = bare.first().filter(|_| instrument.is_some()).map_or(Ok(0), nodes::channel)?;
+    let bare = &bare[bare.len().min(instrument.is_some().into())..];
+    if !bare.is_empty() {
+        let options = state.context().library().synth(&event.name)?.options();
+        let further: Vec<_> =
+            options.into_iter().filter(|(name, _)| !["note", "amp", "dur"].contains(&&**name)).collect();
+        if bare.len() > further.len() {
+            return Err(Diagnostic::error(format!("{} has only {} further options", event.name, further.len())));
+        }
+        further.into_iter().zip(bare).try_for_each(|((name, _), value)| set_option(&mut event, name.into(), value))?;
+    }
+    let event = with_options(event, named)?;
+    let play = |pitch: &Val, mut event: Event| {
+        let note = finite(pitch).map_err(|_| expected("a pitch", pitch))?;
+        if note <= 0.0 || theory::frequency(note) <= LOWEST_HZ {
+            return Ok(crate::data::nil());
+        }
+        set_option(&mut event, "note".into(), pitch)?;
+        event.args.rotate_right(1);
+        let Some(instrument) = &instrument else { return start(state, event) };
+        let name = event.name.clone();
+        Ok(Object::Node(instrument.borrow_mut().start(state, event, channel)?, name).into())
+    };
+    if !is_nil(&a[2]) && split(&a[2]).is_none() {
+        return play(&a[2], event);
+    }
+    Ok(list(items(&a[2])?.iter().map(|pitch| play(pitch, event.clone())).collect::<Answer<Vec<_>>>()?))
+}
+
+fn play_sample(state: &State, a: &[Val]) -> Answer {
+    let wanted = name(&a[1])?;
+    let path = state.find_file(Path::new(wanted));
+    let file = state.context_mut().sounds_mut().samples.find(wanted, &path);
+    let name = file.as_deref().and_then(|file| file.file_stem()?.to_str()).unwrap_or(wanted).into();
+    let event = with_options(sounding(state, EventKind::Sample, name, &a[0])?, &a[2..])?;
+    if file.is_none() {
+        state.context_mut().miss_sample(wanted, event.place.as_ref());
+        return Ok(crate::data::nil());
+    }
+    start(state, event.with_file(file))
+}
+
+fn start_fx(state: &State, a: &[Val]) -> Answer {
+    let name = state.context().library().effect(&sound_name(state, &a[1])?)?.name().clone();
+    let event = with_options(sounding(state, EventKind::Fx, name, &a[0])?, &a[2..])?;
+    Ok(Object::Effect(open_effect(state, event)?).into())
+}
+
+pub(super) fn open_effect(state: &State, mut event: Event) -> Answer<Arc<Effect>> {
+    let effect = Effect::new(event.name.clone(), state.context_mut().new_node(), event.fx.clone());
+    event.node = Some(effect.node);
+    state.emit(event)?;
+    let open = &mut state.routes.borrow_mut().open;
+    for forgotten in open.extract_if(.., |effect| Arc::strong_count(effect) == 1).collect::<Vec<_>>() {
+        state.emit(acting(state, EventKind::FxEnd, state.now(), forgotten.node, &forgotten.name))?;
+    }
+    open.push(effect.clone());
+    Ok(effect)
+}
+
+pub(super) fn acting(state: &State, kind: EventKind, time: Samples, node: dacapo_core::Node, name: &Arc<str>) -> Event {
+    state.event(kind, name.clone(), time).with_node(node)
+}
+
+fn act_on(state: &State, kind: EventKind, a: &[Val]) -> Answer {
+    let time = sample(state, &a[0])?;
+    let is_several = is_nil(&a[1]) || split(&a[1]).is_some();
+    for target in if is_several { items(&a[1])? } else { vec![a[1].clone()] } {
+        let event = match object(&target).as_deref() {
+            Some(Object::Node(node, name)) => acting(state, kind, time, *node, name),
+            Some(Object::Effect(effect)) => {
+                let kind = if kind == EventKind::Release { EventKind::FxEnd } else { kind };
+                acting(state, kind, time, effect.node, &effect.name)
+            }
+            // A rest.
+            _ if is_nil(&target) => continue,
+            _ => return Err(expected("a voice or an open effect", &target)),
+        };
+        state.emit(with_options(event, &a[2..])?)?;
+    }
+    Ok(Val::Void)
+}

@@ -1,0 +1,79 @@
+//! What lowered code calls: boxes, globals, places, and the look at the pulse.
+
+use steel::gc::Gc;
+
+use super::arguments::{count, count_value, truth};
+use super::natives;
+use crate::data::{Object, Val, expected, is_procedure, list, object};
+use crate::explain::{not_a_procedure, undefined};
+use crate::globals::GlobalId;
+use crate::limits;
+use crate::state::with_state;
+
+natives! {
+    "(%pulse)" "Whether it is time to check in." => |state, _| truth(state.pulse.take());
+    "(%check-in depth)" "Whether the running code has to give way." => |state, a| {
+        state.tidy();
+        let gives_way = limits::check_in(state, count(&a[0])?);
+        // Measuring a deep stack can outlast a pulse, and the code has to get on.
+        state.pulse.take();
+        gives_way.map(Val::BoolV).map_err(|fault| state.fail_with(fault.kind, fault.diagnostic))
+    };
+    "(%box value)" "A variable that is assigned to." => |a| Ok(Val::Boxed(Gc::new_mut(a[0].clone())));
+    "(%unbox box)" "" => |a| match &a[0] {
+        Val::Boxed(cell) => Ok(cell.borrow().clone()),
+        other => Err(expected("a variable", other)),
+    };
+    "(%set-box! box value)" "" => |a| match &a[0] {
+        Val::Boxed(cell) => {
+            cell.replace(a[1].clone());
+            Ok(Val::Void)
+        }
+        other => Err(expected("a variable", other)),
+    };
+    "(%define origin value)" "Records a definition, and passes the value on to its slot." => |state, a| {
+        if let Some(Object::Origin(origin)) = object(&a[0]).as_deref() {
+            state.globals.borrow_mut().define(origin.clone(), &a[1], state.context().call);
+        }
+        Ok(a[1].clone())
+    };
+    "(%assign global value)" "Records an assignment, and passes the value on to its slot." => |state, a| {
+        let (id, globals) = (GlobalId(count(&a[0])?), &mut *state.globals.borrow_mut());
+        if globals.assign(id, &a[1]) { Ok(a[1].clone()) } else { Err(undefined(globals, id)) }
+    };
+    "(%bound global value)" "The value of a global that was not defined when its use was compiled." => |a| {
+        if !matches!(a[1], Val::Void) {
+            return Ok(a[1].clone());
+        }
+        let id = GlobalId(count(&a[0])?);
+        with_state(|state| {
+            let globals = state.globals.borrow();
+            globals[id].value.clone().ok_or_else(|| undefined(&globals, id))
+        })
+    };
+    "(%rest arguments)" "One of our lists from one of Steel's." => |a| match &a[0] {
+        Val::ListV(items) if !items.is_empty() => Ok(list(items.iter().cloned().collect::<Vec<_>>())),
+        empty => Ok(empty.clone()),
+    };
+    "(%at unit site value)" "Passes on a call's last argument, and notes the call's place." => |state, a| {
+        if let (Val::IntV(unit), Val::IntV(site)) = (&a[0], &a[1]) {
+            state.caller.set(Some((*unit as usize, *site as usize)));
+        }
+        Ok(a[2].clone())
+    };
+    "(%named name procedure)" "Passes on a procedure that is to be scheduled, and notes its name." => |state, a| {
+        if let Val::Closure(closure) = &a[1] {
+            state.naming.replace(Some((closure.as_ptr() as usize, a[0].clone())));
+        }
+        Ok(a[1].clone())
+    };
+    "(%procedure value)" "Passes on what is about to be called." => |a| {
+        let is_callable = is_procedure(&a[0]) || matches!(a[0], Val::ContinuationFunction(_));
+        if is_callable { Ok(a[0].clone()) } else { Err(not_a_procedure(&a[0])) }
+    };
+}
+
+/// `(%depth)`: how many calls are under way. Only this kind of procedure can see that.
+pub(crate) fn depth() -> Val {
+    Val::BuiltIn(|machine, _| Some(Ok(count_value(machine.snapshot_stack_trace().trace().len()))))
+}

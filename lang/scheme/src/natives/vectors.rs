@@ -1,0 +1,95 @@
+//! Vectors, hash tables, and what records are made of.
+
+use std::collections::BTreeMap;
+
+use super::arguments::{count, count_value, index, or_false, span, truth};
+use super::natives;
+use crate::data::{Answer, Object, Val, bounded, change, cons, display, expected, is_same, items, list, object, write};
+
+type Entries = BTreeMap<String, (Val, Val)>;
+
+natives! {
+    "(vector item …)" "A vector of the items." "(vector 1 2) ; => #(1 2)" => |a| Ok(Object::Vector(a.to_vec()).into());
+    "(make-vector count [item])" "A vector of one item, or 0, so many times." "(make-vector 2 60) ; => #(60 60)"
+    => |a| Ok(Object::Vector(vec![a.get(1).cloned().unwrap_or(Val::IntV(0)); bounded(count(&a[0])?)?]).into());
+    "(vector? value)" "Whether it is a vector." "(vector? #(1)) ; => #t"
+    => |a| truth(matches!(object(&a[0]).as_deref(), Some(Object::Vector(_))));
+    "(vector-length vector)" "The number of items." "(vector-length #(1 2)) ; => 2"
+    => |a| in_vector(&a[0], |items| Ok(count_value(items.len())));
+    "(vector-ref vector index)" "An item, counted from 0." "(vector-ref #(60 64) 1) ; => 64"
+    => |a| in_vector(&a[0], |items| Ok(items[index(&a[1], items.len())?].clone()));
+    "(vector-set! vector index value)" "Changes an item." "(define v (vector 1 2))\n(vector-set! v 0 3)\nv ; => #(3 2)" => |a| {
+        let at = in_vector(&a[0], |items| index(&a[1], items.len()))?;
+        replace(&a[0], at, &a[2])
+    };
+    "(vector-fill! vector value)" "Changes every item." "(define v (vector 1 2))\n(vector-fill! v 0)\nv ; => #(0 0)"
+    => |a| (0..in_vector(&a[0], |items| Ok(items.len()))?).try_fold(Val::Void, |_, at| replace(&a[0], at, &a[1]));
+    "(vector-copy vector [start] [end])" "A new vector of the items, or of some." "(vector-copy #(1 2 3) 1) ; => #(2 3)"
+    => |a| part(a).map(|items| Object::Vector(items).into());
+    "(vector->list vector [start] [end])" "A list of the items, or of some." "(vector->list #(1 2)) ; => (1 2)" => |a| part(a).map(list);
+    "(list->vector list)" "A vector of the items." "(list->vector '(1 2)) ; => #(1 2)" => |a| Ok(Object::Vector(items(&a[0])?).into());
+    "(make-hashtable [size])" "An empty table, which grows as it needs to. Keys that are written alike are the same."
+    "(hashtable-count (make-hashtable)) ; => 0" => |a| a.first().map_or(Ok(0), count).map(|_| Object::Table(Entries::new()).into());
+    "(hashtable? value)" "Whether it is a table." "(hashtable? '()) ; => #f"
+    => |a| truth(matches!(object(&a[0]).as_deref(), Some(Object::Table(_))));
+    "(hashtable-set! table key value)" "Stores a value."
+    "(define t (make-hashtable))\n(hashtable-set! t 'root 57)\n(hashtable-ref t 'root) ; => 57" => |a| {
+        let key = write(&a[1]);
+        edit_table(&a[0], |entries| entries.insert(key, (a[1].clone(), a[2].clone())))
+    };
+    "(hashtable-ref table key [default])" "A key's value, or else the default or `#f`." "(hashtable-ref (make-hashtable) 'root 60) ; => 60"
+    => |a| in_table(&a[0], |entries| or_false(entries.get(&write(&a[1])).map(|entry| &entry.1).or(a.get(2)).cloned()));
+    "(hashtable-remove! table key)" "Takes a key away." "(hashtable-remove! (make-hashtable) 'root)" => |a| {
+        let key = write(&a[1]);
+        edit_table(&a[0], |entries| entries.remove(&key))
+    };
+    "(hashtable-count table)" "The number of keys." "(hashtable-count (make-hashtable)) ; => 0"
+    => |a| in_table(&a[0], |entries| Ok(count_value(entries.len())));
+    "(hashtable->alist table)" "Each key paired with its value." "(hashtable->alist (make-hashtable)) ; => ()"
+    => |a| in_table(&a[0], |entries| Ok(list(entries.values().cloned().map(|(key, value)| cons(key, value)))));
+    "(%record fields)" "The first field is the type's name, so a record outlives a reload of its definition."
+    => |a| Ok(Object::Record(items(&a[0])?).into());
+    "(%record? value type)" "" => |a| truth(field(a, 0).is_ok());
+    "(%record-ref record type index)" "" => |a| field(a, count(&a[2])?);
+    "(%record-set! record type index value)" "" => |a| field(a, count(&a[2])?).and_then(|_| replace(&a[0], count(&a[2])?, &a[3]));
+}
+
+fn in_vector<T>(vector: &Val, look: impl FnOnce(&[Val]) -> Answer<T>) -> Answer<T> {
+    match object(vector).as_deref() {
+        Some(Object::Vector(items)) => look(items),
+        _ => Err(expected("a vector", vector)),
+    }
+}
+
+fn part(a: &[Val]) -> Answer<Vec<Val>> {
+    in_vector(&a[0], |items| Ok(items[span(&a[1..], items.len())?].to_vec()))
+}
+
+fn replace(row: &Val, at: usize, value: &Val) -> Answer {
+    change(row, |row| match row {
+        Object::Vector(items) | Object::Record(items) => Some(std::mem::replace(items.get_mut(at)?, value.clone())),
+        _ => None,
+    });
+    Ok(Val::Void)
+}
+
+fn in_table(table: &Val, look: impl FnOnce(&Entries) -> Answer) -> Answer {
+    match object(table).as_deref() {
+        Some(Object::Table(entries)) => look(entries),
+        _ => Err(expected("a table", table)),
+    }
+}
+
+fn edit_table<T>(table: &Val, edit: impl FnOnce(&mut Entries) -> T) -> Answer {
+    let edited = change(table, |table| if let Object::Table(entries) = table { Some(edit(entries)) } else { None });
+    edited.map(|_| Val::Void).ok_or_else(|| expected("a table", table))
+}
+
+/// Of the record `a[0]`, which has to be of the type `a[1]`.
+fn field(a: &[Val], at: usize) -> Answer {
+    let found = match object(&a[0]).as_deref() {
+        Some(Object::Record(fields)) if is_same(&fields[0], &a[1]) => fields.get(at).cloned(),
+        _ => None,
+    };
+    found.ok_or_else(|| expected(&format!("a {}", display(&a[1])), &a[0]))
+}

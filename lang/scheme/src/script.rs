@@ -1,0 +1,243 @@
+//! Evaluates a text, one top-level form after another.
+//!
+//! The whole text is rehearsed first, so that bad syntax anywhere changes nothing. When a file is evaluated again,
+//! a form whose recursion is still running is skipped, and a changed one takes the place of what it used to start.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::rc::{Rc, Weak};
+
+use dacapo_core::{Job, NotationId, Version};
+use dacapo_time::Verdict;
+
+use super::call::{Call, Callee, Extras, Lineage, Opening};
+use super::data::{Answer, Val, write};
+use super::expand::{Expander, TopLevel};
+use super::globals::Owner;
+use super::machine::Compiled;
+use super::{Progress, Scheme, is_built_in, limits};
+use dacapo_core::Work;
+use dacapo_core::reader::{Datum, read};
+use dacapo_core::{Diagnostic, Evaluation, Outcome, Program};
+
+/// The forms of a text that have yet to run.
+pub(crate) struct Script {
+    pub evaluation: Evaluation,
+    forms: VecDeque<Datum>,
+    file: Option<PathBuf>,
+    /// The forms of the file's last version that are still running, and that no form has been matched with.
+    earlier: Vec<(String, Weak<Opening>)>,
+    /// Once it has slept its time is its own, and no longer the earliest that can be met.
+    has_waited: bool,
+}
+
+impl Scheme {
+    pub fn evaluate_text(&mut self, evaluation: Evaluation, program: Program) {
+        self.state.tidy();
+        self.state.supervision.borrow_mut().forget_what_has_ended();
+        let forms = match read(&program.source).and_then(|forms| self.rehearse(&forms).map(|()| forms)) {
+            Ok(forms) => forms.into(),
+            Err(error) => return self.abandon(evaluation, error),
+        };
+        // What an editor starts from one form of a file is kept under the editor's name for that, and counts as the file's.
+        let name = PathBuf::from(program.source.name());
+        let keys = program.file.iter().chain(Some(&name).filter(|name| program.file.as_ref() != Some(name)));
+        let mut earlier = Vec::new();
+        for key in keys {
+            let Some(openings) = self.files.get_mut(key) else { continue };
+            openings.retain(|opening| opening.strong_count() > 0);
+            let running = openings.iter().filter(|_| program.file.is_some());
+            earlier.extend(running.filter_map(|weak| Some((weak.upgrade()?.form.to_string(), weak.clone()))));
+        }
+        let file = program.file.or(program.whole.map(|_| name));
+        self.resume_text(Script { evaluation, forms, file, earlier, has_waited: false });
+    }
+
+    /// Expands the forms without running anything, as far as that is possible.
+    fn rehearse(&mut self, forms: &[Datum]) -> Answer<()> {
+        let (mut macros, mut pending) = (self.machine.macros.clone(), forms.iter().cloned().collect::<VecDeque<_>>());
+        while let Some(form) = pending.pop_front() {
+            // What these load or define may be macros, which would give later forms another meaning.
+            if super::outline::loads_code(&form) {
+                break;
+            }
+            let mut expander = Expander::new(&mut self.machine, Some(&mut macros));
+            match expander.top_level(&form, Owner::User)? {
+                TopLevel::Forms(forms) => forms.into_iter().rev().for_each(|form| pending.push_front(form)),
+                TopLevel::Run(super::ir::Expr::Constant(_)) if expander.is_incomplete => break,
+                TopLevel::Run(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    pub fn resume_text(&mut self, script: Script) {
+        self.run_forms(script, Val::Void);
+    }
+
+    /// A top-level form that had waited or given way has run on.
+    pub(crate) fn after_waiting(&mut self, opening: Rc<Opening>, progress: Progress) {
+        if let Some((script, value)) = self.after_form(opening, progress) {
+            if script.has_waited {
+                let budget = self.state.context().evaluation_budget;
+                self.renew_budget(Some(budget));
+            }
+            self.run_forms(script, value);
+        }
+    }
+
+    fn run_forms(&mut self, mut script: Script, mut value: Val) {
+        while let Some(form) = script.forms.pop_front() {
+            value = Val::Void;
+            if let Some(running) = script.claim(&form) {
+                let waiting = running.rest.take();
+                let Some(waiting) = waiting else { continue };
+                // It is asleep, and the new text is to go on when it wakes.
+                self.state.context_mut().conclude(waiting.evaluation, Outcome::Done(None));
+                self.state.context_mut().conclude(script.evaluation, Outcome::Waiting);
+                running.rest.replace(Some(Script { has_waited: true, ..script }));
+                return;
+            }
+            let (uses, thunk) = match self.machine.compile_form(&form, Owner::User) {
+                Ok(Compiled::Run { uses, thunk }) => (uses, thunk),
+                Ok(Compiled::Forms(forms)) => {
+                    forms.into_iter().rev().for_each(|form| script.forms.push_front(form));
+                    continue;
+                }
+                Err(error) => return self.abandon(script.evaluation, error),
+            };
+            if !script.has_waited {
+                self.state.context_mut().keep_up();
+            }
+            let (name, place) = (name_for(&form), form.place.clone());
+            let opening =
+                Rc::new(Opening { form, name, uses, started: RefCell::default(), rest: RefCell::new(Some(script)) });
+            let lineage = Lineage {
+                opening: opening.clone(),
+                born: self.definitions(),
+                pins: RefCell::default(),
+                pinned_at: 0,
+                part: None,
+            };
+            let extras = Some(Box::new(Extras { is_top_level: true, ..Extras::default() }));
+            let progress = self.advance(Call {
+                callee: Callee::Value(thunk),
+                args: Vec::new(),
+                lineage: lineage.into(),
+                made_by: 0,
+                extras,
+            });
+            let Some(next) = self.after_form(opening, progress) else { return };
+            (script, value) = next;
+            let verdict = self.state.context_mut().scheduler.check_in();
+            match verdict {
+                _ if script.forms.is_empty() => {}
+                Verdict::Overrun(budget) => {
+                    return self.abandon(script.evaluation, Diagnostic::error(limits::overrun(budget)).at(&place));
+                }
+                // Moving on in time gives it a place among the other tasks that a replay can find again.
+                _ if !script.has_waited => {
+                    let context = &mut *self.state.context_mut();
+                    let wanted = (verdict == Verdict::GiveWay).then(|| context.scheduler.horizon());
+                    if let Some(time) = context.delay(wanted) {
+                        context.scheduler.move_on_to(time);
+                        return context.scheduler.step_aside(Work::of(Box::new(script)));
+                    }
+                }
+                Verdict::GiveWay => return self.state.context_mut().scheduler.suspend(Work::of(Box::new(script))),
+                _ => {}
+            }
+        }
+        self.forget_the_rest_of_the_old_text(&script);
+        let shown = (!matches!(value, Val::Void)).then(|| write(&value));
+        self.state.context_mut().conclude(script.evaluation, Outcome::Done(shown));
+    }
+
+    /// The script and the form's value, if the script is to go on now.
+    fn after_form(&mut self, opening: Rc<Opening>, progress: Progress) -> Option<(Script, Val)> {
+        let mut script = opening.rest.take()?;
+        if let Some(file) = script.file.clone().filter(|_| Rc::strong_count(&opening) > 1) {
+            let openings = self.files.entry(file).or_default();
+            if Rc::weak_count(&opening) == 0 {
+                openings.push(Rc::downgrade(&opening));
+            }
+            self.replace_earlier(&mut script, &opening);
+        }
+        match progress {
+            Progress::Returned(value) => return Some((script, value)),
+            Progress::Failed => self.state.context_mut().conclude(script.evaluation, Outcome::Failed),
+            Progress::GaveWay => _ = opening.rest.replace(Some(script)),
+            Progress::Waits => {
+                if !std::mem::replace(&mut script.has_waited, true) {
+                    self.forget_the_rest_of_the_old_text(&script);
+                    self.state.context_mut().conclude(script.evaluation, Outcome::Waiting);
+                }
+                opening.rest.replace(Some(script));
+            }
+        }
+        None
+    }
+
+    /// Stops what a form that is no longer in the file had started, if `opening` has started the same again.
+    fn replace_earlier(&mut self, script: &mut Script, opening: &Opening) {
+        let started = opening.started.borrow();
+        let is_started = |earlier: &Rc<Version>| started.iter().any(|version| version.part() == earlier.part());
+        let is_replaced = |(text, earlier): &mut (String, Weak<Opening>)| {
+            earlier.upgrade().is_some_and(|earlier| earlier.started.borrow().iter().any(is_started))
+                && !script.forms.iter().any(|form| form.to_string() == *text)
+        };
+        for (_, earlier) in script.earlier.extract_if(.., is_replaced).collect::<Vec<_>>() {
+            let is_its = |call: &Call| Rc::as_ptr(&call.lineage.opening) == earlier.as_ptr();
+            self.state.context_mut().cancel(|_, work| Call::of(work).is_some_and(is_its));
+        }
+    }
+
+    /// The old text may be asleep in a form that has changed. It must not go on beside the new one.
+    fn forget_the_rest_of_the_old_text(&mut self, script: &Script) {
+        let is_coming = |text: &String| script.forms.iter().any(|form| form.to_string() == *text);
+        for (text, earlier) in &script.earlier {
+            if let Some(old) = earlier.upgrade().and_then(|earlier| earlier.rest.take()) {
+                self.state.context_mut().conclude(old.evaluation, Outcome::Done(None));
+                if is_coming(text) {
+                    let is_its =
+                        |call: &Call| call.is_top_level() && Rc::as_ptr(&call.lineage.opening) == earlier.as_ptr();
+                    self.state.context_mut().cancel(|_, work| Call::of(work).is_some_and(is_its));
+                }
+            }
+        }
+    }
+
+    fn abandon(&mut self, evaluation: Evaluation, error: Diagnostic) {
+        self.state.context_mut().abandon(evaluation, error);
+    }
+}
+
+impl Job for Script {
+    fn notation(&self) -> NotationId {
+        NotationId::Scheme
+    }
+
+    fn evaluation(&self) -> Option<Evaluation> {
+        Some(self.evaluation)
+    }
+}
+
+impl Script {
+    /// The same form in the file's last version, if what that started is still running.
+    fn claim(&mut self, form: &Datum) -> Option<Rc<Opening>> {
+        let text = (!self.earlier.is_empty()).then(|| form.to_string())?;
+        let at = self.earlier.iter().position(|(earlier, opening)| *earlier == text && opening.strong_count() > 0)?;
+        self.earlier.remove(at).1.upgrade()
+    }
+}
+
+/// The user's procedure that the form calls, or the name of its loop, or else the name of its file.
+fn name_for(form: &Datum) -> String {
+    let file = form.place.source().name();
+    let name = match (form.head(), form.as_list()) {
+        (Some("let"), Some([_, name, ..])) => name.as_name(),
+        (head, _) => head.filter(|head| !is_built_in(head)),
+    };
+    name.unwrap_or(file.rsplit(['/', '\\']).next().unwrap_or(file)).into()
+}

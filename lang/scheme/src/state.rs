@@ -1,0 +1,245 @@
+//! What built-ins can reach. Steel calls them as bare functions, so they find it in a thread-local.
+
+use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Duration;
+
+use dacapo_sound::Sounding;
+use dacapo_time::{Occasion, Pulse, Samples, Start, Timetable};
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+
+use super::call::{Call, Lineage, Waiting};
+use super::data::{self, Answer, Val, cons, nil};
+use super::globals::Globals;
+use super::limits::Limits;
+use super::loan::Loan;
+use super::lower::Site;
+use super::natives::Routes;
+use super::supervision::Supervision;
+use dacapo_core::Context;
+use dacapo_core::{Diagnostic, Effect, Event, EventKind, Place};
+
+pub(crate) struct State {
+    pub loan: Loan,
+    pub pulse: Rc<Pulse>,
+    pub globals: RefCell<Globals>,
+    pub random: RefCell<Pcg64>,
+    pub limits: RefCell<Limits>,
+    pub supervision: RefCell<Supervision>,
+    /// For each compiled unit, where its body starts in the text and the sites in it.
+    pub units: RefCell<Vec<(usize, Vec<Site>)>>,
+    /// The unit and the site of the user's latest call into the library.
+    pub caller: Cell<Option<(usize, usize)>>,
+    /// The running task's error handlers, paired with its `dynamic-wind`s. `None` until it has had either.
+    pub dynamic: RefCell<Option<Val>>,
+    pub lineage: RefCell<Option<Rc<Lineage>>>,
+    /// The address of a procedure that is about to be scheduled, and the name for its recursion.
+    pub naming: RefCell<Option<(usize, Val)>>,
+    /// Why the code has just left Steel, with its continuation.
+    pub request: RefCell<Option<(Request, Val)>>,
+    /// The error that Steel is unwinding for.
+    pub fault: RefCell<Option<Fault>>,
+    /// Set by a built-in whose error is not about its own arguments.
+    pub fault_kind: RefCell<Option<FaultKind>>,
+    pub routes: RefCell<Routes>,
+    /// The innermost `with-fx` around the running code.
+    pub effect: RefCell<Option<Arc<Effect>>>,
+    /// The procedure for each port that a piece has opened.
+    pub osc_handlers: RefCell<HashMap<u16, Arc<str>>>,
+    spare_arguments: Cell<Vec<Val>>,
+    spare_box: Cell<Option<Box<Waiting>>>,
+    pub has_guessed_a_clock: Cell<bool>,
+    /// A macro is running, which can neither wait nor give way.
+    pub is_expanding: Cell<bool>,
+}
+
+pub(crate) enum Request {
+    Wait(Wait),
+    Compile(Val),
+}
+
+pub(crate) enum Wait {
+    Until(Start),
+    ForCue(Arc<str>),
+    ForOccasion(Box<(Timetable, Occasion)>),
+    ForAnswer(Box<dacapo_core::Question>),
+    /// Until the tasks that are due have run.
+    ForOthers,
+}
+
+pub(crate) struct Fault {
+    pub diagnostic: Diagnostic,
+    pub kind: FaultKind,
+}
+
+pub(crate) enum FaultKind {
+    /// From the built-in of this name.
+    BuiltIn(&'static str),
+    /// From `error`, with its irritants.
+    Raised(Val),
+    /// No handler sees these two.
+    Overrun,
+    Limit,
+}
+
+impl From<Diagnostic> for Fault {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { diagnostic, kind: FaultKind::BuiltIn("") }
+    }
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Rc<State>>> = const { RefCell::new(None) };
+}
+
+#[inline]
+pub(crate) fn with_state<T>(act: impl FnOnce(&State) -> T) -> T {
+    CURRENT.with_borrow(|current| act(current.as_deref().expect("Scheme runs only inside its state")))
+}
+
+impl State {
+    pub fn new(context: &Context) -> Rc<Self> {
+        let random = RefCell::new(Pcg64::seed_from_u64(context.seed));
+        Rc::new(Self {
+            loan: Loan::default(),
+            pulse: context.pulse.clone(),
+            osc_handlers: RefCell::default(),
+            spare_box: Cell::default(),
+            random,
+            globals: RefCell::default(),
+            limits: RefCell::default(),
+            supervision: RefCell::default(),
+            units: RefCell::default(),
+            caller: Cell::default(),
+            dynamic: RefCell::default(),
+            spare_arguments: Cell::default(),
+            lineage: RefCell::default(),
+            naming: RefCell::default(),
+            request: RefCell::default(),
+            fault: RefCell::default(),
+            fault_kind: RefCell::default(),
+            routes: RefCell::default(),
+            effect: RefCell::default(),
+            has_guessed_a_clock: Cell::default(),
+            is_expanding: Cell::default(),
+        })
+    }
+
+    /// Makes this the state of the thread's built-ins. A thread may hold several sessions.
+    #[inline]
+    pub fn enter(self: &Rc<Self>) {
+        if !self.is_current() {
+            CURRENT.set(Some(self.clone()));
+        }
+    }
+
+    pub fn leave(self: &Rc<Self>) {
+        if self.is_current() {
+            CURRENT.take();
+        }
+    }
+
+    fn is_current(self: &Rc<Self>) -> bool {
+        CURRENT.with_borrow(|current| current.as_ref().is_some_and(|current| Rc::ptr_eq(current, self)))
+    }
+
+    #[inline]
+    pub fn context(&self) -> Ref<'_, Context> {
+        self.loan.get()
+    }
+
+    #[inline]
+    pub fn context_mut(&self) -> RefMut<'_, Context> {
+        self.loan.get_mut()
+    }
+
+    /// Frees some of the large data that has been dropped; all of it if no clock is running.
+    #[inline]
+    pub fn tidy(&self) {
+        if data::needs_tidying() {
+            let is_running = self.context().scheduler.clock().is_running();
+            data::tidy(if is_running { Duration::from_millis(1) } else { Duration::MAX });
+        }
+    }
+
+    pub fn now(&self) -> Samples {
+        self.context().scheduler.now()
+    }
+
+    /// An event that the running built-in makes, to be filled in and emitted.
+    pub fn event(&self, kind: EventKind, name: impl Into<Arc<str>>, time: Samples) -> Event {
+        Event::new(kind, name, time, self.context().rate()).at(self.callers_place())
+    }
+
+    pub fn emit(&self, event: Event) -> Answer<()> {
+        self.context_mut().emit(event)
+    }
+
+    /// An error for the running built-in to return.
+    pub fn fail_with(&self, kind: FaultKind, error: Diagnostic) -> Diagnostic {
+        self.fault_kind.replace(Some(kind));
+        error
+    }
+
+    pub fn is_a_sound(&self, name: &str) -> bool {
+        self.context().library().get(name).is_some()
+    }
+
+    /// The name that the user defined `procedure` as.
+    pub fn name_of(&self, procedure: &Val) -> Option<Arc<str>> {
+        let globals = self.globals.borrow();
+        globals.defined_as(procedure).map(|id| globals[id].name.clone())
+    }
+
+    /// `path` as it is, unless there is such a file beside the one that holds the calling code.
+    pub fn find_file(&self, path: &Path) -> PathBuf {
+        let beside = self.callers_place().map(|place| Path::new(place.source().name()).with_file_name(path));
+        beside.filter(|beside| beside.exists()).unwrap_or_else(|| path.into())
+    }
+
+    pub fn dynamic_state(&self) -> Val {
+        self.dynamic.borrow().clone().unwrap_or_else(|| cons(nil(), nil()))
+    }
+
+    /// A copy of `arguments` for a task. It takes over the memory of the last task's, which saves an allocation.
+    #[inline]
+    pub fn keep(&self, arguments: &[Val]) -> Vec<Val> {
+        let mut kept = self.spare_arguments.take();
+        kept.reserve_exact(arguments.len());
+        for argument in arguments {
+            kept.push(if let Val::IntV(number) = argument { Val::IntV(*number) } else { argument.clone() });
+        }
+        kept
+    }
+
+    #[inline]
+    pub fn recycle(&self, mut arguments: Vec<Val>) {
+        arguments.clear();
+        self.spare_arguments.set(arguments);
+    }
+
+    /// [`Call::into_work`], in the memory of the last task's.
+    #[inline]
+    pub fn pack(&self, call: Call) -> dacapo_core::Work {
+        let mut waiting = self.spare_box.take().unwrap_or_default();
+        waiting.0 = Some(call);
+        dacapo_core::Work::of(waiting)
+    }
+
+    #[inline]
+    pub fn unpack(&self, mut waiting: Box<Waiting>) -> Option<Call> {
+        let call = waiting.0.take();
+        self.spare_box.set(Some(waiting));
+        call
+    }
+
+    /// The user's code that called the built-in that is running.
+    pub fn callers_place(&self) -> Option<Place> {
+        let (unit, site) = self.caller.get()?;
+        Some(self.units.borrow().get(unit)?.1.get(site)?.place.clone())
+    }
+}

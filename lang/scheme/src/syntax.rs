@@ -1,0 +1,52 @@
+//! Scheme's top-level forms, as a prompt or an editor sees them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use dacapo_core::reader::{self, Token, tokens};
+use dacapo_core::{Form, Source, Syntax};
+
+pub(crate) struct SchemeSyntax;
+
+impl Syntax for SchemeSyntax {
+    fn is_unfinished(&self, text: &str) -> bool {
+        reader::is_unfinished(text)
+    }
+
+    fn forms(&self, source: &Arc<Source>) -> Vec<Form> {
+        forms(source.text())
+    }
+}
+
+fn forms(text: &str) -> Vec<Form> {
+    // While a parenthesis is missing, one at the start of a line is taken to begin a form.
+    let goes_by_margin = reader::is_unfinished(text);
+    let (mut all, mut depth, mut is_prefixed) = (Vec::<Range<usize>>::new(), 0_usize, false);
+    for (token, bytes) in tokens(text).filter(|(token, _)| !matches!(token, Token::Comment | Token::UnclosedComment)) {
+        if goes_by_margin && token == Token::Open && text[..bytes.start].ends_with('\n') {
+            depth = 0;
+        }
+        match all.last_mut().filter(|_| depth > 0 || is_prefixed || token == Token::Close) {
+            Some(form) => form.end = bytes.end,
+            None => all.push(bytes),
+        }
+        is_prefixed = matches!(token, Token::Prefix | Token::Skip);
+        depth = (depth + usize::from(token == Token::Open)).saturating_sub(usize::from(token == Token::Close));
+    }
+    let form = |bytes: Range<usize>| {
+        let names = name_of(&text[bytes.clone()]).map(|name| (name.into(), bytes.clone())).into_iter().collect();
+        Form::of(bytes).with_names(names)
+    };
+    all.into_iter().map(form).collect()
+}
+
+fn name_of(form: &str) -> Option<&str> {
+    let mut words = tokens(form).filter(|(token, _)| *token != Token::Comment);
+    let (opening, (_, head)) = (words.next()?.0, words.next()?);
+    let name = match &form[head] {
+        "define" | ":>" | ":|" => words.find(|(token, _)| *token != Token::Open),
+        "let" => words.next(),
+        _ => None,
+    };
+    name.filter(|(token, _)| opening == Token::Open && *token == Token::Word).map(|(_, bytes)| &form[bytes])
+}

@@ -1,0 +1,113 @@
+//! What comes from outside while a session plays: other members' cues, OSC and MIDI.
+
+use std::time::Duration;
+
+use dacapo_core::{Input, Notice, Value, Work};
+use dacapo_time::{Samples, Task};
+use midly::MidiMessage;
+use midly::live::{LiveEvent, SystemCommon, SystemRealtime};
+
+use super::Session;
+
+/// The name of the recursion under which input is answered.
+pub(super) const INPUT: &str = "the input";
+
+/// How long a task has to answer OSC or MIDI in, beyond the device's buffer.
+const REFLEX: Duration = Duration::from_millis(4);
+
+impl Session {
+    /// The earliest time at which an answer to OSC or MIDI can still sound. It skips the lookahead.
+    pub fn soonest(&self) -> Samples {
+        let scheduler = &self.context.scheduler;
+        let settings = scheduler.settings();
+        self.now() - settings.rate.samples_in(settings.lookahead.saturating_sub(REFLEX))
+    }
+
+    /// Wakes whatever waits for `input` at `time`, in every process. What answers it is never muted for being late.
+    pub fn hear(&mut self, input: Input, time: Samples) {
+        self.note_input(&input, time);
+        self.processes.family.pass_down(&input, time, None);
+        self.take_in(input, time);
+    }
+
+    /// Whether a Scheme procedure is there to be called for OSC or MIDI.
+    pub fn has_handlers(&self) -> bool {
+        self.context.players().any(|player| player.borrow().has_handlers())
+    }
+
+    /// A setting is stored at once, so that all processes store theirs in the same order.
+    pub(super) fn take_in(&mut self, input: Input, time: Samples) {
+        if let Input::Cue { name, value, is_setting: true } = &input {
+            self.context.state.insert(name.clone(), value.clone());
+        }
+        let recursion = self.context.scheduler.recursion(INPUT);
+        self.context.scheduler.schedule(Task::new(time, recursion, Work::Input(Box::new(input))).essential());
+    }
+
+    pub(super) fn answer(&mut self, input: Input) {
+        match input {
+            Input::Cue { name, value, is_setting } => self.wake_all(&name, &name, value, is_setting),
+            Input::Osc { from, port, path, values } => {
+                self.context.tell_players(&Notice::Osc { port, path: path.clone(), values: values.clone() });
+                self.wake_all(&path, &format!("/osc:{from}{path}"), Value::List(values), false);
+            }
+            Input::Midi { port, bytes } => {
+                let Some((command, channel, values)) = describe(&bytes) else { return };
+                if let Some(channel) = channel {
+                    let kind = if command == "note_off" { 8 } else { bytes[0] >> 4 };
+                    let numbers = [kind, channel - 1, bytes[1], *bytes.get(2).unwrap_or(&0)];
+                    self.context.tell_players(&Notice::Midi { port: port.clone(), numbers });
+                }
+                let (port, channel) = (port.to_lowercase().replace('/', "_"), channel.map(|it| format!(":{it}")));
+                let path = format!("/midi:{port}{}/{command}", channel.unwrap_or_default());
+                let values = values.into_iter().map(Value::Integer).collect();
+                self.wake_all(&format!("/midi/{command}"), &path, Value::List(values), false);
+            }
+            _ => {}
+        }
+    }
+
+    /// The system's MIDI inputs are opened only for a piece that speaks of their cues.
+    pub(super) fn expect_input(&self, text: &str) {
+        if let Some(ports) = &self.context.ports
+            && ["\"/midi", "'/midi"].iter().any(|word| text.contains(word))
+        {
+            ports.listen_for_midi();
+        }
+    }
+
+    /// A task that is parked knows the cue by `name`, and a player that keeps cues by `path`.
+    fn wake_all(&mut self, name: &str, path: &str, value: Value, is_setting: bool) {
+        let time = self.context.now();
+        self.context.scheduler.forgive(time);
+        self.context.wake_waiting(name, &value, is_setting);
+        self.context.post_cue(path, &value, is_setting, time);
+    }
+}
+
+/// A MIDI message's name as its cue has it, its channel from 1 up, and its values.
+fn describe(bytes: &[u8]) -> Option<(&'static str, Option<u8>, Vec<i64>)> {
+    let all = |bytes: &[u8]| bytes.iter().map(|&byte| i64::from(byte)).collect();
+    let (command, values) = match LiveEvent::parse(bytes).ok()? {
+        LiveEvent::Midi { channel, message } => {
+            let (command, values) = match message {
+                MidiMessage::NoteOn { vel, .. } if vel > 0 => ("note_on", all(&bytes[1..])),
+                MidiMessage::NoteOn { .. } | MidiMessage::NoteOff { .. } => ("note_off", all(&bytes[1..])),
+                MidiMessage::Aftertouch { .. } => ("aftertouch", all(&bytes[1..])),
+                MidiMessage::Controller { .. } => ("control_change", all(&bytes[1..])),
+                MidiMessage::ProgramChange { .. } => ("program_change", all(&bytes[1..])),
+                MidiMessage::ChannelAftertouch { .. } => ("channel_pressure", all(&bytes[1..])),
+                MidiMessage::PitchBend { bend } => ("pitch_bend", vec![bend.0.as_int().into()]),
+            };
+            return Some((command, Some(channel.as_int() + 1), values));
+        }
+        LiveEvent::Common(SystemCommon::SysEx(_)) => ("sysex", all(bytes)),
+        LiveEvent::Common(SystemCommon::SongPosition(position)) => ("song_position", vec![position.as_int().into()]),
+        LiveEvent::Realtime(SystemRealtime::TimingClock) => ("clock", Vec::new()),
+        LiveEvent::Realtime(SystemRealtime::Start) => ("start", Vec::new()),
+        LiveEvent::Realtime(SystemRealtime::Continue) => ("continue", Vec::new()),
+        LiveEvent::Realtime(SystemRealtime::Stop) => ("stop", Vec::new()),
+        _ => return None,
+    };
+    Some((command, None, values))
+}

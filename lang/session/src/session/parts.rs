@@ -1,0 +1,49 @@
+//! What is playing, and stopping it.
+
+use dacapo_core::text::did_you_mean;
+use dacapo_core::{Diagnostic, PartStatus, PartSummary, on_a_deep_stack};
+
+use super::Session;
+
+impl Session {
+    /// The parts of every notation that have tasks in this process, oldest first.
+    pub fn playing(&self) -> Vec<PartSummary> {
+        self.context.summaries().into_iter().filter(|(id, _)| *id != self.top_level).map(|(_, part)| part).collect()
+    }
+
+    /// Phad's parts, whether they play or not, oldest first.
+    ///
+    /// To start or stop one, evaluate `start NAME`, `stop NAME`, `force start NAME` or `force stop NAME` in Phad.
+    /// Without a name these are for all parts, and before a line they are for that line's.
+    pub fn parts(&self) -> Vec<PartStatus> {
+        self.context.players().flat_map(|player| player.borrow().written_parts()).collect()
+    }
+
+    /// Aborts the evaluations that are under way, and says whether there were any.
+    pub fn interrupt(&mut self) -> bool {
+        self.note_interruption();
+        let own = on_a_deep_stack(|| self.context.cancel(|recursion, _| recursion == self.top_level));
+        self.interrupt_others() || own > 0
+    }
+
+    /// Stops every running copy of a recursion or loop. Its notes ring out.
+    pub fn stop(&mut self, name: &str) -> Result<(), Diagnostic> {
+        self.note_stop(Some(name));
+        if on_a_deep_stack(|| self.context.stop(name)) {
+            return Ok(());
+        }
+        let running = self.context.scheduler.recursions().filter(|recursion| recursion.pending > 0);
+        let guess = did_you_mean(name, running.map(|recursion| &*recursion.name));
+        Err(Diagnostic::error(format!("nothing called {name} is running")).with_optional_help(guess))
+    }
+
+    /// Stops every task and fades the sound. Definitions stay.
+    pub fn stop_all(&mut self) {
+        self.note_stop(None);
+        self.silence();
+    }
+
+    pub(super) fn silence(&mut self) {
+        on_a_deep_stack(|| self.context.stop_all(self.now()));
+    }
+}

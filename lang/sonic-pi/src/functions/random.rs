@@ -1,0 +1,51 @@
+//! Reading and moving the thread's stream of random numbers.
+
+use super::natives;
+use dacapo_core::random::{PERIOD, Stream};
+use dacapo_ruby::{Arithmetic, Object, Outcome, Value};
+
+natives! {
+    /// The seed that would give the random numbers that come next.
+    ///
+    ///     use_random_seed 10; rand; assert_equal current_random_seed, 11
+    "current_random_seed" => |pi, _| {
+        let place = pi.thread.own.stream.seed + pi.thread.own.stream.draws;
+        Ok(if place.fract() == 0.0 { Value::Integer(place as i64) } else { place.into() })
+    },
+
+    /// Goes back to the first random number of the seed.
+    ///
+    ///     first = rand; rand_reset; assert_equal rand, first
+    "rand_reset" => |pi, _| {
+        pi.thread.own.stream.draws = 0.0;
+        Ok(Value::Integer(0))
+    },
+
+    /// Passes over so many random numbers, and gives the one that comes next.
+    ///
+    ///     coming = rand_skip(2); assert_equal rand, coming
+    "rand_skip(count = 1)" => |pi, a| {
+        pi.thread.own.stream.draws += a[0].given().map_or(Ok(1.0), Value::number)?;
+        Ok(pi.thread.own.stream.clone().draw().into())
+    },
+
+    "__draw" => |pi, _| Ok(pi.thread.own.stream.draw().into()),
+    "__shuffled(list)" => |pi, a| {
+        let mut items = a[0].items()?;
+        pi.thread.own.stream.shuffle(&mut items);
+        Ok(items.into())
+    },
+    // Takes a seed, or what an earlier call gave: the stream as it was before.
+    "__seed(seed)" => |pi, a| {
+        let stream = a[0].held().copied().map_or_else(|| seeded(&a[0]), Ok)?;
+        Ok(Object::holding(&pi.world.classes.object, std::mem::replace(&mut pi.thread.own.stream, stream)).into())
+    },
+}
+
+fn seeded(seed: &Value) -> Outcome<Stream> {
+    if let Value::Integer(_) | Value::Big(_) = seed {
+        let remainder = Arithmetic::Modulo.apply(seed, &Value::Integer(PERIOD as i64))?;
+        return Ok(Stream::seeded_exactly(seed.number()?, remainder.number()?));
+    }
+    seed.number().map(Stream::seeded)
+}

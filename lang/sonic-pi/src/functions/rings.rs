@@ -1,0 +1,96 @@
+//! Ticks: counters that belong to a thread.
+
+use super::natives;
+use crate::options::Options;
+use crate::thread::Tick;
+use crate::turn::Turn;
+use dacapo_ruby::{Arguments, Arithmetic, Fault, Outcome, Symbol, Value};
+
+natives! {
+    /// Counts up one of the thread's counters, and gives it: 0 the first time. `step:` is how far, and `offset:` is
+    /// added to the result. `list.tick` gives the item at that place, going round.
+    ///
+    ///     assert_equal [tick, tick, tick(:other)], [0, 1, 0]
+    "tick(name = nil, options = {})" => tick,
+
+    /// What `tick` gave last, without counting. `list.look` gives the item at that place.
+    ///
+    ///     tick; tick; assert_equal look, 1
+    "look(name = nil, options = {})" => look,
+
+    /// Sets what the next `tick` gives.
+    ///
+    ///     tick_set :bar, 4; assert_equal tick(:bar), 4
+    "tick_set(name = nil, value)" => |pi, a| {
+        let (name, value) = if a[0].is_number() { (None, &a[0]) } else { (Some(a[0].name()?), &a[1]) };
+        value.number()?;
+        let counter = counter(pi, name);
+        (counter.current, counter.next) = (value.clone(), value.clone());
+        Ok(value.clone())
+    },
+
+    /// Starts a counter again.
+    ///
+    ///     tick; tick_reset; assert_equal tick, 0
+    "tick_reset(name = nil)" => |pi, a| {
+        let name = a[0].given().map(Value::name).transpose()?;
+        pi.thread.own.ticks.retain(|tick| tick.name != name);
+        Ok(Value::Nil)
+    },
+
+    /// Starts all of the thread's counters again.
+    ///
+    ///     tick :a; tick_reset_all; assert_equal tick(:a), 0
+    "tick_reset_all" => |pi, _| {
+        pi.thread.own.ticks.clear();
+        Ok(Value::Nil)
+    },
+
+    /// A list whose index goes round, so that any index is good.
+    ///
+    ///     assert_equal (ring 60, 64, 67)[4], 64
+    "ring(*items)" => |pi, a| Ok(pi.ring(a.values.to_vec())),
+
+    "__tick(name = nil, options = {})" => tick,
+    "__look(name = nil, options = {})" => look,
+    "__round(list, index)" => |_, a| {
+        let list = a[0].array()?;
+        if list.is_empty() {
+            return Err(Fault::new("ZeroDivisionError", "this ring is empty").into());
+        }
+        Ok(list.at(Arithmetic::Modulo.apply(&a[1], &list.len().into())?.integer()?))
+    },
+}
+
+fn name_and_options(a: Arguments) -> Outcome<(Option<Symbol>, Options)> {
+    match a.values {
+        [] | [Value::Hash(_), ..] => Ok((None, Options::read(a.values)?)),
+        [name, options @ ..] => Ok((Some(name.name()?), Options::read(options)?)),
+    }
+}
+
+fn counter<'a>(pi: &'a mut Turn, name: Option<Symbol>) -> &'a mut Tick {
+    let ticks = &mut pi.thread.own.ticks;
+    let index = ticks.iter().position(|tick| tick.name == name).unwrap_or_else(|| {
+        ticks.push(Tick { name, current: Value::Integer(0), next: Value::Integer(0) });
+        ticks.len() - 1
+    });
+    &mut ticks[index]
+}
+
+fn tick(pi: &mut Turn, a: Arguments) -> Outcome {
+    let (name, options) = name_and_options(a)?;
+    let (counter, one) = (counter(pi, name), Value::Integer(1));
+    counter.next = Arithmetic::Add.apply(&counter.next, options.given("step").unwrap_or(&one))?;
+    counter.current = Arithmetic::Subtract.apply(&counter.next, &one)?;
+    with_offset(counter, &options)
+}
+
+fn look(pi: &mut Turn, a: Arguments) -> Outcome {
+    let (name, options) = name_and_options(a)?;
+    with_offset(counter(pi, name), &options)
+}
+
+fn with_offset(counter: &Tick, options: &Options) -> Outcome {
+    Arithmetic::Add.apply(&counter.current, options.given("offset").unwrap_or(&Value::Integer(0)))
+}

@@ -1,0 +1,71 @@
+//! Sonic Pi as one of a session's notations.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use dacapo_core::{
+    Context, Diagnostic, Entry, Evaluation, Form, Job, Notation, NotationId, Notice, Player, Program, Source, Syntax,
+};
+
+use crate::SonicPi;
+use crate::thread::Thread;
+
+pub struct SonicPiNotation;
+
+impl Notation for SonicPiNotation {
+    fn id(&self) -> NotationId {
+        NotationId::SonicPi
+    }
+
+    fn name(&self) -> &'static str {
+        "sonic-pi"
+    }
+
+    fn title(&self) -> &'static str {
+        "Sonic Pi"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["rb", "spi", "txt"]
+    }
+
+    fn syntax(&self) -> &dyn Syntax {
+        self
+    }
+
+    fn reference(&self) -> Vec<Entry> {
+        crate::functions::reference()
+    }
+
+    fn start(&self, context: &mut Context) -> Result<Box<dyn Player>, Diagnostic> {
+        Ok(Box::new(SonicPi::new(context)?))
+    }
+}
+
+impl Syntax for SonicPiNotation {
+    fn is_unfinished(&self, text: &str) -> bool {
+        dacapo_ruby::is_unfinished(text)
+    }
+
+    fn forms(&self, source: &Arc<Source>) -> Vec<Form> {
+        dacapo_ruby::forms(source)
+    }
+}
+
+impl Player for SonicPi {
+    fn evaluate(&mut self, evaluation: Evaluation, program: Program, context: &mut Context) {
+        self.start_run(context, evaluation, &program);
+    }
+
+    fn resume(&mut self, job: Box<dyn Job>, context: &mut Context) {
+        if let Ok(thread) = (job as Box<dyn Any>).downcast::<Thread>() {
+            self.run_thread(context, thread);
+        }
+    }
+
+    fn hear(&mut self, notice: &Notice, context: &mut Context) {
+        if let Notice::Cue(cue) = notice {
+            self.take_in(context, cue);
+        }
+    }
+}

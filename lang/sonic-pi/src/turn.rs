@@ -1,0 +1,238 @@
+//! A thread while it runs: what its functions act on, and how it asks to be parked.
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Duration;
+
+use dacapo_time::{Pulse, Samples, Task, Verdict};
+
+use super::paths::Pattern;
+use super::settings::Setting;
+use super::thread::{State, Thread};
+use super::{Named, Shared};
+use dacapo_core::{Context, Work};
+use dacapo_core::{Diagnostic, Event, EventKind, Place};
+use dacapo_ruby::{Arguments, Array, Fault, Fiber, Host, Outcome, Ruby, Signal, Symbol, Value, World};
+
+const MOST_WARNINGS: usize = 100;
+
+pub(crate) struct Turn<'a> {
+    pub world: &'a World,
+    pub shared: &'a mut Shared,
+    pub context: &'a mut Context,
+    pub pulse: &'a Pulse,
+    pub thread: &'a mut State,
+    pub wish: Option<Wish>,
+}
+
+/// Why a thread has been parked or halted.
+pub(crate) enum Wish {
+    Sleep(Samples),
+    /// To let those go first that are less far on at this instant.
+    StepAside,
+    /// To let those go first that would be late.
+    GiveWay,
+    AwaitCue(Box<Pattern>),
+    AwaitOccasion(Box<(dacapo_time::Timetable, dacapo_time::Occasion)>),
+    Overrun(Duration),
+}
+
+impl Host for Turn<'_> {
+    #[inline]
+    fn call(&mut self, function: usize, arguments: Arguments) -> Outcome {
+        let native = &self.shared.natives[function];
+        arguments.check_count(native.name, native.fewest, native.most)?;
+        (native.body)(self, arguments)
+    }
+
+    fn check_in(&mut self) -> Outcome<()> {
+        match self.pulse.take().then(|| self.context.scheduler.check_in()) {
+            Some(Verdict::Overrun(budget)) => self.halt(Wish::Overrun(budget)).map(drop),
+            Some(Verdict::GiveWay) => self.park(Wish::GiveWay, Value::Nil).map(drop),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Turn<'_> {
+    pub fn ruby(&mut self) -> Ruby<'_> {
+        Ruby { world: self.world, host: self }
+    }
+
+    /// Parks the thread if it can be; the running call then gives `answer` when it goes on.
+    #[inline]
+    pub fn park(&mut self, wish: Wish, answer: Value) -> Outcome {
+        if !self.world.can_park() {
+            return Ok(answer);
+        }
+        (self.wish, self.thread.answer) = (Some(wish), answer);
+        Err(Signal::Park)
+    }
+
+    pub fn halt(&mut self, wish: Wish) -> Outcome {
+        self.wish = Some(wish);
+        Err(Signal::Halt)
+    }
+
+    /// Threads that are due at the same instant take turns step by step, the earlier thread first. A sound is two
+    /// steps; a cue, a `set`, a `get` and a `control` are one. Sonic Pi pauses for a millisecond at each such step,
+    /// so this is the order in which its threads see each other's variables.
+    pub fn take_steps(&mut self, steps: u32, answer: Value) -> Outcome {
+        self.thread.half_steps = (self.thread.half_steps & !1).saturating_add(2 * steps);
+        self.step_aside(answer)
+    }
+
+    pub fn step_aside(&mut self, answer: Value) -> Outcome {
+        let scheduler = &self.context.scheduler;
+        match scheduler.next_time() {
+            Some(next) if next <= scheduler.now() => self.park(Wish::StepAside, answer),
+            _ => Ok(answer),
+        }
+    }
+
+    /// Parks the thread until the scheduler has reached its logical time.
+    #[inline]
+    pub fn catch_up(&mut self, answer: Value) -> Outcome {
+        let time = self.thread.own.time.sample(self.context.rate()) - self.shared.head_start;
+        if time <= self.context.scheduler.now() || self.thread.own.warped_from.is_some() {
+            return Ok(answer);
+        }
+        self.thread.half_steps = 0;
+        self.park(Wish::Sleep(time), answer)
+    }
+
+    /// Seconds by which the thread's logical time is ahead of where it was last parked.
+    pub fn lead(&self) -> f64 {
+        self.thread.own.time.seconds()
+            - self.context.rate().seconds(self.context.scheduler.now() + self.shared.head_start)
+    }
+
+    pub fn setting(&self, setting: Setting) -> &Value {
+        &self.thread.own.settings[setting]
+    }
+
+    pub fn ring(&self, items: Vec<Value>) -> Value {
+        Array::frozen(items, Some(self.shared.classes.ring.clone()))
+    }
+
+    /// An event at the thread's logical time, inside its effects.
+    pub fn event(&self, kind: EventKind, name: impl Into<Arc<str>>, place: Option<Place>) -> Event {
+        let (own, rate) = (&self.thread.own, self.context.rate());
+        let mut event = Event::new(kind, name, own.time.sample(rate), rate);
+        (event.seconds, event.bpm) = (own.time.seconds(), Some(60.0 / own.beat_length));
+        event.fx = own.effect.as_ref().map(|effect| effect.used_at(event.time));
+        (event.place, event.means_every_option) = (place, false);
+        event
+    }
+
+    /// Leaves out what a failed pass of a live loop has played already.
+    pub fn emit(&mut self, event: Event) -> Outcome<()> {
+        if self.is_replaying() && !matches!(event.kind, EventKind::Fx) {
+            return Ok(());
+        }
+        self.context.emit(event).map_err(|error| Fault::new("RuntimeError", error.message()).into())
+    }
+
+    pub fn is_replaying(&self) -> bool {
+        let own = &self.thread.own;
+        self.thread
+            .pass
+            .as_ref()
+            .and_then(|pass| pass.silent_before)
+            .is_some_and(|end| own.warped_from.unwrap_or(own.time) < end)
+    }
+
+    /// Says each thing once in a run.
+    pub fn warn(&mut self, warning: Diagnostic, place: Option<Place>) {
+        let warnings = &mut self.shared.warnings;
+        if warnings.len() < MOST_WARNINGS && warnings.insert(warning.message().to_owned()) {
+            self.context.report(place.iter().fold(warning, Diagnostic::at));
+        }
+    }
+
+    /// A thread, not yet started, or None if its name is taken. `label` names it in reports.
+    pub fn child(&mut self, fiber: Fiber, name: Option<Symbol>, label: &str, seed: Option<f64>) -> Option<Box<Thread>> {
+        // Even a thread that is not started uses up a seed and a place among its siblings.
+        let stream = self.thread.own.stream.for_child(seed);
+        self.shared.threads = self.shared.threads.wrapping_add(1);
+        let mut state = self.thread.child(stream, self.context.scheduler.recursion(label), self.shared.threads);
+        if let Some(name) = name {
+            let (run, now) = (self.thread.run.number, self.thread.own.time.seconds());
+            let is_taken = |named: &Named| {
+                named.life.strong_count() > 0 || named.rings_until.is_some_and(|(its, end)| its == run && now < end)
+            };
+            let named = &mut self.shared.named;
+            if named.get(&name).is_some_and(is_taken) {
+                return None;
+            }
+            if named.len() == named.capacity() {
+                named.retain(|_, named| is_taken(named));
+            }
+            named.insert(name.clone(), Named { life: Rc::downgrade(&state.life), rings_until: None });
+            (state.name, state.is_kept) = (Some(name), true);
+        }
+        Some(Box::new(Thread { fiber, state }))
+    }
+
+    /// `block` is the user's, which the thread is there to run.
+    pub fn start(&mut self, mut thread: Box<Thread>, block: &dacapo_ruby::Proc) {
+        if self.admits(&mut thread, block.place()) {
+            let scheduler = &mut self.context.scheduler;
+            scheduler.schedule(task(scheduler.now(), thread));
+        }
+    }
+
+    /// Tells the user, and traces an error at the thread's logical time.
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        let time = self.thread.own.time.sample(self.context.rate());
+        self.context.report_at(diagnostic, time);
+    }
+}
+
+/// A head start can lie before the clock began, and is not late for that.
+#[inline]
+fn task(time: Samples, thread: Box<Thread>) -> Task<Work> {
+    let task = Task::new(time, thread.state.recursion, Work::of(thread));
+    if time < Samples::ZERO { task.essential() } else { task }
+}
+
+impl Shared {
+    #[inline]
+    pub(crate) fn grant(&mut self, context: &mut Context, mut thread: Box<Thread>, wish: Wish) {
+        let state = &mut thread.state;
+        if let (Some(evaluation), Wish::Sleep(_) | Wish::AwaitCue(_) | Wish::AwaitOccasion(_)) =
+            (state.evaluation, &wish)
+            && !std::mem::replace(&mut state.has_waited, true)
+        {
+            context.conclude(evaluation, dacapo_core::Outcome::Waiting);
+        }
+        let wish = match wish {
+            Wish::Sleep(until) if state.own.link.is_some() => {
+                state.is_dozing = true;
+                Wish::Sleep(super::link::next_look(until, context))
+            }
+            wish => wish,
+        };
+        match wish {
+            Wish::Sleep(until) => context.scheduler.schedule(task(until, thread)),
+            other => self.grant_other(context, thread, other),
+        }
+    }
+
+    #[inline(never)]
+    fn grant_other(&mut self, context: &mut Context, thread: Box<Thread>, wish: Wish) {
+        let (scheduler, recursion) = (&mut context.scheduler, thread.state.recursion);
+        match wish {
+            Wish::StepAside => scheduler.step_aside(Work::of(thread)),
+            Wish::GiveWay => scheduler.suspend(Work::of(thread)),
+            Wish::AwaitCue(pattern) => {
+                let after = thread.state.listening_position();
+                scheduler.note_awaited(recursion, pattern.text());
+                let ticket = scheduler.park(Task::new(Samples::NEVER, recursion, Work::of(thread)));
+                self.cues.await_cue(scheduler, *pattern, after, ticket);
+            }
+            Wish::AwaitOccasion(wanted) => scheduler.schedule_by(wanted.0, wanted.1, task(Samples::NEVER, thread)),
+            Wish::Sleep(_) | Wish::Overrun(_) => {}
+        }
+    }
+}

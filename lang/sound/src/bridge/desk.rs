@@ -1,0 +1,303 @@
+//! Turns each order into the engine's commands, and remembers which of the engine's nodes an event's node is.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use dacapo_audio::{BusId, Controller, Group, Kernel, NodeId, Notice, Patch, Slide, Status};
+use dacapo_time::{Rate, Samples};
+use rustc_hash::FxHashMap;
+
+use super::input::Listening;
+use super::options::{self, Slides};
+use super::supplies::{Stock, Supplies};
+use super::treatments::{self, Treatments};
+use super::warnings::Warnings;
+use super::{Order, Slot};
+use crate::dsp::{Prepared, Sound, unknown_option};
+use dacapo_core::{Diagnostic, Event, EventKind, Node};
+
+const EVERYTHING: Group = Group(0);
+
+/// Seconds that it takes for all to fade when it is stopped, and for the volume to change.
+const HUSH: f64 = 0.25;
+const VOLUME_SLIDE: f64 = 0.02;
+
+/// Seconds after which an effect that still rings is faded, since some never fall silent.
+const LONGEST_TAIL: f64 = 60.0;
+
+/// The mixer has no node of its own.
+const MIXER: Node = Node::UNUSED;
+
+struct Playing {
+    id: NodeId,
+    slides: Slides,
+    /// Only a sample has them.
+    treatments: Option<Box<Treatments>>,
+}
+
+pub(super) struct Desk {
+    pub supplies: Supplies,
+    controller: Controller,
+    rate: Rate,
+    playing: FxHashMap<Node, Playing>,
+    /// When `playing` has grown to this, what has ended is taken out.
+    next_sweep: usize,
+    /// The bus of each effect that is open.
+    buses: FxHashMap<Node, BusId>,
+    slots: HashMap<Slot, NodeId>,
+    /// New definitions that are still being compiled. Meanwhile the old ones play on.
+    coming: Vec<Sound>,
+    listening: Listening,
+    /// For a stem: the only part that is heard.
+    solo: Option<Arc<str>>,
+    warnings: Warnings,
+}
+
+impl Desk {
+    pub fn new(controller: Controller, stock: Stock, solo: Option<Arc<str>>) -> Self {
+        let (playing, buses, slots, warnings) = Default::default();
+        let (listening, supplies) = (Listening::NotYet(stock.input.clone()), Supplies::new(stock));
+        let rate = Rate(controller.status().sample_rate());
+        Self {
+            supplies,
+            controller,
+            rate,
+            playing,
+            next_sweep: 0,
+            buses,
+            slots,
+            coming: Vec::new(),
+            listening,
+            solo,
+            warnings,
+        }
+    }
+
+    pub fn status(&self) -> &Status {
+        self.controller.status()
+    }
+
+    pub fn obey(&mut self, at: u64, order: &Order) {
+        match order {
+            Order::Event(event) => self.play(at, event),
+            Order::Redefine(sounds) => {
+                self.coming.retain(|coming| sounds.iter().all(|sound| sound.name() != coming.name()));
+                self.coming.extend_from_slice(sounds);
+                self.change_over(at);
+            }
+            Order::Load(slot, kernel) => self.load(at, slot.clone(), kernel),
+            Order::Write(data, index, value) => self.controller.write(at, data, *index, *value),
+            Order::Hush => self.hush(at),
+        }
+    }
+
+    pub fn is_changing_over(&self) -> bool {
+        !self.coming.is_empty()
+    }
+
+    /// Lets the new definitions that are ready take over.
+    pub fn change_over(&mut self, at: u64) {
+        for sound in std::mem::take(&mut self.coming) {
+            let old = self.supplies.stock.library.get(sound.name()).and_then(Sound::compiled_kernel).cloned();
+            if old.is_some() && !sound.is_ready() {
+                self.coming.push(sound);
+                continue;
+            }
+            if let Some((old, new)) = old.zip(sound.compiled_kernel()).filter(|(old, new)| old != *new) {
+                self.listen_for(at, new);
+                self.controller.replace(at, &old, new);
+            }
+            self.supplies.stock.library.put(sound);
+        }
+    }
+
+    fn listen_for(&mut self, at: u64, kernel: &Kernel) {
+        if kernel.listens() {
+            self.listening.begin(at, &mut self.controller);
+        }
+    }
+
+    fn play(&mut self, at: u64, event: &Event) {
+        let id = |desk: &Self| Some(desk.playing.get(&event.node?)?.id);
+        match event.kind {
+            EventKind::Synth | EventKind::Sample => self.start(at, event, event.node, self.bus_of(event)),
+            EventKind::Fx => {
+                if let Some(bus) = self.make_way_for(at, event) {
+                    self.start(at, event, event.node, bus);
+                }
+            }
+            EventKind::FxEnd => {
+                let bus = event.node.and_then(|node| self.buses.remove(&node));
+                let longest_tail = self.frames(event.number("kill_delay").unwrap_or(LONGEST_TAIL).max(0.0));
+                bus.into_iter().for_each(|bus| self.controller.retire_bus(at, bus, longest_tail));
+            }
+            EventKind::Connect => {
+                let (bus, target) = (event.node.and_then(|node| self.buses.get(&node)), self.bus_of(event));
+                bus.into_iter().for_each(|&bus| self.controller.connect(at, bus, target));
+            }
+            EventKind::Control => event.node.into_iter().for_each(|node| self.control(at, event, node)),
+            EventKind::Release => {
+                if let Some(Playing { id, treatments, .. }) = event.node.and_then(|node| self.playing.get(&node)) {
+                    let others = treatments.iter().flat_map(|treatments| treatments.nodes());
+                    others.chain([*id]).for_each(|id| self.controller.release(at, id));
+                }
+            }
+            EventKind::Kill => id(self).into_iter().for_each(|id| self.controller.kill(at, id)),
+            EventKind::Mixer => self.mix(at, event),
+            _ => {}
+        }
+    }
+
+    /// Gives an effect its bus, into which sounds can play even before its kernel is ready.
+    pub fn make_way_for(&mut self, at: u64, event: &Event) -> Option<BusId> {
+        let (node, outer) = (event.node.filter(|_| event.kind == EventKind::Fx)?, self.bus_of(event));
+        Some(*self.buses.entry(node).or_insert_with(|| self.controller.add_bus(at, outer, EVERYTHING)))
+    }
+
+    /// That of the innermost effect that is open.
+    fn bus_of(&self, event: &Event) -> BusId {
+        let mut effects = std::iter::successors(event.fx.as_deref(), |effect| effect.outer.as_deref());
+        effects.find_map(|effect| self.buses.get(&effect.node).copied()).unwrap_or(BusId::MASTER)
+    }
+
+    fn start(&mut self, at: u64, event: &Event, node: Option<Node>, bus: BusId) {
+        let started = match event.kind {
+            EventKind::Sample => self.start_sample(at, event, bus).map(|(id, treatments)| (id, Some(treatments))),
+            _ => self.start_sound(at, event, bus).map(|id| (id, None)),
+        };
+        let (id, treatments) = match started {
+            Ok(started) => started,
+            Err(problem) => return self.warnings.add(&problem, event),
+        };
+        // Another part's voice is started and ended at once, which leaves the others the numbers that seed them.
+        if self.solo.as_ref().is_some_and(|solo| event.starts_a_sound() && event.part() != *solo) {
+            self.controller.kill(at, id);
+        }
+        let mut slides = Slides::default();
+        slides.learn(event);
+        if let Some(former) = node.and_then(|node| self.playing.insert(node, Playing { id, slides, treatments })) {
+            self.controller.kill(at, former.id);
+        }
+        if self.playing.len() >= self.next_sweep {
+            self.playing.retain(|_, playing| self.controller.patch(playing.id).is_some());
+            self.next_sweep = 2 * self.playing.len() + 256;
+        }
+    }
+
+    fn start_sample(&mut self, at: u64, event: &Event, bus: BusId) -> Result<(NodeId, Box<Treatments>), Diagnostic> {
+        let missing = || Diagnostic::error(format!("there is no sample called {}", event.name));
+        let sample = self.supplies.sample(event.file.as_ref().ok_or_else(missing)?)?;
+        let late_by = self.rate.seconds(Samples(self.status().frames().saturating_sub(at) as i64));
+        let Prepared { patch, unknown_options } = options::sample_patch(event, &sample, late_by);
+        unknown_options.iter().for_each(|problem| self.tell_of_option(problem, event));
+        let mut treatments = Box::new(Treatments::new(event, bus, EVERYTHING));
+        let player = (patch, options::sample_length(event, &sample));
+        Ok((treatments.play(at, player, event, &self.supplies.stock.library, &mut self.controller), treatments))
+    }
+
+    fn start_sound(&mut self, at: u64, event: &Event, bus: BusId) -> Result<NodeId, Diagnostic> {
+        let Prepared { patch, unknown_options } = self.prepare(event)?;
+        unknown_options.iter().for_each(|problem| self.tell_of_option(problem, event));
+        patch.as_kernel().inspect(|kernel| self.listen_for(at, kernel));
+        Ok(self.controller.start(at, patch, bus, EVERYTHING))
+    }
+
+    fn prepare(&mut self, event: &Event) -> Result<Prepared, Diagnostic> {
+        if self.supplies.is_for_the_font(event) {
+            match self.supplies.font() {
+                Ok(font) => {
+                    return Ok(options::with_values(Patch::sound_font(font), &event.name, options::values(event)));
+                }
+                Err(cause) => self.warnings.add(&without_a_font(cause, event), event),
+            }
+        }
+        let library = &self.supplies.stock.library;
+        let sound = super::stand_ins::sound_for(event, library);
+        let missing = || Diagnostic::error(format!("there is no sound for {}, so it is left out", event.name));
+        options::kernel_patch(event, sound.ok_or_else(missing)?, library)
+    }
+
+    /// Sonic Pi hands every sound the same defaults, and a sound takes what it knows.
+    fn tell_of_option(&mut self, problem: &Diagnostic, event: &Event) {
+        if event.means_every_option {
+            self.warnings.add(problem, event);
+        }
+    }
+
+    fn control(&mut self, at: u64, event: &Event, node: Node) {
+        let Some(Playing { id, slides, treatments }) = self.playing.get_mut(&node) else { return };
+        slides.learn(event);
+        if let Some(treatments) = treatments.as_mut().filter(|_| self.controller.patch(*id).is_some()) {
+            treatments.catch_up(at, *id, event, &self.supplies.stock.library, &mut self.controller);
+        }
+        let mut problems = Vec::new();
+        for (name, value) in options::values(event) {
+            let id = treatments.as_ref().and_then(|treatments| treatments.node_for(name)).unwrap_or(*id);
+            let is_for_a_treatment = treatments.is_some() && treatments::is_their_option(name);
+            match self.controller.patch(id) {
+                Some(patch) if !is_for_a_treatment && patch.parameters().all(|(known, _)| known != name) => {
+                    problems.push(unknown_option(&event.name, patch, name));
+                }
+                _ => self.controller.control(at, id, name, value, slides.of(name, event, self.rate)),
+            }
+        }
+        problems.iter().for_each(|problem| self.tell_of_option(problem, event));
+    }
+
+    /// The mixer's effect joins the master bus when one of its options is first set.
+    fn mix(&mut self, at: u64, event: &Event) {
+        let mut event = event.clone();
+        if let Some(volume) = event.number("volume") {
+            let frames = self.frames(VOLUME_SLIDE).min(at);
+            self.controller.set_volume(at, volume, Slide::linear(frames));
+            event.args.retain(|(name, _)| &**name != "volume");
+        }
+        if !event.args.is_empty() && !self.playing.contains_key(&MIXER) {
+            self.start(at, &event.clone().with_args(Vec::new()), Some(MIXER), BusId::MASTER);
+        }
+        self.control(at, &event, MIXER);
+    }
+
+    fn load(&mut self, at: u64, slot: Slot, kernel: &Kernel) {
+        let bus = slot.bus.and_then(|node| self.buses.get(&node).copied()).unwrap_or(BusId::MASTER);
+        self.listen_for(at, kernel);
+        match self.slots.get(&slot).filter(|&&id| self.controller.patch(id).is_some()) {
+            Some(&id) => self.controller.swap(at, id, kernel),
+            None => _ = self.slots.insert(slot, self.controller.start(at, Patch::kernel(kernel), bus, EVERYTHING)),
+        }
+    }
+
+    /// Fades everything. Loaded code can make sound from nothing, so it goes too.
+    fn hush(&mut self, at: u64) {
+        let frames = self.frames(HUSH);
+        self.controller.fade(at, None, frames);
+        self.slots.drain().for_each(|(_, id)| self.controller.kill(at, id));
+    }
+
+    pub fn poll(&mut self) -> Vec<Diagnostic> {
+        let mut diagnostics = self.warnings.take();
+        diagnostics.extend(self.listening.poll(&mut self.controller));
+        diagnostics.extend(self.controller.poll().iter().map(|notice| match notice {
+            Notice::NotFinite { .. } => {
+                Diagnostic::error(notice.to_string()).with_help("Look for a division by 0, or for feedback that grows.")
+            }
+            Notice::DeviceBack => Diagnostic::note(notice.to_string()),
+            _ => Diagnostic::warning(notice.to_string()),
+        }));
+        diagnostics
+    }
+
+    fn frames(&self, seconds: f64) -> u64 {
+        self.rate.samples(seconds).0 as u64
+    }
+}
+
+fn without_a_font(cause: &str, event: &Event) -> Diagnostic {
+    let outcome = if &*event.name == "dls" {
+        "dls plays a plain piano and the drums of kit"
+    } else {
+        "synths stand in for its instruments"
+    };
+    Diagnostic::warning(format!("{cause}, so {outcome}"))
+        .with_help("Name one with --soundfont, or install a General MIDI bank such as fluid-soundfont-gm.")
+}

@@ -1,0 +1,64 @@
+//! Where the sound that a piece listens to comes from. A device is opened only once a piece listens.
+
+use std::sync::mpsc::{self, Receiver};
+
+use dacapo_audio::{Controller, DeviceError, Input, Sample};
+
+use super::supplies::in_background;
+use dacapo_core::Diagnostic;
+
+/// What `live_audio`, `sound_in` and `sound-in` hear.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum AudioInput {
+    #[default]
+    Silence,
+    /// A recording that begins with the piece.
+    Sample(Sample),
+    /// The device with this name, or the system's.
+    Device { name: Option<String>, channels: usize },
+}
+
+pub(super) enum Listening {
+    NotYet(AudioInput),
+    Opening(Receiver<Result<Input, DeviceError>>),
+    /// There is none, which the user has yet to be told.
+    Missing,
+    Settled,
+}
+
+impl Listening {
+    /// Makes the input heard from the frame `at`, or once its device is open.
+    pub fn begin(&mut self, at: u64, controller: &mut Controller) {
+        let (Self::NotYet(input), rate) = (&*self, controller.status().sample_rate()) else { return };
+        *self = match input.clone() {
+            AudioInput::Silence => Self::Missing,
+            AudioInput::Sample(sample) => {
+                controller.listen(at, Input::sample(&sample, rate));
+                Self::Settled
+            }
+            AudioInput::Device { name, channels } => {
+                let (sender, receiver) = mpsc::channel();
+                in_background("input", move || drop(sender.send(Input::device(name.as_deref(), rate, channels))));
+                Self::Opening(receiver)
+            }
+        };
+    }
+
+    pub fn poll(&mut self, controller: &mut Controller) -> Option<Diagnostic> {
+        let cause = match self {
+            Self::Missing => Some("there is no audio input".into()),
+            Self::Opening(receiver) => match receiver.try_recv().ok()? {
+                Ok(input) => {
+                    controller.listen(controller.status().frames(), input);
+                    None
+                }
+                Err(error) => Some(error.to_string()),
+            },
+            _ => return None,
+        };
+        *self = Self::Settled;
+        let warning = Diagnostic::warning(format!("{}, so the piece hears silence", cause?));
+        Some(warning.with_help("--input names a device, or a sound file that stands in for one."))
+    }
+}

@@ -1,0 +1,203 @@
+//! The bridge from events to the engine.
+//!
+//! Orders reach the engine in the order in which they were given, live as well as offline, which is why both give the
+//! same samples. Offline, an order waits for its sample to load or its kernel to compile. Live, that work is done on
+//! other threads and the orders queue up behind it for as long as they can afford to; then they overtake it.
+
+mod clock;
+mod desk;
+mod input;
+mod options;
+mod stand_ins;
+mod stem;
+mod supplies;
+#[cfg(test)]
+mod tests;
+mod treatments;
+mod warnings;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use dacapo_audio::{Controller, DataBlock, Kernel, Status};
+use dacapo_time::Samples;
+
+pub use self::clock::EngineClock;
+use self::desk::Desk;
+pub use self::input::AudioInput;
+use self::stem::Log;
+pub use self::stem::Stem;
+pub use self::supplies::Stock;
+use crate::dsp::Sound;
+use dacapo_core::{Diagnostic, Event, EventKind, Node};
+
+/// An order stops waiting for a slow one before it when its time is this near, beyond the device's buffer.
+const LAST_MOMENT: Duration = Duration::from_millis(8);
+
+/// How often the bridge wants a turn while something loads, and while something sounds.
+const WHILE_LOADING: Duration = Duration::from_millis(1);
+const WHILE_SOUNDING: Duration = Duration::from_millis(50);
+
+/// Bounds the memory that running ahead of the sound takes.
+const MOST_HELD: usize = 1_000_000;
+
+/// A place for one loaded kernel.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Slot {
+    pub name: Arc<str>,
+    /// The open effect that it comes after. Without one it is on the master bus.
+    pub bus: Option<Node>,
+}
+
+pub enum Order {
+    Event(Event),
+    Redefine(Vec<Sound>),
+    Load(Slot, Kernel),
+    Write(DataBlock, usize, f64),
+    Hush,
+}
+
+pub struct Bridge {
+    desk: Desk,
+    /// Each with its frame.
+    queue: VecDeque<(u64, Order)>,
+    /// Sounds that were overtaken while they loaded, and the events that concern them.
+    stragglers: Vec<(u64, Event)>,
+    /// Orders from this frame on stay in the queue.
+    held_from: u64,
+    /// Whether the piece shares a data block with a kernel, and so has to keep in step with its sound.
+    shares_data: bool,
+    log: Option<Log>,
+}
+
+impl Bridge {
+    pub fn new(controller: Controller, stock: Stock) -> Self {
+        let (desk, queue, stragglers) = (Desk::new(controller, stock, None), VecDeque::new(), Vec::new());
+        Self { desk, queue, stragglers, held_from: u64::MAX, shares_data: false, log: None }
+    }
+
+    pub fn status(&self) -> &Status {
+        self.desk.status()
+    }
+
+    pub fn concerns(event: &Event) -> bool {
+        use EventKind::*;
+        matches!(event.kind, Synth | Sample | Fx | FxEnd | Connect | Control | Release | Kill | Mixer)
+    }
+
+    /// Looks at files afresh, and begins to compile the sounds that a program names.
+    pub fn expect_program(&mut self, text: &str) {
+        self.desk.supplies.expect_program(text);
+    }
+
+    /// Begins to fetch what an event will need.
+    pub fn expect(&mut self, event: &Event) {
+        self.desk.supplies.fetch_for(event);
+    }
+
+    pub fn hold_from(&mut self, time: Samples) {
+        self.held_from = frame(time);
+    }
+
+    pub fn can_hold_more(&self) -> bool {
+        !self.shares_data && self.queue.len() < MOST_HELD
+    }
+
+    pub fn keep_log(&mut self, lookahead: Samples) {
+        self.log =
+            Some(Log { stock: self.desk.supplies.stock.clone(), lookahead: frame(lookahead), orders: Vec::new() });
+    }
+
+    pub fn take_log(&mut self) -> Option<Log> {
+        self.log.take()
+    }
+
+    /// Unless it `may_wait`, this never waits for a file or the compiler.
+    pub fn order(&mut self, time: Samples, order: Order, may_wait: bool) {
+        self.shares_data |= matches!(order, Order::Load(..) | Order::Write(..));
+        self.queue.push_back((frame(time), order));
+        self.pass_on(may_wait);
+    }
+
+    /// Sends the engine the orders that are ready, or that can wait no longer.
+    pub fn pass_on(&mut self, may_wait: bool) {
+        self.desk.change_over(self.status().frames());
+        for (at, event) in std::mem::take(&mut self.stragglers) {
+            self.play_or_set_aside(at, event, may_wait);
+        }
+        while let Some((at, order)) = self.queue.pop_front_if(|(at, _)| *at < self.held_from) {
+            let is_loading = !self.fetch_for(&order, may_wait);
+            if is_loading && self.queue.back().map_or(at, |&(last, _)| last.min(at)) > self.last_moment() {
+                return self.queue.push_front((at, order));
+            }
+            match order {
+                Order::Event(event) if is_loading || !self.stragglers.is_empty() => {
+                    self.play_or_set_aside(at, event, may_wait);
+                }
+                order => self.obey(at, order),
+            }
+        }
+    }
+
+    /// Whether an order can be obeyed without waiting, or may wait.
+    fn fetch_for(&mut self, order: &Order, may_wait: bool) -> bool {
+        match order {
+            Order::Event(event) => may_wait || self.desk.supplies.fetch_for(event),
+            Order::Redefine(sounds) => {
+                sounds.iter().filter(|_| may_wait).for_each(|sound| drop(sound.kernel()));
+                sounds.iter().filter(|sound| !supplies::fetch_kernel(sound)).count() == 0
+            }
+            _ => true,
+        }
+    }
+
+    fn obey(&mut self, at: u64, order: Order) {
+        if matches!(order, Order::Hush) {
+            self.stragglers.retain(|(_, event)| !event.starts_a_sound());
+        }
+        self.desk.obey(at, &order);
+        if let Some(log) = &mut self.log {
+            log.orders.push((at, order));
+        }
+    }
+
+    fn play_or_set_aside(&mut self, at: u64, event: Event, may_wait: bool) {
+        let follows = |(_, earlier): &(u64, Event)| {
+            // An effect must not close before a sound that plays into it has begun.
+            let is_inside = earlier.effects().iter().any(|effect| Some(effect.node) == event.node);
+            earlier.node == event.node || (event.kind == EventKind::FxEnd && is_inside)
+        };
+        let is_behind = (event.node.is_some() || event.kind == EventKind::Mixer) && self.stragglers.iter().any(follows);
+        if is_behind || !(may_wait || self.desk.supplies.fetch_for(&event)) {
+            self.desk.make_way_for(at, &event);
+            self.stragglers.push((at, event));
+        } else {
+            self.obey(at, Order::Event(event));
+        }
+    }
+
+    fn last_moment(&self) -> u64 {
+        let status = self.status();
+        let margin = LAST_MOMENT.as_secs_f64() * f64::from(status.sample_rate());
+        status.frames() + status.largest_callback() as u64 + margin as u64
+    }
+
+    /// Frees what has ended, and gives what the user should be told.
+    pub fn poll(&mut self) -> Vec<Diagnostic> {
+        self.desk.poll()
+    }
+
+    /// How soon it wants another turn. `None` once all is silent.
+    pub fn idle_for(&self) -> Option<Duration> {
+        if self.queue.is_empty() && self.stragglers.is_empty() && !self.desk.is_changing_over() {
+            (!self.status().is_idle()).then_some(WHILE_SOUNDING)
+        } else {
+            Some(WHILE_LOADING)
+        }
+    }
+}
+
+fn frame(time: Samples) -> u64 {
+    time.0.max(0) as u64
+}

@@ -1,0 +1,184 @@
+//! Gets samples and SoundFonts read and kernels compiled, on other threads, before they are needed.
+
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+use std::time::SystemTime;
+
+use dacapo_audio::{Sample, SoundFont};
+
+use super::AudioInput;
+use super::stand_ins::sound_for;
+use super::treatments;
+use crate::dsp::{Library, Sound};
+use dacapo_core::{Diagnostic, Event, EventKind};
+
+/// Past this many frames in all, about 1 GB in stereo, the samples that have waited longest for a use are let go.
+const MOST_FRAMES: usize = 1 << 27;
+
+/// The built-in synth that a SoundFont plays, if there is one.
+const FONT_SYNTH: &str = "dls";
+
+type Decoded = Arc<OnceLock<Result<Sample, String>>>;
+
+struct Stored {
+    decoded: Decoded,
+    /// The file's size and time when it was read.
+    version: Option<(u64, SystemTime)>,
+    is_checked: bool,
+    is_fetched: bool,
+    last_use: u64,
+}
+
+/// What sounds are made from. Clones share all that has been compiled or read.
+#[derive(Clone)]
+pub struct Stock {
+    pub(super) library: Library,
+    pub(super) input: AudioInput,
+    /// Unless one is given, the system's is read when it is first needed.
+    pub(super) font: Arc<OnceLock<Result<SoundFont, String>>>,
+}
+
+impl Stock {
+    pub fn new(library: Library, input: AudioInput, font: Option<SoundFont>) -> Self {
+        let font = font.map_or_else(OnceLock::new, |font| Ok(font).into());
+        Self { library, input, font: Arc::new(font) }
+    }
+}
+
+pub(super) struct Supplies {
+    pub stock: Stock,
+    is_font_fetched: bool,
+    samples: HashMap<Arc<Path>, Stored>,
+    uses: u64,
+}
+
+impl Supplies {
+    pub fn new(stock: Stock) -> Self {
+        Self { stock, is_font_fetched: false, samples: HashMap::new(), uses: 0 }
+    }
+
+    pub fn expect_program(&mut self, text: &str) {
+        self.samples.values_mut().for_each(|stored| stored.is_checked = false);
+        let words = text.split(|c: char| !c.is_alphanumeric() && !"_-".contains(c));
+        if words.clone().any(|word| word == FONT_SYNTH) {
+            self.fetch_font();
+        }
+        let (library, mut seen) = (&self.stock.library, HashSet::new());
+        let named = words.filter_map(|word| library.get(word)).flat_map(|sound| library.parts_of(sound));
+        let sounds: Vec<_> = named.filter(|sound| !sound.is_ready() && seen.insert(sound.name())).cloned().collect();
+        if !sounds.is_empty() {
+            in_background("compiler", move || sounds.iter().for_each(|sound| drop(sound.kernel())));
+        }
+    }
+
+    /// Whether the event can be played without waiting. If not, the work has begun.
+    pub fn fetch_for(&mut self, event: &Event) -> bool {
+        if self.is_for_the_font(event) && (!self.fetch_font() || self.font().is_ok()) {
+            return self.fetch_font();
+        }
+        let library = &self.stock.library;
+        let is_missing = |sound: &&Sound| !fetch_kernel(sound);
+        let missing = match event.kind {
+            EventKind::Sample | EventKind::Control => {
+                treatments::effects_for(event, library).filter(is_missing).count()
+            }
+            EventKind::Synth | EventKind::Fx | EventKind::Mixer => {
+                let parts = sound_for(event, library).into_iter().flat_map(|sound| library.parts_of(sound));
+                parts.filter(is_missing).count()
+            }
+            _ => 0,
+        };
+        let file = event.file.as_ref().filter(|_| event.kind == EventKind::Sample);
+        file.is_none_or(|file| self.fetch_sample(file)) && missing == 0
+    }
+
+    /// So is any built-in synth that is given a `program`. It plays itself only where there is no SoundFont.
+    pub fn is_for_the_font(&self, event: &Event) -> bool {
+        event.kind == EventKind::Synth
+            && (&*event.name == FONT_SYNTH || event.number("program").is_some())
+            && self.stock.library.get(&event.name).is_some_and(Sound::is_built_in)
+    }
+
+    fn fetch_font(&mut self) -> bool {
+        if self.stock.font.get().is_none() && !std::mem::replace(&mut self.is_font_fetched, true) {
+            let font = self.stock.font.clone();
+            in_background("decoder", move || _ = font.get_or_init(read_system_font));
+        }
+        self.stock.font.get().is_some()
+    }
+
+    /// Waits until it is read.
+    pub fn font(&self) -> &Result<SoundFont, String> {
+        self.stock.font.get_or_init(read_system_font)
+    }
+
+    fn fetch_sample(&mut self, file: &Arc<Path>) -> bool {
+        let stored = self.stored(file);
+        if stored.decoded.get().is_none() && !std::mem::replace(&mut stored.is_fetched, true) {
+            let (decoded, file) = (stored.decoded.clone(), file.clone());
+            in_background("decoder", move || _ = decode(&decoded, &file));
+        }
+        stored.decoded.get().is_some()
+    }
+
+    /// Waits until it is decoded.
+    pub fn sample(&mut self, file: &Arc<Path>) -> Result<Sample, Diagnostic> {
+        decode(&self.stored(file).decoded, file).clone().map_err(Diagnostic::error)
+    }
+
+    fn stored(&mut self, file: &Arc<Path>) -> &mut Stored {
+        self.uses += 1;
+        if !self.samples.get(file).is_some_and(|stored| stored.is_checked) {
+            let version = file.metadata().ok().and_then(|facts| Some((facts.len(), facts.modified().ok()?)));
+            if self.samples.get(file).is_none_or(|stored| stored.version != version) {
+                self.make_room();
+                let stored =
+                    Stored { decoded: Arc::default(), version, is_checked: true, is_fetched: false, last_use: 0 };
+                self.samples.insert(file.clone(), stored);
+            }
+        }
+        let stored = self.samples.get_mut(file).expect("it has just been stored");
+        (stored.is_checked, stored.last_use) = (true, self.uses);
+        stored
+    }
+
+    fn make_room(&mut self) {
+        // A file that cannot be read counts too, so that made-up paths do not pile up.
+        let frames = |stored: &Stored| match stored.decoded.get() {
+            Some(Ok(sample)) => sample.frames().max(1 << 12),
+            _ => 1 << 12,
+        };
+        let mut total: usize = self.samples.values().map(frames).sum();
+        while total > MOST_FRAMES
+            && let Some((file, oldest)) = self.samples.iter().min_by_key(|(_, stored)| stored.last_use)
+        {
+            total = total.saturating_sub(frames(oldest));
+            self.samples.remove(&file.clone());
+        }
+    }
+}
+
+/// Whether it is compiled. If not, a thread of its own has begun on it.
+pub(super) fn fetch_kernel(sound: &Sound) -> bool {
+    if sound.hurry() {
+        let sound = sound.clone();
+        in_background("compiler", move || drop(sound.kernel()));
+    }
+    sound.is_ready()
+}
+
+fn read_system_font() -> Result<SoundFont, String> {
+    SoundFont::load(&SoundFont::of_the_system().ok_or("there is no SoundFont")?).map_err(|error| error.to_string())
+}
+
+fn decode<'a>(decoded: &'a Decoded, file: &Path) -> &'a Result<Sample, String> {
+    decoded.get_or_init(|| Sample::load(file).map_err(|error| error.to_string()))
+}
+
+/// If the system has no thread to spare, the work is done here and now.
+pub(super) fn in_background(name: &str, work: impl FnOnce() + Clone + Send + 'static) {
+    if std::thread::Builder::new().name(name.into()).spawn(work.clone()).is_err() {
+        work();
+    }
+}

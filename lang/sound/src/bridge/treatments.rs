@@ -1,0 +1,157 @@
+//! A sample's filters, pitch and dynamics. The player has none of them: each is an effect of the library, which joins
+//! a bus of the sample's own when an option first asks for it. So a plain sample pays nothing for them.
+
+use std::f64::consts::SQRT_2;
+use std::sync::Arc;
+
+use dacapo_audio::{BusId, Controller, Group, NodeId, Patch};
+
+use super::options;
+use crate::dsp::{Library, Sound};
+use dacapo_core::Event;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Treatment {
+    Pitch,
+    LowPass,
+    HighPass,
+    Dynamics,
+}
+
+/// The player's options that a treatment has too, because it has to know them.
+const ENVELOPE: [&str; 9] =
+    ["attack", "decay", "sustain", "release", "dur", "attack_level", "decay_level", "sustain_level", "env_curve"];
+
+impl Treatment {
+    const IN_ORDER: [Self; 4] = [Self::Pitch, Self::LowPass, Self::HighPass, Self::Dynamics];
+
+    fn of(option: &str) -> Option<Self> {
+        match option {
+            "pitch" | "window_size" | "pitch_dis" | "time_dis" => Some(Self::Pitch),
+            "norm" | "pre_amp" | "compress" => Some(Self::Dynamics),
+            "threshold" | "clamp_time" | "relax_time" | "slope_above" | "slope_below" => Some(Self::Dynamics),
+            _ if option.starts_with("lpf") => Some(Self::LowPass),
+            _ if option.starts_with("hpf") => Some(Self::HighPass),
+            _ => None,
+        }
+    }
+
+    fn is_asked_for(self, event: &Event) -> bool {
+        options::values(event).filter(|&(option, _)| Self::of(option) == Some(self)).any(|(option, value)| match option
+        {
+            "pitch" | "pitch_dis" | "time_dis" | "norm" | "compress" => value != 0.0,
+            "pre_amp" => value != 1.0,
+            _ => matches!(self, Self::LowPass | Self::HighPass),
+        })
+    }
+
+    fn effect(self, library: &Library) -> Option<&Sound> {
+        let name = ["sample-pitch", "sample-lpf", "sample-hpf", "sample-dynamics"][self as usize];
+        library.effect(name).ok()
+    }
+}
+
+pub(super) fn is_their_option(option: &str) -> bool {
+    Treatment::of(option).is_some()
+}
+
+/// The effects that an event for a sample needs.
+pub(super) fn effects_for<'a>(event: &'a Event, library: &'a Library) -> impl Iterator<Item = &'a Sound> {
+    Treatment::IN_ORDER.into_iter().filter(|it| it.is_asked_for(event)).filter_map(|it| it.effect(library))
+}
+
+/// Those of one sample.
+pub(super) struct Treatments {
+    /// Where the sample is heard.
+    outer: BusId,
+    group: Group,
+    bus: Option<BusId>,
+    nodes: [Option<NodeId>; Treatment::IN_ORDER.len()],
+    /// What the sample was started with, for a treatment that a control asks for later.
+    given: Vec<(Arc<str>, f64)>,
+    /// The treatment that has taken `amp` and `pan` over from the player.
+    sets_level: Option<NodeId>,
+}
+
+impl Treatments {
+    pub fn new(event: &Event, outer: BusId, group: Group) -> Self {
+        let given = options::values(event).filter(|(option, _)| is_their_option(option));
+        let given = given.map(|(option, value)| (option.into(), value)).collect();
+        Self { outer, group, bus: None, nodes: Default::default(), given, sets_level: None }
+    }
+
+    /// Starts the player, and the treatments that its event asks for. `length` is in seconds.
+    pub fn play(
+        &mut self,
+        at: u64,
+        (mut player, length): (Patch, f64),
+        event: &Event,
+        library: &Library,
+        controller: &mut Controller,
+    ) -> NodeId {
+        for treatment in Treatment::IN_ORDER.into_iter().filter(|it| it.is_asked_for(event)) {
+            let is_last = treatment == Treatment::Dynamics;
+            let is_shared = |option| ENVELOPE.contains(&option) || is_last && ["amp", "pan"].contains(&option);
+            let shared = options::values(event).filter(|&(option, _)| is_shared(option));
+            let node = self.start(at, treatment, shared.chain([("length", length)]), library, controller);
+            if is_last && node.is_some() {
+                // A compressor must hear the sample as it is, whatever its level and its place are to be.
+                (self.sets_level, player) = (node, player.with("amp", SQRT_2).with("pan", 0.0));
+            }
+        }
+        let voice = controller.start(at, player, self.bus.unwrap_or(self.outer), self.group);
+        self.bus.inspect(|&bus| controller.retire_bus(at, bus, u64::MAX));
+        voice
+    }
+
+    /// Starts those that a control asks for and that are missing.
+    pub fn catch_up(
+        &mut self,
+        at: u64,
+        voice: NodeId,
+        control: &Event,
+        library: &Library,
+        controller: &mut Controller,
+    ) {
+        let had_a_bus = self.bus.is_some();
+        for treatment in Treatment::IN_ORDER {
+            if self.nodes[treatment as usize].is_none() && treatment.is_asked_for(control) {
+                // The player goes on placing the sample, so this one's own panning is made up for.
+                let level = (treatment == Treatment::Dynamics).then_some(("amp", SQRT_2));
+                self.start(at, treatment, level.into_iter(), library, controller);
+            }
+        }
+        if let Some(bus) = self.bus.filter(|_| !had_a_bus) {
+            controller.reroute(at, voice, bus);
+            controller.retire_bus(at, bus, u64::MAX);
+        }
+    }
+
+    fn start<'a>(
+        &mut self,
+        at: u64,
+        treatment: Treatment,
+        more: impl Iterator<Item = (&'a str, f64)>,
+        library: &Library,
+        controller: &mut Controller,
+    ) -> Option<NodeId> {
+        let mut patch = Patch::kernel(&treatment.effect(library)?.kernel().ok()??);
+        let own = self.given.iter().filter(|(option, _)| Treatment::of(option) == Some(treatment));
+        own.for_each(|(option, value)| _ = patch.set(option, *value));
+        more.for_each(|(option, value)| _ = patch.set(option, value));
+        let bus = *self.bus.get_or_insert_with(|| controller.add_bus(at, self.outer, self.group));
+        Some(*self.nodes[treatment as usize].insert(controller.start(at, patch, bus, self.group)))
+    }
+
+    /// The treatment that a control of this option is for, unless it is for the player.
+    pub fn node_for(&self, option: &str) -> Option<NodeId> {
+        match option {
+            "amp" | "pan" => self.sets_level,
+            _ => self.nodes[Treatment::of(option)? as usize],
+        }
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.nodes.into_iter().flatten()
+    }
+}

@@ -1,0 +1,28 @@
+//! What the user is to be told of the sound, each thing once.
+
+use std::collections::HashSet;
+
+use dacapo_core::{Diagnostic, Event};
+
+/// A program can make up names without end, and they are not all remembered.
+const MOST_REMEMBERED: usize = 1024;
+
+#[derive(Default)]
+pub(super) struct Warnings {
+    told: HashSet<String>,
+    waiting: Vec<Diagnostic>,
+}
+
+impl Warnings {
+    /// The music goes on without what went wrong, so even an error is given as a warning.
+    pub fn add(&mut self, problem: &Diagnostic, event: &Event) {
+        if self.told.len() < MOST_REMEMBERED && self.told.insert(problem.message().into()) {
+            let warning = Diagnostic::warning(problem.message()).with_optional_help(problem.help().map(Into::into));
+            self.waiting.push(event.place.iter().fold(warning, Diagnostic::at));
+        }
+    }
+
+    pub fn take(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.waiting)
+    }
+}

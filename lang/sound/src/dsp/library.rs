@@ -1,0 +1,233 @@
+//! The sounds that a session can play: the built-in ones and the user's, which hide them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use dacapo_audio::{DataBlock, Kernel, Patch};
+
+use super::definition::{BUILT_IN, Definition, Drum, Functions};
+use super::translate::{self, Context};
+use super::{Outer, Sound, help, sound};
+use dacapo_core::Entry;
+use dacapo_core::reader::Datum;
+use dacapo_core::text::{Diagnostic, did_you_mean};
+
+#[derive(Clone)]
+pub struct Library {
+    sample_rate: u32,
+    sounds: BTreeMap<Arc<str>, Sound>,
+    /// The user's.
+    functions: Functions,
+}
+
+pub struct Defined {
+    pub name: Arc<str>,
+    /// The sound itself, or for a function all that use it.
+    pub sounds: Vec<Sound>,
+}
+
+/// What a user has defined in one process, for the library of another.
+#[derive(Clone)]
+pub struct Additions {
+    sounds: Vec<Sound>,
+    functions: Vec<Arc<Definition>>,
+}
+
+pub struct Prepared {
+    pub patch: Patch,
+    /// One for each option that the sound does not have, and that was left out.
+    pub unknown_options: Vec<Diagnostic>,
+}
+
+impl Library {
+    /// Compiles nothing.
+    pub fn new(sample_rate: u32) -> Self {
+        let sounds = BUILT_IN.all.iter().filter(|(_, definition)| !definition.is_function());
+        let sounds = sounds.map(|(_, definition)| (definition.name.clone(), Sound::built_in(definition, sample_rate)));
+        Self { sample_rate, sounds: sounds.collect(), functions: Functions::new() }
+    }
+
+    /// The names of the built-in synths and kits, or of the effects.
+    pub fn built_in_names(of_effects: bool) -> impl Iterator<Item = &'static str> {
+        let all = BUILT_IN.all.iter().map(|(_, definition)| definition);
+        all.filter(move |it| !it.is_function() && it.is_effect() == of_effects).map(|it| &*it.name)
+    }
+
+    pub fn is_built_in(name: &str, is_effect: bool) -> bool {
+        Self::built_in_names(is_effect).any(|known| known == name)
+    }
+
+    /// All that must be compiled for a sound to play: itself, and a kit's drums.
+    pub fn parts_of<'a>(&'a self, sound: &'a Sound) -> impl Iterator<Item = &'a Sound> {
+        std::iter::once(sound).chain(sound.drums().iter().filter_map(|drum| self.get(drum.sound.as_name()?)))
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Sound> {
+        self.sounds.get(name)
+    }
+
+    /// In the order of their names.
+    pub fn sounds(&self) -> impl Iterator<Item = &Sound> {
+        self.sounds.values()
+    }
+
+    /// Like every error here that is about a name, this one has no place.
+    pub fn synth(&self, name: &str) -> Result<&Sound, Diagnostic> {
+        self.find(name, false)
+    }
+
+    pub fn effect(&self, name: &str) -> Result<&Sound, Diagnostic> {
+        self.find(name, true)
+    }
+
+    /// Refuses a sound that is not there, or an option that it lacks. A kit's options are those of whichever drum plays.
+    pub fn check(&self, name: &str, is_effect: bool, option: Option<&str>) -> Result<(), Diagnostic> {
+        let sound = self.find(name, is_effect)?;
+        let Some(option) = option.filter(|option| *option != "note" && sound.drums().is_empty()) else { return Ok(()) };
+        let known: Vec<_> = sound.options().into_iter().map(|(name, _)| name).collect();
+        if known.iter().any(|name| name == option) { Ok(()) } else { Err(none_among(name, &known, option)) }
+    }
+
+    fn find(&self, name: &str, is_effect: bool) -> Result<&Sound, Diagnostic> {
+        let (kind, other) = if is_effect { ("effect", "a synth") } else { ("synth", "an effect") };
+        let help = match self.sounds.get(name) {
+            Some(sound) if sound.is_effect() == is_effect => return Ok(sound),
+            Some(_) => Some(format!("{name} is {other}.")),
+            None => did_you_mean(name, self.sounds().filter(|sound| sound.is_effect() == is_effect).map(Sound::name)),
+        };
+        Err(Diagnostic::error(format!("there is no {kind} called {name}")).with_optional_help(help))
+    }
+
+    /// A sound with these options, ready to start. A kit picks its drum by `note`. Any synth may be given a `note`,
+    /// whether it has a pitch or not.
+    pub fn prepare<'a>(
+        &self,
+        sound: &Sound,
+        options: impl IntoIterator<Item = (&'a str, f64)> + Clone,
+    ) -> Result<Prepared, Diagnostic> {
+        let kernel = sound.kernel()?;
+        let mut patch = match &kernel {
+            Some(kernel) => Patch::kernel(kernel),
+            None => {
+                let note = options.clone().into_iter().filter(|&(name, _)| name == "note").last();
+                let note = note.map(|(_, note)| note.round()).or(sound.default_note()).unwrap_or_default();
+                let missing = || Diagnostic::error(format!("{} has no drum on note {note}", sound.name()));
+                self.drum(sound.drums().iter().find(|drum| drum.notes.contains(&note)).ok_or_else(missing)?)?
+            }
+        };
+        let mut unknown_options = Vec::new();
+        for (name, mut value) in options {
+            if kernel.is_none() && name == "amp" {
+                // A kit's own `amp` is the balance between its drums.
+                value *= patch.parameters().find(|&(name, _)| name == "amp").map_or(1.0, |(_, amp)| amp);
+            }
+            let is_known = (kernel.is_none() && name == "note") || patch.set(name, value);
+            if !is_known && (name != "note" || sound.is_effect()) {
+                unknown_options.push(unknown_option(sound.name(), &patch, name));
+            }
+        }
+        Ok(Prepared { patch, unknown_options })
+    }
+
+    fn drum(&self, drum: &Drum) -> Result<Patch, Diagnostic> {
+        let kernel = self.synth(drum.sound.as_name().unwrap_or_default())?.kernel()?.ok_or_else(kit_in_a_kit)?;
+        let mut patch = Patch::kernel(&kernel);
+        // The drum may have been replaced since by one with other options.
+        drum.options.iter().for_each(|(name, value)| _ = patch.set(name, *value));
+        Ok(patch)
+    }
+
+    fn check_drum(&self, drum: &Drum) -> Result<(), Diagnostic> {
+        let sound = self.synth(drum.sound.as_name().unwrap_or_default())?;
+        if !sound.drums().is_empty() {
+            return Err(kit_in_a_kit());
+        }
+        let known: Vec<_> = sound.options().into_iter().map(|(name, _)| name).collect();
+        let unknown = drum.options.iter().find(|(name, _)| !known.contains(name));
+        unknown.map_or(Ok(()), |(name, _)| Err(none_among(sound.name(), &known, name)))
+    }
+
+    /// Takes a `define-synth`, `define-fx`, `define-kit` or `define-dsp`. If it fails, nothing has changed.
+    pub fn define(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Defined, Diagnostic> {
+        let definition = Definition::parse(form)?;
+        let (name, mut functions) = (definition.name.clone(), self.functions.clone());
+        let mut affected = vec![&definition];
+        if definition.is_function() {
+            functions.insert(name.clone(), definition.clone());
+            affected = self.sounds().filter(|sound| sound.mentions(&name)).map(Sound::definition).collect();
+        }
+        let context = Context { sample_rate: self.sample_rate, functions: &functions, outer };
+        let translate = |affected: &Arc<Definition>| {
+            let help =
+                definition.is_function().then(|| format!("{} uses {name}, so both stay as they were.", affected.name));
+            Sound::translate(affected, context, self.get(&affected.name))
+                .map_err(|error| error.with_optional_help(help))
+        };
+        let sounds = affected.into_iter().map(translate).collect::<Result<Vec<_>, _>>()?;
+        for drum in sounds.iter().flat_map(Sound::drums) {
+            self.check_drum(drum).map_err(|error| error.at(&drum.sound.place))?;
+        }
+
+        self.functions = functions;
+        sounds.iter().for_each(|sound| self.put(sound.clone()));
+        Ok(Defined { name, sounds })
+    }
+
+    /// Takes a sound that another library has defined.
+    pub fn put(&mut self, sound: Sound) {
+        self.sounds.insert(sound.name().clone(), sound);
+    }
+
+    /// What the definition of `name` has changed; without a name, all that the user has defined.
+    pub fn additions(&self, name: Option<&str>) -> Additions {
+        let functions = self.functions.values().filter(|function| name.is_none_or(|name| *function.name == *name));
+        let is_changed = |sound: &&Sound| match name {
+            Some(name) => **sound.name() == *name || self.functions.contains_key(name) && sound.mentions(name),
+            None => !sound.definition().is_built_in() || self.functions.keys().any(|name| sound.mentions(name)),
+        };
+        Additions {
+            sounds: self.sounds().filter(is_changed).cloned().collect(),
+            functions: functions.cloned().collect(),
+        }
+    }
+
+    pub fn adopt(&mut self, additions: &Additions) {
+        self.sounds.extend(additions.sounds.iter().map(|sound| (sound.name().clone(), sound.clone())));
+        self.functions.extend(additions.functions.iter().map(|function| (function.name.clone(), function.clone())));
+    }
+
+    /// Compiles a `(lambda (sample time channel data) ...)` into an effect that reads and writes `data`, for
+    /// `au:code:load`.
+    pub fn compile_code(
+        &self,
+        name: &str,
+        lambda: &Datum,
+        data: &DataBlock,
+        outer: &dyn Outer,
+    ) -> Result<Kernel, Diagnostic> {
+        let context = Context { sample_rate: self.sample_rate, functions: &self.functions, outer };
+        sound::compile(name, translate::statements(lambda, data, context)?).map_err(|error| error.at(&lambda.place))
+    }
+
+    /// The help of a sound or a function that the user has defined.
+    pub fn entry(&self, name: &str) -> Option<Entry> {
+        let sound = self.get(name).filter(|sound| !sound.is_built_in());
+        let function = || self.functions.get(name).map(|function| help::function_entry("Yours", function));
+        sound.map(|sound| help::sound_entry("Yours", sound)).or_else(function)
+    }
+}
+
+/// The error for an option that a patch does not have.
+pub fn unknown_option(sound: &str, patch: &Patch, name: &str) -> Diagnostic {
+    let known: Vec<_> = patch.parameters().map(|(name, _)| name.to_owned()).collect();
+    none_among(sound, &known, name)
+}
+
+fn kit_in_a_kit() -> Diagnostic {
+    Diagnostic::error("a kit cannot hold another kit")
+}
+
+fn none_among(sound: &str, known: &[String], name: &str) -> Diagnostic {
+    let help = did_you_mean(name, known).unwrap_or_else(|| format!("It has {}.", known.join(", ")));
+    Diagnostic::error(format!("{sound} has no option called {name}")).with_help(help)
+}

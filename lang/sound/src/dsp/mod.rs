@@ -1,0 +1,43 @@
+//! The DSP language: synths and effects in Scheme syntax, compiled to kernels. It needs no Scheme engine.
+//!
+//! A definition is run once, on signals in place of numbers. Functions, lists and loops are all gone by the end of
+//! that, and what is left is a signal graph for `dacapo_audio` to compile.
+
+mod definition;
+mod evaluator;
+mod help;
+mod library;
+mod loops;
+mod primitives;
+mod sound;
+#[cfg(test)]
+mod tests;
+mod translate;
+mod value;
+
+pub use help::entries;
+pub use library::{Additions, Library, Prepared, unknown_option};
+pub use sound::Sound;
+
+/// The global variables of the program that a definition stands in. They are read when the definition is made.
+pub trait Outer {
+    fn get(&self, name: &str) -> Option<OuterValue>;
+}
+
+pub enum OuterValue {
+    Number(f64),
+    Numbers(Vec<f64>),
+}
+
+/// No variables at all.
+impl Outer for () {
+    fn get(&self, _: &str) -> Option<OuterValue> {
+        None
+    }
+}
+
+impl<F: Fn(&str) -> Option<OuterValue>> Outer for F {
+    fn get(&self, name: &str) -> Option<OuterValue> {
+        self(name)
+    }
+}

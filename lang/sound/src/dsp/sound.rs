@@ -1,0 +1,132 @@
+//! A synth, an effect or a kit, by name.
+
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use dacapo_audio::Kernel;
+use dacapo_audio::graph::Graph;
+
+use super::definition::{Definition, Drum, Functions, Shape};
+use super::translate::{self, Context};
+use dacapo_core::text::Diagnostic;
+
+/// Clones share the kernel. It can be sent to another thread.
+#[derive(Clone)]
+pub struct Sound(Arc<Inner>);
+
+struct Inner {
+    definition: Arc<Definition>,
+    sample_rate: u32,
+    /// The names whose `define-dsp` would change it.
+    mentioned: HashSet<Arc<str>>,
+    code: Arc<Code>,
+}
+
+/// Each stage is made when it is first needed. A kit has neither.
+#[derive(Default)]
+struct Code {
+    graph: OnceLock<Result<Option<Graph>, Diagnostic>>,
+    kernel: OnceLock<Result<Option<Kernel>, Diagnostic>>,
+    is_hurried: AtomicBool,
+}
+
+impl Sound {
+    pub(super) fn built_in(definition: &Arc<Definition>, sample_rate: u32) -> Self {
+        let (mentioned, code) = Default::default();
+        Self(Arc::new(Inner { definition: definition.clone(), sample_rate, mentioned, code }))
+    }
+
+    /// Finds every mistake, and leaves making machine code for later. If it computes just what the `former` sound did,
+    /// it shares that one's kernel, so saving a file again does not disturb what is sounding.
+    pub(super) fn translate(
+        definition: &Arc<Definition>,
+        context: Context,
+        former: Option<&Self>,
+    ) -> Result<Self, Diagnostic> {
+        let (graph, mentioned) = translate(definition, context)?;
+        let former = former.map(|former| &former.0.code);
+        let same = former.filter(|code| matches!(code.graph.get(), Some(Ok(former)) if *former == graph));
+        let code = same.cloned().unwrap_or_else(|| Arc::new(Code { graph: Ok(graph).into(), ..Code::default() }));
+        Ok(Self(Arc::new(Inner { definition: definition.clone(), sample_rate: context.sample_rate, mentioned, code })))
+    }
+
+    pub fn name(&self) -> &Arc<str> {
+        &self.0.definition.name
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        self.0.definition.is_built_in()
+    }
+
+    pub fn is_effect(&self) -> bool {
+        self.0.definition.is_effect()
+    }
+
+    fn graph(&self) -> Result<Option<&Graph>, Diagnostic> {
+        let built_in = || {
+            let context = Context { sample_rate: self.0.sample_rate, functions: &Functions::new(), outer: &() };
+            translate(&self.0.definition, context).map(|(graph, _)| graph)
+        };
+        self.0.code.graph.get_or_init(built_in).as_ref().map(Option::as_ref).map_err(Clone::clone)
+    }
+
+    /// Compiles it, the first time. A kit has no kernel of its own.
+    pub fn kernel(&self) -> Result<Option<Kernel>, Diagnostic> {
+        let compile = || self.graph()?.map(|graph| compile(self.name(), graph.clone())).transpose();
+        self.0.code.kernel.get_or_init(compile).clone()
+    }
+
+    /// Whether [`kernel`](Self::kernel) would return at once.
+    pub fn is_ready(&self) -> bool {
+        self.0.code.kernel.get().is_some()
+    }
+
+    /// True only for the first caller, who is to have it compiled at once.
+    pub fn hurry(&self) -> bool {
+        !self.is_ready() && !self.0.code.is_hurried.swap(true, Relaxed)
+    }
+
+    /// Each option's name and default, without waiting for the compiler.
+    pub fn options(&self) -> Vec<(String, f64)> {
+        let own = |(name, default): (&str, f64)| (name.to_owned(), default);
+        match self.graph() {
+            Ok(Some(graph)) => graph.parameters().map(own).collect(),
+            _ => self.default_note().map(|note| own(("note", note))).into_iter().collect(),
+        }
+    }
+
+    pub fn compiled_kernel(&self) -> Option<&Kernel> {
+        self.0.code.kernel.get()?.as_ref().ok()?.as_ref()
+    }
+
+    pub(super) fn definition(&self) -> &Arc<Definition> {
+        &self.0.definition
+    }
+
+    pub(super) fn mentions(&self, name: &str) -> bool {
+        self.0.mentioned.contains(name)
+    }
+
+    /// Empty unless it is a kit.
+    pub(super) fn drums(&self) -> &[Drum] {
+        match &self.0.definition.shape {
+            Shape::Kit(drums) => drums,
+            _ => &[],
+        }
+    }
+
+    pub(super) fn default_note(&self) -> Option<f64> {
+        self.drums().first()?.notes.first().copied()
+    }
+}
+
+/// The graph, unless it is a kit, and the names that it mentions.
+fn translate(definition: &Definition, context: Context) -> Result<(Option<Graph>, HashSet<Arc<str>>), Diagnostic> {
+    let Shape::Kernel(role, options) = &definition.shape else { return Ok(Default::default()) };
+    translate::sound(definition, *role, options, context).map(|(graph, mentioned)| (Some(graph), mentioned))
+}
+
+pub(super) fn compile(name: &str, graph: Graph) -> Result<Kernel, Diagnostic> {
+    Kernel::compile(name, graph).map_err(|error| Diagnostic::error(error.to_string()))
+}
