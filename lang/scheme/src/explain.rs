@@ -3,16 +3,16 @@
 use steel::SteelErr;
 use steel::rerrs::ErrorKind;
 
-use super::data::{Val, brief};
-use super::globals::{GlobalId, Globals};
-use super::library::library;
-use super::state::{Fault, FaultKind, State};
+use crate::data::{Val, brief};
+use crate::globals::GlobalId;
+use crate::state::{Fault, FaultKind, State};
 use dacapo_core::text::did_you_mean;
 use dacapo_core::{Diagnostic, Place};
 
-pub(crate) fn undefined(globals: &Globals, id: GlobalId) -> Diagnostic {
+pub(crate) fn undefined(state: &State, id: GlobalId) -> Diagnostic {
+    let globals = state.globals.borrow();
     let name = &globals[id].name;
-    let guess = did_you_mean(name, globals.user_names().chain(library().names().map(|name| -> &str { name })));
+    let guess = did_you_mean(name, globals.user_names().chain(state.offered.iter().map(|name| -> &str { name })));
     Diagnostic::error(format!("{name} is not defined")).with_optional_help(guess)
 }
 

@@ -10,14 +10,12 @@ use std::sync::Arc;
 use dacapo_time::RecursionId;
 use steel::gc::Gc;
 
-use super::data::Val;
-use super::leaf::Leaf;
+use crate::data::{Handle, Val};
+pub use crate::ir::GlobalId;
+use crate::ir::leaf::{Leaf, Native};
 use dacapo_core::reader::Datum;
 
 const MOST_EARLIER_VERSIONS: usize = 8;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct GlobalId(pub usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Owner {
@@ -44,6 +42,14 @@ pub(crate) struct Origin {
     pub source: Datum,
     pub uses: Vec<GlobalId>,
     pub leaf: Option<Rc<Leaf>>,
+}
+
+impl Handle for Origin {}
+
+impl std::fmt::Display for Origin {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.source.fmt(f)
+    }
 }
 
 pub(crate) struct Earlier {
@@ -139,6 +145,17 @@ impl Globals {
         }
     }
 
+    /// The leaf that serves for a call, unless a built-in that it calls has since been given another meaning.
+    #[inline]
+    pub fn leaf_for(&self, id: GlobalId, arguments: usize) -> Option<Rc<Leaf>> {
+        let is_unchanged = |&(id, native): &(GlobalId, Native)| matches!(self[id].value, Some(Val::FuncV(present)) if std::ptr::fn_addr_eq(present, native));
+        self[id]
+            .leaf
+            .as_ref()
+            .filter(|leaf| arguments == leaf.parameters && leaf.natives.iter().all(is_unchanged))
+            .cloned()
+    }
+
     /// The name that `procedure` was defined as, now or earlier.
     #[inline]
     pub fn defined_as(&self, procedure: &Val) -> Option<GlobalId> {
@@ -150,7 +167,7 @@ impl Globals {
     pub fn built_in_name(&self, procedure: &Val) -> Option<&str> {
         let is_built_in = |global: &&Global| global.owner == Owner::Library || global.origin.is_none();
         let holds_it =
-            |global: &&Global| global.value.as_ref().is_some_and(|value| super::data::is_same(value, procedure));
+            |global: &&Global| global.value.as_ref().is_some_and(|value| crate::data::is_same(value, procedure));
         self.all.iter().filter(is_built_in).find(holds_it).map(|global| &*global.name)
     }
 

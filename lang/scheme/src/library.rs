@@ -6,12 +6,13 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::drum_names::note_of_drum;
-use super::expand::{FORMS, Form};
-use super::globals::Owner;
-use super::natives::{self, Native};
+use crate::globals::Owner;
+use crate::help::Help;
+use crate::keywords::{FORMS, Form};
+use crate::natives::{self, BUILT_IN_LIBRARIES, Native};
+use crate::pitch_names::pitch_of;
 use dacapo_core::reader::{Datum, read};
-use dacapo_core::{Entry, NotationId, Source, theory};
+use dacapo_core::{Entry, NotationId, Source};
 
 const PRELUDE: &[(&str, &str)] = &[
     ("Syntax", include_str!("prelude/syntax.scm")),
@@ -55,20 +56,6 @@ const SUBJECTS: &[&str] = &[
     "The editor",
     "Processes",
 ];
-
-#[derive(Clone, Copy)]
-pub(crate) struct Help<'a> {
-    pub signature: &'a str,
-    pub text: &'a str,
-    /// May end in `; => value`.
-    pub example: &'a str,
-}
-
-impl<'a> Help<'a> {
-    pub fn name(&self) -> &'a str {
-        self.signature.trim_start_matches('(').split([' ', ')']).next().unwrap_or_default()
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(crate) enum Item {
@@ -147,7 +134,7 @@ impl Library {
     pub fn find(&self, owner: Owner, name: &str) -> Option<Item> {
         match self.items.get(name) {
             Some((item, help)) => (owner == Owner::Library || help.is_some()).then_some(*item),
-            None => theory::pitch_named(name).or_else(|| note_of_drum(name)).map(Item::Pitch),
+            None => pitch_of(name).map(Item::Pitch),
         }
     }
 
@@ -168,6 +155,19 @@ impl Library {
 /// Whether Scheme has something of this name built in.
 pub fn is_built_in(name: &str) -> bool {
     library().find(Owner::User, name).is_some()
+}
+
+/// Whether a form evaluates text other than Extempore's libraries, which are built in.
+pub fn loads_code(datum: &Datum) -> bool {
+    let path = datum.as_list().and_then(|items| items.get(1)?.as_str());
+    matches!(datum.head(), Some("sys:load" | "load" | "eval"))
+        && !path.is_some_and(|it| BUILT_IN_LIBRARIES.contains(&it))
+}
+
+/// Those that users see, in the order of the reference.
+pub(crate) fn offered_names() -> &'static [&'static str] {
+    static NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| library().names().collect());
+    &NAMES
 }
 
 pub(crate) fn reference() -> impl Iterator<Item = Entry> {

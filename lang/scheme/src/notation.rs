@@ -8,9 +8,8 @@ use dacapo_core::{
 };
 use dacapo_post::Request;
 
-use crate::Scheme;
-use crate::call::Waiting;
-use crate::script::Script;
+use crate::call::{Script, Waiting};
+use crate::player::Scheme;
 use crate::syntax::SchemeSyntax;
 
 const OSC_HANDLER: &str = "io:osc:receive";
@@ -71,7 +70,7 @@ impl Player for Scheme {
     fn hear(&mut self, notice: &Notice, context: &mut Context) {
         self.acting_on(context, |scheme| match notice {
             Notice::Late { name, milliseconds, time } => scheme.hear_of_lateness(name, *milliseconds, *time),
-            Notice::Culled(recursion) => scheme.restart_parts_of(*recursion),
+            Notice::Culled(recursion) => scheme.restart_groups_of(*recursion),
             Notice::Osc { port, path, values } => {
                 let handler = scheme.state.osc_handlers.borrow().get(port).cloned().unwrap_or(OSC_HANDLER.into());
                 let first = [Value::Integer(scheme.state.now().0), Value::Text(path.clone())];

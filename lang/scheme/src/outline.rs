@@ -8,15 +8,16 @@ use dacapo_sound::Sounding;
 use dacapo_sound::dsp::Library;
 use rustc_hash::FxHashSet;
 
-use super::Scheme;
-use super::data::{Answer, is_nil, is_number, to_f64, unchain};
-use super::expand::{Expander, Macro, Macros, TopLevel};
-pub use super::globals::GlobalId;
-use super::globals::Owner;
-use super::ir::{Expr, Variable};
-use super::library::{Item, library};
-use super::natives::{BUILT_IN_LIBRARIES, count_parameters};
-use super::state::State;
+use crate::data::{Answer, is_nil, is_number, to_f64, unchain};
+use crate::expand::{Expander, Macro, Macros, TopLevel};
+pub use crate::globals::GlobalId;
+use crate::globals::Owner;
+use crate::ir::{Expr, Variable};
+pub use crate::library::loads_code;
+use crate::library::{Item, library};
+use crate::natives::count_parameters;
+use crate::player::Scheme;
+use crate::state::State;
 use dacapo_core::Source;
 use dacapo_core::reader::{Datum, Kind, read};
 use dacapo_sound::Options;
@@ -89,13 +90,6 @@ impl Outline {
     }
 }
 
-/// Whether a form evaluates text other than Extempore's libraries, which are built in.
-pub fn loads_code(datum: &Datum) -> bool {
-    let path = datum.as_list().and_then(|items| items.get(1)?.as_str());
-    matches!(datum.head(), Some("sys:load" | "load" | "eval"))
-        && !path.is_some_and(|it| BUILT_IN_LIBRARIES.contains(&it))
-}
-
 pub fn literal(value: &Val) -> Literal {
     match value {
         Val::BoolV(truth) => Literal::Bool(*truth),
@@ -142,5 +136,5 @@ pub fn built_in_names() -> impl Iterator<Item = &'static str> {
 
 /// Those of the procedures that are written in Rust.
 pub fn native_names() -> impl Iterator<Item = &'static str> {
-    super::natives::all().flat_map(|(_, all)| all).map(|native| native.help.name())
+    crate::natives::all().flat_map(|(_, all)| all).map(|native| native.help.name())
 }

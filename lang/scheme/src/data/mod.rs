@@ -9,17 +9,15 @@ mod equal;
 mod freeing;
 mod number;
 mod object;
-mod parcel;
 mod print;
 
 pub(super) use convert::{from_datum, from_value, to_value};
 pub(super) use equal::{is_equal, is_same};
 pub(super) use freeing::{needs_tidying, tidy};
 pub(super) use number::{
-    Operation, compare, exact, from_exact, from_number, integer, is_number, operate, to_exact, to_f64,
+    Operation, compare, exact, from_exact, from_number, integer, is_number, operate, plain_number, to_exact, to_f64,
 };
-pub(super) use object::{Data, Metro, Object, change, object};
-pub(super) use parcel::{has_code, pack, pack_data, pack_loosely, unpack};
+pub(super) use object::{Data, Handle, Metro, Object, change, handle, object};
 pub(super) use print::{brief, display, write};
 pub(super) use steel::SteelVal as Val;
 

@@ -34,6 +34,11 @@ pub(crate) fn integer(value: impl Into<i128>) -> Val {
     isize::try_from(value).map_or_else(|_| Val::BigNum(Gc::new(value.into())), Val::IntV)
 }
 
+/// An integer if `number` is whole.
+pub(crate) fn plain_number(number: f64) -> Val {
+    if number.fract() == 0.0 && number.abs() < 1e15 { Val::IntV(number as isize) } else { Val::NumV(number) }
+}
+
 #[inline]
 pub(crate) fn to_f64(value: &Val) -> Answer<f64> {
     match value {

@@ -1,5 +1,6 @@
 //! The values that Steel carries for us without looking inside.
 
+use std::any::Any;
 use std::cell::Ref;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -11,8 +12,6 @@ use steel::gc::Gc;
 use steel::rvals::{Custom, as_underlying_type, as_underlying_type_mut};
 
 use super::Val;
-use crate::globals::Origin;
-use crate::natives::AudioNode;
 use dacapo_core::reader::Datum;
 use dacapo_core::{Diagnostic, Effect, Node};
 
@@ -27,8 +26,6 @@ pub(crate) enum Object {
     Condition(Diagnostic, Val),
     /// Code with its places, on its way to `eval`.
     Form(Box<Datum>),
-    /// What a compiled `define` records when it runs.
-    Origin(Rc<Origin>),
     Metro(Box<Metro>),
     WallTime(Box<WallTime>),
     /// A synth or an effect. It stands for the name, so it follows a redefinition.
@@ -36,11 +33,14 @@ pub(crate) enum Object {
     /// A voice that has been started, and the name of its sound.
     Node(Node, Arc<str>),
     Effect(Arc<Effect>),
-    AudioNode(Rc<AudioNode>),
+    Handle(Rc<dyn Handle>),
     Data(Box<Data>),
     /// Another notation's.
     Opaque(Rc<dyn dacapo_core::offer::Opaque>),
 }
+
+/// Something of the interpreter's that a value stands for, such as a node of the audio graph.
+pub(crate) trait Handle: Any + std::fmt::Display {}
 
 /// Numbers that are shared with a kernel.
 pub(crate) struct Data {
@@ -73,6 +73,11 @@ impl From<Object> for Val {
 pub(crate) fn object(value: &Val) -> Option<Ref<'_, Object>> {
     let Val::Custom(cell) = value else { return None };
     Ref::filter_map(cell.borrow(), |inner| as_underlying_type(&**inner)).ok()
+}
+
+pub(crate) fn handle<T: Handle>(value: &Val) -> Option<Rc<T>> {
+    let Object::Handle(handle) = &*object(value)? else { return None };
+    (handle.clone() as Rc<dyn Any>).downcast().ok()
 }
 
 /// Changes an object in place. `edit` must not look at any value, since that may be this very object.

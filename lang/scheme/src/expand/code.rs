@@ -6,7 +6,6 @@ use super::forms::Defined;
 use super::scope::{Binding, Scope};
 use super::{DEEPEST, Expander, MOST_STEPS, Macro, Use, endless};
 use crate::data::{self, Answer, Object, Val, from_datum, is_number, object};
-use crate::lower::Literals;
 use dacapo_core::Place;
 use dacapo_core::reader::{Datum, Kind, Number, Symbol};
 
@@ -39,8 +38,7 @@ impl Expander<'_> {
         if self.rehearsal.is_some() {
             return Ok(Macro::Unknown);
         }
-        let thunk = self.machine.compile(&procedure, &self.variables, form.whole, Literals::Inline)?;
-        let procedure = self.machine.call_at_once(thunk, Vec::new(), &form.whole.place)?;
+        let procedure = self.host.evaluate(&procedure, &self.variables, form.whole)?;
         if data::is_procedure(&procedure) { Ok(Macro::Procedure(procedure)) } else { Err(form.misshapen()) }
     }
 
@@ -58,7 +56,7 @@ impl Expander<'_> {
             }
         });
         let args = data::items(&whole).map_err(|_| dacapo_core::Diagnostic::error("a call cannot have a dot in it"))?;
-        let code = self.machine.call_at_once(procedure.clone(), args[1..].to_vec(), &call.place)?;
+        let code = self.host.call_at_once(procedure.clone(), args[1..].to_vec(), &call.place)?;
         self.read_back(&code, &call.place, &originals, 0)
     }
 

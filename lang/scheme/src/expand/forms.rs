@@ -1,84 +1,38 @@
-//! The special forms, with their help, and those of them that bind and define.
+//! Picks the expansion of a special form, and has those that bind and define.
 
 use super::scope::Binding;
 use super::{Expander, Macro, Use, conditionals, quotation};
 use crate::data::{Answer, Object};
 use crate::ir::{Definition, Expr};
-use crate::library::{Help, is_built_in};
+use crate::keywords::Keyword;
+use crate::library::is_built_in;
 use dacapo_core::reader::{Datum, Kind, Symbol};
 use dacapo_core::{Diagnostic, Place};
 
-pub(crate) struct Form {
-    pub help: Help<'static>,
-    pub(super) expand: fn(&mut Expander, &Use) -> Answer<Expr>,
-}
-
-impl Form {
-    pub fn name(&self) -> &'static str {
-        self.help.name()
+pub(super) fn expand(it: &mut Expander, form: &Use) -> Answer<Expr> {
+    match form.form.keyword {
+        Keyword::Define => define(it, form),
+        Keyword::Lambda => lambda(it, form),
+        Keyword::Set => assign(it, form),
+        Keyword::Let => it.let_form(form),
+        Keyword::LetStar => it.let_star(form),
+        Keyword::Letrec => it.letrec(form),
+        Keyword::Begin => Ok(Expr::sequence(it.expand_each(form.args, form.scope)?)),
+        Keyword::If => conditionals::branch(it, form),
+        Keyword::Cond => conditionals::cond(it, form),
+        Keyword::Case => conditionals::case(it, form),
+        Keyword::And => conditionals::and(it, form),
+        Keyword::Or => conditionals::or(it, form),
+        Keyword::When => conditionals::when(it, form),
+        Keyword::Quote => quotation::quote(it, form),
+        Keyword::Quasiquote => quotation::quasiquote(it, form),
+        Keyword::DefineSyntax => define_syntax(it, form),
+        Keyword::LetSyntax => it.let_syntax(form),
+        Keyword::Take => it.search(form, true),
+        Keyword::Read => it.search(form, false),
+        Keyword::DefineSound => define_sound(it, form),
     }
 }
-
-macro_rules! forms {
-    ($($signature:literal $text:literal $example:literal => $expand:expr;)*) => {
-        &[$(Form { help: Help { signature: $signature, text: $text, example: $example }, expand: $expand }),*]
-    };
-}
-
-pub(crate) static FORMS: &[Form] = forms! {
-    "(define name value)"
-    "Binds a name. `(define (name parameter …) body …)` defines a procedure. A running recursion takes up a new \
-     definition at its next call."
-    "(define (up pitch) (+ pitch 12)) (up 60) ; => 72" => define;
-    "(lambda (parameter …) body …)" "A procedure. A name after a dot, or in place of the list, takes the rest."
-    "((lambda (first . rest) rest) 1 2 3) ; => (2 3)" => lambda;
-    "(set! name value)" "Changes a variable." "(define n 1) (set! n 2) n ; => 2" => assign;
-    "(let ((name value) …) body …)" "Local variables. `(let loop ((name value) …) body …)` also names a loop."
-    "(let loop ((n 3) (sum 0)) (if (= n 0) sum (loop (- n 1) (+ sum n)))) ; => 6" => |it, form| it.let_form(form);
-    "(let* ((name value) …) body …)" "Local variables, each of which can use those before it."
-    "(let* ((root 60) (fifth (+ root 7))) fifth) ; => 67" => |it, form| it.let_star(form);
-    "(letrec ((name value) …) body …)" "Local variables that can all use each other."
-    "(letrec ((down (lambda (n) (if (= n 0) 'done (down (- n 1)))))) (down 3)) ; => done" => |it, form| it.letrec(form);
-    "(letrec* ((name value) …) body …)" "As `letrec`; the values are computed in order."
-    "(letrec* ((a 1) (b (+ a 1))) b) ; => 2" => |it, form| it.letrec(form);
-    "(begin form …)" "Runs the forms in order, and gives the last value." "(begin 1 2) ; => 2"
-    => |it, form| Ok(Expr::sequence(it.expand_each(form.args, form.scope)?));
-    "(if test then [else])" "Chooses. Only `#f` is false." "(if (> 2 1) 'yes 'no) ; => yes" => conditionals::branch;
-    "(cond (test form …) … [(else form …)])" "Runs the first clause whose test holds. `(test => f)` calls f on the value."
-    "(cond ((> 1 2) 'a) (else 'b)) ; => b" => conditionals::cond;
-    "(case key ((datum …) form …) … [(else form …)])" "Runs the clause that lists the key."
-    "(case 3 ((1 2) 'low) ((3 4) 'high)) ; => high" => conditionals::case;
-    "(and test …)" "The first false value, or else the last value." "(and 1 2) ; => 2" => conditionals::and;
-    "(or test …)" "The first true value." "(or #f 2) ; => 2" => conditionals::or;
-    "(when test form …)" "Runs the forms if the test holds." "(when #t 1 2) ; => 2" => conditionals::when;
-    "(unless test form …)" "Runs the forms if the test is false." "(unless #f 1 2) ; => 2" => conditionals::when;
-    "(quote datum)" "Data, not code. Short: `'datum`." "'(c4 60) ; => (c4 60)" => quotation::quote;
-    "(quasiquote datum)" "Data with holes, written with a backquote. `,x` fills in a value, and `,@x` a list's items."
-    "`(1 ,(+ 1 1) ,@(list 3 4)) ; => (1 2 3 4)" => quotation::quasiquote;
-    "(define-macro (name parameter …) body …)" "A macro that computes its code. Its names are not renamed."
-    "(define-macro (twice form) `(begin ,form ,form)) (define n 0) (twice (set! n (+ n 1))) n ; => 2" => define_syntax;
-    "(define-syntax name (syntax-rules (literal …) (pattern template) …))" "A hygienic macro."
-    "(define-syntax first-of (syntax-rules () ((_ a b ...) a))) (first-of 1 2 3) ; => 1" => define_syntax;
-    "(let-syntax ((name rules) …) body …)" "Local macros."
-    "(let-syntax ((one (syntax-rules () ((_) 1)))) (one)) ; => 1" => |it, form| it.let_syntax(form);
-    "(letrec-syntax ((name rules) …) body …)" "Local macros that can use each other."
-    "(letrec-syntax ((one (syntax-rules () ((_) 1)))) (one)) ; => 1" => |it, form| it.let_syntax(form);
-    "(spaces:take [(timeout samples)] field …)"
-    "Waits for a tuple that matches, takes it out of the space, and gives it; or `#f` at the time-out. A field is a \
-     value that it must equal, `_` for any, `'name` to bind that name here, a test such as `(> 60)` or \
-     `(regex \"^bass\")`, or several of these in an `and`."
-    "(spaces:write \"note\" 64) (spaces:take \"note\" (and 'pitch (> 60))) pitch ; => 64" => |it, form| it.search(form, true);
-    "(spaces:read [(timeout samples)] field …)" "As `spaces:take`, but leaves the tuple where it is."
-    "(spaces:read (timeout *second*) \"key\" _) ; => #f" => |it, form| it.search(form, false);
-    "(define-synth name ((option default) …) body …)" "Defines a synth, in the DSP language. Its sounding voices change over."
-    "(define-synth hum ((note 48)) (* (sine-wave (midi->hz note)) (envelope)))" => define_sound;
-    "(define-fx name ((option default) …) body …)" "Defines an effect on the signal `in`, in the DSP language."
-    "(define-fx soft ((drive 4)) (tanh (* drive in)))" => define_sound;
-    "(define-kit name (note synth (option value) …) …)" "Defines a synth that plays another on each note."
-    "(define-kit pair (36 kick) (38 snare (tune 2)))" => define_sound;
-    "(define-dsp (name parameter …) body …)" "Defines a function for synths and effects to use."
-    "(define-dsp (twice signal) (* 2 signal))" => define_sound;
-};
 
 /// What a `define` binds, and how it gets the value.
 pub(super) enum Defined {
@@ -128,7 +82,7 @@ fn define(expander: &mut Expander, form: &Use) -> Answer<Expr> {
     if !matches!(expander.top_level_binding(owner, name), Binding::Global(_)) {
         expander.macros().insert(name.clone(), None);
     }
-    let global = expander.machine.global(owner, name);
+    let global = expander.host.global(owner, name);
     let value = expander.defined_value(&defined, form.scope)?;
     Ok(Expr::Define(Box::new(Definition { global, value, source: form.whole.clone() })))
 }
@@ -150,7 +104,7 @@ fn define_sound(expander: &mut Expander, form: &Use) -> Answer<Expr> {
     let definition = Expr::Constant(Object::Form(form.whole.clone().into()).into());
     let value = expander.call_built_in("%define-sound", vec![definition], &form.whole.place);
     let name = form.args.first().and_then(Datum::as_name).filter(|_| form.form.name() != "define-dsp");
-    Ok(match name.filter(|name| !is_built_in(name)).map(|name| expander.machine.global(form.scope.owner, name)) {
+    Ok(match name.filter(|name| !is_built_in(name)).map(|name| expander.host.global(form.scope.owner, name)) {
         Some(global) => Expr::Define(Box::new(Definition { global, value, source: form.whole.clone() })),
         None => Expr::Sequence(vec![value, Expr::VOID]),
     })
@@ -174,7 +128,7 @@ fn assign(expander: &mut Expander, form: &Use) -> Answer<Expr> {
             Ok(Expr::SetLocal(var, value))
         }
         Binding::Global(owner) => {
-            Ok(Expr::SetGlobal(expander.machine.global(owner, &symbol.name), value, target.place.clone()))
+            Ok(Expr::SetGlobal(expander.host.global(owner, &symbol.name), value, target.place.clone()))
         }
         _ => Err(Diagnostic::error(format!("{} is syntax, not a variable", symbol.name)).at(&target.place)),
     }

@@ -14,14 +14,13 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub(super) use self::forms::{FORMS, Form};
 use self::scope::{Binding, Marks, Scope};
 use self::syntax_rules::Rules;
-use super::data::{Answer, Val};
-use super::globals::Owner;
-use super::ir::{Expr, Var, Variable};
-use super::library::{Item, library};
-use super::machine::Machine;
+use crate::data::{Answer, Val};
+use crate::globals::Owner;
+use crate::ir::{Expr, GlobalId, Var, Variable};
+use crate::keywords::Form;
+use crate::library::{Item, library};
 use dacapo_core::reader::{Datum, Kind};
 use dacapo_core::{Diagnostic, Place};
 
@@ -47,8 +46,19 @@ pub(super) enum TopLevel {
     Forms(Vec<Datum>),
 }
 
+/// Whoever keeps the top level, and can run the procedure of a `define-macro`.
+pub(super) trait Host {
+    fn global(&self, owner: Owner, name: &str) -> GlobalId;
+    fn macros(&self) -> &Macros;
+    fn macros_mut(&mut self) -> &mut Macros;
+    /// The value of `expr`, which `form` has been expanded to.
+    fn evaluate(&mut self, expr: &Expr, variables: &[Variable], form: &Datum) -> Answer;
+    /// Runs code that may neither wait nor give way, in the midst of something else.
+    fn call_at_once(&mut self, procedure: Val, args: Vec<Val>, place: &Place) -> Answer;
+}
+
 pub(super) struct Expander<'a> {
-    machine: &'a mut Machine,
+    host: &'a mut dyn Host,
     /// A rehearsal only looks for bad syntax: it runs nothing, and keeps its macros here.
     rehearsal: Option<&'a mut Macros>,
     /// A rehearsal has met a macro that it would have to run.
@@ -63,9 +73,9 @@ pub(super) struct Expander<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub fn new(machine: &'a mut Machine, rehearsal: Option<&'a mut Macros>) -> Self {
+    pub fn new(host: &'a mut dyn Host, rehearsal: Option<&'a mut Macros>) -> Self {
         let (variables, marks, embedded) = Default::default();
-        Self { machine, rehearsal, is_incomplete: false, variables, marks, embedded, depth: 0, steps: 0, macro_uses: 0 }
+        Self { host, rehearsal, is_incomplete: false, variables, marks, embedded, depth: 0, steps: 0, macro_uses: 0 }
     }
 
     pub fn top_level(&mut self, datum: &Datum, owner: Owner) -> Answer<TopLevel> {
@@ -95,7 +105,7 @@ impl<'a> Expander<'a> {
         let (datum, form) = self.expand_head(datum, scope)?;
         match (&datum.kind, form) {
             (Kind::List(items), Some(form)) => {
-                (form.expand)(self, &Use { form, whole: &datum, args: &items[1..], scope })
+                forms::expand(self, &Use { form, whole: &datum, args: &items[1..], scope })
             }
             (Kind::List(items), None) if !items.is_empty() => {
                 Ok(Expr::Call(self.expand_each(items, scope)?, datum.place.clone()))
@@ -103,7 +113,7 @@ impl<'a> Expander<'a> {
             (Kind::Dotted(..), _) => Err(Diagnostic::error("a call cannot have a dot in it")),
             (Kind::Symbol(symbol), _) if !code::is_embedded(symbol) => match self.resolve(symbol, scope) {
                 Binding::Local(var) => Ok(Expr::Local(var)),
-                Binding::Global(owner) => Ok(Expr::Global(self.machine.global(owner, &symbol.name), datum.place)),
+                Binding::Global(owner) => Ok(Expr::Global(self.host.global(owner, &symbol.name), datum.place)),
                 _ => Err(Diagnostic::error(format!("{} is syntax, not a value", symbol.name))
                     .with_help("It can only stand first in a list.")),
             },
@@ -147,16 +157,16 @@ impl<'a> Expander<'a> {
 
     /// A call of a built-in, whatever the user has done with its name.
     fn call_built_in(&mut self, name: &str, args: Vec<Expr>, place: &Place) -> Expr {
-        let procedure = Expr::Global(self.machine.global(Owner::Library, name), place.clone());
+        let procedure = Expr::Global(self.host.global(Owner::Library, name), place.clone());
         Expr::Call([procedure].into_iter().chain(args).collect(), place.clone())
     }
 
     fn macros(&mut self) -> &mut Macros {
-        self.rehearsal.as_deref_mut().unwrap_or(&mut self.machine.macros)
+        self.rehearsal.as_deref_mut().unwrap_or(self.host.macros_mut())
     }
 
     fn top_level_binding(&self, owner: Owner, name: &str) -> Binding {
-        match self.rehearsal.as_deref().unwrap_or(&self.machine.macros).get(name) {
+        match self.rehearsal.as_deref().unwrap_or(self.host.macros()).get(name) {
             Some(Some(found)) if owner == Owner::User => return Binding::Macro(found.clone()),
             Some(None) if owner == Owner::User => return Binding::Global(owner),
             _ => {}

@@ -7,10 +7,10 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::forms::Form;
 use super::{Expander, Macro};
 use crate::globals::Owner;
 use crate::ir::Var;
+use crate::keywords::Form;
 use dacapo_core::reader::{Datum, Symbol};
 
 #[derive(Clone)]

@@ -101,7 +101,7 @@ impl Expander<'_> {
                 Ok(Expr::SetLocal(var, Box::new(value)))
             }
             Binding::Global(owner) => {
-                let global = self.machine.global(owner, &name.name);
+                let global = self.host.global(owner, &name.name);
                 Ok(Expr::Define(Box::new(Definition { global, value, source: form.whole.clone() })))
             }
             _ => Err(dacapo_core::Diagnostic::error(format!("{} is syntax, not a variable", name.name))),

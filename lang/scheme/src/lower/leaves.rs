@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::{Lowering, Site};
 use crate::data::Val;
 use crate::globals::GlobalId;
+use crate::ir::leaf::{Call, Leaf, Native, Node};
 use crate::ir::{Expr, Var};
-use crate::leaf::{Call, Leaf, Native, Node};
 use dacapo_core::Place;
 
 struct Planting<'a, 'b> {

@@ -9,14 +9,13 @@ mod recursion;
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt::Write;
-use std::ops::Range;
 use std::rc::Rc;
 
 use self::recursion::{Enclosing, Recursive};
-use super::data::{Object, Val, integer, is_same};
-use super::globals::{GlobalId, Globals, Origin, Owner};
-use super::ir::{Definition, Expr, Lambda, Var, Variable};
-use super::library::{Item, library};
+use crate::data::{Object, Val, integer, is_same};
+use crate::globals::{GlobalId, Globals, Origin, Owner};
+use crate::ir::{Definition, Expr, Lambda, Site, Var, Variable};
+use crate::library::{Item, library};
 use dacapo_core::Place;
 
 /// Stands in the text for the unit's number, which is known only once the text is. Both are this wide.
@@ -29,13 +28,6 @@ pub(super) enum Literals {
     Inline,
     /// For `eval`: forms that differ only in their numbers share their compiled code.
     Apart,
-}
-
-/// A stretch of the lowered text, and where the user wrote it.
-#[derive(Clone)]
-pub(super) struct Site {
-    pub text: Range<usize>,
-    pub place: Place,
 }
 
 pub(super) struct Lowered {
@@ -216,7 +208,7 @@ impl Lowering<'_> {
     fn store_definition(&mut self, origin: Origin, value: impl FnOnce(&mut Self)) {
         self.store(origin.global, |it| {
             it.open("%define");
-            it.constant(&Object::Origin(Rc::new(origin)).into());
+            it.constant(&Object::Handle(Rc::new(origin)).into());
             value(it);
             it.close(1);
         });
@@ -367,7 +359,7 @@ impl Lowering<'_> {
             }
             if let Some(name) = (schedules && index == 1).then(|| self.recursion_name(arg)).flatten() {
                 self.open("%named");
-                self.constant(&super::data::string(name));
+                self.constant(&crate::data::string(name));
                 opened += 1;
             }
             self.expr(arg);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use dacapo_time::Samples;
 
+pub(super) use crate::data::plain_number;
 use crate::data::{Answer, Val, expected, is_number, to_f64};
 
 pub(super) fn truth(holds: bool) -> Answer {
@@ -16,11 +17,6 @@ pub(super) fn or_false(value: Option<Val>) -> Answer {
 
 pub(super) fn count_value(count: usize) -> Val {
     Val::IntV(count as isize)
-}
-
-/// An integer if `number` is whole.
-pub(crate) fn plain_number(number: f64) -> Val {
-    if number.fract() == 0.0 && number.abs() < 1e15 { Val::IntV(number as isize) } else { Val::NumV(number) }
 }
 
 pub(super) fn finite(value: &Val) -> Answer<f64> {

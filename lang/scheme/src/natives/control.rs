@@ -10,7 +10,7 @@ use crate::data::{
     write,
 };
 use crate::globals::Owner;
-use crate::is_built_in;
+use crate::pitch_names::pitch_of;
 use crate::state::{FaultKind, Request, State, Wait};
 use dacapo_core::reader::read;
 use dacapo_core::{Diagnostic, Source};
@@ -46,7 +46,7 @@ natives! {
     "(defined? name)" "Whether a global has this name." "(defined? 'schedule) ; => #t" => |state, a| {
         let (name, globals) = (name(&a[0])?, state.globals.borrow());
         let is_users = globals.find(Owner::User, name).is_some_and(|id| globals[id].value.is_some());
-        truth(is_users || is_built_in(name) || state.is_a_sound(name))
+        truth(is_users || state.offered.contains(&name) || pitch_of(name).is_some() || state.is_a_sound(name))
     };
     "(error message irritant …)" "Raises an error."
     "(guard (e (#t (error-object-message e))) (error \"too high:\" 130)) ; => \"too high: 130\"" => |state, a| {

@@ -32,16 +32,13 @@ mod vectors;
 use steel::SteelErr;
 use steel::rerrs::ErrorKind;
 
-pub(super) use self::arguments::plain_number;
 pub(super) use self::control::BUILT_IN_LIBRARIES;
-pub(super) use self::nodes::AudioNode;
-pub(super) use self::notes::Routes;
 pub(super) use self::support::depth;
 pub(super) use self::time::recursion_of_the_caller;
-use super::data::Val;
-use super::explain::wrong_count;
-use super::library::Help;
-use super::state::{Fault, FaultKind, with_state};
+use crate::data::Val;
+use crate::explain::wrong_count;
+use crate::help::Help;
+use crate::state::{Fault, FaultKind, with_state};
 use dacapo_core::Diagnostic;
 
 pub(super) struct Native {
@@ -93,7 +90,7 @@ pub(super) fn makes_events(name: &str) -> bool {
 macro_rules! natives {
     ($($signature:literal $text:literal $($example:literal)? => |$($parameter:pat_param),+| $body:expr;)*) => {
         pub(super) static ALL: &[super::Native] = &[$(super::Native {
-            help: crate::library::Help { signature: $signature, text: $text, example: concat!($($example)?) },
+            help: crate::help::Help { signature: $signature, text: $text, example: concat!($($example)?) },
             call: |args| {
                 const COUNT: (usize, usize) = super::count_parameters($signature);
                 if !(COUNT.0..=COUNT.1).contains(&args.len()) {
@@ -115,7 +112,7 @@ use natives;
 
 /// Gives a body its types, and something for `?` to return from.
 #[inline(always)]
-fn answer(args: &[Val], body: impl FnOnce(&[Val]) -> super::data::Answer) -> super::data::Answer {
+fn answer(args: &[Val], body: impl FnOnce(&[Val]) -> crate::data::Answer) -> crate::data::Answer {
     body(args)
 }
 

@@ -1,6 +1,5 @@
 //! Notes, samples and effects, and the control of those that are sounding.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,10 +8,11 @@ use dacapo_time::Samples;
 
 use super::arguments::{finite, name, or_false, shared_name};
 use super::natives;
-use super::nodes::{self, Nodes};
+use super::nodes;
 use super::time::sample;
-use crate::data::{Answer, Object, Val, expected, is_nil, is_number, items, list, object, split};
+use crate::data::{Answer, Object, Val, expected, handle, is_nil, is_number, items, list, object, split};
 use crate::state::State;
+use crate::state::routes::AudioNode;
 use dacapo_core::{Diagnostic, Effect, Event, EventKind, Value, theory};
 
 /// A lower note is a rest.
@@ -30,7 +30,7 @@ natives! {
     "Starts a synth with any options, and gives the voice. `dur` is the seconds until its release begins."
     "(play-synth (now) 'saw 'note 48 'amp 0.3 'dur 0.5)" => |state, a| {
         let mut event = sounding(state, EventKind::Synth, synth(state, &a[1])?, &a[0])?;
-        if let Some(Object::AudioNode(node)) = object(&a[1]).as_deref() {
+        if let Some(node) = handle::<AudioNode>(&a[1]) {
             event.fx = Some(node.bus.clone());
         }
         start(state, with_options(event, &a[2..])?)
@@ -67,18 +67,11 @@ natives! {
     => |state, a| act_on(state, EventKind::Kill, a);
 }
 
-#[derive(Default)]
-pub(crate) struct Routes {
-    of_synths: HashMap<Arc<str>, Arc<Effect>>,
-    open: Vec<Arc<Effect>>,
-    pub(super) nodes: Nodes,
-}
-
 /// A recursion may have taken its synth's name for itself, and still means the synth.
 fn sound_name(state: &State, sound: &Val) -> Answer<Arc<str>> {
     match object(sound).as_deref() {
         Some(Object::Sound(name)) => Ok(name.clone()),
-        Some(Object::AudioNode(node)) => {
+        _ if let Some(node) = handle::<AudioNode>(sound) => {
             node.instrument.as_ref().map(|it| it.borrow().synth.clone()).ok_or_else(|| expected("an instrument", sound))
         }
         _ => state
@@ -94,7 +87,7 @@ pub(super) fn synth(state: &State, sound: &Val) -> Answer<Arc<str>> {
 fn effect(open: &Val) -> Answer<Arc<Effect>> {
     match object(open).as_deref() {
         Some(Object::Effect(effect)) => Ok(effect.clone()),
-        Some(Object::AudioNode(node)) => Ok(node.bus.clone()),
+        _ if let Some(node) = handle::<AudioNode>(open) => Ok(node.bus.clone()),
         _ => Err(expected("an effect from start-fx", open)),
     }
 }

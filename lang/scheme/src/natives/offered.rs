@@ -10,7 +10,7 @@ use steel::SteelErr;
 
 use super::{Native, arguments, count_parameters, refuse, refuse_count};
 use crate::data::{Answer, Object, Val, expected, integer, items, list, object, split, string, symbol};
-use crate::library::Help;
+use crate::help::Help;
 use crate::state::with_state;
 
 static OFFERS: LazyLock<Vec<&Offer>> = LazyLock::new(|| notations().iter().flat_map(|it| it.offers()).collect());
@@ -21,7 +21,7 @@ macro_rules! callers {
 
 pub(super) static ALL: LazyLock<Vec<Native>> = LazyLock::new(|| {
     // Steel takes only bare functions, so each offer needs one of its own.
-    let callers: [crate::leaf::Native; _] =
+    let callers: [crate::ir::leaf::Native; _] =
         callers!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
     assert!(OFFERS.len() <= callers.len(), "there are more offers than callers");
     let help = |offer: &Offer| Help { signature: offer.signature, text: offer.help, example: offer.example };

@@ -4,16 +4,16 @@ use super::arguments::{name, or_false, text};
 use super::natives;
 use super::time::schedule;
 use crate::data::{Object, Val, display, integer, object};
-use crate::drum_names::note_of_drum;
 use crate::globals::Owner;
-use dacapo_core::{Diagnostic, theory};
+use crate::pitch_names::pitch_of;
+use dacapo_core::Diagnostic;
 
 natives! {
     "(%value-of name)" "The user's global or the pitch of this name, without compiling anything; or else `#f`."
     => |state, a| {
         let (name, globals) = (name(&a[0])?, state.globals.borrow());
         let own = globals.find(Owner::User, name).and_then(|id| globals[id].value.clone());
-        or_false(own.or_else(|| theory::pitch_named(name).or_else(|| note_of_drum(name)).map(integer)))
+        or_false(own.or_else(|| pitch_of(name).map(integer)))
     };
     "(%schedule-as name time thunk)" "Schedules a call as the recursion of this name." => |state, a| {
         if let Val::Closure(closure) = &a[2] {

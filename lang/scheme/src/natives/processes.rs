@@ -6,9 +6,8 @@ use dacapo_time::Samples;
 use super::arguments::{name, samples, text, truth, whole};
 use super::natives;
 use super::time::sample;
-use crate::data::{
-    Answer, Object, Val, expected, is_number, is_procedure, items, list, object, pack, pack_data, split, string,
-};
+use crate::data::{Answer, Object, Val, expected, is_number, is_procedure, items, list, object, split, string};
+use crate::parcel::{pack, pack_data};
 use crate::state::State;
 use dacapo_core::Question;
 use dacapo_core::reader::read;
@@ -74,11 +73,13 @@ fn send(
     };
     let procedure = match work.first() {
         Some(Val::SymbolV(name) | Val::StringV(name)) => Data::Symbol(name.as_str().into()),
-        Some(procedure) if is_procedure(procedure) => pack(state, procedure)?,
+        Some(procedure) if is_procedure(procedure) => pack(&state.globals.borrow(), procedure)?,
         other => return Err(expected("a procedure or its name", other.unwrap_or(&Val::Void))),
     };
-    let work =
-        [Ok(procedure)].into_iter().chain(work[1..].iter().map(|value| pack(state, value))).collect::<Answer<_>>()?;
+    let work = [Ok(procedure)]
+        .into_iter()
+        .chain(work[1..].iter().map(|value| pack(&state.globals.borrow(), value)))
+        .collect::<Answer<_>>()?;
     let context = &mut *state.context_mut();
     let (rate, now) = (context.rate(), context.scheduler.now());
     let patience = patience.or(waits.then(|| rate.samples_in(context.evaluation_budget)));

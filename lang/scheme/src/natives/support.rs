@@ -4,11 +4,10 @@ use steel::gc::Gc;
 
 use super::arguments::{count, count_value, truth};
 use super::natives;
-use crate::data::{Object, Val, expected, is_procedure, list, object};
+use crate::data::{Val, expected, handle, is_procedure, list};
 use crate::explain::{not_a_procedure, undefined};
 use crate::globals::GlobalId;
-use crate::limits;
-use crate::state::with_state;
+use crate::state::{limits, with_state};
 
 natives! {
     "(%pulse)" "Whether it is time to check in." => |state, _| truth(state.pulse.take());
@@ -32,24 +31,21 @@ natives! {
         other => Err(expected("a variable", other)),
     };
     "(%define origin value)" "Records a definition, and passes the value on to its slot." => |state, a| {
-        if let Some(Object::Origin(origin)) = object(&a[0]).as_deref() {
-            state.globals.borrow_mut().define(origin.clone(), &a[1], state.context().call);
+        if let Some(origin) = handle(&a[0]) {
+            state.globals.borrow_mut().define(origin, &a[1], state.context().call);
         }
         Ok(a[1].clone())
     };
     "(%assign global value)" "Records an assignment, and passes the value on to its slot." => |state, a| {
-        let (id, globals) = (GlobalId(count(&a[0])?), &mut *state.globals.borrow_mut());
-        if globals.assign(id, &a[1]) { Ok(a[1].clone()) } else { Err(undefined(globals, id)) }
+        let id = GlobalId(count(&a[0])?);
+        if state.globals.borrow_mut().assign(id, &a[1]) { Ok(a[1].clone()) } else { Err(undefined(state, id)) }
     };
     "(%bound global value)" "The value of a global that was not defined when its use was compiled." => |a| {
         if !matches!(a[1], Val::Void) {
             return Ok(a[1].clone());
         }
         let id = GlobalId(count(&a[0])?);
-        with_state(|state| {
-            let globals = state.globals.borrow();
-            globals[id].value.clone().ok_or_else(|| undefined(&globals, id))
-        })
+        with_state(|state| state.globals.borrow()[id].value.clone().ok_or_else(|| undefined(state, id)))
     };
     "(%rest arguments)" "One of our lists from one of Steel's." => |a| match &a[0] {
         Val::ListV(items) if !items.is_empty() => Ok(list(items.iter().cloned().collect::<Vec<_>>())),

@@ -171,8 +171,7 @@ pub(super) fn schedule(state: &State, a: &[Val]) -> Answer {
         None => (start(state, &a[0])?, None),
         Some((time, tail)) => (start(state, &time)?, Some(bounds(state, tail)?)),
     };
-    let lineage = state.lineage.borrow().clone().filter(|_| !state.is_expanding.get());
-    let lineage = lineage.ok_or_else(|| Diagnostic::error("cannot be used while a macro expands"))?;
+    let lineage = state.lineage()?;
     let (globals, context) = (&mut *state.globals.borrow_mut(), &mut *state.context_mut());
     let global = match &a[1] {
         Val::SymbolV(name) => Some(globals.find_or_add(Owner::User, name)),

@@ -7,14 +7,13 @@ use dacapo_time::{Occasion, RecursionId, Samples, Task, Timetable};
 use super::arguments::{finite, name, or_false, plain_number, text, truth, whole};
 use super::natives;
 use super::time::note_start;
-use crate::call::{Call, Callee, Lineage};
+use crate::call::{Call, Callee, Group, Restart, stop_group};
 use crate::data::{Answer, Val, expected, integer, is_procedure, symbol};
 use crate::globals::Owner;
 use crate::state::State;
-use crate::supervision::{Part, Restart, stop_part};
 use dacapo_core::Diagnostic;
 
-const DEEPEST_PARTS: usize = 64;
+const DEEPEST_GROUPS: usize = 64;
 
 natives! {
     "(supervise beats procedure argument …)"
@@ -29,7 +28,7 @@ natives! {
     => |state, a| {
         let handler = match &a[0] {
             Val::BoolV(false) => None,
-            handler => Some((callee(state, handler)?.0, lineage(state)?)),
+            handler => Some((callee(state, handler)?.0, state.lineage()?)),
         };
         state.supervision.borrow_mut().on_late = handler;
         Ok(Val::Void)
@@ -51,11 +50,11 @@ natives! {
     "(%by-name procedure)" "A global's name, so that a redefinition takes effect; any other procedure as it is."
     => |state, a| {
         let (_, recursion) = callee(state, &a[0])?;
-        note_start(&mut state.context_mut(), &*lineage(state)?, recursion);
+        note_start(&mut state.context_mut(), &*state.lineage()?, recursion);
         Ok(state.name_of(&a[0]).map_or_else(|| a[0].clone(), |name| symbol(&name)))
     };
     "(%schedule-by timetable occasion thunk)" "" => |state, a| {
-        let ((timetable, occasion), lineage) = (appointment(&a[0], name(&a[1])?)?, lineage(state)?);
+        let ((timetable, occasion), lineage) = (appointment(&a[0], name(&a[1])?)?, state.lineage()?);
         let context = &mut *state.context_mut();
         let recursion = context.scheduler.recursion(text(&a[0])?);
         note_start(context, &lineage, recursion);
@@ -63,15 +62,15 @@ natives! {
         context.scheduler.schedule_by(timetable, occasion, Task::new(Samples::NEVER, recursion, call.into_work()));
         Ok(Val::Void)
     };
-    "(%begin-part procedure)" "Schedules a call for now, as a part. Gives the part's number." => |state, a| {
-        let ((callee, recursion), part, now) = (callee(state, &a[0])?, new_part(state, None)?, state.now());
+    "(%begin-group procedure)" "Schedules a call for now, as a group. Gives the group's number." => |state, a| {
+        let ((callee, recursion), group, now) = (callee(state, &a[0])?, new_group(state, None)?, state.now());
         let (born, context) = (state.globals.borrow().definitions, &mut *state.context_mut());
-        let call = part.call(callee, Vec::new(), born, context.call);
+        let call = group.call(callee, Vec::new(), born, context.call);
         context.scheduler.schedule(Task::new(now, recursion, call).essential());
-        Ok(integer(part.number))
+        Ok(integer(group.number))
     };
-    "(%stop-part number)" "" => |state, a| {
-        stop_part(&mut state.context_mut(), whole(&a[0])? as u64);
+    "(%stop-group number)" "" => |state, a| {
+        stop_group(&mut state.context_mut(), whole(&a[0])? as u64);
         Ok(Val::Void)
     };
 }
@@ -88,15 +87,10 @@ pub(super) fn appointment(phrase: &Val, occasion: &str) -> Answer<(Timetable, Oc
     Ok((timetable, occasion))
 }
 
-fn lineage(state: &State) -> Answer<Rc<Lineage>> {
-    let lineage = state.lineage.borrow().clone().filter(|_| !state.is_expanding.get());
-    lineage.ok_or_else(|| Diagnostic::error("cannot be used while a macro expands"))
-}
-
 /// A procedure with no name of its own takes that of its top-level form.
 fn callee(state: &State, procedure: &Val) -> Answer<(Callee, RecursionId)> {
     let (lineage, globals, scheduler) =
-        (lineage(state)?, &mut *state.globals.borrow_mut(), &mut state.context_mut().scheduler);
+        (state.lineage()?, &mut *state.globals.borrow_mut(), &mut state.context_mut().scheduler);
     let global = match procedure {
         Val::SymbolV(name) => Some(globals.find_or_add(Owner::User, name)),
         _ if is_procedure(procedure) => globals.defined_as(procedure),
@@ -108,14 +102,14 @@ fn callee(state: &State, procedure: &Val) -> Answer<(Callee, RecursionId)> {
     })
 }
 
-fn new_part(state: &State, restart: Option<Restart>) -> Answer<Rc<Part>> {
-    let (outer, mut supervision) = (lineage(state)?, state.supervision.borrow_mut());
-    if outer.depth() >= DEEPEST_PARTS {
-        let error = Diagnostic::error(format!("this lies inside {DEEPEST_PARTS} supervised or timed parts already"));
+fn new_group(state: &State, restart: Option<Restart>) -> Answer<Rc<Group>> {
+    let (outer, mut supervision) = (state.lineage()?, state.supervision.borrow_mut());
+    if outer.depth() >= DEEPEST_GROUPS {
+        let error = Diagnostic::error(format!("this lies inside {DEEPEST_GROUPS} supervised or timed parts already"));
         return Err(error.with_help("Call it once, from outside the recursion."));
     }
-    supervision.parts += 1;
-    Ok(Rc::new(Part { number: supervision.parts, outer, restart }))
+    supervision.groups += 1;
+    Ok(Rc::new(Group { number: supervision.groups, outer, restart }))
 }
 
 fn supervise(state: &State, a: &[Val]) -> Answer {
@@ -128,11 +122,11 @@ fn supervise(state: &State, a: &[Val]) -> Answer {
         backoff: Default::default(),
         members: vec![recursion].into(),
     };
-    let (part, made_by) = (new_part(state, Some(restart))?, state.context().call);
-    note_start(&mut state.context_mut(), &part.outer, recursion);
-    part.start(state, recursion, state.now(), made_by);
+    let (group, made_by) = (new_group(state, Some(restart))?, state.context().call);
+    note_start(&mut state.context_mut(), &group.outer, recursion);
+    state.start_group(&group, recursion, state.now(), made_by);
     let mut supervision = state.supervision.borrow_mut();
     supervision.forget_what_has_ended();
-    supervision.supervised.push(part);
+    supervision.supervised.push(group);
     Ok(Val::Void)
 }

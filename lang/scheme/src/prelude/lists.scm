@@ -214,8 +214,7 @@
 ;;; (delete-duplicates list)
 ;;; The first of each set of equal items.
 ;;; > (delete-duplicates '(0 4 0 7)) ; => (0 4 7)
-(define (delete-duplicates items)
-  (reverse (fold (lambda (item kept) (if (member item kept) kept (cons item kept))) '() items)))
+(define (delete-duplicates items) (cl:remove-duplicates items))
 
 ;;; (list-tabulate count procedure)
 ;;; The procedure's values for 0, 1, 2 and so on.

@@ -28,10 +28,10 @@
         (closers (map %by-name close)))
     (%schedule-by hours 'open
       (lambda ()
-        (let ((part (%begin-part opener)))
+        (let ((part (%begin-group opener)))
           (%schedule-by hours 'closed
             (lambda ()
-              (%stop-part part)
+              (%stop-group part)
               (for-each (lambda (closer) (schedule (now) closer)) closers)
               (apply wall:during hours opener closers))))))))
 

@@ -8,8 +8,7 @@ pub(super) const STRIP: &str = "au-strip";
 /// Stands for an instrument's tuning, in semitones, which is no option of its effect.
 pub(super) const TUNING: &str = "tuning";
 
-/// Apple's name and unit, our option, and the way from one to the other.
-pub(super) type Parameter = (&'static str, &'static str, fn(f64) -> f64);
+use crate::state::routes::Parameter;
 
 /// By number.
 pub(super) const OF_AN_INSTRUMENT: &[Parameter] =

@@ -1,21 +1,19 @@
 //! Impromptu's graph of Audio Units, over our own sounds. Each node is an open effect, and so a bus.
 
 mod catalogue;
-mod instrument;
 
-use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap};
-use std::rc::{Rc, Weak};
+use std::rc::Rc;
 use std::sync::Arc;
 
-use self::catalogue::{OF_A_MIXER, OF_AN_INSTRUMENT, Parameter, STRIP, TUNING};
-use self::instrument::{GENERAL_MIDI, Instrument, Setting};
+use self::catalogue::{OF_A_MIXER, OF_AN_INSTRUMENT, STRIP, TUNING};
 use super::arguments::{count, finite, name, whole};
 use super::natives;
 use super::notes::{acting, open_effect, sounding, synth};
 use super::time::sample;
-use crate::data::{Answer, Object, Val, expected, is_number, object};
+use crate::data::{Answer, Object, Val, expected, handle, is_number};
 use crate::state::State;
+use crate::state::instrument::{GENERAL_MIDI, Instrument, Setting};
+use crate::state::routes::{AudioNode, Shared};
 use dacapo_core::{Diagnostic, Effect, EventKind, Value};
 use dacapo_sound::Sounding;
 
@@ -64,46 +62,9 @@ natives! {
     => |state, a| send(state, a).map(|()| Val::Void);
 }
 
-type Shared = Rc<RefCell<Instrument>>;
-
-pub(crate) struct AudioNode {
-    number: usize,
-    name: Arc<str>,
-    pub bus: Arc<Effect>,
-    pub instrument: Option<Shared>,
-    parameters: &'static [Parameter],
-    target: RefCell<Option<Rc<AudioNode>>>,
-    /// A mixer's, each with a level and a balance of its own.
-    inputs: RefCell<BTreeMap<usize, Arc<Effect>>>,
-}
-
-impl std::fmt::Display for AudioNode {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(f, "#<node {} {}>", self.number, self.name)
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Nodes {
-    made: usize,
-    alive: Vec<Weak<AudioNode>>,
-    /// The synths that are used as instruments without a node.
-    plain: HashMap<Arc<str>, Shared>,
-}
-
-impl Nodes {
-    fn all(&self) -> Vec<Rc<AudioNode>> {
-        self.alive.iter().filter_map(Weak::upgrade).collect()
-    }
-
-    fn plain(&mut self, synth: &Arc<str>) -> Shared {
-        self.plain.entry(synth.clone()).or_insert_with(|| Rc::new(Instrument::new(synth.clone(), None).into())).clone()
-    }
-}
-
 /// What plays the notes of a node, of `dls`, or of a synth that has been sent MIDI.
 pub(super) fn instrument(state: &State, player: &Val, synth: &Arc<str>) -> Option<Shared> {
-    if let Some(Object::AudioNode(node)) = object(player).as_deref() {
+    if let Some(node) = handle::<AudioNode>(player) {
         return node.instrument.clone();
     }
     let nodes = &mut state.routes.borrow_mut().nodes;
@@ -118,10 +79,7 @@ pub(super) fn channel(value: &Val) -> Answer<u8> {
 }
 
 pub(super) fn node(value: &Val) -> Answer<Rc<AudioNode>> {
-    match object(value).as_deref() {
-        Some(Object::AudioNode(node)) => Ok(node.clone()),
-        _ => Err(expected("a node from au:make-node", value)),
-    }
+    handle(value).ok_or_else(|| expected("a node from au:make-node", value))
 }
 
 /// A piece that was written for other plug-ins should still play.
@@ -159,7 +117,7 @@ fn make(state: &State, kind: &str, subtype: &str) -> Answer {
         Rc::new(AudioNode { number: nodes.made, name: subtype.into(), bus, instrument, parameters, target, inputs });
     nodes.alive.retain(|node| node.strong_count() > 0);
     nodes.alive.push(Rc::downgrade(&node));
-    Ok(Object::AudioNode(node).into())
+    Ok(Object::Handle(node).into())
 }
 
 impl AudioNode {

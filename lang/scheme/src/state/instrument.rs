@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use dacapo_time::Samples;
 
+use super::State;
 use crate::data::Answer;
-use crate::state::State;
 use dacapo_core::{Effect, Event, EventKind, Node, Value, theory};
 
-pub(super) const GENERAL_MIDI: &str = "dls";
+pub(crate) const GENERAL_MIDI: &str = "dls";
 
 const DRUM_CHANNEL: u8 = 9;
 const DRUM_BANK: f64 = 128.0;
@@ -24,7 +24,7 @@ const SLIDE: f64 = 0.005;
 const MOST_VOICES: usize = 512;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Setting {
+pub(crate) enum Setting {
     Program,
     Bank,
     Volume,
@@ -65,7 +65,7 @@ pub(crate) struct Instrument {
 }
 
 impl Instrument {
-    pub(super) fn new(synth: Arc<str>, bus: Option<Arc<Effect>>) -> Self {
+    pub(crate) fn new(synth: Arc<str>, bus: Option<Arc<Effect>>) -> Self {
         Self { synth, bus, changes: Vec::new(), voices: Vec::new() }
     }
 
@@ -116,7 +116,7 @@ impl Instrument {
     }
 
     /// `event` is a note that has no options yet.
-    pub(super) fn press(
+    pub(crate) fn press(
         &mut self,
         state: &State,
         mut event: Event,
@@ -129,7 +129,7 @@ impl Instrument {
     }
 
     /// Lets go of a key, or of all.
-    pub(super) fn lift(&mut self, state: &State, time: Samples, channel: u8, key: Option<f64>) -> Answer<()> {
+    pub(crate) fn lift(&mut self, state: &State, time: Samples, channel: u8, key: Option<f64>) -> Answer<()> {
         let is_pedalled = self.setting(Setting::Pedal, channel, time) >= Some(64.0);
         let is_down = |voice: &&mut Voice| !voice.is_sustained && key.is_none_or(|key| key == voice.pitch);
         for voice in sounding(&mut self.voices, channel, time).filter(is_down) {
@@ -141,16 +141,16 @@ impl Instrument {
         Ok(())
     }
 
-    pub(super) fn silence(&mut self, state: &State, time: Samples, channel: u8) -> Answer<()> {
+    pub(crate) fn silence(&mut self, state: &State, time: Samples, channel: u8) -> Answer<()> {
         sounding(&mut self.voices, channel, time)
             .try_for_each(|voice| end(state, &self.synth, voice, EventKind::Kill, time))
     }
 
-    pub(super) fn bend(&mut self, state: &State, time: Samples, channel: u8, [low, high]: [f64; 2]) -> Answer<()> {
+    pub(crate) fn bend(&mut self, state: &State, time: Samples, channel: u8, [low, high]: [f64; 2]) -> Answer<()> {
         self.set(state, time, channel, Setting::Bend, ((128.0 * high + low) / 8192.0 - 1.0) * BEND_SEMITONES)
     }
 
-    pub(super) fn set(
+    pub(crate) fn set(
         &mut self,
         state: &State,
         time: Samples,

@@ -4,9 +4,9 @@
 
 use std::collections::BTreeMap;
 
-use super::call::Lineage;
-use super::data::Val;
-use super::globals::{GlobalId, Globals};
+use super::Lineage;
+use crate::data::Val;
+use crate::globals::{GlobalId, Globals};
 use dacapo_core::Diagnostic;
 
 pub(crate) type Pins = Vec<(GlobalId, Val)>;

@@ -1,18 +1,23 @@
 //! What a Scheme task carries: a call, and where it comes from.
 
-use std::cell::RefCell;
+pub(crate) mod fallback;
+mod group;
+mod lineage;
+mod script;
+mod visit;
+
 use std::rc::Rc;
 use std::sync::Arc;
 
-use dacapo_core::{Answer, Job, NotationId, Version, Work};
+use dacapo_core::{Answer, Effect, Evaluation, Job, NotationId, Value, Work};
 
-use super::data::{Val, from_value, list};
-use super::fallback::Fallback;
-use super::globals::GlobalId;
-use super::script::Script;
-use super::supervision::Part;
-use dacapo_core::reader::Datum;
-use dacapo_core::{Effect, Evaluation, Value};
+use self::fallback::Fallback;
+pub(crate) use self::group::{Group, Restart, stop_group};
+pub(crate) use self::lineage::{Lineage, Opening};
+pub(crate) use self::script::Script;
+pub(crate) use self::visit::Visit;
+use crate::data::{Val, from_value, list};
+use crate::globals::GlobalId;
 
 pub(crate) struct Call {
     pub(crate) callee: Callee,
@@ -43,7 +48,7 @@ pub(crate) struct Extras {
     pub suspended: Option<Suspended>,
     pub fallback: Option<Fallback>,
     /// Another process has asked for this call, or for the one that it is the rest of.
-    pub visit: Option<super::visits::Visit>,
+    pub visit: Option<Visit>,
     /// The tuple that it has been woken with. That goes back into the space if it never runs.
     pub delivery: Option<dacapo_post::Delivery>,
 }
@@ -53,42 +58,6 @@ pub(crate) struct Suspended {
     pub rest: Val,
     pub number: u64,
     pub effect: Option<Arc<Effect>>,
-}
-
-/// What every call in a chain inherits from the one that scheduled it.
-pub(crate) struct Lineage {
-    pub opening: Rc<Opening>,
-    /// How many definitions had been made when the chain began.
-    pub born: u64,
-    /// Earlier versions of globals, which this chain uses because the present ones failed it.
-    pub pins: RefCell<Vec<(GlobalId, Val)>>,
-    /// How many definitions had been made when they were pinned. Any later one may be the cure.
-    pub pinned_at: u64,
-    pub part: Option<Rc<Part>>,
-}
-
-/// A top-level form. It lives for as long as anything that it started does.
-pub(crate) struct Opening {
-    pub form: Datum,
-    /// For recursions that have no better one.
-    pub name: String,
-    pub uses: Vec<GlobalId>,
-    /// What it is to each recursion that the form itself scheduled.
-    pub started: RefCell<Vec<Rc<Version>>>,
-    /// The forms after it, while it runs or waits.
-    pub rest: RefCell<Option<Script>>,
-}
-
-impl Lineage {
-    pub fn with_pins(&self, pins: Vec<(GlobalId, Val)>, pinned_at: u64) -> Rc<Self> {
-        Rc::new(Self {
-            opening: self.opening.clone(),
-            born: self.born,
-            pins: RefCell::new(pins),
-            pinned_at,
-            part: self.part.clone(),
-        })
-    }
 }
 
 /// A call in the scheduler. It is empty only while its memory waits to be used again.

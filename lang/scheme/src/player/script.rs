@@ -8,29 +8,20 @@ use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 
-use dacapo_core::{Job, NotationId, Version};
+use dacapo_core::Version;
 use dacapo_time::Verdict;
 
-use super::call::{Call, Callee, Extras, Lineage, Opening};
-use super::data::{Answer, Val, write};
-use super::expand::{Expander, TopLevel};
-use super::globals::Owner;
-use super::machine::Compiled;
-use super::{Progress, Scheme, is_built_in, limits};
+use super::{Progress, Scheme};
+use crate::call::{Call, Callee, Extras, Lineage, Opening, Script};
+use crate::data::{Answer, Val, write};
+use crate::expand::{Expander, TopLevel};
+use crate::globals::Owner;
+use crate::library::{is_built_in, loads_code};
+use crate::machine::Compiled;
+use crate::state::limits;
 use dacapo_core::Work;
 use dacapo_core::reader::{Datum, read};
 use dacapo_core::{Diagnostic, Evaluation, Outcome, Program};
-
-/// The forms of a text that have yet to run.
-pub(crate) struct Script {
-    pub evaluation: Evaluation,
-    forms: VecDeque<Datum>,
-    file: Option<PathBuf>,
-    /// The forms of the file's last version that are still running, and that no form has been matched with.
-    earlier: Vec<(String, Weak<Opening>)>,
-    /// Once it has slept its time is its own, and no longer the earliest that can be met.
-    has_waited: bool,
-}
 
 impl Scheme {
     pub fn evaluate_text(&mut self, evaluation: Evaluation, program: Program) {
@@ -59,13 +50,13 @@ impl Scheme {
         let (mut macros, mut pending) = (self.machine.macros.clone(), forms.iter().cloned().collect::<VecDeque<_>>());
         while let Some(form) = pending.pop_front() {
             // What these load or define may be macros, which would give later forms another meaning.
-            if super::outline::loads_code(&form) {
+            if loads_code(&form) {
                 break;
             }
             let mut expander = Expander::new(&mut self.machine, Some(&mut macros));
             match expander.top_level(&form, Owner::User)? {
                 TopLevel::Forms(forms) => forms.into_iter().rev().for_each(|form| pending.push_front(form)),
-                TopLevel::Run(super::ir::Expr::Constant(_)) if expander.is_incomplete => break,
+                TopLevel::Run(crate::ir::Expr::Constant(_)) if expander.is_incomplete => break,
                 TopLevel::Run(_) => {}
             }
         }
@@ -77,7 +68,7 @@ impl Scheme {
     }
 
     /// A top-level form that had waited or given way has run on.
-    pub(crate) fn after_waiting(&mut self, opening: Rc<Opening>, progress: Progress) {
+    pub(super) fn after_waiting(&mut self, opening: Rc<Opening>, progress: Progress) {
         if let Some((script, value)) = self.after_form(opening, progress) {
             if script.has_waited {
                 let budget = self.state.context().evaluation_budget;
@@ -118,7 +109,7 @@ impl Scheme {
                 born: self.definitions(),
                 pins: RefCell::default(),
                 pinned_at: 0,
-                part: None,
+                group: None,
             };
             let extras = Some(Box::new(Extras { is_top_level: true, ..Extras::default() }));
             let progress = self.advance(Call {
@@ -210,25 +201,6 @@ impl Scheme {
 
     fn abandon(&mut self, evaluation: Evaluation, error: Diagnostic) {
         self.state.context_mut().abandon(evaluation, error);
-    }
-}
-
-impl Job for Script {
-    fn notation(&self) -> NotationId {
-        NotationId::Scheme
-    }
-
-    fn evaluation(&self) -> Option<Evaluation> {
-        Some(self.evaluation)
-    }
-}
-
-impl Script {
-    /// The same form in the file's last version, if what that started is still running.
-    fn claim(&mut self, form: &Datum) -> Option<Rc<Opening>> {
-        let text = (!self.earlier.is_empty()).then(|| form.to_string())?;
-        let at = self.earlier.iter().position(|(earlier, opening)| *earlier == text && opening.strong_count() > 0)?;
-        self.earlier.remove(at).1.upgrade()
     }
 }
 

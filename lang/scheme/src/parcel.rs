@@ -5,15 +5,17 @@ use std::sync::Arc;
 use dacapo_post::Data;
 use dacapo_time::WallTime;
 
-use super::{Answer, Object, Val, expected, from_number, integer, is_nil, is_number, is_procedure, list, list_onto};
-use super::{object, string, symbol, to_f64, unchain, write};
-use crate::state::State;
+use crate::data::{
+    Answer, Object, Val, expected, from_number, integer, is_nil, is_number, is_procedure, list, list_onto,
+};
+use crate::data::{object, string, symbol, to_f64, unchain, write};
+use crate::globals::Globals;
 use dacapo_core::reader::{Datum, Kind, read};
 use dacapo_core::{Diagnostic, Source};
 
 /// Refuses what would mean nothing in another heap.
-pub(crate) fn pack(state: &State, value: &Val) -> Answer<Data> {
-    match code_of(state, value) {
+pub(crate) fn pack(globals: &Globals, value: &Val) -> Answer<Data> {
+    match code_of(globals, value) {
         Some(code) => Ok(other("code", vec![Data::Text(code.into())])),
         None if is_procedure(value) => Err(Diagnostic::error("cannot send a procedure that was not made by define")
             .with_help("Define it at the top level, or send its text with ipc:eval.")),
@@ -26,20 +28,22 @@ pub(crate) fn pack_data(value: &Val) -> Answer<Data> {
 }
 
 /// For a value that nobody may want: what cannot travel goes as the symbol that it is printed as.
-pub(crate) fn pack_loosely(state: &State, value: &Val) -> Answer<Data> {
-    if code_of(state, value).is_some() {
-        pack(state, value)
+pub(crate) fn pack_loosely(globals: &Globals, value: &Val) -> Answer<Data> {
+    if code_of(globals, value).is_some() {
+        pack(globals, value)
     } else {
         Packer { is_strict: false, parts: 0 }.pack(value, 0)
     }
 }
 
 /// The text of a procedure that a `define` at the top level has made of a `lambda`, or the name of a built-in one.
-fn code_of(state: &State, value: &Val) -> Option<String> {
+fn code_of(globals: &Globals, value: &Val) -> Option<String> {
     if let Some(Object::Form(form)) = object(value).as_deref() {
         return Some(form.to_string());
     }
-    let globals = is_procedure(value).then(|| state.globals.borrow())?;
+    if !is_procedure(value) {
+        return None;
+    }
     let Some(global) = globals.defined_as(value) else { return globals.built_in_name(value).map(Into::into) };
     let [_, target, body @ ..] = globals[global].origin.as_ref()?.source.as_list()? else { return None };
     let parameters = match &target.kind {

@@ -1,10 +1,15 @@
 //! Scheme after its macros are expanded: the few forms that everything else is made of.
 
+pub(crate) mod leaf;
+
 use std::sync::Arc;
 
-use super::data::Val;
-use super::globals::GlobalId;
+use crate::data::Val;
 use dacapo_core::Place;
+
+/// A top-level name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GlobalId(pub usize);
 
 /// A local variable. No two bindings in a form share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,6 +50,13 @@ pub struct Definition {
     pub value: Expr,
     /// The whole `define` form.
     pub source: dacapo_core::reader::Datum,
+}
+
+/// A stretch of the lowered text, and where the user wrote it.
+#[derive(Clone)]
+pub(crate) struct Site {
+    pub text: std::ops::Range<usize>,
+    pub place: Place,
 }
 
 impl Expr {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use dacapo_time::Verdict;
 
-use super::state::{Fault, FaultKind, State};
+use super::{Fault, FaultKind, State};
 use dacapo_core::Diagnostic;
 
 const DEEPEST_CALLS: usize = 250_000;

@@ -3,22 +3,20 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use dacapo_post::{Data, Delivery, Request};
+use dacapo_post::{Data, Request};
 use dacapo_time::Task;
 
-use super::call::{Call, Callee, Extras, Lineage, Opening};
-use super::data::{Val, from_value, has_code, list, pack_loosely, string, unpack};
-use super::globals::Owner;
 use super::{Progress, Scheme};
-use dacapo_core::Answer;
+use crate::call::{Call, Callee, Extras, Lineage, Opening, Visit};
+use crate::data::{Val, from_value};
+use crate::expand::Host;
+use crate::globals::Owner;
+use crate::parcel::{has_code, pack_loosely, unpack};
 use dacapo_core::reader::{Datum, Kind};
 use dacapo_core::{Diagnostic, Place, Source, Value};
 
 /// Stands for the place of a call that was not written here.
 const ELSEWHERE: &str = "a call from outside";
-
-/// It goes with the call, and with the rest of it if that waits.
-pub(crate) type Visit = Rc<RefCell<Request>>;
 
 impl Scheme {
     pub fn defines(&self, name: &str) -> bool {
@@ -65,7 +63,7 @@ impl Scheme {
         let form = PLACE.with(|place| Datum::new(Kind::Bool(false), place));
         let (started, rest, pins) = Default::default();
         let opening = Rc::new(Opening { form, name: name.into(), uses: Vec::new(), started, rest });
-        let lineage = Rc::new(Lineage { opening, born: self.definitions(), pins, pinned_at: 0, part: None });
+        let lineage = Rc::new(Lineage { opening, born: self.definitions(), pins, pinned_at: 0, group: None });
         Call {
             callee: Callee::Global(self.machine.global(owner, name)),
             args,
@@ -76,10 +74,11 @@ impl Scheme {
     }
 
     /// Sends the value of a call that has ended to whoever waits for it.
-    pub(crate) fn see_off(&self, visit: &Visit, progress: &Progress) {
+    pub(super) fn see_off(&self, visit: &Visit, progress: &Progress) {
         let is_awaited = visit.borrow().is_awaited();
         if let (Progress::Returned(value), true) = (progress, is_awaited) {
-            let outcome = pack_loosely(&self.state, value).map_err(|error| format!("it {}", error.message()));
+            let outcome =
+                pack_loosely(&self.state.globals.borrow(), value).map_err(|error| format!("it {}", error.message()));
             visit.borrow_mut().answer(outcome, self.state.now());
         }
     }
@@ -92,29 +91,5 @@ impl Scheme {
         let cause = [error.message(), &place.unwrap_or_default(), &help.unwrap_or_default()].concat();
         visit.borrow_mut().answer(Err(cause), self.state.now());
         true
-    }
-}
-
-impl Call {
-    /// It is about to run, and so has the tuple that it has taken. Gives its visit.
-    #[inline]
-    pub(crate) fn arrive(&mut self) -> Option<Visit> {
-        let extras = self.extras.as_mut()?;
-        extras.delivery.take().into_iter().for_each(Delivery::keep);
-        extras.visit.clone()
-    }
-
-    pub(crate) fn visit(&self) -> Option<Visit> {
-        self.extras.as_ref()?.visit.clone()
-    }
-
-    /// Gives a call that waits a list of the replies, or the tuple, or `#f`, or the message of an error.
-    pub fn take_answer(&mut self, answer: Answer) {
-        self.args = vec![match answer {
-            Answer::Replies(replies) => list(replies.iter().map(unpack)),
-            Answer::NoTuple => Val::BoolV(false),
-            Answer::Failure(cause) => string(cause),
-            Answer::Tuple(delivery) => unpack(self.extras.get_or_insert_default().delivery.insert(delivery).tuple()),
-        }];
     }
 }

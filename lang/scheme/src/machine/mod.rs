@@ -3,6 +3,9 @@
 //! Forms are compiled one at a time, never through `Engine::run`, which recycles slots. Steel keeps all that it has
 //! compiled for good, so a form that it has seen before is not compiled again.
 
+mod macros;
+mod walk;
+
 use std::cell::LazyCell;
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,15 +14,16 @@ use std::rc::Rc;
 use steel::SteelErr;
 use steel::steel_vm::engine::Engine;
 
-use super::data::{Answer, Object, Val, is_nil, list, split};
-use super::expand::{Expander, Macros, TopLevel};
-use super::globals::{GlobalId, Owner};
-use super::ir::{Expr, Variable};
-use super::leaf::{Leaf, Walk};
-use super::library::{Item, library};
-use super::lower::{ADD, Literals, UNIT, lower, slot};
-use super::state::{Fault, FaultKind, Request, State, Wait};
-use super::{explain, natives};
+use self::walk::Walk;
+use crate::data::{Answer, Object, Val, is_nil, list, split};
+use crate::expand::{Expander, Host, Macros, TopLevel};
+use crate::globals::{GlobalId, Owner};
+use crate::ir::leaf::Leaf;
+use crate::ir::{Expr, Variable};
+use crate::library::{Item, library};
+use crate::lower::{ADD, Literals, UNIT, lower, slot};
+use crate::state::{Fault, FaultKind, Request, State, Wait};
+use crate::{explain, natives};
 use dacapo_core::reader::Datum;
 use dacapo_core::{Diagnostic, Place};
 
@@ -108,10 +112,6 @@ impl Machine {
         Ok(())
     }
 
-    pub fn global(&self, owner: Owner, name: &str) -> GlobalId {
-        self.state.globals.borrow_mut().find_or_add(owner, name)
-    }
-
     pub fn store(&mut self, id: GlobalId, value: Val) {
         self.engine.update_value(&slot(id), value.clone());
         let global = &mut self.state.globals.borrow_mut()[id];
@@ -129,7 +129,7 @@ impl Machine {
             };
             match library().find(owner, &name) {
                 Some(Item::Native(native)) => self.store(id, Val::FuncV(native.call)),
-                Some(Item::Pitch(pitch)) => self.store(id, super::data::integer(pitch)),
+                Some(Item::Pitch(pitch)) => self.store(id, crate::data::integer(pitch)),
                 Some(Item::Definition(form)) if owner == Owner::Library => self.unloaded.push(form),
                 Some(Item::Definition(_)) => self.inheriting.push((id, self.global(Owner::Library, &name))),
                 None if self.state.is_a_sound(&name) => self.store(id, Object::Sound(name).into()),
@@ -238,25 +238,6 @@ impl Machine {
         Err(Diagnostic::error(format!("cannot compile this form: {cause}")))
     }
 
-    /// Runs code that may neither wait nor give way, in the midst of something else.
-    pub fn call_at_once(&mut self, procedure: Val, mut args: Vec<Val>, place: &Place) -> Answer {
-        let state = self.state.clone();
-        let (dynamic, was_expanding) = (state.dynamic.take(), state.is_expanding.replace(true));
-        let caller = state.caller.take();
-        if !was_expanding {
-            state.limits.borrow_mut().macro_began = state.context().scheduler.clock().stopwatch();
-        }
-        let ending = self.run(procedure, &mut args, place);
-        state.dynamic.replace(dynamic);
-        state.is_expanding.set(was_expanding);
-        state.caller.set(caller);
-        match ending {
-            Ending::Returned(value) => Ok(value),
-            Ending::Waits(..) => Err(Diagnostic::error("a macro cannot wait while it expands").at(place)),
-            Ending::Failed(fault) => Err(fault.diagnostic.at(place)),
-        }
-    }
-
     /// Calls a procedure or a continuation, and sees to its `eval`s and its handlers until it ends or waits.
     /// `place` stands in where code has none.
     #[inline]
@@ -292,7 +273,7 @@ impl Machine {
                         self.state.dynamic.borrow().as_ref().and_then(split).is_some_and(|state| !is_nil(&state.0));
                     let irritants = match fault.kind {
                         FaultKind::Raised(irritants) if has_handlers => irritants,
-                        FaultKind::BuiltIn(_) if has_handlers => super::data::nil(),
+                        FaultKind::BuiltIn(_) if has_handlers => crate::data::nil(),
                         _ => return Ending::Failed(fault),
                     };
                     let condition = Object::Condition(fault.diagnostic, irritants).into();
@@ -316,7 +297,7 @@ impl Machine {
     fn first_value_of(&mut self, id: GlobalId) -> Answer {
         self.link()?;
         let globals = self.state.globals.borrow();
-        globals[id].value.clone().ok_or_else(|| explain::undefined(&globals, id))
+        globals[id].value.clone().ok_or_else(|| explain::undefined(&self.state, id))
     }
 
     #[inline]

@@ -9,11 +9,12 @@ use dacapo_sound::Sounding;
 use dacapo_time::Wait;
 
 use super::Scheme;
-use super::call::Call;
-use super::globals::{GlobalId, Origin, Owner};
-use super::library::library;
-use super::machine::{Compiled, Ending};
-use super::state::Fault;
+use crate::call::Call;
+use crate::expand::Host;
+use crate::globals::{GlobalId, Origin, Owner};
+use crate::library::library;
+use crate::machine::{Compiled, Ending};
+use crate::state::Fault;
 use dacapo_core::reader::{read, tokens};
 use dacapo_core::text::closest_spelling;
 use dacapo_core::{Diagnostic, Place};

@@ -1,4 +1,6 @@
-//! Extempore's names for the notes of a drum kit.
+//! The names that stand for pitches, among them Extempore's for the notes of a drum kit.
+
+use dacapo_core::theory;
 
 /// General MIDI's percussion from this note up. Each is written like `*gm-kick*`.
 const LOWEST: i64 = 35;
@@ -13,7 +15,11 @@ const GENERAL_MIDI: &str = "kick kick-2 side-stick snare hand-clap snare-2 low-f
 const SHORT: &str = "bd=36 bd2=35 bd3=35 bd4=35 rs=37 sn=38 sn2=40 cl=39 lt=41 mt=43 mt2=47 ht=45 ht2=48 \
     ch=42 ch2=44 ch3=44 oh=46 rc=49 rc2=55 rc3=51 wb=76 wb2=77 ma=70 ma2=69 cb=56";
 
-pub(crate) fn note_of_drum(name: &str) -> Option<i64> {
+pub(crate) fn pitch_of(name: &str) -> Option<i64> {
+    theory::pitch_named(name).or_else(|| note_of_drum(name))
+}
+
+fn note_of_drum(name: &str) -> Option<i64> {
     match name.strip_prefix("*gm-").and_then(|name| name.strip_suffix('*')) {
         Some(name) => GENERAL_MIDI.split(' ').zip(LOWEST..).find(|(known, _)| *known == name).map(|(_, note)| note),
         None => SHORT.split(' ').find_map(|entry| entry.strip_prefix(name)?.strip_prefix('=')?.parse().ok()),

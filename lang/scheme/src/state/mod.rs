@@ -1,5 +1,11 @@
 //! What built-ins can reach. Steel calls them as bare functions, so they find it in a thread-local.
 
+pub(crate) mod instrument;
+pub(crate) mod limits;
+mod loan;
+pub(crate) mod routes;
+mod supervision;
+
 use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -12,20 +18,22 @@ use dacapo_time::{Occasion, Pulse, Samples, Start, Timetable};
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
-use super::call::{Call, Lineage, Waiting};
-use super::data::{self, Answer, Val, cons, nil};
-use super::globals::Globals;
-use super::limits::Limits;
-use super::loan::Loan;
-use super::lower::Site;
-use super::natives::Routes;
-use super::supervision::Supervision;
+use self::limits::Limits;
+use self::loan::Loan;
+use self::routes::Routes;
+use self::supervision::Supervision;
+use crate::call::{Call, Lineage, Waiting};
+use crate::data::{self, Answer, Val, cons, nil};
+use crate::globals::Globals;
+use crate::ir::Site;
 use dacapo_core::Context;
 use dacapo_core::{Diagnostic, Effect, Event, EventKind, Place};
 
 pub(crate) struct State {
     pub loan: Loan,
     pub pulse: Rc<Pulse>,
+    /// The names of the built-ins that are offered to users.
+    pub offered: &'static [&'static str],
     pub globals: RefCell<Globals>,
     pub random: RefCell<Pcg64>,
     pub limits: RefCell<Limits>,
@@ -102,7 +110,7 @@ pub(crate) fn with_state<T>(act: impl FnOnce(&State) -> T) -> T {
 }
 
 impl State {
-    pub fn new(context: &Context) -> Rc<Self> {
+    pub fn new(context: &Context, offered: &'static [&'static str]) -> Rc<Self> {
         let random = RefCell::new(Pcg64::seed_from_u64(context.seed));
         Rc::new(Self {
             loan: Loan::default(),
@@ -110,6 +118,7 @@ impl State {
             osc_handlers: RefCell::default(),
             spare_box: Cell::default(),
             random,
+            offered,
             globals: RefCell::default(),
             limits: RefCell::default(),
             supervision: RefCell::default(),
@@ -168,6 +177,13 @@ impl State {
 
     pub fn now(&self) -> Samples {
         self.context().scheduler.now()
+    }
+
+    /// That of the running call, for what it schedules.
+    #[inline]
+    pub fn lineage(&self) -> Answer<Rc<Lineage>> {
+        let lineage = self.lineage.borrow().clone().filter(|_| !self.is_expanding.get());
+        lineage.ok_or_else(|| Diagnostic::error("cannot be used while a macro expands"))
     }
 
     /// An event that the running built-in makes, to be filled in and emitted.

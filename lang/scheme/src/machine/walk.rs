@@ -3,50 +3,12 @@
 //! Entering Steel costs more than such a procedure does. It cannot loop, wait or make a closure, so its tree is simply
 //! walked. It gives the values and the errors that Steel would.
 
-use std::cell::Cell;
-use std::rc::Rc;
-
-use steel::SteelErr;
-
-use super::data::Val;
-use super::explain;
-use super::globals::{GlobalId, Globals};
-use super::state::{Fault, State};
+use crate::data::Val;
+use crate::explain;
+use crate::ir::GlobalId;
+use crate::ir::leaf::{Leaf, Node};
+use crate::state::{Fault, State};
 use dacapo_core::Place;
-
-pub(crate) type Native = fn(&[Val]) -> Result<Val, SteelErr>;
-
-pub(crate) struct Leaf {
-    pub(crate) parameters: usize,
-    pub(crate) body: Node,
-    /// The built-ins that it calls, each with the global that held it then.
-    pub(crate) natives: Vec<(GlobalId, Native)>,
-    /// The compiled unit that its sites belong to.
-    pub(crate) unit: Rc<Cell<usize>>,
-}
-
-/// Leaves one value on the stack. A local variable is a place in that stack.
-pub(crate) enum Node {
-    Constant(Val),
-    Local(usize),
-    Global(GlobalId, Place),
-    SetLocal(usize, Box<Node>),
-    SetGlobal(GlobalId, Box<Node>, Place),
-    If(Box<[Node; 3]>),
-    /// Pushes all the values, and keeps the last. That serves for a sequence and for a `let`.
-    Last(Vec<Node>),
-    /// A call of `+` with two arguments.
-    Sum(Box<Call>),
-    Call(Box<Call>),
-}
-
-pub(crate) struct Call {
-    pub native: Native,
-    pub args: Vec<Node>,
-    pub place: Place,
-    /// Set if the built-in asks where it was called from.
-    pub site: Option<usize>,
-}
 
 pub(crate) struct Walk<'a> {
     pub state: &'a State,
@@ -56,15 +18,6 @@ pub(crate) struct Walk<'a> {
 }
 
 type Walked = Result<(), Box<Fault>>;
-
-impl Leaf {
-    /// False if the name of a built-in that it calls has since been given another meaning.
-    #[inline]
-    pub(crate) fn can_take(&self, arguments: usize, globals: &Globals) -> bool {
-        let is_unchanged = |&(id, native): &(GlobalId, Native)| matches!(globals[id].value, Some(Val::FuncV(present)) if std::ptr::fn_addr_eq(present, native));
-        arguments == self.parameters && self.natives.iter().all(is_unchanged)
-    }
-}
 
 impl Walk<'_> {
     /// Nobody waits for the value of a scheduled call, so it is dropped.
@@ -166,7 +119,7 @@ impl Walk<'_> {
     #[cold]
     fn undefined(&self, id: GlobalId, place: &Place) -> Box<Fault> {
         let place = Some(place.clone()).filter(|it| !it.source().is_built_in()).or(self.state.callers_place());
-        let error = explain::undefined(&self.state.globals.borrow(), id);
+        let error = explain::undefined(self.state, id);
         Box::new(place.iter().fold(error, dacapo_core::Diagnostic::at).into())
     }
 }

@@ -1,0 +1,40 @@
+//! The rest of a text, which waits in the scheduler or behind one of its forms.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::rc::{Rc, Weak};
+
+use dacapo_core::reader::Datum;
+use dacapo_core::{Evaluation, Job, NotationId};
+
+use super::Opening;
+
+/// The forms of a text that have yet to run.
+pub(crate) struct Script {
+    pub evaluation: Evaluation,
+    pub forms: VecDeque<Datum>,
+    pub file: Option<PathBuf>,
+    /// The forms of the file's last version that are still running, and that no form has been matched with.
+    pub earlier: Vec<(String, Weak<Opening>)>,
+    /// Once it has slept its time is its own, and no longer the earliest that can be met.
+    pub has_waited: bool,
+}
+
+impl Job for Script {
+    fn notation(&self) -> NotationId {
+        NotationId::Scheme
+    }
+
+    fn evaluation(&self) -> Option<Evaluation> {
+        Some(self.evaluation)
+    }
+}
+
+impl Script {
+    /// The same form in the file's last version, if what that started is still running.
+    pub fn claim(&mut self, form: &Datum) -> Option<Rc<Opening>> {
+        let text = (!self.earlier.is_empty()).then(|| form.to_string())?;
+        let at = self.earlier.iter().position(|(earlier, opening)| *earlier == text && opening.strong_count() > 0)?;
+        self.earlier.remove(at).1.upgrade()
+    }
+}
