@@ -52,7 +52,7 @@ test-jack: test-tools ## Test MIDI through a JACK server's ports
 FUZZ_SECONDS ?= 30
 fuzz: build-tools ## Fuzz each parser for FUZZ_SECONDS, or only that of FUZZ=the_reader, phad and so on
 	FUZZ_SECONDS=$(FUZZ_SECONDS) RUSTC_WORKSPACE_WRAPPER=$(CURDIR)/fuzz/instrument \
-		cargo test --locked --lib --bins --no-fail-fast fuzz_$(FUZZ) -- --test-threads 1 --show-output
+		cargo test --locked --lib --no-fail-fast fuzz_$(FUZZ) -- --test-threads 1 --show-output
 
 conformance: build-tools ## Compare with real Sonic Pi, where ../shared has its traces
 	$(DEBUG_BUILD)

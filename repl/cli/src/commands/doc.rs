@@ -1,0 +1,39 @@
+//! `dacapo doc`: the help of the built-ins.
+
+use std::fs;
+use std::path::PathBuf;
+
+use clap::Args;
+use dacapo_editing::Manual;
+use dacapo_host::internal::Failure;
+use dacapo_lang::Notation;
+
+use crate::{arguments, console};
+
+#[derive(Args, Debug)]
+pub struct Arguments {
+    /// A built-in or a sound, or a word to search for
+    #[arg(allow_hyphen_values = true)]
+    name: Option<String>,
+
+    /// Only what this language has
+    #[arg(long, value_name = "NAME", value_parser = arguments::notation)]
+    lang: Option<Notation>,
+
+    /// Write the whole reference into this folder, as Markdown
+    #[arg(long, value_name = "DIR", conflicts_with = "name")]
+    markdown: Option<PathBuf>,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Failure> {
+    let manual = Manual::of(arguments.lang);
+    if let Some(folder) = &arguments.markdown {
+        fs::create_dir_all(folder).map_err(|error| Failure::writing(folder, error))?;
+        return manual.pages().into_iter().try_for_each(|(page, text)| {
+            let path = folder.join(format!("{page}.md"));
+            fs::write(&path, text).map_err(|error| Failure::writing(&path, error))
+        });
+    }
+    let text = arguments.name.map_or_else(|| Ok(manual.contents()), |name| manual.look_up(&name));
+    Ok(console::answer(&text.map_err(Failure::Error)?)?)
+}

@@ -1,0 +1,107 @@
+//! The command line: one file for each command.
+
+mod check;
+mod clock;
+mod devices;
+mod doc;
+mod eval;
+mod export;
+mod lsp;
+mod play;
+mod render;
+mod replay;
+mod router_password;
+mod samples;
+mod stage;
+mod status;
+mod stop;
+mod trace;
+
+use clap::{Parser, Subcommand};
+use dacapo_host::internal::Failure;
+
+use crate::arguments::LiveArguments;
+use crate::console::LogFormat;
+use crate::prompt;
+
+/// A runtime for programming with time. With no command it starts the REPL.
+#[derive(Debug, Parser)]
+#[command(name = "dacapo", version, args_conflicts_with_subcommands = true)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    #[command(flatten)]
+    repl: LiveArguments,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Play a piece in real time
+    Play(Box<play::Arguments>),
+    /// Write a piece to a sound file, a MIDI file or a piano roll, as fast as it can be made
+    Render(render::Arguments),
+    /// Print a piece's events as JSON Lines, without sound
+    Trace(trace::Arguments),
+    /// Print a piece of patterns as a Sonic Pi program
+    Export(export::Arguments),
+    /// Evaluate code in a dacapo that is running
+    Eval(eval::Arguments),
+    /// Show what a running dacapo is playing, and how well it keeps time
+    Status(status::Arguments),
+    /// Stop one recursion or loop of a running dacapo, or all of them
+    Stop(stop::Arguments),
+    /// Render a live run again, from its journal
+    Replay(replay::Arguments),
+    /// Play from the browser: an editor, a heads-up display and canvases
+    Stage(Box<stage::Arguments>),
+    /// Be the language server of an editor
+    Lsp(lsp::Arguments),
+    /// Show how far an NTP server's time is from this machine's
+    Clock(clock::Arguments),
+    /// Print the line that a Zenoh router needs in its list of passwords to carry an ensemble
+    RouterPassword(router_password::Arguments),
+    /// List the audio devices and the MIDI ports
+    Devices(devices::Arguments),
+    /// Show the help of a built-in, or list the built-ins
+    Doc(doc::Arguments),
+    /// Work out a piece's timing and find its deadlocks, without playing it
+    Check(check::Arguments),
+    /// List the samples that pieces can play, or fetch Sonic Pi's
+    Samples(samples::Arguments),
+}
+
+impl CommandLine {
+    pub fn log_format(&self) -> LogFormat {
+        match &self.command {
+            None => self.repl.piece.log_format,
+            Some(Command::Play(arguments)) => arguments.live.piece.log_format,
+            Some(Command::Stage(arguments)) => arguments.live.piece.log_format,
+            Some(Command::Render(arguments)) => arguments.piece.log_format,
+            Some(Command::Trace(arguments)) => arguments.piece.log_format,
+            Some(_) => LogFormat::Text,
+        }
+    }
+
+    pub fn run(self) -> Result<(), Failure> {
+        let Some(command) = self.command else { return prompt::run(self.repl) };
+        match command {
+            Command::Play(arguments) => play::run(*arguments),
+            Command::Render(arguments) => render::run(arguments),
+            Command::Trace(arguments) => trace::run(arguments),
+            Command::Export(arguments) => export::run(arguments),
+            Command::Eval(arguments) => eval::run(arguments),
+            Command::Status(arguments) => status::run(arguments),
+            Command::Stop(arguments) => stop::run(arguments),
+            Command::Replay(arguments) => replay::run(arguments),
+            Command::Stage(arguments) => stage::run(*arguments),
+            Command::Lsp(arguments) => lsp::run(arguments),
+            Command::Clock(arguments) => clock::run(arguments),
+            Command::RouterPassword(arguments) => router_password::run(arguments),
+            Command::Devices(arguments) => devices::run(arguments),
+            Command::Doc(arguments) => doc::run(arguments),
+            Command::Check(arguments) => check::run(arguments),
+            Command::Samples(arguments) => samples::run(arguments),
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! How `eval`, `status` and `stop` reach a running dacapo: a local socket that only its user can open.
+
+mod protocol;
+mod server;
+
+pub use self::protocol::{Envelope, LONGEST_REQUEST, Reply, Request, SOCKET_PREFIX, VERSION, connect};
+pub use self::server::Socket;

@@ -1,0 +1,45 @@
+//! Where dacapo keeps files of its own.
+
+use std::fs::DirBuilder;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// What outlasts a run: the REPL's history and the journals.
+pub fn state_folder() -> io::Result<PathBuf> {
+    let base = dirs::state_dir().or_else(dirs::data_local_dir);
+    let folder = base.ok_or_else(|| io::Error::other("this user has no home folder"))?.join("dacapo");
+    make_private(&folder)?;
+    Ok(folder)
+}
+
+/// Where each running dacapo has its socket. Only this user can enter it.
+#[cfg(unix)]
+pub fn socket_folder() -> io::Result<PathBuf> {
+    use std::os::unix::fs::MetadataExt;
+
+    let user = rustix::process::geteuid().as_raw();
+    let is_own = |folder: &PathBuf| folder.metadata().is_ok_and(|facts| facts.uid() == user);
+    let folder = match dirs::runtime_dir().filter(is_own) {
+        Some(base) => base.join("dacapo"),
+        None => std::env::temp_dir().join(format!("dacapo-{user}")),
+    };
+    make_private(&folder)?;
+    // Anyone could have made it first, in a folder that all share.
+    let facts = folder.symlink_metadata()?;
+    if !facts.is_dir() || facts.uid() != user || facts.mode() & 0o077 != 0 {
+        return Err(io::Error::other(format!("{} is not a folder that only you can enter", folder.display())));
+    }
+    Ok(folder)
+}
+
+#[cfg(not(unix))]
+pub fn socket_folder() -> io::Result<PathBuf> {
+    Ok(r"\\.\pipe".into())
+}
+
+fn make_private(folder: &Path) -> io::Result<()> {
+    let mut builder = DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(folder)
+}

@@ -1,0 +1,9 @@
+//! Journal files, and the folder that they are kept in. `docs/installations.md` describes them.
+
+mod file;
+mod folder;
+mod writer;
+
+pub use self::file::{Header, Journal, Mark};
+pub use self::folder::latest_journal;
+pub use self::writer::JournalWriter;

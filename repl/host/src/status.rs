@@ -1,0 +1,100 @@
+//! How a live run is going, as `status --json` gives it and as a table.
+
+use std::fmt;
+
+use dacapo_lang::{Awaited, RecursionReport, Report};
+use serde::{Deserialize, Serialize};
+
+use crate::display::harmless_name;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Status {
+    pub version: u32,
+    pub pid: u32,
+    /// Where the sample clock is.
+    pub seconds: f64,
+    pub device: String,
+    pub device_lost: bool,
+    pub rate: u32,
+    /// The share of real time that making the sound takes.
+    pub dsp_load: f64,
+    pub voices: usize,
+    pub memory_bytes: Option<usize>,
+    /// Has only the recursions that are running.
+    #[serde(flatten)]
+    pub report: Report,
+    #[serde(flatten)]
+    pub outside: crate::outside::OutsideStatus,
+}
+
+impl Status {
+    pub const VERSION: u32 = 1;
+
+    fn row(&self, recursion: &RecursionReport) -> [String; 8] {
+        let length = |milliseconds: Option<f64>| milliseconds.map_or("-".into(), |it| duration(it / 1e3));
+        let copies = if recursion.pending > 1 { format!(" (first of {})", recursion.pending) } else { String::new() };
+        let awaited = match &recursion.waits_for {
+            Some(Awaited::Time { seconds }) => format!("its time, in {}", duration((seconds - self.seconds).max(0.0))),
+            Some(Awaited::WallTime { unix_seconds }) => date(*unix_seconds),
+            Some(Awaited::Cue { name: Some(name) }) => format!("cue {}", harmless_name(name)),
+            Some(Awaited::Cue { name: None }) => "a cue".into(),
+            _ => "its turn".into(),
+        };
+        [
+            harmless_name(&recursion.name),
+            recursion.calls.to_string(),
+            length(recursion.period_ms),
+            length(recursion.slack_ms),
+            length(Some(recursion.worst_ms)),
+            recursion.late.to_string(),
+            recursion.overruns.to_string(),
+            awaited + &copies,
+        ]
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Report { dispatched, late, overruns, underruns, errors, recursions, .. } = &self.report;
+        let heading = ["name", "calls", "period", "slack", "worst", "late", "overruns", "waits for"].map(String::from);
+        let rows: Vec<_> = [heading].into_iter().chain(recursions.iter().map(|it| self.row(it))).collect();
+        let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60);
+        let widths: [usize; 7] = std::array::from_fn(width);
+        if recursions.is_empty() {
+            writeln!(f, "nothing is running")?;
+        } else {
+            for [name, figures @ .., awaited] in &rows {
+                write!(f, "{name:0$}", widths[0])?;
+                figures.iter().zip(&widths[1..]).try_for_each(|(figure, &width)| write!(f, "  {figure:>width$}"))?;
+                writeln!(f, "  {awaited}")?;
+            }
+        }
+        let (device, lost) = (harmless_name(&self.device), if self.device_lost { " (lost)" } else { "" });
+        writeln!(f, "\ntime {}, device {device}{lost} at {} Hz", duration(self.seconds), self.rate)?;
+        writeln!(f, "calls {dispatched}, late {late}, overruns {overruns}, errors {errors}")?;
+        write!(f, "DSP load {:.1}%, voices {}, underruns {underruns}", self.dsp_load * 100.0, self.voices)?;
+        match self.memory_bytes {
+            Some(bytes) => writeln!(f, ", memory {:.0} MB", bytes as f64 / 1e6),
+            None => writeln!(f),
+        }?;
+        self.outside.fmt(f)
+    }
+}
+
+fn duration(seconds: f64) -> String {
+    let whole = seconds as u64;
+    match seconds.abs() {
+        ..0.01 => format!("{:.2} ms", seconds * 1e3),
+        ..1.0 => format!("{:.1} ms", seconds * 1e3),
+        _ if whole < 60 => format!("{seconds:.2} s"),
+        ..86_400.0 => format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
+        _ => format!("{} d {} h", whole / 86_400, whole / 3600 % 24),
+    }
+}
+
+fn date(unix_seconds: f64) -> String {
+    let local = |time: jiff::Timestamp| {
+        time.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%a %F %T %Z").to_string()
+    };
+    jiff::Timestamp::from_second(unix_seconds.round() as i64).map_or_else(|_| "a distant day".into(), local)
+}
