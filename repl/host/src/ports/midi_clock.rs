@@ -3,6 +3,9 @@
 use std::collections::VecDeque;
 
 use dacapo_runtime::{Beats, Card, Metronome, Steady, Tempo};
+use midly::live::LiveEvent::{self, Common, Realtime};
+use midly::live::SystemCommon::SongPosition;
+use midly::live::SystemRealtime::{Continue, Start, Stop, TimingClock};
 
 const TICKS_IN_A_BEAT: f64 = 24.0;
 /// The ticks that the line is drawn through, and the fewest that will do.
@@ -27,8 +30,8 @@ pub struct MidiClock {
 
 impl MidiClock {
     pub fn hear(&mut self, message: &[u8], now: Steady) {
-        match *message {
-            [0xf8] => {
+        match LiveEvent::parse(message) {
+            Ok(Realtime(TimingClock)) => {
                 if self.ticks.back().is_some_and(|last| now.since(*last) > SILENCE) {
                     (self.ticks, self.origin) = (VecDeque::new(), None);
                 } else if self.ticks.len() == MOST_TICKS {
@@ -38,10 +41,10 @@ impl MidiClock {
                 self.next += 1;
                 self.song_position += i64::from(!self.is_stopped);
             }
-            [0xf2, low, high] => self.song_position = 6 * (i64::from(high) << 7 | i64::from(low)),
-            [0xfc] => self.is_stopped = true,
-            [status @ (0xfa | 0xfb)] => {
-                let position = if status == 0xfa { 0 } else { self.song_position };
+            Ok(Common(SongPosition(sixteenths))) => self.song_position = 6 * i64::from(sixteenths.as_int()),
+            Ok(Realtime(Stop)) => self.is_stopped = true,
+            Ok(Realtime(order @ (Start | Continue))) => {
+                let position = if order == Start { 0 } else { self.song_position };
                 *self = Self { next: position, song_position: position, knows_the_bar: true, ..Self::default() };
             }
             _ => {}

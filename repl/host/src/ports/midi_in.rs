@@ -9,9 +9,10 @@ use std::time::Duration;
 use dacapo_lang::{Diagnostic, Input};
 use dacapo_runtime::{Allowance, Fate, Steady, Tally};
 use midir::{Ignore, MidiInput};
+use midly::live::SystemRealtime;
 
 use super::inbox::Inbox;
-use super::midi_bytes::{LONGEST_MESSAGE, Parser};
+use super::midi_bytes::{LONGEST_MESSAGE, Splitter};
 use super::midi_clock::MidiClock;
 use super::midi_devices::{Stream, is_meant, ports_of, system_input};
 use crate::threads::lock;
@@ -20,7 +21,6 @@ use crate::threads::lock;
 const RESCAN: Duration = Duration::from_secs(2);
 /// From one port in a second. A cable carries a third of it.
 const BYTES: f64 = 10_000.0;
-const ACTIVE_SENSING: u8 = 0xfe;
 
 #[derive(Clone)]
 pub struct MidiIn {
@@ -39,7 +39,7 @@ impl MidiIn {
             let now = Steady::now();
             clock.iter().for_each(|clock| lock(clock).hear(bytes, now));
             tally.count(match bytes {
-                [ACTIVE_SENSING] => return,
+                &[byte] if SystemRealtime::new(byte) == SystemRealtime::ActiveSensing => return,
                 _ if bytes.len() > LONGEST_MESSAGE => Fate::Oversized,
                 _ if !allowance.spend(bytes.len().clamp(2, 1000) as f64, now) => Fate::Flooding,
                 _ => inbox.put(Input::Midi { port: port.clone(), bytes: bytes.into() }, bytes.len(), None),
@@ -51,16 +51,16 @@ impl MidiIn {
     pub fn read(&self, Stream { name, file }: Stream) -> io::Result<()> {
         let (mut hear, Self { inbox, tally, .. }) = (self.receiver(name.clone()), self.clone());
         let read = move || {
-            let (mut parser, mut buffer) = (Parser::default(), [0; 256]);
+            let (mut splitter, mut buffer) = (Splitter::default(), [0; 256]);
             loop {
                 match (&*file).read(&mut buffer) {
                     Ok(length @ 1..) => {
-                        buffer[..length].iter().filter_map(|&byte| parser.read(byte)).for_each(|it| hear(&it))
+                        buffer[..length].iter().filter_map(|&byte| splitter.read(byte)).for_each(|it| hear(&it))
                     }
                     Err(error) if error.kind() == ErrorKind::Interrupted => {}
                     _ => return inbox.warn(Diagnostic::warning(format!("the MIDI input {name} has gone"))),
                 }
-                (0..std::mem::take(&mut parser.strays)).for_each(|_| tally.count(Fate::Malformed));
+                (0..std::mem::take(&mut splitter.strays)).for_each(|_| tally.count(Fate::Malformed));
             }
         };
         thread::Builder::new().name("midi in".into()).spawn(read).map(drop)
