@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::Benchmark;
-use crate::bench::Bench;
+use crate::runner::Runner;
 
 pub const ALL: &[Benchmark] = &[("check-examples", examples), ("check-growth", growth), ("check-bound", bound)];
 
 /// Where Debian's `sonic-pi-server` has its examples.
 const EXAMPLES: &str = "/usr/share/sonic-pi/examples";
 
-fn milliseconds(bench: &Bench, name: &str, text: &str) -> f64 {
-    bench.write(name, text);
-    1e3 * bench.median(&format!("check {name} --json"), |run| run.cpu_seconds)
+fn milliseconds(runner: &Runner, name: &str, text: &str) -> f64 {
+    runner.write(name, text);
+    1e3 * runner.median(&format!("check {name} --json"), |run| run.cpu_seconds)
 }
 
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
@@ -22,32 +22,32 @@ fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 }
 
 /// The reference's examples that run without an error, if the oracle is there to extract them.
-fn reference_examples(bench: &Bench) -> Vec<PathBuf> {
+fn reference_examples(runner: &Runner) -> Vec<PathBuf> {
     let oracle = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/sonic-pi");
     let Ok(names) = fs::read_to_string(oracle.join("doc-examples.txt")) else { return Vec::new() };
-    let is_extracted = Command::new(oracle.join("doc-examples")).arg(bench.path("doc")).output();
-    let files = names.split_whitespace().map(|name| bench.path(&format!("doc/{name}.rb")));
+    let is_extracted = Command::new(oracle.join("doc-examples")).arg(runner.path("doc")).output();
+    let files = names.split_whitespace().map(|name| runner.path(&format!("doc/{name}.rb")));
     if is_extracted.is_ok_and(|output| output.status.success()) { files.collect() } else { Vec::new() }
 }
 
 /// An error in any of them would end the run.
-fn examples(bench: &mut Bench) {
+fn examples(runner: &mut Runner) {
     let bundled = entries(Path::new(EXAMPLES)).flat_map(|folder| entries(&folder));
-    let files = bundled.filter(|file| file.extension().is_some_and(|it| it == "rb")).chain(reference_examples(bench));
+    let files = bundled.filter(|file| file.extension().is_some_and(|it| it == "rb")).chain(reference_examples(runner));
     let mut times =
-        Vec::from_iter(files.map(|file| milliseconds(bench, "piece.rb", &fs::read_to_string(file).unwrap())));
+        Vec::from_iter(files.map(|file| milliseconds(runner, "piece.rb", &fs::read_to_string(file).unwrap())));
     times.sort_by(f64::total_cmp);
-    bench.show("Sonic Pi examples that are installed, all without an error", times.len() as f64);
+    runner.show("Sonic Pi examples that are installed, all without an error", times.len() as f64);
     if let Some(slowest) = times.last() {
-        bench.show("ms for the median one", times[times.len() / 2]);
-        bench.hold("ms for the slowest", *slowest, ..50.0);
+        runner.show("ms for the median one", times[times.len() / 2]);
+        runner.hold("ms for the slowest", *slowest, ..50.0);
     }
-    let demo = milliseconds(bench, "demo.scm", include_str!("../../examples/demo.scm"));
-    bench.hold("ms for examples/demo.scm", demo, ..50.0);
+    let demo = milliseconds(runner, "demo.scm", include_str!("../../examples/demo.scm"));
+    runner.hold("ms for examples/demo.scm", demo, ..50.0);
 }
 
 /// The same parts, 200 and 2,000 times. Each part waits for the one before it.
-fn growth(bench: &mut Bench) {
+fn growth(runner: &mut Runner) {
     let loops = |n: usize| {
         let (before, own) = (n.saturating_sub(1), format!("beat{n}"));
         let wait = if n == 0 { String::new() } else { format!("sync :beat{before}") };
@@ -64,22 +64,26 @@ live_loop :loop{n} do\n  {wait}\n  riff{n} (ring 0.5, 0.25).tick(:length)\n  cue
     };
     for (name, part) in [("piece.rb", &loops as &dyn Fn(usize) -> String), ("piece.scm", &recursions)] {
         let [small, large] =
-            [200, 2000].map(|parts| milliseconds(bench, name, &String::from_iter((0..parts).map(part))));
-        bench.show(&format!("ms for 200 parts of {name}"), small);
-        bench.hold("ten times as many, over that", large / small, ..13.0);
+            [200, 2000].map(|parts| milliseconds(runner, name, &String::from_iter((0..parts).map(part))));
+        runner.show(&format!("ms for 200 parts of {name}"), small);
+        runner.hold("ten times as many, over that", large / small, ..13.0);
     }
 }
 
 /// Small programs that would take for ever to follow.
-fn bound(bench: &mut Bench) {
+fn bound(runner: &mut Runner) {
     let calls = String::from_iter((1..60).map(|n| format!("define(:f{n}) {{ f{0}; f{0} }}\n", n - 1)));
     let nested = "live_loop(:a) { 99.times { |a| 99.times { |b| 99.times { |c| sleep a * b * c + tick + 1 } } } }";
     let unsettled = "live_loop(:a) { sleep 0.1; sync :b if tick % 7 == 0; sleep 1 / 3.0 }\nlive_loop(:b) { sleep 0.7 }";
     let times = [
-        milliseconds(bench, "piece.rb", &format!("define(:f0) {{ sleep 1 }}\n{calls}f59")),
-        milliseconds(bench, "piece.rb", nested),
-        milliseconds(bench, "piece.rb", unsettled),
-        milliseconds(bench, "piece.scm", "(define (f n) (if (< n 2) n (+ (f (- n 1)) (f (- n 2)))))\n(f 30)"),
+        milliseconds(runner, "piece.rb", &format!("define(:f0) {{ sleep 1 }}\n{calls}f59")),
+        milliseconds(runner, "piece.rb", nested),
+        milliseconds(runner, "piece.rb", unsettled),
+        milliseconds(runner, "piece.scm", "(define (f n) (if (< n 2) n (+ (f (- n 1)) (f (- n 2)))))\n(f 30)"),
     ];
-    bench.hold("ms for the slowest program that is made to take long", times.into_iter().fold(0.0, f64::max), ..2000.0);
+    runner.hold(
+        "ms for the slowest program that is made to take long",
+        times.into_iter().fold(0.0, f64::max),
+        ..2000.0,
+    );
 }

@@ -13,8 +13,8 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use crate::bench::Bench;
 use crate::lan::{Lan, path};
+use crate::runner::Runner;
 
 pub const ALL: &[crate::Benchmark] = &[
     ("ensemble: clean link", clean_link),
@@ -51,20 +51,20 @@ impl Drop for Process {
     }
 }
 
-fn start(bench: &Bench, entry: &str, program: &str, line: &str) -> Process {
+fn start(runner: &Runner, entry: &str, program: &str, line: &str) -> Process {
     let mut words = entry.split_whitespace().chain([program]).chain(line.split_whitespace());
     let mut command = Command::new(words.next().unwrap());
-    command.args(words).current_dir(bench.path("")).env("PATH", path());
-    command.env("XDG_RUNTIME_DIR", bench.path("")).env("XDG_STATE_HOME", bench.path(""));
+    command.args(words).current_dir(runner.path("")).env("PATH", path());
+    command.env("XDG_RUNTIME_DIR", runner.path("")).env("XDG_STATE_HOME", runner.path(""));
     Process(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap())
 }
 
 /// The first listens at `hub`, and the others join it there.
-fn member(bench: &Bench, entry: &str, index: usize, hub: &str, line: &str) -> Process {
-    bench.write("secret", "as long as a secret should be");
+fn member(runner: &Runner, entry: &str, index: usize, hub: &str, line: &str) -> Process {
+    runner.write("secret", "as long as a secret should be");
     let way = if index == 0 { "--listen" } else { "--join" };
-    let ensemble = format!("--device none --ensemble bench --secret-file secret --member m{index} {way} {hub}");
-    start(bench, entry, &dacapo(), &format!("play {line} {ensemble}"))
+    let ensemble = format!("--device none --ensemble runner --secret-file secret --member m{index} {way} {hub}");
+    start(runner, entry, &dacapo(), &format!("play {line} {ensemble}"))
 }
 
 fn dacapo() -> String {
@@ -72,19 +72,19 @@ fn dacapo() -> String {
 }
 
 /// For each beat that all have played, the milliseconds between the first and the last, in order of size.
-fn spreads(bench: &Bench, lan: &Lan, count: usize) -> Vec<f64> {
+fn spreads(runner: &Runner, lan: &Lan, count: usize) -> Vec<f64> {
     let (began, (arrival, arrivals)) = (Instant::now(), mpsc::channel());
     let play = |index: usize| {
         let name = format!("pipe{index}");
-        bench.write(&format!("{name}.scm"), &format!("(define offset {}){PIECE}", index * STAGGER));
-        assert!(Command::new("mkfifo").arg(bench.path(&name)).status().unwrap().success());
-        let mut pipe = OpenOptions::new().read(true).write(true).open(bench.path(&name)).unwrap();
+        runner.write(&format!("{name}.scm"), &format!("(define offset {}){PIECE}", index * STAGGER));
+        assert!(Command::new("mkfifo").arg(runner.path(&name)).status().unwrap().success());
+        let mut pipe = OpenOptions::new().read(true).write(true).open(runner.path(&name)).unwrap();
         let (arrival, mut message) = (arrival.clone(), [0; 10]);
         std::thread::spawn(move || {
             while pipe.read_exact(&mut message).is_ok() && arrival.send((index, began.elapsed(), message)).is_ok() {}
         });
         let hub = format!("{}:7447", Lan::address(0));
-        let process = member(bench, &lan.entry(Some(index)), index, &hub, &format!("{name}.scm --midi-out {name}"));
+        let process = member(runner, &lan.entry(Some(index)), index, &hub, &format!("{name}.scm --midi-out {name}"));
         std::thread::sleep(Duration::from_millis(if index == 0 { 2000 } else { 300 }));
         process
     };
@@ -120,60 +120,60 @@ fn spreads(bench: &Bench, lan: &Lan, count: usize) -> Vec<f64> {
     spreads
 }
 
-fn hold_spreads(bench: &mut Bench, spreads: &[f64], most: f64) {
-    bench.show("ms between the first and the last on a beat, median", spreads[spreads.len() / 2]);
-    bench.hold("the same, 99th percentile", spreads[spreads.len() * 99 / 100], ..most);
+fn hold_spreads(runner: &mut Runner, spreads: &[f64], most: f64) {
+    runner.show("ms between the first and the last on a beat, median", spreads[spreads.len() / 2]);
+    runner.hold("the same, 99th percentile", spreads[spreads.len() * 99 / 100], ..most);
 }
 
-fn clean_link(bench: &mut Bench) {
-    hold_spreads(bench, &spreads(bench, &Lan::of(2), 2), 0.1);
+fn clean_link(runner: &mut Runner) {
+    hold_spreads(runner, &spreads(runner, &Lan::of(2), 2), 0.1);
 }
 
 /// The second machine's cable goes through a filter that delays by 5 ± 2 ms each way, and loses 5% of the packets.
-fn poor_link(bench: &mut Bench) {
+fn poor_link(runner: &mut Runner) {
     let lan = Lan::of(2);
     lan.configure_switch(
         "tuntap add near mode tap; tuntap add far mode tap; link add cable up type bridge;
          link set port1 master cable; link set near up master cable; link set far up master switch",
     );
-    let _hub = start(bench, &lan.entry(None), "vde_switch", "--hub --tap near --sock hub");
+    let _hub = start(runner, &lan.entry(None), "vde_switch", "--hub --tap near --sock hub");
     std::thread::sleep(Duration::from_secs(1));
     let _filter = start(
-        bench,
+        runner,
         &lan.entry(None),
         "wirefilter",
-        &format!("-v {}:tap://far -d 5+2 -l 5", bench.path("hub").display()),
+        &format!("-v {}:tap://far -d 5+2 -l 5", runner.path("hub").display()),
     );
-    hold_spreads(bench, &spreads(bench, &lan, 2), 1.0);
+    hold_spreads(runner, &spreads(runner, &lan, 2), 1.0);
 }
 
-fn sixteen(bench: &mut Bench) {
-    hold_spreads(bench, &spreads(bench, &Lan::of(16), 16), 1.0);
+fn sixteen(runner: &mut Runner) {
+    hold_spreads(runner, &spreads(runner, &Lan::of(16), 16), 1.0);
 }
 
-fn calls(bench: &mut Bench) {
+fn calls(runner: &mut Runner) {
     let lan = Lan::of(1);
-    bench.write("empty.scm", "");
-    let _callee = member(bench, &lan.entry(Some(0)), 0, "7447", "empty.scm");
+    runner.write("empty.scm", "");
+    let _callee = member(runner, &lan.entry(Some(0)), 0, "7447", "empty.scm");
     // Calls are timed from outside, ten at a time, by a line that is printed after them.
     for (process, what) in [("here", "a process of the same dacapo"), ("m0", "another dacapo, over loopback")] {
         let piece = format!(
             r#"(ipc:new "here") (ipc:connect "" "{process}")
                (dotimes (ten 501) (dotimes (i 10) (ipc:call "{process}" '+ i 1)) (println ten))"#
         );
-        bench.write("calls.scm", &piece);
-        let mut caller = member(bench, &lan.entry(Some(0)), 1, "7447", "calls.scm --seconds 60");
+        runner.write("calls.scm", &piece);
+        let mut caller = member(runner, &lan.entry(Some(0)), 1, "7447", "calls.scm --seconds 60");
         let lines = std::io::BufRead::lines(std::io::BufReader::new(caller.0.stdout.take().unwrap()));
         let times: Vec<Instant> = lines.take(501).map(|_| Instant::now()).collect();
         assert_eq!(times.len(), 501);
         let mut tens: Vec<_> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
         tens.sort();
-        bench.hold(&format!("ms for a call to {what}, median"), tens[tens.len() / 2].as_secs_f64() * 100.0, ..1.0);
+        runner.hold(&format!("ms for a call to {what}, median"), tens[tens.len() / 2].as_secs_f64() * 100.0, ..1.0);
     }
 }
 
 /// For twenty seconds, OSC and NTP packets of every bad kind and another member's calls come at one dacapo on loopback.
-fn floods(bench: &mut Bench) {
+fn floods(runner: &mut Runner) {
     let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
     let [osc, ntp] = [(); 2].map(|()| UdpSocket::bind("127.0.0.1:0").unwrap()).map(|it| it.local_addr().unwrap());
     let hub = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
@@ -185,15 +185,15 @@ fn floods(bench: &mut Bench) {
                        (dotimes (i 20) (ipc:schedule "m0" (+ (now) *hour*) 'list (make-string 5000 #\x))))
                      (schedule (+ (now) 480) flood))
                    (flood)"#;
-    bench.write("pulse.scm", pulse);
-    bench.write("flood.scm", calls);
-    let _player = member(bench, "", 0, &hub, &format!("pulse.scm --socket s --osc-port {osc} --ntp-port {ntp}"));
+    runner.write("pulse.scm", pulse);
+    runner.write("flood.scm", calls);
+    let _player = member(runner, "", 0, &hub, &format!("pulse.scm --socket s --osc-port {osc} --ntp-port {ntp}"));
     let status = || {
-        bench.run("status --json --socket s");
-        bench.json("out")
+        runner.run("status --json --socket s");
+        runner.json("out")
     };
     std::thread::sleep(Duration::from_secs(3));
-    let (before, _caller) = (status(), member(bench, "", 1, &hub, "flood.scm"));
+    let (before, _caller) = (status(), member(runner, "", 1, &hub, "flood.scm"));
     let distant = [&b"#bundle\0"[..], &[0x70; 8], b"\0\0\0\x08/x\0\0,\0\0\0"].concat();
     let packets = [&b"/x\0\0,\0\0\0"[..], b"/x\0\0,i\0\0", &[b'/'; 9000], &distant, &[0x23; 48]];
     let flood = || {
@@ -211,11 +211,11 @@ fn floods(bench: &mut Bench) {
         [("OSC", &after["osc"]), ("NTP", &after["ntp_server"]), ("calls", &after["ensemble"]["traffic"])]
     {
         let dropped = ["malformed", "oversized", "flooding"].iter().map(|fate| traffic[fate].as_f64().unwrap()).sum();
-        bench.hold(&format!("{what} dropped and counted"), dropped, 1.0..);
+        runner.hold(&format!("{what} dropped and counted"), dropped, 1.0..);
     }
     let megabytes = |status: &serde_json::Value| status["memory_bytes"].as_f64().unwrap() / 1e6;
-    bench.show("MB more after ten seconds", megabytes(&midway) - megabytes(&before));
-    bench.hold("MB more after another ten", megabytes(&after) - megabytes(&midway), ..8.0);
+    runner.show("MB more after ten seconds", megabytes(&midway) - megabytes(&before));
+    runner.hold("MB more after another ten", megabytes(&after) - megabytes(&midway), ..8.0);
     let pulse = after["recursions"].as_array().unwrap().iter().find(|it| it["name"] == "pulse").unwrap();
-    bench.hold("notes that were late", pulse["late"].as_f64().unwrap(), ..=0.0);
+    runner.hold("notes that were late", pulse["late"].as_f64().unwrap(), ..=0.0);
 }

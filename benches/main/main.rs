@@ -3,22 +3,22 @@
 //! `cargo bench -- WORD…` runs only the benchmarks whose names hold one of the words. It fails if a target is missed.
 //! `DACAPO` can hold the full path of another build to measure.
 
-mod bench;
 mod check;
 mod engine;
 mod ensembles;
 mod installation;
 #[path = "../../tests/main/lan.rs"]
 mod lan;
+mod runner;
 mod scheme;
 mod sonic_pi;
 mod sounds;
 
 use std::process::ExitCode;
 
-use bench::Bench;
+use runner::Runner;
 
-type Benchmark = (&'static str, fn(&mut Bench));
+type Benchmark = (&'static str, fn(&mut Runner));
 
 const ALL: &[&[Benchmark]] =
     &[scheme::ALL, sonic_pi::ALL, check::ALL, engine::ALL, sounds::ALL, ensembles::ALL, installation::ALL];
@@ -30,9 +30,9 @@ fn main() -> ExitCode {
     {
         if words.is_empty() || words.iter().any(|word| name.contains(word)) {
             println!("{name}");
-            let mut bench = Bench::new();
-            measure(&mut bench);
-            misses += bench.misses;
+            let mut runner = Runner::new();
+            measure(&mut runner);
+            misses += runner.misses;
         }
     }
     if misses == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }

@@ -3,22 +3,22 @@
 use std::time::Duration;
 
 use crate::Benchmark;
-use crate::bench::Bench;
+use crate::runner::Runner;
 
 pub const ALL: &[Benchmark] =
     &[("scheme-first-sound", first_sound), ("scheme-memory", memory), ("scheme-queue", queue), ("scheme-edits", edits)];
 
 /// A run's length beyond the second that it plays. That counts closing down too, so it is an upper bound.
-fn first_sound(bench: &mut Bench) {
-    bench.write("demo.scm", include_str!("../../examples/demo.scm"));
-    let seconds = bench.median("play demo.scm --device none --seconds 1 --record heard.wav", |run| run.wall_seconds);
-    let mut heard = hound::WavReader::open(bench.path("heard.wav")).unwrap();
+fn first_sound(runner: &mut Runner) {
+    runner.write("demo.scm", include_str!("../../examples/demo.scm"));
+    let seconds = runner.median("play demo.scm --device none --seconds 1 --record heard.wav", |run| run.wall_seconds);
+    let mut heard = hound::WavReader::open(runner.path("heard.wav")).unwrap();
     let silence = heard.samples::<f32>().position(|sample| sample.unwrap() != 0.0).unwrap() as f64 / 96_000.0;
-    bench.hold("seconds from launch to the demo's first sound", seconds - 1.0 + silence, ..0.6);
+    runner.hold("seconds from launch to the demo's first sound", seconds - 1.0 + silence, ..0.6);
 }
 
-fn memory(bench: &mut Bench) {
-    bench.write(
+fn memory(runner: &mut Runner) {
+    runner.write(
         "piece.scm",
         "(define (tick time pitches)
            (define (up pitch) (if (< pitch 100) (+ pitch 1) (down pitch)))
@@ -30,25 +30,25 @@ fn memory(bench: &mut Bench) {
          (dotimes (i 100) (tick (now) '(60 64 67)))",
     );
     let [few, many] = [10, 100].map(|seconds| {
-        let megabytes = bench.run(&format!("trace piece.scm --seconds {seconds} --report report")).peak_megabytes;
-        assert!(bench.json("report")["dispatched"].as_u64().unwrap().abs_diff(seconds * 100_000) <= 100);
+        let megabytes = runner.run(&format!("trace piece.scm --seconds {seconds} --report report")).peak_megabytes;
+        assert!(runner.json("report")["dispatched"].as_u64().unwrap().abs_diff(seconds * 100_000) <= 100);
         megabytes
     });
-    bench.hold("MB after ten million dispatches", many, ..100.0);
-    bench.hold("that, over the MB after one million", many / few, ..1.1);
+    runner.hold("MB after ten million dispatches", many, ..100.0);
+    runner.hold("that, over the MB after one million", many / few, ..1.1);
 }
 
-fn queue(bench: &mut Bench) {
+fn queue(runner: &mut Runner) {
     let [none, few, many] = [0, 10_000, 100_000].map(|tasks| {
         let piece = "(define (tick period) (schedule (+ (now) period) tick period))";
-        bench.write("piece.scm", &format!("{piece} (dotimes (i {tasks}) (tick (random 4000 5600)))"));
-        bench.median("trace piece.scm --seconds 2", |run| run.cpu_seconds)
+        runner.write("piece.scm", &format!("{piece} (dotimes (i {tasks}) (tick (random 4000 5600)))"));
+        runner.median("trace piece.scm --seconds 2", |run| run.cpu_seconds)
     });
-    bench.show("CPU seconds for 10,000 recursions, each at its own time", few - none);
-    bench.hold("the cost of ten times as many, over that", (many - none) / (few - none), ..15.0);
+    runner.show("CPU seconds for 10,000 recursions, each at its own time", few - none);
+    runner.hold("the cost of ten times as many, over that", (many - none) / (few - none), ..15.0);
 }
 
-fn edits(bench: &mut Bench) {
+fn edits(runner: &mut Runner) {
     let piece = |root: u64| {
         format!(
             "(define (voice time index)
@@ -57,22 +57,22 @@ fn edits(bench: &mut Bench) {
              (dotimes (index 100) (voice (+ (now) (* 24 index)) index))"
         )
     };
-    bench.write("piece.scm", &piece(48));
-    let running = bench.start("play piece.scm --watch --device none --seconds 60 --report report --trace trace");
+    runner.write("piece.scm", &piece(48));
+    let running = runner.start("play piece.scm --watch --device none --seconds 60 --report report --trace trace");
     for second in 1..60 {
         std::thread::sleep(Duration::from_secs(1));
-        bench.write("piece.scm", &piece(48 + second % 12));
+        runner.write("piece.scm", &piece(48 + second % 12));
     }
-    let (run, report) = (running.wait(), bench.json("report"));
-    let trace = std::fs::read_to_string(bench.path("trace")).unwrap();
+    let (run, report) = (running.wait(), runner.json("report"));
+    let trace = std::fs::read_to_string(runner.path("trace")).unwrap();
     assert!(trace.contains(r#""note":82,"#), "the edits were not heard");
-    bench.hold(
+    runner.hold(
         "notes in a minute of 100 recursions, edited every second",
         trace.matches(r#""synth""#).count() as f64,
         120_000.0..=120_000.0,
     );
     for count in ["late", "underruns"] {
-        bench.hold(count, report[count].as_f64().unwrap(), ..=0.0);
+        runner.hold(count, report[count].as_f64().unwrap(), ..=0.0);
     }
-    bench.show("share of one core", run.cpu_seconds / run.wall_seconds);
+    runner.show("share of one core", run.cpu_seconds / run.wall_seconds);
 }

@@ -1,7 +1,7 @@
 //! Sonic Pi pieces: their start, their threads, their memory, and a long text.
 
 use crate::Benchmark;
-use crate::bench::Bench;
+use crate::runner::Runner;
 
 pub const ALL: &[Benchmark] =
     &[("sonic-pi-start", start), ("sonic-pi-threads", threads), ("sonic-pi-day", day), ("sonic-pi-text", text)];
@@ -24,32 +24,32 @@ live_loop :bass, sync: :drums do
   control voice, cutoff: rrand(60, 120)
 end";
 
-fn start(bench: &mut Bench) {
-    bench.write("piece.rb", PIECE);
-    let seconds = bench.median("trace piece.rb --seconds 1", |run| run.cpu_seconds);
-    bench.hold("CPU milliseconds to start and trace one second", seconds * 1e3, ..50.0);
+fn start(runner: &mut Runner) {
+    runner.write("piece.rb", PIECE);
+    let seconds = runner.median("trace piece.rb --seconds 1", |run| run.cpu_seconds);
+    runner.hold("CPU milliseconds to start and trace one second", seconds * 1e3, ..50.0);
 }
 
-fn threads(bench: &mut Bench) {
-    bench.write("piece.rb", "10_000.times { |i| live_loop(\"n#{i}\", auto_cue: false) { tick; sleep 1 + rand } }");
-    let run = bench.run("trace piece.rb --seconds 10 --report report");
-    assert!(bench.json("report")["dispatched"].as_u64().unwrap() > 50_000);
-    bench.hold("MB with 10,000 live loops", run.peak_megabytes, ..100.0);
+fn threads(runner: &mut Runner) {
+    runner.write("piece.rb", "10_000.times { |i| live_loop(\"n#{i}\", auto_cue: false) { tick; sleep 1 + rand } }");
+    let run = runner.run("trace piece.rb --seconds 10 --report report");
+    assert!(runner.json("report")["dispatched"].as_u64().unwrap() > 50_000);
+    runner.hold("MB with 10,000 live loops", run.peak_megabytes, ..100.0);
 }
 
-fn day(bench: &mut Bench) {
-    bench.write("piece.rb", PIECE);
-    let [hour, day] = [3_600, 86_400].map(|seconds| bench.run(&format!("trace piece.rb --seconds {seconds}")));
-    bench.show("MB after an hour", hour.peak_megabytes);
-    bench.hold("MB after a day, over that", day.peak_megabytes / hour.peak_megabytes, ..1.1);
-    bench.show("CPU seconds to trace the day", day.cpu_seconds);
+fn day(runner: &mut Runner) {
+    runner.write("piece.rb", PIECE);
+    let [hour, day] = [3_600, 86_400].map(|seconds| runner.run(&format!("trace piece.rb --seconds {seconds}")));
+    runner.show("MB after an hour", hour.peak_megabytes);
+    runner.hold("MB after a day, over that", day.peak_megabytes / hour.peak_megabytes, ..1.1);
+    runner.show("CPU seconds to trace the day", day.cpu_seconds);
 }
 
-fn text(bench: &mut Bench) {
+fn text(runner: &mut Runner) {
     let bar = |bar| format!("play_pattern_timed (ring :c4, {}), [0.5, 0.25], amp: 0.8\nsleep 1\n", 40 + bar % 40);
     let piece: String = (0..16_000).map(bar).collect();
     assert!(piece.len() > 1_000_000);
-    bench.write("piece.rb", &piece);
-    let seconds = bench.median("trace piece.rb --seconds 0.1", |run| run.cpu_seconds);
-    bench.hold("CPU seconds to load a piece of 1 MB", seconds, ..1.0);
+    runner.write("piece.rb", &piece);
+    let seconds = runner.median("trace piece.rb --seconds 0.1", |run| run.cpu_seconds);
+    runner.hold("CPU seconds to load a piece of 1 MB", seconds, ..1.0);
 }

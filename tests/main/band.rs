@@ -1,27 +1,27 @@
-//! Several dacapos at one desk, each with a name.
+//! Several dacapos in one home, each with a name.
 
 use std::net::{Ipv4Addr, TcpListener};
 use std::process::Command;
 
 use serde_json::Value as Json;
 
-use crate::desk::{DACAPO, Desk, LIVE, Running, eventually};
+use crate::home::{DACAPO, Home, LIVE, Running, eventually};
 
 pub struct Band {
-    pub desk: Desk,
+    pub home: Home,
 }
 
 impl Band {
     pub fn new() -> Self {
-        let desk = Desk::with("secret", "the quick brown fox jumps\n");
-        desk.write("empty.scm", "");
-        Self { desk }
+        let home = Home::with("secret", "the quick brown fox jumps\n");
+        home.write("empty.scm", "");
+        Self { home }
     }
 
     /// `entry` is the words that lead to a machine, if it is not this one.
     pub fn command(&self, entry: &str, program: &str, line: &str) -> Command {
         let mut words = entry.split_whitespace().chain([program]).chain(line.split_whitespace());
-        let mut command = self.desk.command(words.next().unwrap());
+        let mut command = self.home.command(words.next().unwrap());
         command.args(words).env("PATH", crate::lan::path());
         command
     }
@@ -32,7 +32,7 @@ impl Band {
             Running::start(&mut self.command(entry, DACAPO, &format!("play {line} {LIVE} --socket {name}.sock")));
         eventually(&format!("{name} answers"), || {
             assert!(!running.log().contains("error"), "{}", running.log());
-            self.desk.run(&format!("status --socket {name}.sock")).code == Some(0)
+            self.home.run(&format!("status --socket {name}.sock")).code == Some(0)
         });
         running
     }
@@ -42,13 +42,13 @@ impl Band {
     }
 
     pub fn status(&self, name: &str) -> Json {
-        serde_json::from_str(&self.desk.run(&format!("status --json --socket {name}.sock")).succeeded().out).unwrap()
+        serde_json::from_str(&self.home.run(&format!("status --json --socket {name}.sock")).succeeded().out).unwrap()
     }
 
     /// The value of some Scheme.
     #[track_caller]
     pub fn eval(&self, name: &str, code: &str) -> String {
-        let mut command = self.desk.dacapo(&format!("eval --lang scheme --socket {name}.sock"));
+        let mut command = self.home.dacapo(&format!("eval --lang scheme --socket {name}.sock"));
         Running::start(command.arg(code)).wait().succeeded().out.trim().into()
     }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use crate::desk::{Desk, LIVE, eventually, json_lines};
+use crate::home::{Home, LIVE, eventually, json_lines};
 use crate::play::{await_note, pulse};
 
 const DEADLOCK: &str = "live_loop :pulse do\n  play 70\n  sleep 0.25\n  sync :echo\nend
@@ -15,15 +15,15 @@ live_loop :drums do\n  cue :beat\n  sleep 1\nend\n";
 
 #[test]
 fn timing_prints_the_papers_trace() {
-    let desk = Desk::with("piece.rb", "loop do\n  sleep rrand(1, 2)\nend");
+    let home = Home::with("piece.rb", "loop do\n  sleep rrand(1, 2)\nend");
     let trace = "== Trace\n[0] -\n[1] conVT: 0, cumVT: 0, isFunc: false, inFunc: false
 [2] conVT: [1, 2], cumVT: [1, 2], isFunc: false, inFunc: false\n\nno errors, no warnings\n";
-    assert_eq!(desk.run("check piece.rb --timing").succeeded().out, trace);
+    assert_eq!(home.run("check piece.rb --timing").succeeded().out, trace);
 }
 
 #[test]
 fn json_has_the_statements_the_threads_the_types_and_the_diagnostics() {
-    let desk = Desk::with("piece.rb", "live_loop :a do\n  sleep [1, 2].choose\n  sync :beat\nend");
+    let home = Home::with("piece.rb", "live_loop :a do\n  sleep [1, 2].choose\n  sync :beat\nend");
     let statement = |index: u32, con_vt, cum_vt| json!({"index": index, "line": index, "con_vt": con_vt, "cum_vt": cum_vt, "is_call": false, "in_function": false});
     let message = ":a waits for :beat, which nothing here cues (It goes on only if another file cues that.)";
     let expected = json!({
@@ -36,20 +36,20 @@ fn json_has_the_statements_the_threads_the_types_and_the_diagnostics() {
         "global_type": "ext->P0",
         "diagnostics": [{"code": "never-cued", "severity": "warning", "line": 3, "column": 3, "message": message}],
     });
-    assert_eq!(json_lines(&desk.run("check piece.rb --json").succeeded().out), [expected]);
-    desk.write("other.rb", "live_loop(:beat) { sleep 1 }");
-    assert!(desk.run("check piece.rb --with other.rb").succeeded().out.ends_with("no errors, no warnings\n"));
+    assert_eq!(json_lines(&home.run("check piece.rb --json").succeeded().out), [expected]);
+    home.write("other.rb", "live_loop(:beat) { sleep 1 }");
+    assert!(home.run("check piece.rb --with other.rb").succeeded().out.ends_with("no errors, no warnings\n"));
 }
 
 #[test]
 fn an_error_exits_with_1_and_wrong_usage_with_2() {
-    let desk = Desk::with("piece.rb", DEADLOCK);
-    assert!(desk.run("check piece.rb").ended_with(1, "").out.contains("error[deadlock]: deadlock at 1 s"));
-    desk.write("piece.rb", FOLLOWERS);
-    assert!(desk.run("check piece.rb").succeeded().out.contains("G := P2->(P0&&P1)"));
-    assert!(desk.run("check piece.rb --strict").ended_with(1, "").out.contains("error[not-typable]"));
-    desk.run("check missing.rb").ended_with(2, "missing.rb");
-    desk.run("check piece.rb --svg piece.rb").ended_with(2, "would be written over");
+    let home = Home::with("piece.rb", DEADLOCK);
+    assert!(home.run("check piece.rb").ended_with(1, "").out.contains("error[deadlock]: deadlock at 1 s"));
+    home.write("piece.rb", FOLLOWERS);
+    assert!(home.run("check piece.rb").succeeded().out.contains("G := P2->(P0&&P1)"));
+    assert!(home.run("check piece.rb --strict").ended_with(1, "").out.contains("error[not-typable]"));
+    home.run("check missing.rb").ended_with(2, "missing.rb");
+    home.run("check piece.rb --svg piece.rb").ended_with(2, "would be written over");
 }
 
 /// The files of a folder play together, or one after another.
@@ -62,50 +62,50 @@ fn no_example_has_an_error() {
         pieces.retain(|file| {
             file.extension().is_some_and(|it| ["scm", "rb", "phad", "hmusic"].iter().any(|own| it == *own))
         });
-        let (desk, names) =
-            (Desk::new(), Vec::from_iter(pieces.iter().map(|it| it.file_name().unwrap().to_str().unwrap())));
-        pieces.iter().zip(&names).for_each(|(file, name)| desk.write(name, std::fs::read_to_string(file).unwrap()));
+        let (home, names) =
+            (Home::new(), Vec::from_iter(pieces.iter().map(|it| it.file_name().unwrap().to_str().unwrap())));
+        pieces.iter().zip(&names).for_each(|(file, name)| home.write(name, std::fs::read_to_string(file).unwrap()));
         for name in &names {
             let others = names.iter().filter(|other| *other != name).map(|other| format!(" --with {other}"));
-            desk.run(&format!("check {name}{}", String::from_iter(others))).succeeded();
+            home.run(&format!("check {name}{}", String::from_iter(others))).succeeded();
         }
     }
 }
 
 #[test]
 fn the_drawing_has_an_arrow_for_each_cue_that_is_caught() {
-    let desk = Desk::with("piece.rb", &FOLLOWERS.replace(":drums", "'<drums>'"));
-    desk.run("check piece.rb --svg out.svg --seconds 4").succeeded();
-    let svg = desk.read("out.svg");
+    let home = Home::with("piece.rb", &FOLLOWERS.replace(":drums", "'<drums>'"));
+    home.run("check piece.rb --svg out.svg --seconds 4").succeeded();
+    let svg = home.read("out.svg");
     assert_eq!(svg.matches(r#"<path class="arrow""#).count(), 2 * 4);
     assert!(svg.contains("&lt;drums&gt;") && !svg.contains("<drums>"));
 }
 
 #[test]
 fn play_tells_of_a_deadlock_before_it_happens() {
-    let desk = Desk::with("piece.rb", DEADLOCK);
-    desk.run(&format!("play piece.rb {LIVE} --seconds 0.1")).ended_with(0, "deadlock at 1 s");
+    let home = Home::with("piece.rb", DEADLOCK);
+    home.run(&format!("play piece.rb {LIVE} --seconds 0.1")).ended_with(0, "deadlock at 1 s");
 }
 
 #[test]
 fn keep_refuses_an_edit_that_would_deadlock_and_the_old_version_plays_on() {
-    let desk = Desk::with("piece.rb", &pulse(60));
-    let playing = desk.start(&format!("play piece.rb {LIVE} --watch --on-check-error keep --trace trace"));
-    desk.write("piece.rb", DEADLOCK);
+    let home = Home::with("piece.rb", &pulse(60));
+    let playing = home.start(&format!("play piece.rb {LIVE} --watch --on-check-error keep --trace trace"));
+    home.write("piece.rb", DEADLOCK);
     eventually("the edit is refused", || playing.log().contains("The edit is refused"));
-    desk.eval(DEADLOCK).ended_with(1, "deadlock");
-    desk.let_play(1.5);
-    desk.write("piece.rb", pulse(62));
-    await_note(&desk, 62);
-    assert!(!desk.read("trace").contains("70.0"));
+    home.eval(DEADLOCK).ended_with(1, "deadlock");
+    home.let_play(1.5);
+    home.write("piece.rb", pulse(62));
+    await_note(&home, 62);
+    assert!(!home.read("trace").contains("70.0"));
 }
 
 #[test]
 fn eval_knows_what_is_playing_and_shows_each_finding_to_who_asked() {
-    let desk = Desk::with("piece.rb", &format!("define(:riff) {{ sleep 1 }}\n{}", pulse(60)));
-    let _playing = desk.start(&format!("play piece.rb {LIVE}"));
-    assert_eq!(desk.eval("live_loop(:bass, sync: :pulse) { sleep 1; riff }").succeeded().log, "");
-    desk.eval("live_loop(:lead, sync: :nobody) { sleep 1 }").ended_with(0, "which nothing here cues");
-    desk.eval(DEADLOCK).ended_with(0, "deadlock");
-    assert_eq!(desk.eval("plya 60").ended_with(1, "plya").log.matches("error").count(), 1);
+    let home = Home::with("piece.rb", &format!("define(:riff) {{ sleep 1 }}\n{}", pulse(60)));
+    let _playing = home.start(&format!("play piece.rb {LIVE}"));
+    assert_eq!(home.eval("live_loop(:bass, sync: :pulse) { sleep 1; riff }").succeeded().log, "");
+    home.eval("live_loop(:lead, sync: :nobody) { sleep 1 }").ended_with(0, "which nothing here cues");
+    home.eval(DEADLOCK).ended_with(0, "deadlock");
+    assert_eq!(home.eval("plya 60").ended_with(1, "plya").log.matches("error").count(), 1);
 }

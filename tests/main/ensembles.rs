@@ -4,7 +4,7 @@ use std::io::Write;
 use std::net::UdpSocket;
 
 use crate::band::{Band, free_port, port_after};
-use crate::desk::{Desk, LIVE, Running, assert_same_sound, eventually, notes};
+use crate::home::{Home, LIVE, Running, assert_same_sound, eventually, notes};
 use crate::lan::Lan;
 
 /// Prints each beat with its wall time.
@@ -45,10 +45,10 @@ fn a_process_that_is_stuck_leaves_the_others_playing_and_the_run_ends_when_all_h
         (println (guard (e (#t 'lapsed)) (ipc:call (cons "stuck" 4800) 'spin)))
         (ipc:call "bass" 'count-down 20)
         (ipc:kill "stuck")"#;
-    let desk = Desk::with("piece.scm", piece);
-    assert_eq!(desk.run(&format!("play piece.scm {LIVE} --trace trace")).succeeded().out, "lapsed\n");
+    let home = Home::with("piece.scm", piece);
+    assert_eq!(home.run(&format!("play piece.scm {LIVE} --trace trace")).succeeded().out, "lapsed\n");
     assert_eq!(
-        notes(&desk.lines("trace")).iter().map(|note| note.1 as u8).collect::<Vec<_>>(),
+        notes(&home.lines("trace")).iter().map(|note| note.1 as u8).collect::<Vec<_>>(),
         Vec::from_iter((41..=60).rev())
     );
 }
@@ -67,15 +67,15 @@ fn a_synth_that_one_process_defines_and_redefines_sounds_as_if_the_primary_had()
             hum(330)
         )
     };
-    let desk = Desk::new();
+    let home = Home::new();
     for process in ["primary", "bass"] {
-        desk.write("piece.scm", piece(process));
-        desk.run(&format!("render piece.scm --seconds 2 -o {process}.wav")).succeeded();
+        home.write("piece.scm", piece(process));
+        home.run(&format!("render piece.scm --seconds 2 -o {process}.wav")).succeeded();
     }
-    assert_same_sound(&desk.sound("primary.wav"), &desk.sound("bass.wav"));
+    assert_same_sound(&home.sound("primary.wav"), &home.sound("bass.wav"));
 
-    let log = desk.run(&format!("play piece.scm {LIVE} --record live.wav")).succeeded().log;
-    let left: Vec<f32> = desk.sound("live.wav").into_iter().step_by(2).collect();
+    let log = home.run(&format!("play piece.scm {LIVE} --record live.wav")).succeeded().log;
+    let left: Vec<f32> = home.sound("live.wav").into_iter().step_by(2).collect();
     let rises = (1..left.len()).filter(|&at| left[at - 1] < 0.0 && left[at] >= 0.0).collect::<Vec<_>>();
     let cycles_at = |hz: usize| rises.windows(2).filter(|pair| (pair[1] - pair[0]).abs_diff(48_000 / hz) <= 1).count();
     assert!(cycles_at(220) > 10 && cycles_at(330) > 10, "{log}");
@@ -84,15 +84,15 @@ fn a_synth_that_one_process_defines_and_redefines_sounds_as_if_the_primary_had()
 #[test]
 fn the_prompt_switches_between_processes() {
     let lines = "(ipc:new \"bass\")\n(define n 1)\n,process bass\n(define n 2)\n(list n (ipc:get-process-name))\n,process primary\nn\n,process bas\n";
-    let ended = Desk::new().pipe(LIVE, lines).ended_with(1, "there is no process called bas");
+    let ended = Home::new().pipe(LIVE, lines).ended_with(1, "there is no process called bas");
     assert!(ended.out.ends_with("(2 \"bass\")\n1\n"), "{}", ended.out);
 }
 
 #[test]
 fn members_share_calls_cues_settings_and_the_beat_which_outlasts_its_source() {
     let (band, [first, second]) = (Band::new(), [free_port(), free_port()]);
-    band.desk.write("pulse.scm", PULSE);
-    band.desk.write("echo.rb", "live_loop(:echo) { set :answer, sync(:ask)[0] + get(:root) }");
+    band.home.write("pulse.scm", PULSE);
+    band.home.write("echo.rb", "live_loop(:echo) { set :answer, sync(:ask)[0] + get(:root) }");
     let ann = band.member("", "ann", &format!("pulse.scm --listen {first}"));
     band.eval("ann", "(set 'root 50) (ipc:new \"bass\") (ipc:eval \"bass\" (define (up n) (+ n 12)))");
     let bob = band.member("", "bob", &format!("pulse.scm --listen {second} --join {first}"));
@@ -121,7 +121,7 @@ fn members_share_calls_cues_settings_and_the_beat_which_outlasts_its_source() {
     assert_eq!(band.eval("cat", "(spaces:take (timeout *minute*) \"heirloom\" _)"), "(\"heirloom\" 1)");
     plays_on(&cat);
     eventually("they are still together", || are_together(&bob, &cat));
-    assert!(band.desk.run("status --socket cat.sock").out.contains("source"));
+    assert!(band.home.run("status --socket cat.sock").out.contains("source"));
 }
 
 #[test]
@@ -133,11 +133,11 @@ fn loops_in_every_notation_keep_to_the_ensembles_bars_and_tempo_and_their_cues_r
           (println name (exact (round (* 100 (*metro* 'beat-at-time (now))))))
           (schedule (+ (now) 1) listen name))
         (for-each (lambda (name) (schedule (now) listen name)) '(piano hmusic low ruby))"#;
-    band.desk.write("listen.scm", listener);
-    band.desk.write("a.phad", "\"c e\" >> piano");
-    band.desk.write("b.hmusic", "main = loop 120 (MakeTrack \"beep\" (X :| X))");
-    band.desk.write("c.scm", "(println (get 'n99)) (:> low 2 0 (schedule (*metro* beat) cue @1) '(\"low\"))");
-    band.desk.write("d.rb", "live_loop(:ruby) { sleep 2 }");
+    band.home.write("listen.scm", listener);
+    band.home.write("a.phad", "\"c e\" >> piano");
+    band.home.write("b.hmusic", "main = loop 120 (MakeTrack \"beep\" (X :| X))");
+    band.home.write("c.scm", "(println (get 'n99)) (:> low 2 0 (schedule (*metro* beat) cue @1) '(\"low\"))");
+    band.home.write("d.rb", "live_loop(:ruby) { sleep 2 }");
     let ann = band.member("", "ann", &format!("listen.scm --listen {port}"));
     band.eval("ann", "(*metro* 'set-tempo 170) (dotimes (n 100) (set (string->symbol (format \"n~a\" n)) n))");
     let bob = band.member("", "bob", &format!("a.phad b.hmusic c.scm d.rb --join {port}"));
@@ -159,7 +159,7 @@ fn loops_in_every_notation_keep_to_the_ensembles_bars_and_tempo_and_their_cues_r
 #[test]
 fn two_who_start_at_once_in_notations_with_different_tempos_agree_on_one() {
     let (band, port) = (Band::new(), free_port());
-    band.desk.write("empty.rb", "");
+    band.home.write("empty.rb", "");
     let _both = std::thread::scope(|scope| {
         let ann = scope.spawn(|| band.member("", "ann", &format!("empty.rb --listen {port}")));
         (band.member("", "bob", &format!("empty.scm --join {port}")), ann.join().unwrap())
@@ -171,7 +171,7 @@ fn two_who_start_at_once_in_notations_with_different_tempos_agree_on_one() {
 #[test]
 fn a_flood_of_calls_is_dropped_and_counted_while_the_music_goes_on() {
     let (band, port) = (Band::new(), free_port());
-    band.desk.write("pulse.scm", PULSE);
+    band.home.write("pulse.scm", PULSE);
     let ann = band.member("", "ann", &format!("pulse.scm --listen {port}"));
     let _bob = band.member("", "bob", &format!("empty.scm --join {port}"));
     let flood = r#"(dotimes (n 50) (ipc:schedule "ann" (+ (now) *hour*) 'list (make-string 200000 #\x)))"#;
@@ -193,7 +193,7 @@ fn a_replay_has_what_came_from_the_ensemble_by_osc_and_by_midi() {
         (define (answer) (hit (+ (car (sync 'ask)) (get 'root))) (schedule (now) answer))
         (schedule (now) answer)
         (:> low 1 0 (play keys @1 60 dur) '(40))"#;
-    band.desk.write("piece.scm", piece);
+    band.home.write("piece.scm", piece);
     let mut keys = crate::midi::pipe(&band, "keys");
     let _ann = band.member("", "ann", &format!("empty.scm --listen {port}"));
     let line = format!(
@@ -205,30 +205,30 @@ fn a_replay_has_what_came_from_the_ensemble_by_osc_and_by_midi() {
     let osc = ("127.0.0.1", port_after("OSC is received at", &bob.log()));
     UdpSocket::bind("127.0.0.1:0").unwrap().send_to(b"/x\0\0,\0\0\0", osc).unwrap();
     keys.write_all(&[0x90, 65, 100]).unwrap();
-    let live = || notes(&band.desk.lines("live"));
+    let live = || notes(&band.home.lines("live"));
     eventually("all are answered", || [60.0, 65.0, 70.0].iter().all(|pitch| live().iter().any(|it| it.1 == *pitch)));
     let count = live().len();
     eventually("it plays on", || live().len() > count + 10);
     bob.terminate().succeeded();
 
-    band.desk.run("replay bob.jsonl -o again.wav").succeeded();
-    assert_same_sound(&band.desk.sound("live.wav"), &band.desk.sound("again.wav"));
+    band.home.run("replay bob.jsonl -o again.wav").succeeded();
+    assert_same_sound(&band.home.sound("live.wav"), &band.home.sound("again.wav"));
 }
 
 #[test]
 fn a_wrong_secret_is_refused() {
     let (band, port) = (Band::new(), free_port());
-    band.desk.write("guess", "the quick brown fox jumped\n");
-    band.desk.write("intrude.scm", "(ipc:call \"ann\" 'set 'intruded #t)");
+    band.home.write("guess", "the quick brown fox jumped\n");
+    band.home.write("intrude.scm", "(ipc:call \"ann\" 'set 'intruded #t)");
     let _ann = band.member("", "ann", &format!("empty.scm --listen {port}"));
     let line = format!("play intrude.scm {LIVE} --seconds 3 --ensemble band --secret-file guess --join {port}");
-    assert!(band.desk.run(&line).ended_with(1, "has refused us").log.contains("there is no process called ann"));
+    assert!(band.home.run(&line).ended_with(1, "has refused us").log.contains("there is no process called ann"));
     assert_eq!((band.members("ann").len(), band.eval("ann", "(get 'intruded)")), (1, "#f".into()));
-    band.desk.run(&format!("play empty.scm --ensemble band --join {port}")).ended_with(2, "--secret-file");
-    band.desk
+    band.home.run(&format!("play empty.scm --ensemble band --join {port}")).ended_with(2, "--secret-file");
+    band.home
         .run(&format!("play empty.scm {LIVE} --ensemble band --secret-file empty.scm --join {port}"))
         .ended_with(2, "is empty");
-    band.desk
+    band.home
         .run(&format!("play empty.scm {LIVE} --ensemble band --secret-file secret --listen {port}"))
         .ended_with(2, "in use");
 }
@@ -237,7 +237,7 @@ fn a_wrong_secret_is_refused() {
 #[test]
 fn a_run_that_asks_for_no_network_has_no_socket_on_one_and_no_thread_for_one() {
     let (band, lan) = (Band::new(), Lan::of(1));
-    band.desk.write("piece.scm", "(ipc:new \"bass\" 7098) (println 'ready) (sys:sleep *hour*)");
+    band.home.write("piece.scm", "(ipc:new \"bass\" 7098) (println 'ready) (sys:sleep *hour*)");
     let alone = band.start(&lan.entry(Some(0)), "alone", "piece.scm");
     eventually("the process is there", || alone.out() == "ready\n");
     let process = format!("/proc/{}", band.status("alone")["pid"]);
@@ -259,7 +259,7 @@ fn a_run_that_asks_for_no_network_has_no_socket_on_one_and_no_thread_for_one() {
 #[test]
 fn members_discover_each_other_play_through_a_partition_and_agree_again() {
     let (band, lan) = (Band::new(), Lan::of(2));
-    band.desk.write("pulse.scm", PULSE);
+    band.home.write("pulse.scm", PULSE);
     let ann = band.member(&lan.entry(Some(0)), "ann", "pulse.scm --discover");
     let bob = band.member(&lan.entry(Some(1)), "bob", "pulse.scm --discover");
     band.await_members("ann", 2);
@@ -284,8 +284,8 @@ fn ten_thousand_tuples_go_to_four_takers_once_each_through_partitions_and_a_kill
             "(let loop ((left {most})) (spaces:take (if (> left 0) \"job\" \"last\") 'n) (println n) (loop (- left 1)))"
         )
     };
-    band.desk.write("take.scm", taker(10_000));
-    band.desk.write("doomed.scm", taker(300));
+    band.home.write("take.scm", taker(10_000));
+    band.home.write("doomed.scm", taker(300));
     let _writer = band.member(&lan.entry(Some(0)), "writer", "empty.scm --listen 0.0.0.0:7447");
     let take = |host: usize| {
         let line = format!("{} --join {}:7447", if host == 4 { "doomed.scm" } else { "take.scm" }, Lan::address(0));
@@ -332,9 +332,9 @@ fn ten_thousand_tuples_go_to_four_takers_once_each_through_partitions_and_a_kill
 #[cfg(unix)]
 #[test]
 fn the_duet_starts_with_one_command() {
-    let (desk, duet) = (Desk::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/ensemble/duet"));
-    let mut command = desk.command(duet);
-    command.env("DACAPO", crate::desk::DACAPO).env("PORT", free_port().to_string()).args(LIVE.split(' '));
+    let (home, duet) = (Home::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/ensemble/duet"));
+    let mut command = home.command(duet);
+    command.env("DACAPO", crate::home::DACAPO).env("PORT", free_port().to_string()).args(LIVE.split(' '));
     let running = Running::start(&mut command);
     eventually("each has answered the other", || {
         ["bass: answers 65", "melody: over 65"].iter().all(|part| running.out().contains(part))

@@ -4,17 +4,17 @@ use std::path::Path;
 
 use serde_json::Value as Json;
 
-use crate::desk::{Desk, json_lines, notes, peak};
+use crate::home::{Home, json_lines, notes, peak};
 
 fn text_of(path: &str) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
 }
 
 fn render(text: &str, options: &str) -> Vec<f32> {
-    let desk = Desk::with("piece.scm", text);
-    let ended = desk.run(&format!("render piece.scm -o piece.wav --budget 10000 {options}")).succeeded();
+    let home = Home::with("piece.scm", text);
+    let ended = home.run(&format!("render piece.scm -o piece.wav --budget 10000 {options}")).succeeded();
     assert_eq!(ended.log, "");
-    desk.sound("piece.wav")
+    home.sound("piece.wav")
 }
 
 #[test]
@@ -38,8 +38,8 @@ fn the_demo_sounds_in_every_bar_and_stays_below_full_scale() {
 fn the_opening_performance_takes_its_edits_in_phase() {
     let edits = ["1-drone", "2-chords", "3-more-chords", "4-basso"];
     let edits = edits.map(|name| text_of(&format!("examples/opening-performance/{name}.scm")));
-    let desk = Desk::with("piece.scm", &edits.join("(sys:sleep (* 4.5 *second*))\n"));
-    let trace = json_lines(&desk.run("trace piece.scm --seconds 48 --budget 10000").succeeded().out);
+    let home = Home::with("piece.scm", &edits.join("(sys:sleep (* 4.5 *second*))\n"));
+    let trace = json_lines(&home.run("trace piece.scm --seconds 48 --budget 10000").succeeded().out);
     let played_by =
         |synth: &str| notes(&trace.iter().filter(|event| event["name"] == synth).cloned().collect::<Vec<Json>>());
 

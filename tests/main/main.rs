@@ -2,11 +2,12 @@
 
 mod band;
 mod check;
-mod desk;
+mod editor_ports;
 mod ensembles;
 mod examples;
 mod fifth_notation;
 mod files;
+mod home;
 mod journal;
 mod lan;
 mod layout;
@@ -16,7 +17,6 @@ mod notations;
 mod ntp;
 mod osc;
 mod play;
-mod ports;
 mod prompt;
 mod reference;
 mod released_api;

@@ -8,11 +8,11 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use crate::band::Band;
-use crate::desk::{LIVE, Running, eventually};
+use crate::home::{LIVE, Running, eventually};
 
 pub fn pipe(band: &Band, name: &str) -> File {
     Running::start(&mut band.command("", "mkfifo", name)).wait().succeeded();
-    OpenOptions::new().read(true).write(true).open(band.desk.path(name)).unwrap()
+    OpenOptions::new().read(true).write(true).open(band.home.path(name)).unwrap()
 }
 
 /// Gives all that has been written to a new pipe so far.
@@ -34,14 +34,14 @@ fn each_kind_of_message_goes_out_in_order_to_the_port_that_it_names() {
     let piece = "use_midi_defaults port: \"synth\", channel: 2
         midi :c4, 100, sustain: 0.1; midi_cc 74, 64; midi_pitch_bend 0.5; midi_sysex 0xf0, 0x7d, 0xf7
         sleep 0.2; midi_pc 5; midi_note_on 36, 90, port: \"drums\", channel: 10; midi 60, port: \"harp\"";
-    band.desk.write("piece.rb", piece);
-    band.desk
+    band.home.write("piece.rb", piece);
+    band.home
         .run(&format!("play piece.rb {LIVE} --midi-out synth --midi-out drums"))
         .ended_with(0, "there is no MIDI output called harp");
     eventually("all has come", || synth().len() >= 17 && drums().len() >= 6);
     assert_eq!(synth(), [0x91, 60, 100, 0xb1, 74, 64, 0xe1, 0, 0x40, 0xf0, 0x7d, 0xf7, 0x81, 60, 127, 0xc1, 5]);
     assert_eq!(drums(), [0x99, 36, 90, 0x89, 36, 0], "a note that is open at the end is ended");
-    band.desk.run(&format!("play piece.rb {LIVE} --midi-out piece.rb")).ended_with(2, "ordinary file");
+    band.home.run(&format!("play piece.rb {LIVE} --midi-out piece.rb")).ended_with(2, "ordinary file");
 }
 
 #[test]
@@ -50,10 +50,10 @@ fn a_stop_ends_the_notes_the_pedal_and_the_clock() {
     let out = tap(&band, "out");
     let piece =
         r#"(play-midi-note (now) "*" 60 80 *hour*) (io:midi-out (now) "*" *io:midi-cc* 0 64 127) (io:midi-clock "*")"#;
-    band.desk.write("piece.scm", piece);
+    band.home.write("piece.scm", piece);
     let _running = band.start("", "piece", "piece.scm --watch --midi-out out");
     eventually("the clock ticks", || out().ends_with(&[0xf8; 24]));
-    band.desk.run("stop --socket piece.sock").succeeded();
+    band.home.run("stop --socket piece.sock").succeeded();
     eventually("it has stopped", || out().contains(&0xfc));
     let untimed: Vec<_> = out().into_iter().filter(|byte| *byte != 0xf8).collect();
     assert_eq!(untimed, [0x90, 60, 80, 0xb0, 64, 127, 0xfa, 0x80, 60, 0, 0xb0, 64, 0, 0xfc]);
@@ -63,9 +63,9 @@ fn a_stop_ends_the_notes_the_pedal_and_the_clock() {
 fn what_comes_in_is_answered_and_a_clock_is_followed() {
     let band = Band::new();
     let (mut keys, out) = (pipe(&band, "keys"), tap(&band, "out"));
-    band.desk
+    band.home
         .write("piece.rb", "live_loop(:up) { n, v = sync \"/midi:keys:1/note_on\"; midi_cc n + 12, v, channel: 1 }");
-    band.desk.write("piece.scm", "(define (io:midi-in . all) (println all))");
+    band.home.write("piece.scm", "(define (io:midi-in . all) (println all))");
     let running = band.start("", "piece", "piece.scm piece.rb --midi-in keys --midi-out out --midi-follow keys");
     eventually("both answer", || {
         keys.write_all(&[0x90, 60, 100, 60, 0]).unwrap();
@@ -97,7 +97,7 @@ fn notes_pass_through_real_jack_ports() {
     eventually("both have ports", || {
         start("jack_lsp", "").wait().out.lines().filter(|it| !it.starts_with("system")).count() == 2
     });
-    band.desk.write(
+    band.home.write(
         "piece.rb",
         "live_loop(:up) { n, v = sync \"/midi:keys*/note_on\"; midi_note_on n + 12, v, port: \"monitor\", channel: 3 }",
     );

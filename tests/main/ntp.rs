@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use serde_json::Value as Json;
 
 use crate::band::{Band, port_after};
-use crate::desk::{DACAPO, Running, eventually};
+use crate::home::{DACAPO, Running, eventually};
 use crate::lan::Lan;
 
 /// Unpacked by `make test`. Installing it would start it, and have it set the system's clock.
@@ -18,7 +18,7 @@ fn time_passes_from_our_server_through_chronyd_to_our_client_and_back() {
     let (band, lan) = (Band::new(), Lan::of(3));
     let on = |host| lan.entry(Some(host));
     let chronyd = |host, options: &str, lines: String| {
-        band.desk.write(&format!("{host}.conf"), format!("{lines}\ncmdport 0\nbindcmdaddress /\npidfile {host}.pid\n"));
+        band.home.write(&format!("{host}.conf"), format!("{lines}\ncmdport 0\nbindcmdaddress /\npidfile {host}.pid\n"));
         Running::start(&mut band.command(&on(host), CHRONYD, &format!("{options} -u root -f {host}.conf")))
     };
     let _first = band.start(&on(0), "first", "empty.scm --ntp-port 0.0.0.0:123");
@@ -57,7 +57,7 @@ fn bad_requests_and_a_flood_are_dropped_and_counted() {
         (0..count).for_each(|_| _ = socket.send_to(&packet, ("127.0.0.1", port)));
         eventually(fate, || band.status("server")["ntp_server"][fate].as_u64() > Some(0));
     }
-    eventually("it answers again", || band.desk.run(&format!("clock 127.0.0.1:{port}")).out.starts_with("offset"));
+    eventually("it answers again", || band.home.run(&format!("clock 127.0.0.1:{port}")).out.starts_with("offset"));
     drop(server);
-    band.desk.run(&format!("clock 127.0.0.1:{port}")).ended_with(1, "cannot be reached");
+    band.home.run(&format!("clock 127.0.0.1:{port}")).ended_with(1, "cannot be reached");
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 use dacapo_runtime::WallTime;
 
 use crate::band::{Band, port_after};
-use crate::desk::{DACAPO, LIVE, Running, eventually};
+use crate::home::{DACAPO, LIVE, Running, eventually};
 use crate::lan::Lan;
 
 /// liblo listens on every interface, so it gets a machine of its own.
@@ -15,13 +15,13 @@ use crate::lan::Lan;
 fn messages_and_bundles_pass_between_liblo_and_both_languages() {
     let (band, lan) = (Band::new(), Lan::of(1));
     let here = lan.entry(Some(0));
-    band.desk.write("echo.rb", "use_osc \"localhost\", 9000\nlive_loop(:echo) { osc \"/ruby\", *sync(\"/osc*/ask\") }");
+    band.home.write("echo.rb", "use_osc \"localhost\", 9000\nlive_loop(:echo) { osc \"/ruby\", *sync(\"/osc*/ask\") }");
     let scheme = r#"(define out '("127.0.0.1" . 9000))
         (define (io:osc:receive time path . values) (apply io:osc:send time out "/scheme" values))
         (define (other time path) (io:osc:send-bundle (wall-time 1e9) out '("/one" 1) '("/two" #t 5000000000)))
         (io:osc:start-server 4561 "other")
         (println 'ready)"#;
-    band.desk.write("echo.scm", scheme);
+    band.home.write("echo.scm", scheme);
     let dump = Running::start(&mut band.command(&here, "oscdump", "-L 9000"));
     let echo = band.start(&here, "echo", "echo.rb echo.scm --osc-port 4560");
     eventually("it is ready", || echo.out().contains("ready"));
@@ -47,7 +47,7 @@ fn a_message_leaves_at_its_time_and_not_a_lookahead_before() {
     let piece = format!(
         "(sys:sleep (* 2 *second*)) (io:osc:send (now) '(\"localhost\" . {port}) \"/at\" (number->string (clock:clock)))"
     );
-    band.desk.write("piece.scm", piece);
+    band.home.write("piece.scm", piece);
     let running = Running::start(&mut band.command("", DACAPO, &format!("play piece.scm {LIVE}")));
     let mut buffer = [0; 100];
     socket.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
@@ -63,7 +63,7 @@ fn a_bundle_waits_for_its_tag_and_bad_packets_and_a_flood_are_counted_while_the_
     let band = Band::new();
     let piece = r#"(define (io:osc:receive time path . values) (if (equal? path "/at") (println (clock:clock))))
                    (define (pulse) (schedule (+ (now) 4800) pulse)) (pulse) (println 'ready)"#;
-    band.desk.write("piece.scm", piece);
+    band.home.write("piece.scm", piece);
     let running = band.start("", "piece", "piece.scm --osc-port 0");
     eventually("it is ready", || running.out() == "ready\n");
     let socket = UdpSocket::bind("127.0.0.1:0").unwrap();

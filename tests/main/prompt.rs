@@ -2,15 +2,15 @@
 
 use vt100::{Color, Screen};
 
-use crate::desk::{Desk, LIVE, eventually, notes};
+use crate::home::{Home, LIVE, eventually, notes};
 use crate::terminal::{Terminal, line_at_cursor};
 
 const CTRL_C: &str = "\x03";
 const CTRL_D: &str = "\x04";
 const UP: &str = "\x1b[A";
 
-fn sonic_pi(desk: &Desk) -> Terminal {
-    Terminal::open(desk, &format!("{LIVE} --lang sonic-pi"))
+fn sonic_pi(home: &Home) -> Terminal {
+    Terminal::open(home, &format!("{LIVE} --lang sonic-pi"))
 }
 
 fn has_line(screen: &Screen, wanted: &str) -> bool {
@@ -19,8 +19,8 @@ fn has_line(screen: &Screen, wanted: &str) -> bool {
 
 #[test]
 fn an_entry_goes_on_over_lines_until_it_is_whole_and_the_history_outlasts_the_run() {
-    let desk = Desk::new();
-    let mut terminal = sonic_pi(&desk);
+    let home = Home::new();
+    let mut terminal = sonic_pi(&home);
     terminal.enter("[1, 2].map do |n|");
     terminal.enter("n * 21");
     terminal.evaluate("end");
@@ -28,15 +28,15 @@ fn an_entry_goes_on_over_lines_until_it_is_whole_and_the_history_outlasts_the_ru
     terminal.press(CTRL_D);
     assert_eq!(terminal.exit_code(), 0);
 
-    let terminal = sonic_pi(&desk);
+    let terminal = sonic_pi(&home);
     terminal.press(UP);
     terminal.await_text("n * 21");
 }
 
 #[test]
 fn names_are_completed_and_coloured_and_brackets_matched() {
-    let desk = Desk::new();
-    let terminal = sonic_pi(&desk);
+    let home = Home::new();
+    let terminal = sonic_pi(&home);
     terminal.press("use_random_se\t");
     terminal.await_screen("the whole name", |screen| line_at_cursor(screen) == "sonic-pi> use_random_seed");
     terminal.press("([1] + [2])");
@@ -50,8 +50,8 @@ fn names_are_completed_and_coloured_and_brackets_matched() {
 
 #[test]
 fn log_lines_go_above_what_is_being_typed() {
-    let desk = Desk::new();
-    let terminal = sonic_pi(&desk);
+    let home = Home::new();
+    let terminal = sonic_pi(&home);
     terminal.evaluate("live_loop(:talk) { puts tick; sleep 0.05 }");
     terminal.enter("[:first,");
     for (count, key) in ":second]".chars().enumerate() {
@@ -68,9 +68,9 @@ fn log_lines_go_above_what_is_being_typed() {
 
 #[test]
 fn ctrl_c_clears_the_line_interrupts_an_evaluation_or_fades_the_music_and_never_quits() {
-    let desk = Desk::new();
-    let mut terminal = sonic_pi(&desk);
-    let running = || desk.status()["recursions"].as_array().unwrap().len();
+    let home = Home::new();
+    let mut terminal = sonic_pi(&home);
+    let running = || home.status()["recursions"].as_array().unwrap().len();
     terminal.evaluate("live_loop(:drone) { play 50, sustain: 100; sleep 100 }");
     terminal.press("half a thought");
     terminal.await_text("half a thought");
@@ -82,12 +82,12 @@ fn ctrl_c_clears_the_line_interrupts_an_evaluation_or_fades_the_music_and_never_
     terminal.press(CTRL_C);
     terminal.await_text("interrupted");
     terminal.await_prompt();
-    eventually("the drone sounds", || desk.status()["voices"] == 1);
+    eventually("the drone sounds", || home.status()["voices"] == 1);
     assert_eq!(running(), 1);
 
     terminal.press(CTRL_C);
     terminal.await_text("note: stopped");
-    eventually("the drone has faded", || desk.status()["voices"] == 0);
+    eventually("the drone has faded", || home.status()["voices"] == 0);
     assert_eq!(running(), 0);
     terminal.evaluate(",help");
     terminal.await_text(",status");
@@ -97,8 +97,8 @@ fn ctrl_c_clears_the_line_interrupts_an_evaluation_or_fades_the_music_and_never_
 
 #[test]
 fn printed_text_cannot_drive_the_terminal() {
-    let desk = Desk::new();
-    let terminal = sonic_pi(&desk);
+    let home = Home::new();
+    let terminal = sonic_pi(&home);
     terminal.evaluate(r#"raise "\e[2J" + "gone""#);
     terminal.await_text(r"\u{1b}[2Jgone");
     assert!(terminal.contents().starts_with("dacapo "));
@@ -106,12 +106,12 @@ fn printed_text_cannot_drive_the_terminal() {
 
 #[test]
 fn a_pipe_is_read_as_if_typed_and_its_piece_plays_to_the_end() {
-    let desk = Desk::with("a file.rb", "define(:twice) { |n| 2 * n }");
+    let home = Home::with("a file.rb", "define(:twice) { |n| 2 * n }");
     let input =
         ",lang sonic-pi\n,load a file.rb\ntwice 4\nplya 60\n2.times do\n play 60, release: 0.1\n sleep 0.25\nend";
-    let ended = desk.pipe(&format!("{LIVE} --trace trace"), input).ended_with(1, "did you mean play?");
+    let ended = home.pipe(&format!("{LIVE} --trace trace"), input).ended_with(1, "did you mean play?");
     assert_eq!(ended.out, "8\n2\n");
-    assert_eq!(notes(&desk.lines("trace")).len(), 2);
-    desk.pipe(LIVE, ",frobnicate\n").ended_with(1, "there is no command ,frobnicate");
-    assert_eq!(desk.pipe(LIVE, ",lang rb\n1\n,quit\n2\n").succeeded().out, "1\n");
+    assert_eq!(notes(&home.lines("trace")).len(), 2);
+    home.pipe(LIVE, ",frobnicate\n").ended_with(1, "there is no command ,frobnicate");
+    assert_eq!(home.pipe(LIVE, ",lang rb\n1\n,quit\n2\n").succeeded().out, "1\n");
 }

@@ -1,12 +1,12 @@
 //! `dacapo render`.
 
-use crate::desk::{Desk, assert_same_sound, peak};
+use crate::home::{Home, assert_same_sound, peak};
 
 #[test]
 fn a_render_has_exactly_the_length_asked_for_and_its_onset_on_the_sample() {
-    let desk = Desk::with("late.rb", "sleep 0.5\nplay 69");
-    desk.run("render late.rb --seconds 0.75 --rate 44100 -o late.wav").succeeded();
-    let sound = desk.sound("late.wav");
+    let home = Home::with("late.rb", "sleep 0.5\nplay 69");
+    home.run("render late.rb --seconds 0.75 --rate 44100 -o late.wav").succeeded();
+    let sound = home.sound("late.wav");
     assert_eq!(sound.len(), 2 * 33_075);
     assert_eq!(peak(&sound[..2 * 22_050]), 0.0);
     assert!(peak(&sound[2 * 22_050..2 * 22_060]) > 0.0);
@@ -14,45 +14,45 @@ fn a_render_has_exactly_the_length_asked_for_and_its_onset_on_the_sample() {
 
 #[test]
 fn the_seed_alone_decides_the_random_choices() {
-    let desk = Desk::with("dice.rb", "4.times { play rrand_i(50, 90), release: 0.1; sleep 0.1 }");
+    let home = Home::with("dice.rb", "4.times { play rrand_i(50, 90), release: 0.1; sleep 0.1 }");
     for line in ["-o one.wav", "-o two.wav", "-o other.wav --seed 7"] {
-        desk.run(&format!("render dice.rb --seconds 0.5 {line}")).succeeded();
+        home.run(&format!("render dice.rb --seconds 0.5 {line}")).succeeded();
     }
-    assert_same_sound(&desk.sound("one.wav"), &desk.sound("two.wav"));
-    assert!(desk.sound("one.wav") != desk.sound("other.wav"));
+    assert_same_sound(&home.sound("one.wav"), &home.sound("two.wav"));
+    assert!(home.sound("one.wav") != home.sound("other.wav"));
 }
 
 #[test]
 fn a_render_that_fails_leaves_an_existing_file_as_it_was() {
-    let desk = Desk::with("kept.wav", "the take from last night");
-    desk.write("unreadable.rb", "play 60\nend");
-    desk.write("midway.rb", "play 60\nsleep 0.2\nplya 62");
-    desk.run("render unreadable.rb -o kept.wav").ended_with(1, "unreadable.rb:2:1");
-    assert!(!desk.path("kept.failed.wav").exists());
-    desk.run("render midway.rb -o kept.wav").ended_with(1, "kept.failed.wav");
-    assert_eq!(desk.read("kept.wav"), "the take from last night");
-    assert!(peak(&desk.sound("kept.failed.wav")) > 0.1);
-    assert_eq!(desk.path("").read_dir().unwrap().count(), 4, "no draft is left behind");
+    let home = Home::with("kept.wav", "the take from last night");
+    home.write("unreadable.rb", "play 60\nend");
+    home.write("midway.rb", "play 60\nsleep 0.2\nplya 62");
+    home.run("render unreadable.rb -o kept.wav").ended_with(1, "unreadable.rb:2:1");
+    assert!(!home.path("kept.failed.wav").exists());
+    home.run("render midway.rb -o kept.wav").ended_with(1, "kept.failed.wav");
+    assert_eq!(home.read("kept.wav"), "the take from last night");
+    assert!(peak(&home.sound("kept.failed.wav")) > 0.1);
+    assert_eq!(home.path("").read_dir().unwrap().count(), 4, "no draft is left behind");
 }
 
 #[test]
 fn an_error_shows_its_whole_line_and_marks_its_place() {
-    let desk = Desk::with("piece.scm", "(define é 1)\n(list é (car é) 3)\n");
+    let home = Home::with("piece.scm", "(define é 1)\n(list é (car é) 3)\n");
     let excerpt = "╭─[piece.scm:2:9]\n 2 │ (list é (car é) 3)\n   ·         ───────\n";
-    desk.run("render piece.scm -o out.wav --seconds 1").ended_with(1, excerpt);
+    home.run("render piece.scm -o out.wav --seconds 1").ended_with(1, excerpt);
 }
 
 #[test]
 fn wrong_usage_exits_with_2_and_names_its_cause() {
-    let desk = Desk::with("song.rb", "play 60");
-    desk.write("song.abc", "play 60");
-    desk.run("render missing.rb -o out.wav").ended_with(2, "cannot read missing.rb");
-    desk.run("render song.abc -o out.wav").ended_with(2, "--lang");
-    desk.run("render song.rb -o out.xyz").ended_with(2, ".wav");
-    desk.run("render song.rb -o out.wav --seconds=-1").ended_with(2, "from 0 up");
-    desk.run("render song.rb -o out.wav --report song.rb").ended_with(2, "would be written over");
-    desk.run("play song.rb --device no-such-card").ended_with(2, "dacapo devices");
-    assert_eq!(desk.read("song.rb"), "play 60");
+    let home = Home::with("song.rb", "play 60");
+    home.write("song.abc", "play 60");
+    home.run("render missing.rb -o out.wav").ended_with(2, "cannot read missing.rb");
+    home.run("render song.abc -o out.wav").ended_with(2, "--lang");
+    home.run("render song.rb -o out.xyz").ended_with(2, ".wav");
+    home.run("render song.rb -o out.wav --seconds=-1").ended_with(2, "from 0 up");
+    home.run("render song.rb -o out.wav --report song.rb").ended_with(2, "would be written over");
+    home.run("play song.rb --device no-such-card").ended_with(2, "dacapo devices");
+    assert_eq!(home.read("song.rb"), "play 60");
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn a_call_that_takes_memory_without_end_is_stopped_and_the_rest_goes_on() {
     let greedy = "(define (hoard all) (hoard (cons (make-vector 100000 0) all)))
                   (schedule (cons 0 *minute*) hoard '())
                   (schedule 100 println 'alive)";
-    let ended = Desk::with("piece.scm", greedy).run("trace piece.scm --seconds 1");
+    let ended = Home::with("piece.scm", greedy).run("trace piece.scm --seconds 1");
     assert!(ended.out.contains("alive"));
     ended.ended_with(1, "more than 400 MB");
 }

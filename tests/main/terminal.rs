@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 use vt100::{Parser, Screen};
 
-use crate::desk::{DACAPO, Desk, eventually};
+use crate::home::{DACAPO, Home, eventually};
 
 const ROWS: u16 = 30;
 const COLUMNS: u16 = 110;
@@ -21,14 +21,14 @@ pub struct Terminal {
 
 impl Terminal {
     /// Returns at the first prompt.
-    pub fn open(desk: &Desk, line: &str) -> Self {
+    pub fn open(home: &Home, line: &str) -> Self {
         let pair = native_pty_system().openpty(PtySize { rows: ROWS, cols: COLUMNS, ..PtySize::default() }).unwrap();
         let mut command = CommandBuilder::new(DACAPO);
         command.args(line.split_whitespace());
-        command.cwd(desk.path(""));
+        command.cwd(home.path(""));
         command.env_clear();
         command.env("TERM", "xterm-256color");
-        desk.environment().into_iter().for_each(|(name, value)| command.env(name, value));
+        home.environment().into_iter().for_each(|(name, value)| command.env(name, value));
         let child = pair.slave.spawn_command(command).unwrap();
         let emulator = Arc::new(Mutex::new(Parser::new(ROWS, COLUMNS, 0)));
         let keyboard = Arc::new(Mutex::new(pair.master.take_writer().unwrap()));

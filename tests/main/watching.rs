@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use crate::desk::{Desk, LIVE, Running, eventually, json_lines};
+use crate::home::{Home, LIVE, Running, eventually, json_lines};
 use crate::play::pulse;
 
 /// The status code and the body, from a dacapo that was started with `--metrics 0`.
@@ -23,10 +23,10 @@ fn get(playing: &Running, path: &str) -> (u16, String) {
 
 #[test]
 fn status_says_how_each_loop_is_doing_and_what_it_waits_for() {
-    let desk = Desk::with("piece.rb", &(pulse(60) + "live_loop(:answer) { sync :question }"));
-    let _playing = desk.start(&format!("play piece.rb {LIVE}"));
-    desk.let_play(0.6);
-    let status = desk.status();
+    let home = Home::with("piece.rb", &(pulse(60) + "live_loop(:answer) { sync :question }"));
+    let _playing = home.start(&format!("play piece.rb {LIVE}"));
+    home.let_play(0.6);
+    let status = home.status();
     let named = |name: &str| status["recursions"].as_array().unwrap().iter().find(|it| it["name"] == name).unwrap();
     assert_eq!(named("answer")["waits_for"], json!({"kind": "cue", "name": "question"}));
     let pulse = named("pulse");
@@ -34,16 +34,16 @@ fn status_says_how_each_loop_is_doing_and_what_it_waits_for() {
     assert!((0.0..1100.0).contains(&pulse["slack_ms"].as_f64().unwrap()) && pulse["worst_ms"].as_f64() > Some(0.0));
     assert!(status["memory_bytes"].as_u64() > Some(1 << 20) && status["dsp_load"].as_f64() > Some(0.0));
 
-    let watching = Running::start(&mut desk.dacapo("status --watch"));
+    let watching = Running::start(&mut home.dacapo("status --watch"));
     eventually("it is shown twice", || watching.out().matches("cue question").count() >= 2);
 }
 
 #[test]
 fn promtool_accepts_the_metrics_whatever_the_loops_are_called() {
     let odd = r#"live_loop("a\"} 1\nb\\\e[2J".to_sym) { sleep 0.1 }"#;
-    let desk = Desk::with("piece.rb", &(pulse(60) + odd));
-    let playing = desk.start(&format!("play piece.rb {LIVE} --metrics 0"));
-    desk.let_play(0.3);
+    let home = Home::with("piece.rb", &(pulse(60) + odd));
+    let playing = home.start(&format!("play piece.rb {LIVE} --metrics 0"));
+    home.let_play(0.3);
     let (code, metrics) = get(&playing, "/metrics");
     assert_eq!(code, 200);
     assert!(metrics.contains("dacapo_recursion_period_seconds{recursion=\"pulse\"} 0.25\n"), "{metrics}");
@@ -51,19 +51,19 @@ fn promtool_accepts_the_metrics_whatever_the_loops_are_called() {
     for histogram in ["slack", "run_time"] {
         assert!(!metrics.contains(&format!("dacapo_{histogram}_seconds_count 0")));
     }
-    assert!(!metrics.contains('\x1b') && !desk.run("status").out.contains('\x1b'));
-    desk.write("metrics", &metrics);
-    let input = std::fs::File::open(desk.path("metrics")).unwrap();
-    Running::start(desk.command("promtool").args(["check", "metrics"]).stdin(input)).wait().succeeded();
+    assert!(!metrics.contains('\x1b') && !home.run("status").out.contains('\x1b'));
+    home.write("metrics", &metrics);
+    let input = std::fs::File::open(home.path("metrics")).unwrap();
+    Running::start(home.command("promtool").args(["check", "metrics"]).stdin(input)).wait().succeeded();
     assert_eq!((get(&playing, "/healthz"), get(&playing, "/").0), ((200, "ok\n".into()), 404));
 }
 
 #[test]
 fn healthz_fails_while_deadlines_keep_being_missed_and_the_log_sums_them_up() {
-    let desk = Desk::with("piece.rb", &pulse(60));
-    let playing = desk.start(&format!("play piece.rb {LIVE} --metrics 0 --log-format json"));
+    let home = Home::with("piece.rb", &pulse(60));
+    let playing = home.start(&format!("play piece.rb {LIVE} --metrics 0 --log-format json"));
     let behind = "(define (slow late?) (when (not late?) (schedule (- (now) (* 3 *second*)) slow #t) (schedule (+ (now) 14400) slow #f))) (slow #f)";
-    desk.pipe("eval --lang scheme", behind).succeeded();
+    home.pipe("eval --lang scheme", behind).succeeded();
     eventually("it is unwell", || get(&playing, "/healthz") == (503, "deadlines keep being missed\n".into()));
     let log = json_lines(&playing.terminate().log);
     let lateness: Vec<_> = log.iter().filter(|it| it["message"].as_str().unwrap().starts_with("slow is")).collect();
@@ -73,8 +73,8 @@ fn healthz_fails_while_deadlines_keep_being_missed_and_the_log_sums_them_up() {
 
 #[test]
 fn a_json_log_gives_the_place_of_an_error() {
-    let desk = Desk::with("piece.rb", "puts 1\n  plya 60");
-    let ended = desk.run("render piece.rb -o out.wav --log-format json");
+    let home = Home::with("piece.rb", "puts 1\n  plya 60");
+    let ended = home.run("render piece.rb -o out.wav --log-format json");
     let (printed, error) = (&json_lines(&ended.out)[0], &json_lines(&ended.log)[0]);
     assert_eq!([&printed["level"], &printed["message"]], ["print", "1"]);
     assert_eq!(
@@ -85,16 +85,16 @@ fn a_json_log_gives_the_place_of_an_error() {
 
 #[test]
 fn systemd_hears_of_readiness_of_life_and_of_the_end() {
-    let desk = Desk::with("piece.rb", &pulse(60));
-    let systemd = UnixDatagram::bind(desk.path("notify")).unwrap();
+    let home = Home::with("piece.rb", &pulse(60));
+    let systemd = UnixDatagram::bind(home.path("notify")).unwrap();
     systemd.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
     let next = || {
         let mut state = [0; 100];
         let length = systemd.recv(&mut state).unwrap();
         String::from_utf8_lossy(&state[..length]).into_owned()
     };
-    let mut command = desk.dacapo(&format!("play piece.rb {LIVE}"));
-    let playing = Running::start(command.env("NOTIFY_SOCKET", desk.path("notify")).env("WATCHDOG_USEC", "1000000"));
+    let mut command = home.dacapo(&format!("play piece.rb {LIVE}"));
+    let playing = Running::start(command.env("NOTIFY_SOCKET", home.path("notify")).env("WATCHDOG_USEC", "1000000"));
     assert_eq!([next(), next(), next()], ["READY=1", "WATCHDOG=1", "WATCHDOG=1"]);
     playing.signal("TERM");
     while next() != "STOPPING=1" {}

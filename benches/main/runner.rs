@@ -10,7 +10,7 @@ use std::time::Instant;
 use tempfile::TempDir;
 use wait4::Wait4;
 
-pub struct Bench {
+pub struct Runner {
     folder: TempDir,
     pub misses: usize,
 }
@@ -27,7 +27,7 @@ pub struct Usage {
     pub peak_megabytes: f64,
 }
 
-impl Bench {
+impl Runner {
     pub fn new() -> Self {
         Self { folder: TempDir::new().unwrap(), misses: 0 }
     }

@@ -17,7 +17,7 @@ pub const LIVE: &str = "--device none --lookahead 1000 --budget 10000";
 /// Only a test that fails waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
 
-pub struct Desk {
+pub struct Home {
     folder: TempDir,
 }
 
@@ -34,15 +34,15 @@ pub struct Running {
     streams: TempDir,
 }
 
-impl Desk {
+impl Home {
     pub fn new() -> Self {
         Self { folder: TempDir::new().unwrap() }
     }
 
     pub fn with(name: &str, text: &str) -> Self {
-        let desk = Self::new();
-        desk.write(name, text);
-        desk
+        let home = Self::new();
+        home.write(name, text);
+        home
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
