@@ -3,6 +3,7 @@
 mod band;
 mod check;
 mod editor_ports;
+mod embedding;
 mod ensembles;
 mod examples;
 mod fifth_notation;

@@ -1,7 +1,7 @@
 //! How a run is watched: its status, metrics, health and log, and systemd.
 
 use std::io::{Read, Write};
-use std::net::TcpStream;
+use std::net::{Shutdown, TcpStream};
 use std::os::unix::net::UnixDatagram;
 use std::time::Duration;
 
@@ -12,11 +12,16 @@ use crate::play::pulse;
 
 /// The status code and the body, from a dacapo that was started with `--metrics 0`.
 fn get(playing: &Running, path: &str) -> (u16, String) {
+    ask(playing, &format!("GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n"), |_| ())
+}
+
+fn ask(playing: &Running, request: &str, once_sent: fn(&TcpStream)) -> (u16, String) {
     let log = playing.log();
     let address = log.split("http://").nth(1).unwrap().split('/').next().unwrap();
     assert!(address.starts_with("127.0.0.1:"));
     let (mut stream, mut response) = (TcpStream::connect(address).unwrap(), String::new());
-    stream.write_all(format!("GET {path} HTTP/1.1\r\nHost: {address}\r\n\r\n").as_bytes()).unwrap();
+    stream.write_all(request.as_bytes()).unwrap();
+    once_sent(&stream);
     stream.read_to_string(&mut response).unwrap();
     (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.into())
 }
@@ -56,6 +61,43 @@ fn promtool_accepts_the_metrics_whatever_the_loops_are_called() {
     let input = std::fs::File::open(home.path("metrics")).unwrap();
     Running::start(home.command("promtool").args(["check", "metrics"]).stdin(input)).wait().succeeded();
     assert_eq!((get(&playing, "/healthz"), get(&playing, "/").0), ((200, "ok\n".into()), 404));
+}
+
+#[test]
+fn the_metrics_keep_their_names_and_take_only_short_requests_to_read() {
+    let home = Home::with("piece.rb", &pulse(60));
+    let playing = home.start(&format!("play piece.rb {LIVE} --metrics 0 --osc-port 0"));
+    let metrics = get(&playing, "/metrics?any").1;
+    for line in [
+        "# TYPE dacapo_errors_total counter\ndacapo_errors_total 0\n",
+        "dacapo_messages_total{port=\"osc\",fate=\"accepted\"} 0\n",
+        "dacapo_slack_seconds_bucket{le=\"0\"} ",
+        "dacapo_slack_seconds_bucket{le=\"0.00001\"} ",
+        "dacapo_slack_seconds_bucket{le=\"1\"} ",
+        "dacapo_slack_seconds_bucket{le=\"+Inf\"} ",
+    ] {
+        assert!(metrics.contains(line), "{line} is not in {metrics}");
+    }
+    let ask = |request: &str| ask(&playing, request, |stream| _ = stream.shutdown(Shutdown::Write));
+    assert_eq!(ask("GET /healthz HTTP/1.0\r\n\r\n"), (200, "ok\n".into()));
+    assert_eq!(ask("HEAD /healthz HTTP/1.1\r\n\r\n"), (200, String::new()));
+    assert_eq!(ask("POST /healthz HTTP/1.1\r\n\r\n").0, 405);
+    assert_eq!(ask("hello").0, 400);
+    assert_eq!(ask(&format!("{:a<16384}", "GET /healthz HTTP/1.1\r\nLong: ")).0, 400);
+}
+
+#[test]
+fn dacapo_log_adds_spans_to_the_log_and_leaves_its_other_lines_as_they_are() {
+    let home = Home::with("piece.rb", "plya 60");
+    let log = |level: &str, options: &str| {
+        let mut command = home.dacapo(&format!("play piece.rb {LIVE} {options}"));
+        Running::start(command.env("DACAPO_LOG", level)).wait().ended_with(1, "plya").log
+    };
+    let (plain, detailed) = (log("", ""), log("debug", ""));
+    assert!(detailed.contains(" device{") && !plain.contains("DEBUG"), "{detailed}");
+    assert_eq!(detailed.split_inclusive('\n').filter(|line| !line.contains(" DEBUG ")).collect::<String>(), plain);
+    assert!(json_lines(&log("debug", "--log-format json")).iter().any(|line| line["span"]["name"] == "device"));
+    assert!(log("dacapo=loud", "").starts_with("warning: DACAPO_LOG is ignored"));
 }
 
 #[test]

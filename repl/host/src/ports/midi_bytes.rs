@@ -36,7 +36,8 @@ fn encode_command(command: &str, numbers: &[i64]) -> Vec<Vec<u8>> {
         ("program_change", &[channel, number]) => (channel, ProgramChange { program: data(number) }),
         ("channel_pressure", &[channel, vel]) => (channel, ChannelAftertouch { vel: data(vel) }),
         ("pitch_bend", &[channel, bend]) => {
-            (channel, PitchBend { bend: midly::PitchBend(u14::new(bend.clamp(0, 0x3fff) as u16)) })
+            let bend = u14::new(((bend >> 7).clamp(0, 127) << 7 | bend & 127) as u16);
+            (channel, PitchBend { bend: midly::PitchBend(bend) })
         }
         ("clock", _) => return real_time(TimingClock),
         ("start", _) => return real_time(Start),
