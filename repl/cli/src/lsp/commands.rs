@@ -29,7 +29,7 @@ enum Selection {
     Cursor(lsp::Position),
 }
 
-pub(super) struct PendingCommand {
+pub(super) struct Command {
     id: RequestId,
     requests: Vec<Request>,
     /// What is shown if dacapo says nothing.
@@ -59,11 +59,7 @@ fn excerpt(document: &Document, selection: lsp::Range) -> Option<Excerpt> {
 
 impl Server {
     /// The arguments are a document's URI, and a position or a range in it.
-    pub(super) fn pending_command(
-        &mut self,
-        id: RequestId,
-        params: lsp::ExecuteCommandParams,
-    ) -> Result<PendingCommand, Refusal> {
+    pub(super) fn command(&mut self, id: RequestId, params: lsp::ExecuteCommandParams) -> Result<Command, Refusal> {
         let argument = |index: usize| params.arguments.get(index).cloned().unwrap_or_default();
         let refuse = |why: &str| (ErrorCode::RequestFailed, why.to_owned());
         let document = || self.document(&read::<Uri>(argument(0))?).ok_or_else(|| refuse("that file is not open"));
@@ -83,11 +79,11 @@ impl Server {
                 Some(Stop::Names(names)) => {
                     let done = format!("stopped {}", names.join(", "));
                     let requests = names.into_iter().map(|name| Request::Stop { name: Some(name) }).collect();
-                    return Ok(PendingCommand { id, requests, done });
+                    return Ok(Command { id, requests, done });
                 }
             },
             STOP_ALL => {
-                return Ok(PendingCommand { id, requests: vec![Request::Stop { name: None }], done: "stopped".into() });
+                return Ok(Command { id, requests: vec![Request::Stop { name: None }], done: "stopped".into() });
             }
             other => return Err((ErrorCode::InvalidParams, format!("there is no command called {other}"))),
         };
@@ -102,7 +98,7 @@ impl Server {
             file: program.file.map(|path| path.to_string_lossy().into()),
             colour: false,
         };
-        Ok(PendingCommand {
+        Ok(Command {
             id,
             requests: vec![request],
             done: if params.command == STOP { "stopped" } else { "evaluated" }.into(),
@@ -110,7 +106,7 @@ impl Server {
     }
 }
 
-impl PendingCommand {
+impl Command {
     /// Shows the user how it went, and gives the same as the command's result.
     pub fn run(self, address: &Address, send: impl Fn(Message)) {
         let (mut said, mut is_done) = (String::new(), true);

@@ -19,7 +19,7 @@ use lsp_types::request::{self, Request as _};
 use lsp_types::{PublishDiagnosticsParams, Uri};
 use serde_json::{Value as Json, json};
 
-use self::commands::PendingCommand;
+use self::commands::Command;
 use self::document::Document;
 use crate::client::Address;
 
@@ -34,7 +34,7 @@ struct Server {
     /// Remembers what has been evaluated, so that one file may use what another has defined.
     checker: Checker,
     notation: Option<Notation>,
-    pending: mpsc::Sender<PendingCommand>,
+    commands: mpsc::Sender<Command>,
 }
 
 /// `notation` is that of every document, whatever the editor says.
@@ -47,14 +47,12 @@ pub fn serve(options: Options, notation: Option<Notation>, address: Address) -> 
         .initialize_finish(greeting, json!({"capabilities": capabilities(), "serverInfo": about}))
         .map_err(fail)?;
 
-    let (pending, waiting) = mpsc::channel::<PendingCommand>();
+    let (commands, waiting) = mpsc::channel::<Command>();
     let replies = connection.sender.clone();
-    let run = move || {
-        waiting.iter().for_each(|pending_command| pending_command.run(&address, |reply| drop(replies.send(reply))))
-    };
+    let run = move || waiting.iter().for_each(|command| command.run(&address, |reply| drop(replies.send(reply))));
     std::thread::Builder::new().name("commands".into()).spawn(run)?;
     let (vocabulary, checker) = (Vocabulary::new(&options.samples), Checker::new(options));
-    let server = Server { connection, documents: HashMap::new(), vocabulary, checker, notation, pending };
+    let server = Server { connection, documents: HashMap::new(), vocabulary, checker, notation, commands };
     let was_shut_down = server.run();
     if was_shut_down { Ok(threads.join()?) } else { Err(io::Error::other("the editor left without `shutdown`").into()) }
 }
@@ -140,12 +138,10 @@ impl Server {
             request::HoverRequest::METHOD => read(params).map(|params| json!(self.hover(params))),
             request::InlayHintRequest::METHOD => read(params).map(|params| json!(self.hints(params))),
             request::CodeActionRequest::METHOD => read(params).map(|params| json!(self.actions(params))),
-            request::ExecuteCommand::METHOD => {
-                match read(params).and_then(|params| self.pending_command(id.clone(), params)) {
-                    Ok(pending_command) => return drop(self.pending.send(pending_command)),
-                    Err(refusal) => Err(refusal),
-                }
-            }
+            request::ExecuteCommand::METHOD => match read(params).and_then(|params| self.command(id.clone(), params)) {
+                Ok(command) => return drop(self.commands.send(command)),
+                Err(refusal) => Err(refusal),
+            },
             _ => Err((ErrorCode::MethodNotFound, format!("dacapo does not answer {method}"))),
         };
         self.send(match answer {

@@ -1,7 +1,7 @@
 //! Keeps the estimate of the sound card's clock up with the engine.
 
 use dacapo_audio::Status;
-use dacapo_runtime::Card;
+use dacapo_runtime::SoundCardClock;
 
 pub(super) struct CardWatch {
     engine: Status,
@@ -16,7 +16,7 @@ impl CardWatch {
     }
 
     /// Whether the card has lost time, so that the sound has had a gap.
-    pub fn look(&mut self, card: &Card) -> bool {
+    pub fn look(&mut self, card: &SoundCardClock) -> bool {
         let (underruns, Some((frame, time))) = (self.engine.underruns(), self.engine.heard()) else { return false };
         if std::mem::replace(&mut self.underruns, underruns) != underruns {
             // This reading may still be from before.

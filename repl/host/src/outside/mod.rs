@@ -13,8 +13,8 @@ use std::time::Duration;
 
 use dacapo_lang::{Diagnostic, EngineClock, Input, Session};
 use dacapo_runtime::{
-    Announcement, Beats, Card, Ensemble, Happening, Membership, Metronome, NtpClient, NtpServer, Rate, Samples, Steady,
-    WallClock, WallTime,
+    Announcement, Beats, Ensemble, EnsembleEvent, Membership, Metronome, NtpClient, NtpServer, Rate, Samples,
+    SoundCardClock, Steady, WallClock, WallTime,
 };
 
 use self::beat::Beat;
@@ -68,7 +68,7 @@ impl Outside {
         run: Arc<dyn Notify>,
     ) -> Result<Self, Failure> {
         let (membership, inbox) = (setup.membership.as_ref(), Inbox::new(run));
-        let card = Card::new(Rate(engine.sample_rate()), setup.output_latency);
+        let card = SoundCardClock::new(Rate(engine.sample_rate()), setup.output_latency);
         let wall = (membership.is_some() || setup.ntp.is_some()).then(WallClock::default);
         let ports = Arc::new(OpenPorts::open(&setup.ports, Clocks { card, wall: wall.clone() }, inbox.clone())?);
         session.add_outlet(PortOutlet::new(ports.clone()));
@@ -196,15 +196,15 @@ impl Outside {
             inputs.push((input, time.map_or(Samples::ZERO, |time| clocks.sample_of(time)).max(session.soonest())));
         }
         let most = if is_opening { MOST_AT_FIRST } else { MOST_AT_ONCE };
-        for happening in std::iter::from_fn(|| self.ensemble.as_ref()?.next_happening()).take(most) {
-            match happening {
-                Happening::Announcement(Announcement { name, value, is_setting, time }) => {
+        for event in std::iter::from_fn(|| self.ensemble.as_ref()?.next_happening()).take(most) {
+            match event {
+                EnsembleEvent::Announcement(Announcement { name, value, is_setting, time }) => {
                     // A setting that has lost its way must not be taken for older than the one that it replaces.
                     let time = if is_setting || time < session.soonest() { session.now() } else { time };
                     inputs.push((Input::Cue { name, value: (&value).into(), is_setting }, time));
                 }
-                Happening::Joined(name) => self.inbox().tell(Diagnostic::note(format!("{name} is here"))),
-                Happening::Left(name) => self.inbox().tell(Diagnostic::note(format!("{name} has gone"))),
+                EnsembleEvent::Joined(name) => self.inbox().tell(Diagnostic::note(format!("{name} is here"))),
+                EnsembleEvent::Left(name) => self.inbox().tell(Diagnostic::note(format!("{name} has gone"))),
                 _ => {}
             }
         }
@@ -232,7 +232,7 @@ impl Outside {
     }
 
     pub fn status(&self) -> OutsideStatus {
-        let OpenPorts { clocks, osc_tally, midi_in, .. } = &*self.ports;
+        let OpenPorts { clocks, osc_counter, midi_in, .. } = &*self.ports;
         OutsideStatus {
             card_drift: clocks.card.drift(),
             output_latency: self.watch.latency(),
@@ -242,8 +242,8 @@ impl Outside {
             ensemble: self.ensemble.as_ref().map(Ensemble::status),
             ntp: self.ntp.as_ref().map(NtpClient::status),
             ntp_server: self.ntp_server.as_ref().map(NtpServer::traffic),
-            osc: (!self.ports.osc_addresses().is_empty()).then(|| osc_tally.traffic()),
-            midi: self.ports.hears_midi().then(|| midi_in.tally.traffic()),
+            osc: (!self.ports.osc_addresses().is_empty()).then(|| osc_counter.traffic()),
+            midi: self.ports.hears_midi().then(|| midi_in.counter.traffic()),
         }
     }
 }

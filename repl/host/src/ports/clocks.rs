@@ -1,11 +1,11 @@
 //! Where the engine's samples stand on the steady clock and on the wall.
 
-use dacapo_runtime::{Card, Samples, Steady, WallClock, WallTime};
+use dacapo_runtime::{Samples, SoundCardClock, Steady, WallClock, WallTime};
 
 /// Clones show the same times.
 #[derive(Clone)]
 pub struct Clocks {
-    pub card: Card,
+    pub card: SoundCardClock,
     /// `None` if nothing steers it, and the system's clock holds.
     pub wall: Option<WallClock>,
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
 use dacapo_lang::{Diagnostic, Input};
-use dacapo_runtime::{Fate, WallTime};
+use dacapo_runtime::{MessageOutcome, WallTime};
 
 use crate::notify::Notify;
 use crate::threads::lock;
@@ -50,10 +50,10 @@ impl Inbox {
         }
     }
 
-    pub fn put(&self, input: Input, weight: usize, time: Option<WallTime>) -> Fate {
+    pub fn put(&self, input: Input, weight: usize, time: Option<WallTime>) -> MessageOutcome {
         let (mut queues, weight, which) = (lock(&self.0.queues), weight + LIGHTEST, usize::from(time.is_some()));
         if queues.bytes[which] + weight > ROOM {
-            return Fate::Flooding;
+            return MessageOutcome::Flooding;
         }
         queues.bytes[which] += weight;
         queues.count += 1;
@@ -63,7 +63,7 @@ impl Inbox {
         }
         drop(queues);
         self.wake();
-        Fate::Accepted
+        MessageOutcome::Accepted
     }
 
     /// A message that is for a time up to `latest`, with that time; or else one that is for now.

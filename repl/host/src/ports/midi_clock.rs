@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use dacapo_runtime::{Beats, Card, Metronome, Steady, Tempo};
+use dacapo_runtime::{Beats, Metronome, SoundCardClock, Steady, Tempo};
 use midly::live::LiveEvent::{self, Common, Realtime};
 use midly::live::SystemCommon::SongPosition;
 use midly::live::SystemRealtime::{Continue, Start, Stop, TimingClock};
@@ -53,7 +53,7 @@ impl MidiClock {
 
     /// The metronome to follow while the clock runs, and whether its count has just begun. It never begins behind
     /// `own`, so that one may skip to it.
-    pub fn lead(&mut self, own: &Metronome, card: &Card, now: Steady) -> Option<(Metronome, bool)> {
+    pub fn lead(&mut self, own: &Metronome, card: &SoundCardClock, now: Steady) -> Option<(Metronome, bool)> {
         let last = *self.ticks.back().filter(|last| self.ticks.len() >= FEWEST_TICKS && now.since(**last) < SILENCE)?;
         // A tick can only be seen late, so each half of them is judged by its earliest.
         let count = self.ticks.len();
@@ -87,7 +87,7 @@ mod tests {
 
     #[test]
     fn tempo_and_bar_lines_are_found_through_ticks_that_come_late() {
-        let (mut clock, card) = (MidiClock::default(), Card::new(Rate(1000), 0.0));
+        let (mut clock, card) = (MidiClock::default(), SoundCardClock::new(Rate(1000), 0.0));
         card.observe(0, Steady(0.0));
         let (own, tick) = (Metronome::new(Rate(1000), Tempo::default()), |count: u32| 10.1 + f64::from(count) * 0.025);
         clock.hear(&[0xfa], Steady(10.099));

@@ -7,7 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use dacapo_lang::{Diagnostic, Input};
-use dacapo_runtime::{Allowance, Fate, Steady, Tally};
+use dacapo_runtime::{MessageOutcome, RateLimit, Steady, TrafficCounter};
 use midir::{Ignore, MidiInput};
 use midly::live::SystemRealtime;
 
@@ -25,7 +25,7 @@ const BYTES: f64 = 10_000.0;
 #[derive(Clone)]
 pub struct MidiIn {
     pub inbox: Inbox,
-    pub tally: Tally,
+    pub counter: TrafficCounter,
     /// The input whose clock is followed.
     pub leader: Option<(Arc<str>, Arc<Mutex<MidiClock>>)>,
 }
@@ -33,15 +33,15 @@ pub struct MidiIn {
 impl MidiIn {
     /// What takes the messages of one port.
     fn receiver(&self, port: Arc<str>) -> impl FnMut(&[u8]) + Send + use<> {
-        let (Self { inbox, tally, leader }, mut allowance) = (self.clone(), Allowance::per_second(BYTES));
+        let (Self { inbox, counter, leader }, mut limit) = (self.clone(), RateLimit::per_second(BYTES));
         let clock = leader.filter(|(wanted, _)| is_meant(wanted, &port)).map(|(_, clock)| clock);
         move |bytes| {
             let now = Steady::now();
             clock.iter().for_each(|clock| lock(clock).hear(bytes, now));
-            tally.count(match bytes {
+            counter.count(match bytes {
                 &[byte] if SystemRealtime::new(byte) == SystemRealtime::ActiveSensing => return,
-                _ if bytes.len() > LONGEST_MESSAGE => Fate::Oversized,
-                _ if !allowance.spend(bytes.len().clamp(2, 1000) as f64, now) => Fate::Flooding,
+                _ if bytes.len() > LONGEST_MESSAGE => MessageOutcome::Oversized,
+                _ if !limit.spend(bytes.len().clamp(2, 1000) as f64, now) => MessageOutcome::Flooding,
                 _ => inbox.put(Input::Midi { port: port.clone(), bytes: bytes.into() }, bytes.len(), None),
             });
         }
@@ -49,7 +49,7 @@ impl MidiIn {
 
     /// Goes on for as long as the stream does.
     pub fn read(&self, Stream { name, file }: Stream) -> io::Result<()> {
-        let (mut hear, Self { inbox, tally, .. }) = (self.receiver(name.clone()), self.clone());
+        let (mut hear, Self { inbox, counter, .. }) = (self.receiver(name.clone()), self.clone());
         let read = move || {
             let (mut splitter, mut buffer) = (Splitter::default(), [0; 256]);
             loop {
@@ -60,7 +60,7 @@ impl MidiIn {
                     Err(error) if error.kind() == ErrorKind::Interrupted => {}
                     _ => return inbox.warn(Diagnostic::warning(format!("the MIDI input {name} has gone"))),
                 }
-                (0..std::mem::take(&mut splitter.strays)).for_each(|_| tally.count(Fate::Malformed));
+                (0..std::mem::take(&mut splitter.strays)).for_each(|_| counter.count(MessageOutcome::Malformed));
             }
         };
         thread::Builder::new().name("midi in".into()).spawn(read).map(drop)

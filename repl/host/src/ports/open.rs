@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, Once};
 
 use dacapo_lang::{Diagnostic, Ports};
-use dacapo_runtime::Tally;
+use dacapo_runtime::TrafficCounter;
 
 use super::clocks::Clocks;
 use super::inbox::Inbox;
@@ -36,7 +36,7 @@ pub struct OpenPorts {
     /// Those of the setup: the inputs, and the outputs.
     pub streams: [Vec<Stream>; 2],
     pub osc_sockets: Arc<Mutex<Vec<Arc<UdpSocket>>>>,
-    pub osc_tally: Tally,
+    pub osc_counter: TrafficCounter,
     osc_ins: Mutex<Vec<OscIn>>,
     system_midi: Once,
 }
@@ -49,10 +49,10 @@ impl OpenPorts {
         let leader = setup.midi_follow.as_deref().map(|name| (name.into(), Arc::default()));
         let ports = Self {
             clocks,
-            midi_in: MidiIn { inbox, tally: Tally::default(), leader },
+            midi_in: MidiIn { inbox, counter: TrafficCounter::default(), leader },
             streams: [open(&setup.midi_in, false)?, open(&setup.midi_out, true)?],
             osc_sockets: Arc::default(),
-            osc_tally: Tally::default(),
+            osc_counter: TrafficCounter::default(),
             osc_ins: Mutex::default(),
             system_midi: Once::new(),
         };
@@ -74,8 +74,8 @@ impl OpenPorts {
             return Err(io::Error::other(format!("{MOST_OSC_PORTS} ports are open already")));
         }
         let socket = Arc::new(UdpSocket::bind(address)?);
-        let (clocks, inbox, tally) = (self.clocks.clone(), self.midi_in.inbox.clone(), self.osc_tally.clone());
-        lock(&self.osc_ins).push(OscIn::start(socket.clone(), clocks, inbox, tally)?);
+        let (clocks, inbox, counter) = (self.clocks.clone(), self.midi_in.inbox.clone(), self.osc_counter.clone());
+        lock(&self.osc_ins).push(OscIn::start(socket.clone(), clocks, inbox, counter)?);
         sockets.push(socket.clone());
         socket.local_addr()
     }

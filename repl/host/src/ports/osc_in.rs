@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use dacapo_lang::{Input, Value};
-use dacapo_runtime::{Allowance, Fate, Steady, Tally, WallTime};
+use dacapo_runtime::{MessageOutcome, RateLimit, Steady, TrafficCounter, WallTime};
 use rosc::{OscPacket, OscTime, OscType};
 
 use super::clocks::Clocks;
@@ -35,11 +35,11 @@ pub struct OscIn {
 }
 
 impl OscIn {
-    pub fn start(socket: Arc<UdpSocket>, clocks: Clocks, inbox: Inbox, tally: Tally) -> io::Result<Self> {
+    pub fn start(socket: Arc<UdpSocket>, clocks: Clocks, inbox: Inbox, counter: TrafficCounter) -> io::Result<Self> {
         socket.set_read_timeout(Some(LONGEST_WAIT))?;
         let (port, is_open) = (socket.local_addr()?.port(), Arc::new(AtomicBool::new(true)));
         let shared = (socket.clone(), is_open.clone());
-        let work = move || receive((&shared.0, port), &shared.1, &clocks, &inbox, &tally);
+        let work = move || receive((&shared.0, port), &shared.1, &clocks, &inbox, &counter);
         Ok(Self { socket, is_open, thread: Some(named("osc in").stack_size(STACK).spawn(work)?) })
     }
 }
@@ -52,9 +52,15 @@ impl Drop for OscIn {
     }
 }
 
-fn receive((socket, port): (&UdpSocket, u16), is_open: &AtomicBool, clocks: &Clocks, inbox: &Inbox, tally: &Tally) {
+fn receive(
+    (socket, port): (&UdpSocket, u16),
+    is_open: &AtomicBool,
+    clocks: &Clocks,
+    inbox: &Inbox,
+    counter: &TrafficCounter,
+) {
     let mut buffer = [0; LONGEST_PACKET + 1];
-    let [mut messages, mut bytes] = [MESSAGES, BYTES].map(Allowance::per_second);
+    let [mut messages, mut bytes] = [MESSAGES, BYTES].map(RateLimit::per_second);
     while is_open.load(SeqCst) {
         let Ok((length, from)) = socket.recv_from(&mut buffer) else { continue };
         let _span = tracing::debug_span!("network", port = "osc in", %from, bytes = length).entered();
@@ -62,7 +68,7 @@ fn receive((socket, port): (&UdpSocket, u16), is_open: &AtomicBool, clocks: &Clo
         let all = match messages.spend(1.0, now).then(|| read(&buffer[..length], wall_time)) {
             Some(Ok(all)) => all,
             refusal => {
-                tally.count(refusal.and_then(Result::err).unwrap_or(Fate::Flooding));
+                counter.count(refusal.and_then(Result::err).unwrap_or(MessageOutcome::Flooding));
                 continue;
             }
         };
@@ -75,7 +81,7 @@ fn receive((socket, port): (&UdpSocket, u16), is_open: &AtomicBool, clocks: &Clo
             let (weight, Message { path, values, time }) = (weight(&message), message);
             let input = Input::Osc { from: from.clone(), port, path: path.into(), values: values.into() };
             let time = time.filter(|time| *time > wall_time);
-            tally.count(if is_allowed { inbox.put(input, weight, time) } else { Fate::Flooding });
+            counter.count(if is_allowed { inbox.put(input, weight, time) } else { MessageOutcome::Flooding });
         }
     }
 }
@@ -87,15 +93,15 @@ struct Message {
     time: Option<WallTime>,
 }
 
-fn read(bytes: &[u8], now: WallTime) -> Result<Vec<Message>, Fate> {
+fn read(bytes: &[u8], now: WallTime) -> Result<Vec<Message>, MessageOutcome> {
     if bytes.len() > LONGEST_PACKET {
-        return Err(Fate::Oversized);
+        return Err(MessageOutcome::Oversized);
     }
-    let Ok(([], packet)) = rosc::decoder::decode_udp(bytes) else { return Err(Fate::Malformed) };
+    let Ok(([], packet)) = rosc::decoder::decode_udp(bytes) else { return Err(MessageOutcome::Malformed) };
     let (mut messages, mut pending) = (Vec::new(), vec![(packet, None, 0)]);
     while let Some((packet, time, depth)) = pending.pop() {
         match packet {
-            OscPacket::Bundle(_) if depth == DEEPEST => return Err(Fate::Oversized),
+            OscPacket::Bundle(_) if depth == DEEPEST => return Err(MessageOutcome::Oversized),
             OscPacket::Bundle(bundle) => {
                 let time = time.max(wall_time(bundle.timetag, now));
                 pending.extend(bundle.content.into_iter().rev().map(|packet| (packet, time, depth + 1)));
@@ -115,7 +121,7 @@ fn wall_time(tag: OscTime, now: WallTime) -> Option<WallTime> {
     (timestamp > 1).then(|| WallTime::from_ntp_timestamp(timestamp, now))
 }
 
-fn value(argument: OscType, now: WallTime, depth: usize) -> Result<Value, Fate> {
+fn value(argument: OscType, now: WallTime, depth: usize) -> Result<Value, MessageOutcome> {
     let bytes = |bytes: &[u8]| Value::List(bytes.iter().map(|&byte| Value::Integer(byte.into())).collect());
     Ok(match argument {
         OscType::Int(number) => Value::Integer(number.into()),
@@ -132,7 +138,7 @@ fn value(argument: OscType, now: WallTime, depth: usize) -> Result<Value, Fate> 
         OscType::Blob(blob) => bytes(&blob),
         OscType::Color(it) => bytes(&[it.red, it.green, it.blue, it.alpha]),
         OscType::Midi(it) => bytes(&[it.port, it.status, it.data1, it.data2]),
-        OscType::Array(_) if depth == DEEPEST => return Err(Fate::Oversized),
+        OscType::Array(_) if depth == DEEPEST => return Err(MessageOutcome::Oversized),
         OscType::Array(array) => {
             Value::List(array.content.into_iter().map(|it| value(it, now, depth + 1)).collect::<Result<_, _>>()?)
         }
@@ -162,14 +168,17 @@ mod tests {
     fn a_packet_that_is_cut_short_or_damaged_anywhere_does_no_harm() {
         let (packet, now) = (bundle(1, MESSAGE), WallTime::now());
         for index in 17..packet.len() {
-            assert_eq!(read(&packet[..index], now), Err(Fate::Malformed), "cut at {index}");
+            assert_eq!(read(&packet[..index], now), Err(MessageOutcome::Malformed), "cut at {index}");
         }
         for (index, byte) in (0..packet.len()).flat_map(|index| (0..=255).map(move |byte| (index, byte))) {
             let mut damaged = packet.clone();
             damaged[index] = byte;
             assert!(read(&damaged, now).map_or(true, |messages| messages.len() <= 1));
         }
-        assert_eq!(read(&(0..9).fold(MESSAGE.to_vec(), |inside, _| bundle(1, &inside)), now), Err(Fate::Oversized));
+        assert_eq!(
+            read(&(0..9).fold(MESSAGE.to_vec(), |inside, _| bundle(1, &inside)), now),
+            Err(MessageOutcome::Oversized)
+        );
     }
 
     #[test]

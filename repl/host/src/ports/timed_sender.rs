@@ -7,7 +7,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use dacapo_lang::Event;
-use dacapo_runtime::{Card, Samples, Timeline};
+use dacapo_runtime::{Samples, SoundCardClock, Timeline};
 
 const MOST_WAITING: usize = 100_000;
 /// The card's estimate moves, so a long wait is made in parts.
@@ -41,7 +41,11 @@ pub struct TimedSender {
 
 impl TimedSender {
     /// The transport is made on the new thread.
-    pub fn start<T: Transport>(name: &str, card: Card, transport: impl FnOnce() -> T + Send + 'static) -> Self {
+    pub fn start<T: Transport>(
+        name: &str,
+        card: SoundCardClock,
+        transport: impl FnOnce() -> T + Send + 'static,
+    ) -> Self {
         let ((orders, ordered), waiting) = (mpsc::channel(), Arc::<AtomicUsize>::default());
         let count = waiting.clone();
         let thread =
@@ -72,7 +76,7 @@ impl Drop for TimedSender {
     }
 }
 
-fn deliver<T: Transport>(mut transport: T, card: &Card, orders: &Receiver<Order>, waiting: &AtomicUsize) {
+fn deliver<T: Transport>(mut transport: T, card: &SoundCardClock, orders: &Receiver<Order>, waiting: &AtomicUsize) {
     // `None` stands for a hush.
     let (mut queue, mut is_open) = (Timeline::<Option<T::Prepared>>::default(), true);
     while is_open || !queue.is_empty() {
