@@ -5,17 +5,17 @@ import { learnPanel } from "./learn/panel";
 import { referencePanel } from "./learn/reference";
 import { resize, toggleProjector, toggleTheme } from "./looks";
 import { MOD, type Panel, keysPanel, sharePanel } from "./panels";
-import type { Desk } from "./songs/desk";
+import type { OpenSongs } from "./songs/open";
 import { songsPanel } from "./songs/panel";
 import type { Stage } from "./stage";
 
 const REFRESH_MS = 100;
 
-export function bar(stage: Stage, desk: Desk, panel: Panel): HTMLElement {
+export function bar(stage: Stage, openSongs: OpenSongs, panel: Panel): HTMLElement {
   const { link, speakers, isPerformer } = stage;
-  const songs = () => panel.toggle("Songs", () => songsPanel(stage, desk, () => panel.close()));
-  const learn = () => panel.toggle("Learn", (leave) => learnPanel(stage, desk, leave));
-  const reference = () => panel.toggle("Reference", (leave) => referencePanel(stage, desk, leave));
+  const songs = () => panel.toggle("Songs", () => songsPanel(stage, openSongs, () => panel.close()));
+  const learn = () => panel.toggle("Learn", (leave) => learnPanel(stage, openSongs, leave));
+  const reference = () => panel.toggle("Reference", (leave) => referencePanel(stage, openSongs, leave));
   const stop = () => link.ask("stop", {});
   const performers: Record<string, () => unknown> = { F1: reference, F2: songs, F4: learn, "Mod-.": stop };
   bindKeys({ F9: toggleProjector, ...(isPerformer && performers) });
@@ -30,7 +30,7 @@ export function bar(stage: Stage, desk: Desk, panel: Panel): HTMLElement {
   });
   let present = "";
   setInterval(() => {
-    const { song } = desk.shown ?? {};
+    const { song } = openSongs.shown ?? {};
     setText(title, song?.name ?? (isPerformer ? "Songs" : ""));
     setText(
       saving,
@@ -53,7 +53,7 @@ export function bar(stage: Stage, desk: Desk, panel: Panel): HTMLElement {
   }, REFRESH_MS);
 
   const playing = [
-    button("Play", () => desk.shown?.editor.evaluate(), {
+    button("Play", () => openSongs.shown?.editor.evaluate(), {
       class: "play",
       title: `The whole song (${MOD}-Shift-Enter)`,
     }),
@@ -62,7 +62,7 @@ export function bar(stage: Stage, desk: Desk, panel: Panel): HTMLElement {
   const pages = [
     button("Learn", learn, { title: "F4" }),
     button("Reference", reference, { title: "F1" }),
-    button("Share", () => panel.toggle("Share", () => sharePanel(stage, desk))),
+    button("Share", () => panel.toggle("Share", () => sharePanel(stage, openSongs))),
     button("Keys", () => panel.toggle("Keys", keysPanel)),
   ];
   const looks = [

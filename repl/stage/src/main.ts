@@ -6,7 +6,7 @@ import { type Connection, Link } from "./link";
 import { adoptLooks } from "./looks";
 import { Panel } from "./panels";
 import type { Welcome } from "./protocol";
-import { Desk } from "./songs/desk";
+import { OpenSongs } from "./songs/open";
 import { Stage } from "./stage";
 import { recall, remember } from "./storage";
 
@@ -25,27 +25,33 @@ function takeToken(): string {
 
 function layOut(link: Link, welcome: Welcome): void {
   const stage = new Stage(link, welcome);
-  const desk = new Desk(stage);
-  const panel = new Panel(desk);
-  const { wall, timeline, meters, log } = stage;
+  const openSongs = new OpenSongs(stage);
+  const panel = new Panel(openSongs);
+  const { canvases, timeline, meters, log } = stage;
   addEventListener("unhandledrejection", ({ reason }) => {
     log.add({ level: "warning", text: reason instanceof Error ? reason.message : String(reason) });
   });
   addEventListener("keydown", ({ key, defaultPrevented }) => {
-    if (key === "Escape" && !defaultPrevented) desk.shown?.editor.view.focus();
+    if (key === "Escape" && !defaultPrevented) openSongs.shown?.editor.view.focus();
   });
   log.reveal = async (line) => {
     const name = line.place?.buffer ?? "";
-    if (desk.names.includes(name)) await desk.show(name);
+    if (openSongs.names.includes(name)) await openSongs.show(name);
     await stage.editors.get(name)?.reveal(line);
   };
   document.body.append(
-    bar(stage, desk, panel),
-    element("main", {}, element("div", { class: "boards" }, wall.backdrop, desk.element), wall.element, panel.element),
+    bar(stage, openSongs, panel),
+    element(
+      "main",
+      {},
+      element("div", { class: "boards" }, canvases.backdrop, openSongs.element),
+      canvases.element,
+      panel.element,
+    ),
     element("footer", {}, timeline.element, meters.element, log.element),
     log.announcer,
   );
-  void desk.begin();
+  void openSongs.begin();
 }
 
 adoptLooks();

@@ -1,7 +1,7 @@
 // The panel at the side, and the two small pages in it: sharing and the keys.
 
 import { button, element, prose } from "./dom";
-import type { Desk } from "./songs/desk";
+import type { OpenSongs } from "./songs/open";
 import type { Stage } from "./stage";
 
 /** What a page of the panel has to undo when it goes. */
@@ -12,7 +12,7 @@ export class Panel {
   title?: string;
   private undo: (() => void)[] = [];
 
-  constructor(private readonly desk: Desk) {
+  constructor(private readonly openSongs: OpenSongs) {
     this.element.addEventListener("keydown", (event) => {
       if (event.key === "Escape" && !event.defaultPrevented) this.close();
     });
@@ -40,13 +40,13 @@ export class Panel {
     for (const undo of this.undo.splice(0)) undo();
     [this.title, this.element.hidden] = [undefined, true];
     this.element.replaceChildren();
-    this.desk.shown?.editor.view.focus();
+    this.openSongs.shown?.editor.view.focus();
   }
 }
 
-export function sharePanel(stage: Stage, desk: Desk): HTMLElement {
-  const name = element("input", { value: desk.user.name, maxlength: "40" });
-  name.addEventListener("input", () => desk.rename(name.value));
+export function sharePanel(stage: Stage, openSongs: OpenSongs): HTMLElement {
+  const name = element("input", { value: openSongs.user.name, maxlength: "40" });
+  name.addEventListener("input", () => openSongs.rename(name.value));
   // A link is never shown unasked, since the screen may be on a projector.
   const offer = (label: string, address: string) => {
     const row = element("div", { class: "row" });

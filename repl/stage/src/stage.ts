@@ -1,6 +1,6 @@
 // What all parts of the page share, and the loop that shows each thing at the time of its sound.
 
-import { Wall } from "./canvas/wall";
+import { Canvases } from "./canvas/canvases";
 import { Agenda, Clock } from "./clock";
 import { Lanes } from "./display/lanes";
 import { Log } from "./display/log";
@@ -23,7 +23,7 @@ export class Stage {
   readonly meters = new Meters();
   readonly timeline: Timeline;
   readonly speakers: Speakers;
-  readonly wall: Wall;
+  readonly canvases: Canvases;
   vitals?: Vitals;
   private readonly clock = new Clock();
   private readonly notes = new Agenda<Happening>();
@@ -36,7 +36,7 @@ export class Stage {
   ) {
     this.timeline = new Timeline(this);
     this.speakers = new Speakers(link);
-    this.wall = new Wall(this);
+    this.canvases = new Canvases(this);
     this.clock.heard = () => this.speakers.heard();
     link.on("frame", (frame) => this.take(frame));
     link.on("flash", ({ buffer, from, to }) => this.editors.get(buffer)?.flash([from, to]));
@@ -81,7 +81,7 @@ export class Stage {
       this.log.add(line);
       if (line.level === "error") void this.editors.get(line.place?.buffer ?? "")?.markFailure(line);
     }
-    for (const drawing of drawings) this.wall.expect(drawing);
+    for (const drawing of drawings) this.canvases.expect(drawing);
     if (scope) this.waves.add(now, scope);
     if (!vitals) return;
     this.vitals = vitals;
@@ -91,7 +91,7 @@ export class Stage {
 
   private paint(): void {
     const now = this.clock.now();
-    this.wall.paint(now);
+    this.canvases.paint(now);
     if (performance.now() - this.paintedAt < DISPLAY_MS) return;
     this.paintedAt = performance.now();
     const [begun, wave] = [this.notes.takeDue(now), this.waves.takeDue(now).at(-1)];

@@ -5,7 +5,7 @@ import { after } from "node:test";
 import { drawing } from "./drawing";
 import { keeping } from "./keeping";
 import { playing } from "./playing";
-import { launch } from "./theatre";
+import { launch } from "./server";
 
 const browser = await launch();
 after(() => browser.close());

@@ -6,7 +6,7 @@ import { test } from "node:test";
 
 import type { Browser, Page } from "playwright-core";
 
-import { eventually, open, play } from "./theatre";
+import { eventually, open, play } from "./server";
 
 function pixel(page: Page, canvas: string, x: number, y: number): Promise<number[]> {
   const read = (canvas: HTMLCanvasElement, [x = 0, y = 0]: number[]) => [
@@ -61,8 +61,8 @@ export function drawing(browser: Browser): void {
       (gfx:draw-shader (now) b (gfx:make-shader "void main() { nonsense; }"))
       (gfx:clear-canvas (+ (now) *hour*) a '(0 0 0))`;
     const green = `<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><path d="M0 0h9v9H0z" fill="#0f0"/></svg>`;
-    const theatre = await open(t, { "a.scm": piece, "green.svg": green }, "songs/a.scm");
-    const page = await theatre.visit(browser);
+    const server = await open(t, { "a.scm": piece, "green.svg": green }, "songs/a.scm");
+    const page = await server.visit(browser);
     for (const isReloaded of [false, true]) {
       if (isReloaded) await page.reload();
       await shows(page, "a", 10, 70, [255, 0, 255]);
@@ -84,25 +84,25 @@ export function drawing(browser: Browser): void {
   });
 
   test("a drawing waits for its time, although it comes a lookahead early", async (t) => {
-    const theatre = await open(
+    const server = await open(
       t,
       { "a.scm": "(define a (gfx:make-canvas 9 9)) (gfx:clear-canvas (now) a '(0 0 1))" },
       "songs/a.scm",
     );
-    const page = await theatre.visit(browser);
+    const page = await server.visit(browser);
     await shows(page, "a", 0, 0, [0, 0, 255]);
     await play(page, "(gfx:clear-canvas (now) a '(1 0 0))");
     await shows(page, "a", 0, 0, [255, 0, 0]);
     const [reached, due] = [
-      theatre.status().seconds,
-      theatre.trace().findLast(({ kind }) => kind === "gfx")?.t ?? Infinity,
+      server.status().seconds,
+      server.trace().findLast(({ kind }) => kind === "gfx")?.t ?? Infinity,
     ];
     assert.ok(reached > due - 0.1, `it was shown at ${reached}, and was for ${due}`);
   });
 
   test("a canvas is captured as a movie, which the paper's video player plays", async (t) => {
-    const theatre = await open(t, { "a.scm": "" }, "songs/a.scm");
-    const page = await theatre.visit(browser);
+    const server = await open(t, { "a.scm": "" }, "songs/a.scm");
+    const page = await server.visit(browser);
     await play(
       page,
       `(define film (gfx:make-canvas 64 48))
@@ -124,7 +124,7 @@ export function drawing(browser: Browser): void {
       page.waitForEvent("download"),
       page.getByRole("button", { name: "Record", pressed: true }).click(),
     ]);
-    await download.saveAs(theatre.path("myfilm.mp4"));
+    await download.saveAs(server.path("myfilm.mp4"));
     await page.keyboard.press("Control+.");
     // A busy machine could overrun the listing's budget of a thirty-second of a second.
     await play(page, VIDEO_PLAYER.replace("(/ *second* 32)", "*minute*"));
@@ -137,12 +137,12 @@ export function drawing(browser: Browser): void {
   });
 
   test("the paper's blurred camera runs, and not on the audience's", async (t) => {
-    const theatre = await open(t, { "a.scm": DRAW_CAMERA }, "songs/a.scm");
-    const page = await theatre.visit(browser);
+    const server = await open(t, { "a.scm": DRAW_CAMERA }, "songs/a.scm");
+    const page = await server.visit(browser);
     // Chromium's stand-in for a camera shows a green field.
     await shows(page, "canvas", 560, 400, [0, 135, 0]);
     await page.close();
-    const audience = await theatre.visit(browser, theatre.audienceLink);
+    const audience = await server.visit(browser, server.audienceLink);
     await audience.locator(".badge", { hasText: "draw-camera" }).waitFor();
     assert.deepEqual(await pixel(audience, "canvas", 560, 400), [0, 0, 0, 0]);
   });

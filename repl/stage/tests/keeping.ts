@@ -9,29 +9,29 @@ import { EXERCISES, fault } from "../src/learn/exercises";
 import { LESSONS } from "../src/learn/lessons";
 import { PLAYGROUNDS } from "../src/learn/playgrounds";
 import { Client } from "./client";
-import { GENEROUS, eventually, open, shownText } from "./theatre";
+import { GENEROUS, eventually, open, shownText } from "./server";
 
 export function keeping(browser: Browser): void {
   test("two browsers edit at once and see each other's cursors, and the audience watches", async (t) => {
-    const theatre = await open(t, { "a.rb": "# \n# " }, "songs/a.rb");
+    const server = await open(t, { "a.rb": "# \n# " }, "songs/a.rb");
     const [one, other, audience] = [
-      await theatre.visit(browser),
-      await theatre.visit(browser),
-      await theatre.visit(browser, theatre.audienceLink),
+      await server.visit(browser),
+      await server.visit(browser),
+      await server.visit(browser, server.audienceLink),
     ];
-    await one.locator(".desk .cm-content").press("End");
-    await other.locator(".desk .cm-content").press("Control+End");
+    await one.locator(".open-songs .cm-content").press("End");
+    await other.locator(".open-songs .cm-content").press("Control+End");
     await Promise.all([one.keyboard.type("one 🎵 here"), other.keyboard.type("the other é\nplay 72")]);
     const both = "# one 🎵 here\n# the other é\nplay 72";
     for (const page of [one, other, audience])
       await eventually("all agree", async () => (await shownText(page)) === both);
-    await eventually("the file agrees", () => theatre.read("a.rb") === both);
+    await eventually("the file agrees", () => server.read("a.rb") === both);
     await one
       .locator(".cm-line", { hasText: "play 72" })
       .locator(".cm-ySelectionCaret", { hasText: "Player 2" })
       .waitFor();
     await one.keyboard.press("Control+Shift+Enter");
-    await eventually("one plays what the other wrote", () => theatre.notes().includes(72));
+    await eventually("one plays what the other wrote", () => server.notes().includes(72));
 
     await audience.locator(".cm-content").click();
     await audience.keyboard.type("boo");
@@ -42,37 +42,37 @@ export function keeping(browser: Browser): void {
   });
 
   test("neither a reload nor a crash loses a key, and another editor's save is taken in", async (t) => {
-    const theatre = await open(t, { "a.scm": "" }, "songs/a.scm");
-    const page = await theatre.visit(browser);
-    await page.locator(".desk .cm-content").pressSequentially("; before");
+    const server = await open(t, { "a.scm": "" }, "songs/a.scm");
+    const page = await server.visit(browser);
+    await page.locator(".open-songs .cm-content").pressSequentially("; before");
     assert.ok(!page.url().includes("token"));
     await page.reload();
     await eventually("the text is back", async () => (await shownText(page)) === "; before");
     await page.locator(".saving", { hasText: /^saved$/ }).waitFor();
 
-    await theatre.stop("SIGKILL");
-    assert.equal(theatre.read("a.scm"), "; before");
+    await server.stop("SIGKILL");
+    assert.equal(server.read("a.scm"), "; before");
     await page.getByText("dacapo cannot be reached").waitFor();
     await page.keyboard.press("End");
     await page.keyboard.type(", after");
-    await theatre.start(...GENEROUS);
+    await server.start(...GENEROUS);
     await page.getByText("no good token").waitFor();
-    await page.goto(theatre.link);
-    await eventually("what was typed meanwhile is saved", () => theatre.read("a.scm") === "; before, after");
+    await page.goto(server.link);
+    await eventually("what was typed meanwhile is saved", () => server.read("a.scm") === "; before, after");
 
-    theatre.write("a.scm", "; from elsewhere\r\n; before, after");
+    server.write("a.scm", "; from elsewhere\r\n; before, after");
     await eventually("the page follows", async () => (await shownText(page)) === "; from elsewhere\n; before, after");
   });
 
   test("a box of the tutorial plays, an exercise is judged by its notes, and the reference is at hand", async (t) => {
-    const theatre = await open(t, { "a.rb": "sleep 1" }, "songs/a.rb");
-    const page = await theatre.visit(browser);
-    await page.locator(".desk .cm-content").press("F1");
+    const server = await open(t, { "a.rb": "sleep 1" }, "songs/a.rb");
+    const page = await server.visit(browser);
+    await page.locator(".open-songs .cm-content").press("F1");
     await page.locator("details[open]", { hasText: "sleep(" }).locator(".box").waitFor();
     await page.keyboard.press("F4");
     await page.getByLabel("Page").selectOption("Live loops");
     await page.locator(".box").first().getByRole("button", { name: "Play" }).click();
-    await eventually("the box plays", () => theatre.notes().includes(64));
+    await eventually("the box plays", () => server.notes().includes(64));
     await page.keyboard.press("Control+.");
 
     await page.getByLabel("Page").selectOption("A live loop");

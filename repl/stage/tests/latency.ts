@@ -4,7 +4,7 @@ import { readFileSync, watch } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { Theatre, eventually, launch } from "./theatre";
+import { Server, eventually, launch } from "./server";
 
 const PRESSES = 100;
 /** For 95% of them. */
@@ -44,14 +44,14 @@ function show(what: string, times: number[]): number {
 
 const browser = await launch();
 for (const song of Object.keys(SONGS)) {
-  const theatre = new Theatre(SONGS);
-  await theatre.start(`songs/${song}`, "--journal", "journal");
-  const [page, scheduled, answered] = [await theatre.visit(browser), [] as number[], [] as number[]];
+  const server = new Server(SONGS);
+  await server.start(`songs/${song}`, "--journal", "journal");
+  const [page, scheduled, answered] = [await server.visit(browser), [] as number[], [] as number[]];
   await page.addInitScript(timeThePresses);
   await page.reload();
   await page.locator(".badge").first().waitFor();
 
-  const journal = join(theatre.folder, "journal");
+  const journal = join(server.folder, "journal");
   const countDone = () => readFileSync(journal, "utf8").split(`"kind":"done"`).length;
   let [done, doneAt] = [countDone(), NaN];
   const watcher = watch(journal, () => {
@@ -70,6 +70,6 @@ for (const song of Object.keys(SONGS)) {
   watcher.close();
   if (!(show(`key press to scheduled, while ${song} plays`, scheduled) < TARGET_MS)) process.exitCode = 1;
   show("  until the page has drawn its flash and has the answer", answered);
-  await theatre.close();
+  await server.close();
 }
 await browser.close();

@@ -7,7 +7,7 @@ import { test } from "node:test";
 
 import type { Browser } from "playwright-core";
 
-import { eventually, open, play, shownText } from "./theatre";
+import { eventually, open, play, shownText } from "./server";
 
 const pulse = (pitch: string) =>
   `(define (pulse time)\n  (play-note time keys ${pitch} 80 6000)\n  (schedule (+ time 12000) pulse (+ time 12000)))\n`;
@@ -30,10 +30,10 @@ function strength(samples: Float32Array, time: number, note: number): number {
 
 export function playing(browser: Browser): void {
   test("a loop that is typed and evaluated moves the display, and its notes are in the recording", async (t) => {
-    const theatre = await open(t, { "a.rb": "" }, "songs/a.rb", "--record", "out.wav");
-    const page = await theatre.visit(browser);
+    const server = await open(t, { "a.rb": "" }, "songs/a.rb", "--record", "out.wav");
+    const page = await server.visit(browser);
     await page
-      .locator(".desk .cm-content")
+      .locator(".open-songs .cm-content")
       .pressSequentially("live_loop :up do\nplay [69, 76].tick, release: 0.3\nsleep 0.5\nend");
     assert.equal(await shownText(page), "live_loop :up do\n  play [69, 76].tick, release: 0.3\n  sleep 0.5\nend");
     await page.locator(".hint", { hasText: "every 0.5 s" }).waitFor();
@@ -54,15 +54,15 @@ export function playing(browser: Browser): void {
       const before = await picture();
       await eventually(`the ${name} moves`, async () => (await picture()) !== before);
     }
-    await eventually("four notes have been played", () => theatre.notes().length > 5);
+    await eventually("four notes have been played", () => server.notes().length > 5);
     await badge.getByRole("button", { name: "Stop up" }).click();
     await badge.waitFor({ state: "detached" });
-    assert.deepEqual(theatre.status().recursions, []);
+    assert.deepEqual(server.status().recursions, []);
 
-    await theatre.stop("SIGTERM");
+    await server.stop("SIGTERM");
     const [samples, notes] = [
-      sound(join(theatre.folder, "out.wav")),
-      theatre.trace().filter(({ kind }) => kind === "synth"),
+      sound(join(server.folder, "out.wav")),
+      server.trace().filter(({ kind }) => kind === "synth"),
     ];
     notes.slice(0, 3).forEach(({ t }, index) => {
       const [wanted, other] = index % 2 ? [76, 69] : [69, 76];
@@ -71,25 +71,25 @@ export function playing(browser: Browser): void {
   });
 
   test("an error is shown at its place while the music goes on, and auto-debug mends it", async (t) => {
-    const theatre = await open(t, { "a.scm": `(define root 67)\n${pulse("60")}(pulse (now))` }, "songs/a.scm");
-    const page = await theatre.visit(browser);
+    const server = await open(t, { "a.scm": `(define root 67)\n${pulse("60")}(pulse (now))` }, "songs/a.scm");
+    const page = await server.visit(browser);
     const edited = `(define root 67)\n${pulse("rooot")}(pulse (now))`;
     await play(page, edited);
     await page.locator(".log .error", { hasText: "rooot is not defined" }).first().waitFor();
     await page.locator(".failed", { hasText: /^rooot$/ }).waitFor();
-    const heard = theatre.notes().length;
-    await eventually("the last good version plays on", () => theatre.notes().length > heard + 1);
-    assert.deepEqual(new Set(theatre.notes()), new Set([60]));
-    assert.equal(theatre.read("a.scm"), edited);
+    const heard = server.notes().length;
+    await eventually("the last good version plays on", () => server.notes().length > heard + 1);
+    assert.deepEqual(new Set(server.notes()), new Set([60]));
+    assert.equal(server.read("a.scm"), edited);
 
     await page.getByRole("button", { name: "Auto-debug" }).click();
     await page.getByRole("button", { name: "Auto-debug", pressed: true }).waitFor();
     await page.locator(".cm-line", { hasText: "play-note" }).click({ position: { x: 30, y: 10 } });
     await page.keyboard.press("Control+Enter");
     await page.locator(".repaired", { hasText: /^root$/ }).waitFor();
-    await eventually("the repair is heard", () => theatre.notes().includes(67));
-    await eventually("and saved", () => theatre.read("a.scm") === edited.replace("rooot", "root"));
-    const times = theatre.trace().flatMap(({ kind, t }) => (kind === "synth" ? [t] : []));
+    await eventually("the repair is heard", () => server.notes().includes(67));
+    await eventually("and saved", () => server.read("a.scm") === edited.replace("rooot", "root"));
+    const times = server.trace().flatMap(({ kind, t }) => (kind === "synth" ? [t] : []));
     assert.deepEqual(
       times,
       [...times.keys()].map((index) => index / 4),
@@ -97,9 +97,9 @@ export function playing(browser: Browser): void {
   });
 
   test("a sounding note is lit where its code has moved to, and a program can rewrite its song", async (t) => {
-    const theatre = await open(t, { "a.scm": `; 🎵 old\n${pulse("60")}(pulse (now))` }, "songs/a.scm");
-    const page = await theatre.visit(browser);
-    await page.locator(".desk .cm-content").press("Control+Home");
+    const server = await open(t, { "a.scm": `; 🎵 old\n${pulse("60")}(pulse (now))` }, "songs/a.scm");
+    const page = await server.visit(browser);
+    await page.locator(".open-songs .cm-content").press("Control+Home");
     await page.keyboard.insertText('(editor:replace (string-append "ol" "d") "né")\n');
     await page.keyboard.press("ArrowUp");
     await page.keyboard.press("Control+Enter");
@@ -112,10 +112,10 @@ export function playing(browser: Browser): void {
   });
 
   test("with the keyboard alone a song is made, completed, mended, played, listened to and stopped", async (t) => {
-    const theatre = await open(t, {});
-    const page = await theatre.visit(browser);
+    const server = await open(t, {});
+    const page = await server.visit(browser);
     const { keyboard } = page;
-    await page.locator(".desk .cm-content:focus").waitFor();
+    await page.locator(".open-songs .cm-content:focus").waitFor();
     await keyboard.press("F2");
     while (!(await page.locator("input:focus").count())) await keyboard.press("Tab");
     await keyboard.type("new.rb\n");
@@ -123,18 +123,18 @@ export function playing(browser: Browser): void {
     await keyboard.type("use_synth :profet\nlive_l");
     await page.getByRole("option", { name: "live_loop", selected: true }).waitFor();
     await eventually("Tab accepts", async () => {
-      await page.locator(".desk .cm-content").press("Tab");
+      await page.locator(".open-songs .cm-content").press("Tab");
       return (await shownText(page)).endsWith("live_loop");
     });
     await keyboard.type("(:a) { play 57; sleep 1 }");
     await page.locator(".cm-lintRange-error").first().waitFor();
     await eventually("the fix is taken", async () => {
-      await page.locator(".desk .cm-content").press("Control+Shift+M");
+      await page.locator(".open-songs .cm-content").press("Control+Shift+M");
       await keyboard.press("c");
       return (await shownText(page)).startsWith("use_synth :prophet\n");
     });
     await keyboard.press("Control+Shift+Enter");
-    await eventually("it plays", () => theatre.trace().some(({ name }) => name === "prophet"));
+    await eventually("it plays", () => server.trace().some(({ name }) => name === "prophet"));
 
     await page.evaluate(() => {
       const start = Reflect.get(AudioBufferSourceNode.prototype, "start");
@@ -146,15 +146,15 @@ export function playing(browser: Browser): void {
     await page.getByRole("button", { name: "Listen here" }).press("Enter");
     await page.locator("[data-heard]").waitFor();
     await keyboard.press("Control+.");
-    await eventually("all has stopped", () => theatre.status().recursions.length === 0);
+    await eventually("all has stopped", () => server.status().recursions.length === 0);
   });
 
   test("a Phad part has its own controls, and follows its line when that moves and changes", async (t) => {
-    const theatre = await open(t, { "a.phad": `"c" >> saw\n"e" >> saw` }, "songs/a.phad");
-    const page = await theatre.visit(browser);
+    const server = await open(t, { "a.phad": `"c" >> saw\n"e" >> saw` }, "songs/a.phad");
+    const page = await server.visit(browser);
     const running = () =>
       String(
-        theatre
+        server
           .status()
           .recursions.map(({ name }) => name)
           .sort(),
@@ -167,11 +167,11 @@ export function playing(browser: Browser): void {
     await second.getByText("slack").waitFor();
     const both = running();
 
-    await page.locator(".desk .cm-content").press("Control+Home");
+    await page.locator(".open-songs .cm-content").press("Control+Home");
     await page.keyboard.insertText("// moved\n");
     for (const key of ["ArrowDown", "ArrowRight", "ArrowRight", "5"]) await page.keyboard.press(key);
     await second.getByRole("button", { name: "Update" }).click();
-    await eventually("only the new notes play", () => String(theatre.notes().slice(-4).sort()) === "60,60,76,76");
+    await eventually("only the new notes play", () => String(server.notes().slice(-4).sort()) === "60,60,76,76");
     assert.equal(running(), both);
     await page.locator(".sounding", { hasText: /^e5$/ }).waitFor();
     await page.keyboard.press("Alt+.");
@@ -183,8 +183,8 @@ export function playing(browser: Browser): void {
       ["a.hmusic", `beat = MakeTrack "tri" (O :| X)\nloop 240 beat`, "every 0.5 s", "MakeTrack", "X"],
       ["a.scm", "(:> up 1 0 (play keys @1 80 dur) '(60 64))", "every beat", "play", "(play keys @1 80 dur)"],
     ] as const;
-    const theatre = await open(t, Object.fromEntries(songs.map(([name, text]) => [name, text])), "songs/a.scm");
-    const page = await theatre.visit(browser);
+    const server = await open(t, Object.fromEntries(songs.map(([name, text]) => [name, text])), "songs/a.scm");
+    const page = await server.visit(browser);
     for (const [name, , hint, word, sounding] of songs.toReversed()) {
       await page.locator(".title").click();
       await page.locator(".songs").getByRole("button", { name }).click();
@@ -198,7 +198,7 @@ export function playing(browser: Browser): void {
       assert.equal(await lit.jsonValue(), sounding);
       await page.keyboard.press("Alt+.");
       await lastLine.locator(".badge").waitFor({ state: "detached" });
-      assert.deepEqual(theatre.status().recursions, []);
+      assert.deepEqual(server.status().recursions, []);
       await page.locator(".sounding").first().waitFor({ state: "detached" });
       await page.locator(".t-call", { hasText: word }).hover();
       await page.locator(".help .signature", { hasText: word }).waitFor();
@@ -208,9 +208,9 @@ export function playing(browser: Browser): void {
   test("what is printed or named stays text", async (t) => {
     const markup = "<img src=x onerror=alert(1)>";
     const name = `${markup}.rb`;
-    const theatre = await open(t, { [name]: `puts "${markup}"\nlive_loop("${markup}") { sleep 1 }` }, `songs/${name}`);
-    const page = await theatre.visit(browser);
-    await page.locator(".desk .cm-content").press("F2");
+    const server = await open(t, { [name]: `puts "${markup}"\nlive_loop("${markup}") { sleep 1 }` }, `songs/${name}`);
+    const page = await server.visit(browser);
+    await page.locator(".open-songs .cm-content").press("F2");
     for (const part of [".log", ".badge", ".lanes", ".title", ".songs"])
       await page.locator(part, { hasText: markup }).waitFor();
     assert.equal(await page.locator("img[src]").count(), 0);

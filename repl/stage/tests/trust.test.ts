@@ -8,7 +8,7 @@ import { test } from "node:test";
 import * as Y from "yjs";
 
 import { Client } from "./client";
-import { eventually, open } from "./theatre";
+import { eventually, open } from "./server";
 
 const buffer = { name: "a.rb", notation: "sonic-pi", text: "play 60" };
 
@@ -37,8 +37,8 @@ test("without the token, or from another site, there is no connection", async (t
 });
 
 test("by the audience's link nothing is evaluated or written, and no other song is read", async (t) => {
-  const theatre = await open(t, { "a.rb": "", "private.rb": "# mine" }, "songs/a.rb");
-  const [audience, performer] = [await Client.connect(theatre.audienceLink), await Client.connect(theatre.link)];
+  const server = await open(t, { "a.rb": "", "private.rb": "# mine" }, "songs/a.rb");
+  const [audience, performer] = [await Client.connect(server.audienceLink), await Client.connect(server.link)];
   const refused = [
     audience.ask("evaluate", { buffer }),
     audience.ask("rehearse", { buffer }),
@@ -60,26 +60,26 @@ test("by the audience's link nothing is evaluated or written, and no other song 
     client.socket.send(Buffer.from([0, 4, ...Buffer.from("a.rb"), 9, 9, 9]));
     await client.ask("listen", { on: false });
   }
-  await theatre.stop("SIGTERM");
+  await server.stop("SIGTERM");
   assert.deepEqual(
-    [theatre.read("a.rb"), theatre.notes(), readdirSync(theatre.path(""))],
+    [server.read("a.rb"), server.notes(), readdirSync(server.path(""))],
     ["# yes", [], ["a.rb", "private.rb"]],
   );
 });
 
 test("no path leaves the songs folder", async (t) => {
-  const theatre = await open(t, {});
-  const outside = join(theatre.folder, "outside.rb");
+  const server = await open(t, {});
+  const outside = join(server.folder, "outside.rb");
   writeFileSync(outside, "# private");
-  symlinkSync(outside, theatre.path("link.rb"));
-  const client = await Client.connect(theatre.link);
+  symlinkSync(outside, server.path("link.rb"));
+  const client = await Client.connect(server.link);
   for (const song of ["../outside.rb", outside, "link.rb"]) await assert.rejects(client.ask("open", { song }), /song/);
-  for (const name of ["../new.rb", join(theatre.folder, "new.rb"), "link.rb"]) {
+  for (const name of ["../new.rb", join(server.folder, "new.rb"), "link.rb"]) {
     await assert.rejects(client.ask("create", { name, text: "", renames: false }), /song/);
   }
-  assert.ok(!existsSync(join(theatre.folder, "new.rb")));
+  assert.ok(!existsSync(join(server.folder, "new.rb")));
   for (const path of ["media/0", "media/..%2Foutside.rb", "songs/link.rb"]) {
-    assert.ok(!(await fetch(theatre.link.replace("/?", `/${path}?`))).ok, path);
+    assert.ok(!(await fetch(server.link.replace("/?", `/${path}?`))).ok, path);
   }
 });
 
@@ -89,14 +89,14 @@ test("a browser that stops reading, and then vanishes, holds up neither the musi
     (play-note time keys 60 40 99)
     (schedule (+ time 960) flood (+ time 960)))
     (flood (now))`;
-  const theatre = await open(t, { "a.scm": piece }, "songs/a.scm");
-  const [slow, other] = [await Client.connect(theatre.link), await Client.connect(theatre.link)];
+  const server = await open(t, { "a.scm": piece }, "songs/a.scm");
+  const [slow, other] = [await Client.connect(server.link), await Client.connect(server.link)];
   await slow.ask("listen", { on: true });
   slow.socket.pause();
-  const before = theatre.notes().length;
-  await eventually("far more has been sent than a socket holds", () => theatre.status().dispatched > before + 200);
+  const before = server.notes().length;
+  await eventually("far more has been sent than a socket holds", () => server.status().dispatched > before + 200);
   assert.deepEqual(await other.ask("evaluate", { buffer }), { ok: true });
   slow.close();
   assert.deepEqual(await other.ask("evaluate", { buffer }), { ok: true });
-  assert.equal(theatre.status().late, 0);
+  assert.equal(server.status().late, 0);
 });

@@ -2,7 +2,7 @@
 
 import { button, element, prose } from "../dom";
 import type { Leave } from "../panels";
-import type { Desk } from "../songs/desk";
+import type { OpenSongs } from "../songs/open";
 import type { Stage } from "../stage";
 import { recall, remember } from "../storage";
 import { Box } from "./box";
@@ -11,7 +11,7 @@ import { LESSONS, type Lesson } from "./lessons";
 
 const PAGES = [...LESSONS, ...EXERCISES];
 
-export function learnPanel(stage: Stage, desk: Desk, leave: Leave): HTMLElement {
+export function learnPanel(stage: Stage, openSongs: OpenSongs, leave: Leave): HTMLElement {
   const [contents, page] = [element("select", { "aria-label": "Page" }), element("article")];
   const option = ({ title }: Lesson | Exercise) =>
     element("option", {}, recall(`solved.${title}`) ? `${title} ✓` : title);
@@ -27,7 +27,7 @@ export function learnPanel(stage: Stage, desk: Desk, leave: Leave): HTMLElement 
   const lesson = ({ title, parts }: Lesson) =>
     parts.map((part, index) => {
       if (typeof part === "string") return prose(part);
-      const keep = () => desk.create(`${title}.${stage.extensionOf(part.notation)}`, box.editor.buffer.text, true);
+      const keep = () => openSongs.create(`${title}.${stage.extensionOf(part.notation)}`, box.editor.buffer.text, true);
       const box: Box = new Box(stage, `${title} ${index}`, part, button("Keep as a song", keep));
       boxes.push(box);
       return box.element;

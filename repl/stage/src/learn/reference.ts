@@ -3,11 +3,11 @@
 import { element, prose } from "../dom";
 import type { Leave } from "../panels";
 import type { Entry } from "../protocol";
-import type { Desk } from "../songs/desk";
+import type { OpenSongs } from "../songs/open";
 import type { Stage } from "../stage";
 import { Box } from "./box";
 
-export function referencePanel(stage: Stage, desk: Desk, leave: Leave): HTMLElement {
+export function referencePanel(stage: Stage, openSongs: OpenSongs, leave: Leave): HTMLElement {
   const search = element("input", { type: "search", placeholder: "Search", "aria-label": "Search the reference" });
   const [pages, results] = [element("select", { "aria-label": "Page" }), element("div", { class: "reference" })];
   let entries: Entry[] = [];
@@ -43,7 +43,7 @@ export function referencePanel(stage: Stage, desk: Desk, leave: Leave): HTMLElem
   };
 
   const begin = async () => {
-    const editor = desk.shown?.editor;
+    const editor = openSongs.shown?.editor;
     const here =
       editor && (await stage.link.ask("explain", { buffer: editor.buffer, cursor: editor.selection[0] })).entries[0];
     entries = await stage.link.ask("reference", {});

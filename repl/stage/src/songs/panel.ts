@@ -3,9 +3,9 @@
 import { button, element } from "../dom";
 import { TITLES } from "../editor/languages";
 import type { Stage } from "../stage";
-import type { Desk } from "./desk";
+import type { OpenSongs } from "./open";
 
-export function songsPanel(stage: Stage, desk: Desk, close: () => void): HTMLElement {
+export function songsPanel(stage: Stage, openSongs: OpenSongs, close: () => void): HTMLElement {
   const complaint = element("p", { class: "error", role: "alert" });
   const attempt = (work: Promise<void>) =>
     work.then(close, (error: unknown) => {
@@ -13,31 +13,31 @@ export function songsPanel(stage: Stage, desk: Desk, close: () => void): HTMLEle
     });
   const list = element("ul", { class: "songs" });
   const item = (name: string) => {
-    const current = { "aria-current": String(name === desk.shown?.song.name) };
+    const current = { "aria-current": String(name === openSongs.shown?.song.name) };
     return element(
       "li",
       {},
-      button(name, () => attempt(desk.show(name)), current),
+      button(name, () => attempt(openSongs.show(name)), current),
     );
   };
-  list.append(...desk.names.map(item));
+  list.append(...openSongs.names.map(item));
 
   const name = element("input", { "aria-label": "Name of the new song", placeholder: "name", required: "" });
   const { notations } = stage.welcome;
   const options = notations.map(({ name }) => element("option", { value: name }, TITLES[name] ?? name));
   const notation = element("select", { "aria-label": "Language" }, ...options);
-  notation.value = desk.shown?.editor.notation ?? stage.welcome.notation;
+  notation.value = openSongs.shown?.editor.notation ?? stage.welcome.notation;
   const copy = element("button", {}, "Copy this song");
   const form = element("form", {}, name, notation, element("button", {}, "New song"), copy);
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    const original = event.submitter === copy ? desk.shown?.editor.buffer : undefined;
+    const original = event.submitter === copy ? openSongs.shown?.editor.buffer : undefined;
     const [typed, extension] = [name.value.trim(), stage.extensionOf(original?.notation ?? notation.value)];
-    void attempt(desk.create(stage.notationOf(typed) ? typed : `${typed}.${extension}`, original?.text ?? ""));
+    void attempt(openSongs.create(stage.notationOf(typed) ? typed : `${typed}.${extension}`, original?.text ?? ""));
   });
 
   const playgrounds = notations.map(({ name }) =>
-    button(TITLES[name] ?? name, () => attempt(desk.showPlayground(name))),
+    button(TITLES[name] ?? name, () => attempt(openSongs.showPlayground(name))),
   );
   return element(
     "div",

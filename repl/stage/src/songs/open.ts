@@ -13,8 +13,8 @@ import { Song, type User } from "./song";
 /** White text is legible on each. */
 const COLOURS = ["#c2255c", "#1971c2", "#2b8a3e", "#9c36b5", "#d9480f", "#0b7285"];
 
-export class Desk {
-  readonly element = element("div", { class: "desk" });
+export class OpenSongs {
+  readonly element = element("div", { class: "open-songs" });
   shown?: { song: Song; editor: Editor };
   names: string[];
   private readonly open = new Map<string, Promise<{ song: Song; editor: Editor }>>();

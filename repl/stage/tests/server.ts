@@ -45,7 +45,7 @@ export async function eventually<Found>(what: string, find: () => Found | Promis
   assert.fail(`it never came about that ${what}`);
 }
 
-export class Theatre {
+export class Server {
   readonly folder = mkdtempSync(join(tmpdir(), "dacapo-"));
   link = "";
   audienceLink = "";
@@ -127,21 +127,21 @@ export class Theatre {
   }
 }
 
-/** A theatre that is open for as long as the test runs. */
+/** A server that is open for as long as the test runs. */
 export async function open(
   test: { after: (end: () => unknown) => void },
   songs: Record<string, string>,
   ...options: string[]
-): Promise<Theatre> {
-  const theatre = new Theatre(songs);
-  test.after(() => theatre.close());
-  await theatre.start(...GENEROUS, ...options);
-  return theatre;
+): Promise<Server> {
+  const server = new Server(songs);
+  test.after(() => server.close());
+  await server.start(...GENEROUS, ...options);
+  return server;
 }
 
 /** The song's text as the page shows it, without badges, remarks and others' cursors. */
 export async function shownText(page: Page): Promise<string> {
-  return page.locator(".desk .cm-content").evaluate((content) => {
+  return page.locator(".open-songs .cm-content").evaluate((content) => {
     const copy = content.cloneNode(true) as HTMLElement;
     for (const extra of copy.querySelectorAll("[contenteditable=false]")) extra.remove();
     return [...copy.children].map((line) => line.textContent).join("\n");
@@ -150,7 +150,7 @@ export async function shownText(page: Page): Promise<string> {
 
 /** Puts `text` in the place of the whole song, and plays it. */
 export async function play(page: Page, text: string): Promise<void> {
-  await page.locator(".desk .cm-content").press("Control+a");
+  await page.locator(".open-songs .cm-content").press("Control+a");
   await page.keyboard.insertText(text);
   await page.keyboard.press("Control+Shift+Enter");
 }

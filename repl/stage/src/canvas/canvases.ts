@@ -10,18 +10,18 @@ import { Images } from "./images";
 const BACKDROP = "*canvas*";
 const MOST_CANVASES = 64;
 
-export class Wall {
-  readonly element = element("section", { class: "wall", "aria-label": "Canvases" });
+export class Canvases {
+  readonly element = element("section", { class: "canvases", "aria-label": "Canvases" });
   readonly backdrop = element("div", { class: "backdrop" });
-  private readonly canvases = new Map<string, Canvas>();
+  private readonly byName = new Map<string, Canvas>();
   private readonly coming = new Agenda<Drawing>();
   private readonly images: Images;
   private readonly complaints = new Set<string>();
 
   constructor(private readonly stage: Stage) {
-    this.images = new Images(stage, (name) => this.canvases.get(name)?.surface);
+    this.images = new Images(stage, (name) => this.byName.get(name)?.surface);
     // What stands on each canvas is sent again, and must not be drawn over itself.
-    stage.link.on("welcome", () => this.canvases.forEach((canvas) => canvas.wipe()));
+    stage.link.on("welcome", () => this.byName.forEach((canvas) => canvas.wipe()));
   }
 
   expect(drawing: Drawing): void {
@@ -35,15 +35,15 @@ export class Wall {
       else if (drawing.name === "close") this.close(drawing.values[0][1]);
       else this.canvas(drawing.values[0]).add(drawing);
     }
-    for (const canvas of this.canvases.values()) void canvas.catchUp();
+    for (const canvas of this.byName.values()) void canvas.catchUp();
   }
 
   private canvas([, name, width, height]: CanvasName): Canvas {
-    let canvas = this.canvases.get(name);
+    let canvas = this.byName.get(name);
     if (!canvas) {
-      if (this.canvases.size >= MOST_CANVASES) this.close(this.canvases.keys().next().value ?? "");
+      if (this.byName.size >= MOST_CANVASES) this.close(this.byName.keys().next().value ?? "");
       const owner = { close: () => this.close(name), complain: (error: unknown) => this.complain(error) };
-      this.canvases.set(name, (canvas = new Canvas(name, this.stage, this.images, owner)));
+      this.byName.set(name, (canvas = new Canvas(name, this.stage, this.images, owner)));
       (name === BACKDROP ? this.backdrop : this.element).append(canvas.element);
     }
     canvas.resize(width, height);
@@ -51,8 +51,8 @@ export class Wall {
   }
 
   private close(name: string): void {
-    this.canvases.get(name)?.close();
-    this.canvases.delete(name);
+    this.byName.get(name)?.close();
+    this.byName.delete(name);
   }
 
   /** A recursion would make the same mistake in every frame. */
