@@ -23,6 +23,8 @@ fn ask(playing: &Running, request: &str, once_sent: fn(&TcpStream)) -> (u16, Str
     stream.write_all(request.as_bytes()).unwrap();
     once_sent(&stream);
     stream.read_to_string(&mut response).unwrap();
+    let kinds = response.to_lowercase().matches("content-type: text/plain; version=0.0.4;").count();
+    assert_eq!(kinds, response.to_lowercase().matches("content-type:").count(), "{response}");
     (response[9..12].parse().unwrap(), response.split_once("\r\n\r\n").unwrap().1.into())
 }
 

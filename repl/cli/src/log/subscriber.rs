@@ -32,7 +32,8 @@ pub fn subscribe(format: LogFormat) -> Subscription {
     let (filter, mistake) = wanted.transpose().map_or_else(|cause| (None, Some(cause)), |filter| (filter, None));
     let queue = filter.as_ref().and_then(|_| Queue::start().ok()).map(Arc::new);
     let details = filter.zip(queue.clone()).map(|(filter, queue)| {
-        let layer = tracing_subscriber::fmt::layer().with_span_events(FmtSpan::CLOSE).with_thread_names(true);
+        let layer = tracing_subscriber::fmt::layer().with_ansi(false);
+        let layer = layer.with_span_events(FmtSpan::CLOSE).with_thread_names(true);
         match format {
             LogFormat::Text => layer.with_writer(queue).with_filter(filter).boxed(),
             LogFormat::Json => layer.json().flatten_event(true).with_writer(queue).with_filter(filter).boxed(),

@@ -53,8 +53,8 @@ async fn relay(mut client: TcpStream, server: DuplexStream) {
     let ((from_client, mut to_client), (mut from_server, mut to_server)) = (client.split(), split(server));
     let request = async {
         let _ = timeout(PATIENCE, copy(&mut from_client.take(LONGEST_REQUEST as u64), &mut to_server)).await;
-        // No request can go on like this, so one that is not whole by now is answered with 400.
-        let _ = to_server.write_all(b"\0").await;
+        // No request can end like this, so one that is not whole by now is answered with 400.
+        let _ = to_server.write_all(b"\0\r\n\r\n").await;
         std::future::pending().await
     };
     tokio::select! {

@@ -75,7 +75,9 @@ async fn only_reading(request: Request, next: Next) -> Response {
         Method::GET | Method::HEAD => next.run(request).instrument(span).await,
         _ => (StatusCode::METHOD_NOT_ALLOWED, "only GET and HEAD are taken\n").into_response(),
     };
-    response.headers_mut().extend(HEADERS.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    for (name, value) in HEADERS {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
     response
 }
 
