@@ -13,6 +13,6 @@ mod tests;
 mod values;
 
 pub use core::{Arithmetic, rounded};
-pub use machine::{Arguments, Fault, Fiber, Host, Outcome, Ruby, Signal, World};
+pub use machine::{Arguments, Fiber, Host, Ruby, World};
 pub use syntax::{forms, is_unfinished, parse};
-pub use values::{Array, BuiltIn, Class, Entries, Hash, Key, Method, Object, Proc, Symbol, Table, Value};
+pub use values::{Array, BuiltIn, Class, Entries, Fault, Hash, Key, Method, Object, Outcome, Proc, Signal, Symbol, Table, Value};

@@ -26,7 +26,7 @@ impl Compiler<'_> {
         let whole = self.at;
         let end = call.arguments.last().map_or(0, |last| last.span.end + u32::from(self.is_bracketed(call, last.span)));
         self.at = Span { start: call.name_span.start, end: end.max(call.name_span.end) };
-        self.site(Site::new(&call.name, arguments, call.block.is_some(), kind));
+        self.site(Site { name: call.name.clone(), arguments, has_block: call.block.is_some(), kind });
         self.at = whole;
         skip.into_iter().for_each(|skip| self.land(skip));
     }
@@ -44,7 +44,7 @@ impl Compiler<'_> {
 
     /// Calls a method without a block, on a receiver and `count` arguments that are on the stack.
     pub fn send(&mut self, name: &str, count: u32) {
-        self.site(Site::new(name, Some(count), false, SiteKind::Method));
+        self.site(Site { name: name.into(), arguments: Some(count), has_block: false, kind: SiteKind::Method });
     }
 
     fn arguments(&mut self, arguments: &[Node], assigned: Assigned) -> Option<u32> {

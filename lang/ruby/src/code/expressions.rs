@@ -1,9 +1,8 @@
 //! Compiles literals, variables, assignments and definitions, and hands the other nodes on.
 
 use super::functions::Compiler;
-use super::{Op, Space};
+use super::{Literal, Op, Space};
 use crate::ir::{Call, Class, Header, Kind, Node, Slot, Target};
-use crate::values::Value;
 
 impl Compiler<'_> {
     /// Code that leaves the node's value on the stack.
@@ -34,13 +33,13 @@ impl Compiler<'_> {
 
     fn simple_value(&mut self, kind: &Kind) {
         let op = match kind {
-            Kind::Bool(truth) => return self.literal(Op::Literal, *truth),
-            Kind::Integer(n) => return self.literal(Op::Literal, *n),
-            Kind::BigInteger(n) => return self.literal(Op::Literal, (**n).clone()),
-            Kind::Float(x) => return self.literal(Op::Literal, *x),
-            Kind::Rational(ratio) => return self.literal(Op::Literal, (**ratio).clone()),
-            Kind::Symbol(name) => return self.literal(Op::Literal, Value::symbol(name)),
-            Kind::String(text) => return self.literal(Op::String, &**text),
+            Kind::Bool(truth) => return self.literal(Literal::Bool(*truth)),
+            Kind::Integer(n) => return self.literal(Literal::Integer(*n)),
+            Kind::BigInteger(n) => return self.literal(Literal::BigInteger(n.clone())),
+            Kind::Float(x) => return self.literal(Literal::Float(*x)),
+            Kind::Rational(ratio) => return self.literal(Literal::Rational(ratio.clone())),
+            Kind::Symbol(name) => return self.literal(Literal::Symbol(name.clone())),
+            Kind::String(text) => return self.literal(Literal::String(text.clone())),
             Kind::This => Op::Slot(0),
             Kind::Interpolation(parts) => Op::Join(self.values(parts)),
             Kind::Range { first, last, excludes_last } => {
@@ -147,7 +146,7 @@ impl Compiler<'_> {
 
     fn defined(&mut self, node: &Node) {
         match &node.kind {
-            Kind::Read(Slot::Local(_)) => self.literal(Op::String, "local-variable"),
+            Kind::Read(Slot::Local(_)) => self.literal(Literal::String("local-variable".into())),
             Kind::Read(named) => self.named(named, Op::IsDefined),
             Kind::Call(call) => {
                 let Call { receiver, name, .. } = &**call;
@@ -155,9 +154,9 @@ impl Compiler<'_> {
                 let name = self.name(name);
                 self.emit(Op::IsDefined(Space::Method, name));
             }
-            Kind::Assign(..) => self.literal(Op::String, "assignment"),
-            Kind::This => self.literal(Op::String, "self"),
-            _ => self.literal(Op::String, "expression"),
+            Kind::Assign(..) => self.literal(Literal::String("assignment".into())),
+            Kind::This => self.literal(Literal::String("self".into())),
+            _ => self.literal(Literal::String("expression".into())),
         }
     }
 

@@ -1,25 +1,24 @@
 //! Compiles functions: gives their variables slots, and finds those that they share with the functions around them.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
 use super::control::Region;
-use super::{Capture, Code, Op, Shape, short_cuts};
-use crate::ir::{Function, Node, Program, Span, Variable};
-use crate::values::{Symbol, Value};
+use super::{Capture, Code, Literal, Op, Shape, short_cuts};
+use crate::ir::{Function, Name, Node, Program, Span, Variable};
 
 /// The code of the top level. It does not hold the `lasting` variables itself, but captures them, in that order.
-pub(crate) fn compile(program: &Program, lasting: &[Variable]) -> Rc<Code> {
+pub(crate) fn compile(program: &Program, lasting: &[Variable]) -> Code {
     let named = program.variables.iter().filter(|it| !it.name.is_empty() && !program.source.is_built_in());
-    let variables = named.map(|it| Symbol::new(&it.name)).collect();
+    let variables = named.map(|it| it.name.clone()).collect();
     Compiler { program, variables, units: Vec::new(), at: Span::default() }.unit_of(&program.main, lasting)
 }
 
 pub(super) struct Compiler<'a> {
     program: &'a Program,
-    variables: Rc<[Symbol]>,
+    variables: Arc<[Name]>,
     /// The functions being compiled, the innermost last.
     units: Vec<Unit>,
     /// The place that ops get.
@@ -40,7 +39,7 @@ impl Compiler<'_> {
         push(&mut self.unit().code.functions, code)
     }
 
-    fn unit_of(&mut self, function: &Function, lasting: &[Variable]) -> Rc<Code> {
+    fn unit_of(&mut self, function: &Function, lasting: &[Variable]) -> Code {
         let list = &function.parameters;
         let parameters = (list.required.iter().chain(list.optional.iter().map(|(variable, _)| variable)))
             .chain(list.rest.iter().chain(&list.trailing))
@@ -70,13 +69,13 @@ impl Compiler<'_> {
         self.at = outer_place;
         let mut code = self.units.pop().expect("it was pushed above").code;
         short_cuts::add_to(&mut code);
-        Rc::new(code)
+        code
     }
 
     fn empty_code(&self, function: &Function, variables: &[Variable]) -> Code {
         let list = &function.parameters;
         let keyword = |(variable, default): &(Variable, Option<Node>)| {
-            (Symbol::new(&self.program.declaration(*variable).name), default.is_none())
+            (self.program.declaration(*variable).name.clone(), default.is_none())
         };
         let mut shape = Shape {
             required: list.required.len(),
@@ -185,13 +184,14 @@ impl Compiler<'_> {
         }
     }
 
-    pub fn literal(&mut self, op: fn(u32) -> Op, value: impl Into<Value>) {
-        let index = push(&mut self.unit().code.literals, value.into());
+    pub fn literal(&mut self, literal: Literal) {
+        let op = if matches!(literal, Literal::String(_)) { Op::String } else { Op::Literal };
+        let index = push(&mut self.unit().code.literals, literal);
         self.emit(op(index));
     }
 
     pub fn name(&mut self, name: &str) -> u32 {
-        push(&mut self.unit().code.names, Symbol::new(name))
+        push(&mut self.unit().code.names, name.into())
     }
 }
 

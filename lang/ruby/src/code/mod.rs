@@ -1,6 +1,7 @@
 //! Instructions for a stack machine, and the compiler that makes them from the [IR](super::ir).
 //!
-//! A frame's stack starts with `self`, then the parameters, then the other variables. An expression leaves one value.
+//! Code is plain data, so any thread can make it. A frame's stack starts with `self`, then the parameters, then the other
+//! variables. An expression leaves one value.
 
 mod calls;
 mod control;
@@ -8,14 +9,14 @@ mod expressions;
 mod functions;
 mod short_cuts;
 
-use std::cell::Cell;
-use std::rc::Rc;
 use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
 
 pub(super) use functions::compile;
 
-use super::ir::Span;
-use super::values::{BuiltIn, Symbol, Value};
+use super::ir::{Name, Span};
 use dacapo_core::text::Source;
 
 pub(super) struct Code {
@@ -24,17 +25,27 @@ pub(super) struct Code {
     pub spans: Vec<Span>,
     pub span: Span,
     pub source: Arc<Source>,
-    pub literals: Vec<Value>,
-    pub names: Vec<Symbol>,
+    pub literals: Vec<Literal>,
+    pub names: Vec<Name>,
     /// Those of the whole program, for messages.
-    pub variables: Rc<[Symbol]>,
+    pub variables: Arc<[Name]>,
     pub sites: Vec<Site>,
-    pub functions: Vec<Rc<Code>>,
+    pub functions: Vec<Code>,
     /// Where the frame that makes a block of this code finds each variable that the block shares.
     pub captures: Vec<Capture>,
-    pub shape: Shape,
+    pub shape: Shape<Name>,
     /// The number of slots, with `self`.
     pub slots: usize,
+}
+
+pub(super) enum Literal {
+    Bool(bool),
+    Integer(i64),
+    BigInteger(Box<BigInt>),
+    Float(f64),
+    Rational(Box<BigRational>),
+    Symbol(Name),
+    String(Name),
 }
 
 #[derive(Clone, Copy)]
@@ -44,21 +55,26 @@ pub(super) enum Capture {
 }
 
 /// The parameters, in the order of their slots.
-#[derive(Default)]
-pub(super) struct Shape {
+pub(super) struct Shape<N> {
     pub required: usize,
     pub optional: usize,
     pub has_rest: bool,
     pub trailing: usize,
     /// Each with whether it must be given.
-    pub keywords: Vec<(Symbol, bool)>,
+    pub keywords: Vec<(N, bool)>,
     pub has_keyword_rest: bool,
     pub block_slot: Option<u32>,
     /// Whether all are required, so that arguments lie where they belong already.
     pub is_plain: bool,
 }
 
-impl Shape {
+impl<N> Shape<N> {
+    pub fn map_names<M>(self, rename: impl Fn(N) -> M) -> Shape<M> {
+        let Self { required, optional, has_rest, trailing, keywords, has_keyword_rest, block_slot, is_plain } = self;
+        let keywords = keywords.into_iter().map(|(name, is_required)| (rename(name), is_required)).collect();
+        Shape { required, optional, has_rest, trailing, keywords, has_keyword_rest, block_slot, is_plain }
+    }
+
     pub fn takes_keywords(&self) -> bool {
         self.has_keyword_rest || !self.keywords.is_empty()
     }
@@ -66,19 +82,11 @@ impl Shape {
 
 /// A call, whose receiver, arguments and block lie on the stack in that order.
 pub(super) struct Site {
-    pub name: Symbol,
+    pub name: Name,
     /// None if they have been gathered in one array.
     pub arguments: Option<u32>,
     pub has_block: bool,
     pub kind: SiteKind,
-    /// The method that it called last, if that is written in Rust, and the stamp of the receiver's methods then.
-    pub last_called: Cell<Option<((u64, u64), BuiltIn)>>,
-}
-
-impl Site {
-    fn new(name: &str, arguments: Option<u32>, has_block: bool, kind: SiteKind) -> Self {
-        Self { name: Symbol::new(name), arguments, has_block, kind, last_called: Cell::new(None) }
-    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

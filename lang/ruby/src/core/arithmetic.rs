@@ -6,8 +6,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{FromPrimitive, Signed, ToPrimitive, Zero};
 
-use crate::machine::{Fault, Outcome, Signal};
-use crate::values::Value;
+use crate::values::{Fault, Outcome, Signal, Value};
 
 /// One multiplication cannot be interrupted, and beyond this size it would hold up the music.
 const MOST_BITS: u64 = 1 << 18;

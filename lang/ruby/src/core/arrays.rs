@@ -7,8 +7,8 @@ use rustc_hash::FxBuildHasher;
 use super::MANY;
 use super::arithmetic::Arithmetic;
 use super::comparing::sort;
-use crate::machine::{Arguments, Fault, Outcome, Ruby};
-use crate::values::{Key, Native, Value, check_length};
+use crate::machine::{Arguments, Native, Ruby};
+use crate::values::{Fault, Key, Outcome, Value, check_length};
 
 pub(super) const ARRAY: &[Native] = &[
     Native("size length", 0, 0, |_, a| Ok(a.this.array()?.len().into())),

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::MANY;
-use crate::machine::{Arguments, Fault, Outcome, Ruby};
-use crate::values::{Array, Class, Entries, Hash, Method, Native, Object, Value};
+use crate::machine::{Arguments, Native, Ruby};
+use crate::values::{Array, Class, Entries, Fault, Hash, Method, Object, Outcome, Value};
 
 pub(super) const MODULE: &[Native] = &[
     Native("name", 0, 0, |_, a| Ok(a.this.class()?.name.get().cloned().into())),

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use super::arithmetic::order;
-use crate::machine::{Fault, Outcome, Ruby};
-use crate::values::{Class, Key, Value};
+use crate::machine::{Ruby};
+use crate::values::{Class, Fault, Key, Outcome, Value};
 
 /// Lists that are nested more deeply are refused by whatever walks them.
 pub(super) const DEEPEST: usize = 200;

@@ -1,9 +1,9 @@
 //! `format`, also known as `sprintf` and `%`.
 
 use super::numbers::{character, whole};
-use super::printing::float;
-use crate::machine::{Fault, Outcome, Ruby};
-use crate::values::{Value, check_length};
+use crate::values::spelling::float;
+use crate::machine::{Ruby};
+use crate::values::{Fault, Outcome, Value, check_length};
 
 /// More digits than any float has.
 const MOST_PLACES: usize = 1100;

@@ -1,7 +1,7 @@
 //! The methods of Hash that need no block.
 
-use crate::machine::Signal;
-use crate::values::{Hash, Key, Native, Symbol, Value};
+use crate::machine::{Native};
+use crate::values::{Hash, Key, Signal, Symbol, Value};
 
 pub(super) const HASH: &[Native] = &[
     Native("size length", 0, 0, |_, a| Ok(a.this.hash()?.entries().len().into())),

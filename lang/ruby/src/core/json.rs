@@ -2,8 +2,8 @@
 
 use serde_json::Value as Json;
 
-use crate::machine::Fault;
-use crate::values::{Entries, Key, Native, Value};
+use crate::machine::{Native};
+use crate::values::{Entries, Fault, Key, Value};
 
 pub(super) const JSON: &[Native] = &[
     Native("__parse", 2, 2, |_, a| match serde_json::from_str(&a[0].text()?) {

@@ -9,7 +9,6 @@ mod comparing;
 mod format;
 mod hashes;
 mod json;
-pub(super) mod left_out;
 mod numbers;
 mod objects;
 mod printing;
@@ -21,9 +20,9 @@ use std::sync::Arc;
 
 pub use arithmetic::{Arithmetic, rounded};
 
-use super::machine::{Fiber, Host, Ruby, Signal, World};
+use super::machine::{Fiber, Host, Native, Ruby, World};
 use super::syntax::parse;
-use super::values::{BuiltIn, Class, Method, Native, Symbol, Value};
+use super::values::{BuiltIn, Class, Method, Signal, Symbol, Value};
 use dacapo_core::text::{Diagnostic, Source};
 
 const MANY: usize = usize::MAX;
@@ -54,7 +53,7 @@ const SOURCES: &[(&str, &str)] = &sources![
 impl World {
     /// A world with the core classes.
     pub fn new() -> Result<Self, Diagnostic> {
-        let world = Self::bare();
+        let mut world = Self::bare();
         let (classes, object) = (&world.classes, &world.classes.object);
         let new = |name: &str, is_module: bool| {
             let class = Class::new((!is_module).then_some(object), is_module);
@@ -79,9 +78,10 @@ impl World {
             (object, surroundings::OBJECT),
         ];
         for (class, natives) in tables {
-            natives.iter().for_each(|native @ Native(names, ..)| {
-                world.define_all(class, names, &Method::BuiltIn(BuiltIn::Native(native)))
-            });
+            for native @ Native(names, ..) in natives {
+                world.define_all(class, names, &Method::BuiltIn(BuiltIn::Native(world.natives.len())));
+                world.natives.push(*native);
+            }
         }
         world.define_all(object, "send __send__ public_send", &Method::Send);
         world.define_all(object, "instance_exec", &Method::CallWithSelf);

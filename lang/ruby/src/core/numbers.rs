@@ -7,8 +7,8 @@ use num_bigint::BigInt;
 use rand_mt::Mt;
 
 use super::arithmetic::{Arithmetic, Rounding, check_size, exact, order};
-use crate::machine::{Arguments, Fault, Outcome, Ruby};
-use crate::values::{Native, Value};
+use crate::machine::{Arguments, Native, Ruby};
+use crate::values::{Fault, Outcome, Value};
 
 pub(super) const NUMERIC: &[Native] = &[
     Native("+", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Add, "+")),

@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use super::MANY;
-use crate::machine::{Arguments, Fault, Fiber, Outcome, Ruby, Signal};
-use crate::values::{Hash, Key, Native, Object, Range, Symbol, Value};
+use crate::machine::{Arguments, Fiber, Native, Ruby};
+use crate::values::{Fault, Hash, Key, Object, Outcome, Range, Signal, Symbol, Value};
 
 pub(super) const OBJECT: &[Native] = &[
     Native("==", 1, 1, |ruby, a| match a.this {

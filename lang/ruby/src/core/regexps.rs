@@ -7,8 +7,8 @@ use std::rc::Rc;
 use fancy_regex::Regex;
 
 use super::strings::string;
-use crate::machine::{Fault, Outcome};
-use crate::values::{Native, Value};
+use crate::machine::{Native};
+use crate::values::{Fault, Outcome, Value};
 
 /// A literal is made anew each time that it is reached, so compiled ones are kept, up to this many.
 const MOST_KEPT: usize = 256;

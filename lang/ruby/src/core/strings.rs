@@ -6,8 +6,8 @@ use super::MANY;
 use super::arithmetic::check_size;
 use super::arrays::section;
 use super::numbers::{character, radix};
-use crate::machine::{Arguments, Fault, Outcome};
-use crate::values::{Native, Text, Value, check_length};
+use crate::machine::{Arguments, Native};
+use crate::values::{Fault, Outcome, Text, Value, check_length};
 
 pub(super) const STRING: &[Native] = &[
     Native("size length", 0, 0, |_, a| read(a, |text| text.chars().count())),

@@ -79,7 +79,7 @@ pub(super) enum Fit {
 }
 
 /// Rearranges the arguments, which lie on `stack` from `start` on, to one value for each parameter.
-pub(super) fn bind(stack: &mut Vec<Value>, start: usize, shape: &Shape, fit: Fit, name: &str) -> Outcome<()> {
+pub(super) fn bind(stack: &mut Vec<Value>, start: usize, shape: &Shape<Symbol>, fit: Fit, name: &str) -> Outcome<()> {
     let needed = shape.required + shape.trailing;
     let most = if shape.has_rest { usize::MAX } else { needed + shape.optional };
     let takes_several = match fit {
@@ -109,7 +109,7 @@ pub(super) fn bind(stack: &mut Vec<Value>, start: usize, shape: &Shape, fit: Fit
 }
 
 /// The last argument, if it is a hash that no required parameter needs and that fits no optional one better.
-fn take_keywords(stack: &mut Vec<Value>, start: usize, shape: &Shape) -> Option<Entries> {
+fn take_keywords(stack: &mut Vec<Value>, start: usize, shape: &Shape<Symbol>) -> Option<Entries> {
     let spare = stack.get(start + shape.required + shape.trailing..)?;
     let entries = spare.last()?.as_hash()?.entries().clone();
     let is_keyword = |key: &Key| match &key.0 {
@@ -121,7 +121,7 @@ fn take_keywords(stack: &mut Vec<Value>, start: usize, shape: &Shape) -> Option<
     Some(entries)
 }
 
-fn bind_keywords(stack: &mut Vec<Value>, shape: &Shape, mut given: Entries, name: &str) -> Outcome<()> {
+fn bind_keywords(stack: &mut Vec<Value>, shape: &Shape<Symbol>, mut given: Entries, name: &str) -> Outcome<()> {
     for (keyword, is_required) in &shape.keywords {
         stack.push(match given.shift_remove(&Key(keyword.clone().into())) {
             Some(value) => value,

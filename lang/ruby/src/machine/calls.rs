@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use super::arguments::{Fit, bind};
 use super::fiber::Frame;
-use super::{Arguments, Fault, Fiber, Outcome, Ruby, Signal};
-use crate::code::{Site, SiteKind};
-use crate::core::left_out;
-use crate::values::{BuiltIn, Method, Native, Proc, Scope, Symbol, Value};
+use super::{Arguments, Fault, Fiber, Native, Outcome, Ruby, Signal, left_out};
+use crate::code::SiteKind;
+use crate::values::{BuiltIn, Method, Proc, Scope, Site, Symbol, Value};
 use dacapo_core::text::did_you_mean;
 
 /// About what Ruby itself allows.
@@ -71,8 +70,9 @@ impl Ruby<'_> {
         let arguments = Arguments { this, values, block: block.as_ref(), frames: &fiber.frames };
         let outcome = match built_in {
             BuiltIn::Host(function) => self.host.call(function, arguments),
-            BuiltIn::Native(Native(_, fewest, most, body)) => {
-                arguments.check_count(name, *fewest, *most).and_then(|()| body(self, arguments))
+            BuiltIn::Native(number) => {
+                let Native(_, fewest, most, body) = self.world.natives[number];
+                arguments.check_count(name, fewest, most).and_then(|()| body(self, arguments))
             }
         };
         if let Err(Signal::HandOver(other)) = &outcome {
@@ -126,9 +126,9 @@ impl Ruby<'_> {
         let variables = fiber.frames.last().filter(|_| may_be_variable).map_or(&[][..], |it| &it.proc.code.variables);
         let methods =
             self.world.dispatch_class(receiver).ancestors(true).into_iter().flat_map(|class| class.method_names());
-        let help = match variables.contains(name) {
+        let help = match variables.iter().any(|variable| **variable == **name) {
             true => Some(format!("The {name} elsewhere cannot be seen from here. Set it earlier, outside any block.")),
-            false => did_you_mean(name, methods.filter(|name| !name.starts_with("__")).chain(variables.to_vec())),
+            false => did_you_mean(name, methods.filter(|name| !name.starts_with("__")).chain(variables.iter().map(|it| Symbol::new(it)))),
         };
         let fault = match is_function {
             true if name.starts_with("mc_") => return left_out::minecraft(name).into(),

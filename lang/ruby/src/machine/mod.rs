@@ -7,8 +7,8 @@
 mod arguments;
 mod calls;
 mod fiber;
+mod left_out;
 mod names;
-mod signal;
 mod steps;
 mod unwinding;
 mod world;
@@ -17,10 +17,9 @@ use std::rc::Rc;
 
 pub use arguments::Arguments;
 pub use fiber::Fiber;
-pub use signal::{Fault, Outcome, Signal};
 pub use world::World;
 
-use super::values::{Proc, Symbol, Value, cycles};
+use super::values::{Fault, Outcome, Signal, Proc, Symbol, Value, cycles};
 
 /// How deeply Rust and Ruby may call each other.
 const DEEPEST_NESTING: usize = 40;
@@ -34,6 +33,10 @@ pub trait Host {
     /// it can be just then.
     fn check_in(&mut self) -> Outcome<()>;
 }
+
+/// A method written in Rust: its names, the fewest and the most arguments that it takes, and its body.
+#[derive(Clone, Copy)]
+pub struct Native(pub &'static str, pub usize, pub usize, pub fn(&mut Ruby, Arguments) -> Outcome);
 
 /// The right to run Ruby.
 pub struct Ruby<'a> {

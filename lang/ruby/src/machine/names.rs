@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::{Fault, Fiber, Outcome, Signal, World};
+use super::{Fault, Fiber, Outcome, Signal, World, left_out};
 use crate::code::Space;
-use crate::core::left_out;
 use crate::values::{Class, Scope, Symbol, Value};
 use dacapo_core::text::did_you_mean;
 

@@ -4,10 +4,9 @@ use std::rc::Rc;
 
 use super::arguments::Fit;
 use super::fiber::Handler;
-use super::signal::{Goal, Jump};
 use super::{Fiber, Outcome, Ruby, Signal};
-use crate::code::{Capture, Code, Op, Operator};
-use crate::values::{Cell, Entries, Key, Proc, Range, Scope, Value, check_length};
+use crate::code::{Capture, Op, Operator};
+use crate::values::{Cell, Entries, Goal, Jump, Key, Proc, Range, Routine, Scope, Value, check_length};
 
 impl Ruby<'_> {
     #[inline]
@@ -279,7 +278,7 @@ fn cell(fiber: &Fiber, base: usize, slot: u32) -> &Rc<Cell> {
     cell
 }
 
-fn closure(fiber: &Fiber, code: &Rc<Code>, scope: Rc<Scope>, is_lambda: bool) -> Proc {
+fn closure(fiber: &Fiber, code: &Rc<Routine>, scope: Rc<Scope>, is_lambda: bool) -> Proc {
     let frame = fiber.frame();
     let captures = code.captures.iter().map(|capture| match *capture {
         Capture::Slot(slot) => cell(fiber, frame.base, slot).clone(),

@@ -2,9 +2,8 @@
 
 use std::rc::Rc;
 
-use super::signal::{Goal, Origin};
 use super::{Fault, Fiber, Outcome, Ruby, Signal};
-use crate::values::{Object, Symbol, Value};
+use crate::values::{Goal, Object, Origin, Symbol, Value};
 use dacapo_core::text::{Diagnostic, Place};
 
 impl Ruby<'_> {

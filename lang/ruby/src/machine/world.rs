@@ -4,11 +4,11 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Fault, Outcome};
-use crate::code::compile;
+use super::{Fault, Native, Outcome};
+use crate::code::{Code, compile};
 use crate::ir::{Name, Program};
 use crate::syntax::parse_after;
-use crate::values::{self, Class, Method, Object, Proc, Scope, Symbol, Table, Value};
+use crate::values::{self, Class, Method, Object, Proc, Routine, Scope, Symbol, Table, Value};
 use dacapo_core::text::{Diagnostic, Source};
 
 const REMEMBERED_METHODS: usize = 1024;
@@ -19,6 +19,8 @@ pub struct World {
     pub classes: Classes,
     /// `self` at the top level.
     pub main: Value,
+    /// The methods of the core classes that are written in Rust.
+    pub(crate) natives: Vec<Native>,
     pub(super) globals: RefCell<Table<Value>>,
     /// The variables of the prompt, which last from one line to the next.
     prompt: RefCell<Vec<(Name, Rc<values::Cell>)>>,
@@ -89,6 +91,7 @@ impl World {
         Self {
             main: Object::new(&classes.functions).into(),
             classes,
+            natives: Vec::new(),
             globals: RefCell::default(),
             prompt: RefCell::default(),
             remembered: RefCell::new(vec![None; REMEMBERED_METHODS].into()),
@@ -123,7 +126,8 @@ impl World {
         Ok(self.top_level(&self.classes.top_level, compile(&program, &lasting), cells))
     }
 
-    fn top_level(&self, class: &Rc<Class>, code: Rc<crate::code::Code>, cells: Vec<Rc<values::Cell>>) -> Rc<Proc> {
+    fn top_level(&self, class: &Rc<Class>, code: Code, cells: Vec<Rc<values::Cell>>) -> Rc<Proc> {
+        let Ok(code) = Routine::link(code, &mut || Ok::<_, std::convert::Infallible>(()));
         let scope = Rc::new(Scope { class: class.clone(), outer: None, method: None });
         Rc::new(Proc {
             code,

@@ -5,7 +5,6 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Proc, Symbol, Table, Value};
-use crate::machine::{Arguments, Outcome, Ruby};
 
 pub struct Class {
     pub id: u64,
@@ -38,13 +37,11 @@ pub enum Method {
 
 #[derive(Clone, Copy)]
 pub enum BuiltIn {
-    Native(&'static Native),
+    /// A method of the core classes, by its number.
+    Native(usize),
     /// A function of the host's, by its number.
     Host(usize),
 }
-
-/// A method written in Rust: its names, the fewest and the most arguments that it takes, and its body.
-pub struct Native(pub &'static str, pub usize, pub usize, pub fn(&mut Ruby, Arguments) -> Outcome);
 
 impl Class {
     pub fn new(superclass: Option<&Rc<Class>>, is_module: bool) -> Rc<Self> {

@@ -7,8 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::release::release;
-use super::{Class, Key, Value, cycles};
-use crate::machine::{Fault, Outcome};
+use super::{Class, Fault, Key, Outcome, Value, cycles};
 
 const LONGEST: usize = 10_000_000;
 

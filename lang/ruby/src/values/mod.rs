@@ -1,11 +1,15 @@
 //! Ruby's values. Numbers are held directly; all else is counted by reference, and [`cycles`] frees what that cannot.
 
+mod brief;
 mod class;
 mod collections;
 pub(super) mod cycles;
 mod key;
 mod object;
 mod release;
+mod routine;
+mod signal;
+pub(crate) mod spelling;
 mod symbol;
 
 use std::rc::Rc;
@@ -14,13 +18,14 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-pub use class::{BuiltIn, Class, Method, Native};
+pub use class::{BuiltIn, Class, Method};
 pub use collections::{Array, Entries, Hash, Range, Text, check_length};
 pub use key::Key;
 pub use object::{Cell, Object, Proc, Scope};
 pub use symbol::{Symbol, Table};
-
-use super::machine::{Fault, Outcome};
+pub(crate) use routine::{Routine, Site};
+pub use signal::{Fault, Outcome, Signal};
+pub(crate) use signal::{Goal, Jump, Origin};
 
 /// Each kind holds at most one word, and none a float or a byte, so that a value is passed in two registers.
 #[derive(Clone, Default)]
@@ -121,6 +126,15 @@ impl Value {
         }
     }
 
+    /// The size of a big integer, or of the larger half of a fraction. All else has none.
+    pub(crate) fn bits(&self) -> u64 {
+        match self {
+            Self::Big(n) => n.bits(),
+            Self::Rational(ratio) => ratio.numer().bits().max(ratio.denom().bits()),
+            _ => 0,
+        }
+    }
+
     /// Adds to a small integer in place, and gives the sum.
     #[inline]
     pub(crate) fn increase(&mut self, by: i32) -> Option<i64> {
@@ -214,7 +228,7 @@ impl Value {
     }
 
     #[cold]
-    pub fn is_not(&self, wanted: &str) -> super::machine::Signal {
+    pub fn is_not(&self, wanted: &str) -> Signal {
         Fault::new("TypeError", format!("{wanted} is needed here, not {}", self.brief())).into()
     }
 

@@ -5,8 +5,7 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::release::release;
-use super::{Class, Symbol, Value, cycles};
-use crate::code::Code;
+use super::{Class, Routine, Symbol, Value, cycles};
 
 type Flag = std::cell::Cell<bool>;
 
@@ -48,6 +47,11 @@ impl Object {
     #[inline]
     pub fn class(&self) -> std::cell::Ref<'_, Rc<Class>> {
         self.class.borrow()
+    }
+
+    /// That of the nearest class that has one.
+    pub(crate) fn class_name(&self) -> String {
+        self.class().lineage().find_map(|class| class.name.get().cloned()).unwrap_or_default()
     }
 
     pub fn singleton_class(&self) -> Rc<Class> {
@@ -95,7 +99,7 @@ impl Drop for Object {
 /// A block, a lambda or a method: code, and what it closes over.
 #[derive(Clone)]
 pub struct Proc {
-    pub(crate) code: Rc<Code>,
+    pub(crate) code: Rc<Routine>,
     pub(crate) captures: Box<[Rc<Cell>]>,
     pub(crate) this: Value,
     pub(crate) scope: Rc<Scope>,

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::values::{Object, Symbol, Value};
+use super::{Object, Symbol, Value};
 use dacapo_core::text::Place;
 
 pub type Outcome<T = Value> = Result<T, Signal>;
@@ -26,13 +26,13 @@ pub enum Signal {
 /// `break`, `next`, `return` or `retry`, on its way through frames and `ensure` clauses.
 #[derive(Clone)]
 pub struct Jump {
-    pub(super) frame: u64,
-    pub(super) goal: Goal,
-    pub(super) value: Value,
+    pub(crate) frame: u64,
+    pub(crate) goal: Goal,
+    pub(crate) value: Value,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Goal {
+pub(crate) enum Goal {
     /// The frame ends with the value.
     Finish,
     /// The call that the frame is making ends with the value.
@@ -43,11 +43,11 @@ pub(super) enum Goal {
 
 #[derive(Clone)]
 pub struct Fault {
-    pub(super) class: &'static str,
-    pub(super) message: String,
-    pub(super) help: Option<String>,
-    pub(super) culprit: Option<String>,
-    pub(super) place: Option<Place>,
+    pub(crate) class: &'static str,
+    pub(crate) message: String,
+    pub(crate) help: Option<String>,
+    pub(crate) culprit: Option<String>,
+    pub(crate) place: Option<Place>,
 }
 
 impl Fault {
@@ -92,6 +92,6 @@ impl From<Fault> for Signal {
 }
 
 /// What an exception holds once it has been raised in a program.
-pub(super) struct Origin {
+pub(crate) struct Origin {
     pub place: Place,
 }

@@ -1,6 +1,6 @@
 //! The parts of Ruby that reach outside a piece, which are refused by name.
 
-use crate::machine::Fault;
+use crate::values::Fault;
 
 const CONSTANTS: [(&str, &str); 5] = [
     ("IO FileUtils Pathname CSV YAML Tempfile STDIN ARGF", "files"),
@@ -10,11 +10,11 @@ const CONSTANTS: [(&str, &str); 5] = [
     ("ObjectSpace GC Marshal Binding TracePoint", "the inside of Ruby"),
 ];
 
-pub(crate) fn constant(name: &str) -> Option<Fault> {
+pub(super) fn constant(name: &str) -> Option<Fault> {
     let (_, subject) = CONSTANTS.iter().find(|(names, _)| names.split(' ').any(|known| known == name))?;
     Some(Fault::new("NotImplementedError", format!("dacapo's Ruby leaves out {name}, which is for {subject}")))
 }
 
-pub(crate) fn minecraft(function: &str) -> Fault {
+pub(super) fn minecraft(function: &str) -> Fault {
     Fault::new("NotImplementedError", format!("dacapo leaves out {function}, and all else for Minecraft"))
 }
