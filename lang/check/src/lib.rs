@@ -4,7 +4,7 @@
 //! a note. The work is bounded by the size of the text, so any input ends.
 
 mod analysis;
-mod company;
+mod background;
 mod drift;
 mod finding;
 pub mod graph;
@@ -16,7 +16,7 @@ mod sonic_pi;
 mod timeline;
 
 pub use self::analysis::{Analysis, Statement, Thread};
-use self::company::Company;
+use self::background::Background;
 pub use self::finding::{Code, Finding, Fix};
 pub use self::interval::Interval;
 use dacapo_core::{Diagnostic, NotationId, Program};
@@ -39,7 +39,7 @@ pub struct Checker {
     options: Options,
     is_strict: bool,
     timeline_seconds: Option<f64>,
-    company: Company,
+    background: Background,
     saved_phrases: dacapo_patterns::phad::Saved,
 }
 
@@ -62,12 +62,12 @@ impl Checker {
     /// Takes note of a program that is playing, or will be, beside those that are checked from now on. They may then
     /// call its functions, wait for its cues and replace its loops.
     pub fn remember(&mut self, program: &Program) {
-        let traits = on_a_deep_stack(|| match program.notation {
-            NotationId::SonicPi => sonic_pi::traits(program),
-            NotationId::Scheme => scheme::traits(program, self),
-            _ => patterns::traits(program, self),
+        let summary = on_a_deep_stack(|| match program.notation {
+            NotationId::SonicPi => sonic_pi::summary(program),
+            NotationId::Scheme => scheme::summary(program, self),
+            _ => patterns::summary(program, self),
         });
-        traits.flatten().into_iter().for_each(|traits| self.company.add(program, traits));
+        summary.flatten().into_iter().for_each(|summary| self.background.add(program, summary));
     }
 
     /// Takes milliseconds for a piece of ordinary size, so it is not for the thread that schedules the music.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use dacapo_time::VirtualClock;
 
-use super::company::{Cued, Traits};
+use super::background::{Cued, Summary};
 use super::timeline::{self, Activity, Lane, Stretch};
 use super::{Analysis, Checker, Code, Finding, Interval, Thread};
 use dacapo_core::text::name_offered_in;
@@ -18,12 +18,15 @@ use dacapo_sound::dsp::Library;
 /// Seconds in a beat, unless Scheme changes the tempo.
 const BEAT: f64 = 0.5;
 
+/// What Scheme calls to start their loops, which cue their names.
+pub(crate) const STARTED_FROM_SCHEME: [&str; 4] = ["phad", "hmusic", "hm:loop", "hm:apply"];
+
 /// After about so many notes, the rest of a timeline is drawn as unknown.
 const MOST_MARKS: usize = 5000;
 
 pub(crate) fn analyze(program: &Program, checker: &Checker) -> Analysis {
     // What is typed may build on anything that came before, and the session says what is wrong with it.
-    if program.file.is_none() && checker.company.is_present() || matches!(program.notation, NotationId::Other(_)) {
+    if program.file.is_none() && checker.background.is_present() || matches!(program.notation, NotationId::Other(_)) {
         return Analysis::default();
     }
     let found = |code, diagnostic| {
@@ -55,22 +58,22 @@ fn respelling(diagnostic: &Diagnostic) -> Option<(Place, &str)> {
 }
 
 /// Each loop cues its name.
-pub(crate) fn traits(program: &Program, checker: &mut Checker) -> Option<Traits> {
+pub(crate) fn summary(program: &Program, checker: &mut Checker) -> Option<Summary> {
     let names: Vec<Arc<str>> = match program.notation {
         NotationId::Phad => phad::take_note(&program.source, &mut checker.saved_phrases),
         NotationId::Hmusic => vec![hmusic::LOOP_NAME.into()],
         // Nothing is known of a notation that a program has added, so it may cue any name.
-        _ => return Some(Traits { cues: vec![Cued { name: None, live_loop: None }], ..Traits::default() }),
+        _ => return Some(Summary { cues: vec![Cued { name: None, live_loop: None }], ..Summary::default() }),
     };
     let cues = names.into_iter().map(|name| Cued { name: Some(name), live_loop: None }).collect();
-    Some(Traits { cues, ..Traits::default() })
+    Some(Summary { cues, ..Summary::default() })
 }
 
 fn loops_of(program: &Program, checker: &Checker) -> Result<(Vec<Thread>, Vec<Diagnostic>), Diagnostic> {
     if program.notation == NotationId::Phad {
         let library = Library::new(checker.options.settings.rate.0);
         let is_known =
-            |name: &str, is_effect, option: Option<&str>| match checker.company.defines(NotationId::Scheme, name) {
+            |name: &str, is_effect, option: Option<&str>| match checker.background.defines(NotationId::Scheme, name) {
                 true => Ok(()),
                 false => library.check(name, is_effect, option),
             };
@@ -89,7 +92,7 @@ fn loops_of(program: &Program, checker: &Checker) -> Result<(Vec<Thread>, Vec<Di
 fn draw(program: &Program, checker: &Checker, seconds: f64) -> Option<String> {
     let (sketch, rate) = (Rc::<RefCell<Sketch>>::default(), checker.options.settings.rate);
     let mut session = Session::new(checker.options.clone(), VirtualClock::jumping(rate), |_| {}).ok()?;
-    session.add_outlet(Pen(sketch.clone()));
+    session.add_outlet(SketchOutlet(sketch.clone()));
     session.eval(program.clone());
     let mut reached = 0.0;
     while reached < seconds && sketch.borrow().marks < MOST_MARKS {
@@ -118,9 +121,9 @@ struct Sketch {
     marks: usize,
 }
 
-struct Pen(Rc<RefCell<Sketch>>);
+struct SketchOutlet(Rc<RefCell<Sketch>>);
 
-impl Outlet for Pen {
+impl Outlet for SketchOutlet {
     fn take(&mut self, event: &Event) {
         let Sketch { lanes, marks } = &mut *self.0.borrow_mut();
         if event.starts_a_sound() || event.kind == EventKind::Cue {

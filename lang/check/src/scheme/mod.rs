@@ -20,7 +20,7 @@ use self::interpreter::{Pattern, Reading};
 use self::recursions::{Recursion, Recursions};
 use self::survey::Survey;
 use self::tasks::{Effect, visit};
-use super::company::{Cued, Traits};
+use super::background::{Cued, Summary};
 use super::drift::{Pulse, drifts};
 use super::lines::Lines;
 use super::timeline::{self, Lane};
@@ -34,14 +34,14 @@ use dacapo_scheme::outline::{Outline, built_in_names};
 const MOST_ADVICE: usize = 20;
 
 fn outline(program: &Program, checker: &Checker) -> Result<Outline, Diagnostic> {
-    Outline::of(&program.source, &checker.options, checker.company.macros())
+    Outline::of(&program.source, &checker.options, checker.background.macros())
 }
 
-pub(super) fn traits(program: &Program, checker: &Checker) -> Option<Traits> {
+pub(super) fn summary(program: &Program, checker: &Checker) -> Option<Summary> {
     let outline = outline(program, checker).ok()?;
     let survey = Survey::of(&outline);
     let started = interpreter::read(&outline, &survey, checker, program.source.text().len()).started;
-    Some(Traits {
+    Some(Summary {
         names: survey.definitions.into_keys().chain(survey.dsp_functions).collect(),
         macros: survey.macros,
         defines_unseen: survey.has_unseen_code,
@@ -136,7 +136,7 @@ fn faults(
     reading: &Reading,
     recursions: &Recursions,
 ) -> Vec<Finding> {
-    let (mut findings, others) = (Vec::new(), checker.company.cues_beside(program, &[]));
+    let (mut findings, others) = (Vec::new(), checker.background.cues_beside(program, &[]));
     let is_cued = |name: &Arc<str>| {
         name.starts_with('/')
             || [&survey.cued, &others].iter().any(|it| it.contains(&None) || it.contains(&Some(name.clone())))
@@ -161,7 +161,7 @@ fn faults(
         survey.definitions.contains_key(name)
             || is_built_in(name)
             || outline.is_a_sound(name)
-            || checker.company.defines(NotationId::Scheme, name)
+            || checker.background.defines(NotationId::Scheme, name)
     };
     for (name, places) in survey.reads.iter().filter(|(name, _)| !survey.has_unseen_code && !is_defined(name)) {
         findings.extend(places.iter().map(|place| Code::UnknownName.warning(place, format!("{name} is not defined"))));

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::patterns::STARTED_FROM_SCHEME;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use dacapo_core::Place;
@@ -10,9 +11,6 @@ use dacapo_scheme::outline::{Literal, Outline, literal, loads_code};
 
 /// The ways in which a text can name the process that it runs in.
 const OWN_PROCESS: [&str; 4] = ["\"primary\"", "ipc:get-process-name", "ipc:processes", "ipc:members"];
-
-/// The loops of Phad and HMusic cue their names.
-const OTHER_NOTATIONS: [&str; 4] = ["phad", "hmusic", "hm:loop", "hm:apply"];
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -54,7 +52,7 @@ impl Survey {
         survey.is_sent_code = OWN_PROCESS.into_iter().any(mentions)
             && ["ipc:eval", "ipc:define", "ipc:call-string", "'eval"].into_iter().any(mentions);
         survey.has_unseen_code |= survey.is_sent_code || survey.reads_any(&["eval", "load", "sys:load"]);
-        survey.cued.extend(survey.reads_any(&OTHER_NOTATIONS).then_some(None));
+        survey.cued.extend(survey.reads_any(&STARTED_FROM_SCHEME).then_some(None));
         survey
     }
 

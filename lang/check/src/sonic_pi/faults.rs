@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interpreter::Reading;
-use super::plan::{Fault, Trouble};
+use super::plan::{Cause, Fault};
 use super::timing::{Moment, Timing};
 use super::{Text, names};
 use crate::finding::wrong_arity;
@@ -50,24 +50,24 @@ fn failures(timing: &Timing, text: &Text) -> Vec<Finding> {
 
 fn failure(fault: &Fault, is_certain: bool, advises: bool, text: &Text) -> Finding {
     let place = text.heading(fault.span);
-    match &fault.trouble {
-        Trouble::NoSuchFunction(name) => {
+    match &fault.cause {
+        Cause::NoSuchFunction(name) => {
             let message = format!("there is no function or variable called {name}");
             let variables = text.tree.variables.iter().map(|variable| &*variable.name);
             let own = text.survey.definitions.keys().map(|name| &**name).chain(variables);
             let known = own.chain(names::documented().map(|name| name as &str)).take_while(|_| advises);
             Code::UnknownName.error_if(is_certain, &place, message).respelt(name, known)
         }
-        Trouble::NoSuchSound { name, is_effect } => {
+        Cause::NoSuchSound { name, is_effect } => {
             let message = format!("there is no {} called :{name}", if *is_effect { "effect" } else { "synth" });
             let known = names::sounds(*is_effect).iter().map(|name| format!(":{name}")).take_while(|_| advises);
             Code::UnknownName.error_if(is_certain, &place, message).respelt(&format!(":{name}"), known)
         }
-        Trouble::NotYetDefined(name) => used_before_defined(name, fault.span, is_certain, text),
-        Trouble::Arity { name, least, most, given } => {
+        Cause::NotYetDefined(name) => used_before_defined(name, fault.span, is_certain, text),
+        Cause::Arity { name, least, most, given } => {
             Code::Arity.error_if(is_certain, &place, wrong_arity(name, *least, *most, *given))
         }
-        Trouble::NoSleep => {
+        Cause::NoSleep => {
             let message = "this loop goes round without a sleep or a sync, so no time passes and it is stopped";
             let finding = Code::NoSleep.error_if(is_certain, &place, message);
             with_a_sleep(finding.help("Put a sleep in it, such as sleep 1.".to_owned()), fault.span, text)

@@ -1,42 +1,42 @@
 //! The analysis of Sonic Pi programs, after Vincent's "Musical Concurrent Programming With Sonic Pi" (2015).
 //!
-//! The `interpreter` follows the program and leaves a `plan` of each thread. The `cast` lists those threads, each with
-//! its cues, syncs and sleeps as a `script`. `reach` bounds what the scripts can do on any run, and the `rehearsal`
+//! The `interpreter` follows the program and leaves a `plan` of each thread. The `network` lists those threads, each with
+//! its cues, syncs and sleeps as a `script`. `reach` bounds what the scripts can do on any run, and the `simulation`
 //! plays them with exact times wherever chance has no part. From these come the `timing` of each statement, the
 //! `verdict` on those who wait, and the `types`.
 
-mod cast;
 mod drawing;
 mod faults;
 mod interpreter;
 mod names;
+mod network;
 mod plan;
 mod reach;
-mod rehearsal;
 mod script;
+mod simulation;
 mod survey;
 mod time;
 mod timing;
 mod types;
 mod verdict;
 
-use self::cast::Cast;
+use self::network::Network;
 use self::plan::{Origin, Plan};
 use self::survey::Survey;
 use self::timing::Timing;
-use super::company::Traits;
+use super::background::Summary;
 use super::drift::{Pulse, drifts};
 use super::lines::Lines;
 use super::{Analysis, Checker, Code, Finding, Interval, Statement, Thread};
 use dacapo_core::{Place, Program};
 use dacapo_ruby::ir::{self, Span};
 
-pub(super) fn traits(program: &Program) -> Option<Traits> {
+pub(super) fn summary(program: &Program) -> Option<Summary> {
     let tree = dacapo_ruby::parse(&program.source).ok()?;
     let survey = Survey::of(&tree);
     // The variables of a line at the prompt last, and those of a file do not.
     let variables = tree.main.locals.iter().filter(|_| program.file.is_none()).map(|&it| &tree.declaration(it).name);
-    Some(Traits {
+    Some(Summary {
         names: survey.definitions.keys().chain(&survey.methods).chain(variables).cloned().collect(),
         macros: Vec::new(),
         defines_unseen: survey.defines_unseen,
@@ -53,23 +53,23 @@ pub(super) fn analyze(program: &Program, checker: &Checker) -> Analysis {
     };
     let text = Text { tree: &tree, survey: &Survey::of(&tree), lines: Lines::of(program.source.text()) };
     let reading = interpreter::read(&tree, text.survey, checker);
-    let others = checker.company.cues_beside(program, &text.survey.threads);
-    let cast = Cast::new(&reading.main, text.survey, &checker.company, &others, false);
-    let reach = reach::explore(&cast);
-    let rehearsal = rehearsal::rehearse(&cast, &reach);
-    let timing = Timing::of(&reading, &cast, &rehearsal, text.survey);
-    let types = types::infer(&cast, &text, checker.is_strict);
+    let others = checker.background.cues_beside(program, &text.survey.threads);
+    let network = Network::new(&reading.main, text.survey, &checker.background, &others, false);
+    let reach = reach::explore(&network);
+    let simulation = simulation::simulate(&network, &reach);
+    let timing = Timing::of(&reading, &network, &simulation, text.survey);
+    let types = types::infer(&network, &text, checker.is_strict);
 
-    let mut findings = verdict::findings(&cast, &reach, &rehearsal, &timing, &text);
+    let mut findings = verdict::findings(&network, &reach, &simulation, &timing, &text);
     findings.extend(faults::findings(&reading, &timing, &text));
-    findings.extend(drifts(pulses(&cast, &timing, &text)));
+    findings.extend(drifts(pulses(&network, &timing, &text)));
     findings.extend(types.findings);
     let svg = checker.timeline_seconds.map(|seconds| {
-        drawing::svg(&Cast::new(&reading.main, text.survey, &checker.company, &others, true), &text, seconds)
+        drawing::svg(&Network::new(&reading.main, text.survey, &checker.background, &others, true), &text, seconds)
     });
     let threads = types.roles.into_iter().enumerate().map(|(number, role)| {
-        let (plan, label) = (cast.players[role.players[0]].plan, format!("P{number}"));
-        let periods = role.players.iter().filter_map(|&player| timing.periods[player].as_ref());
+        let (plan, label) = (network.threads[role.threads[0]].plan, format!("P{number}"));
+        let periods = role.threads.iter().filter_map(|&thread| timing.periods[thread].as_ref());
         Thread {
             name: plan.name.as_deref().unwrap_or(&label).to_owned(),
             role: Some(label),
@@ -108,11 +108,11 @@ fn statements(timing: &Timing, text: &Text) -> Vec<Statement> {
     statements
 }
 
-fn pulses(cast: &Cast, timing: &Timing, text: &Text) -> Vec<Pulse> {
+fn pulses(network: &Network, timing: &Timing, text: &Text) -> Vec<Pulse> {
     let mut seen = rustc_hash::FxHashSet::default();
-    let each = cast.players.iter().zip(&timing.periods).filter_map(|(player, period)| {
+    let each = network.threads.iter().zip(&timing.periods).filter_map(|(thread, period)| {
         let period = period.as_ref()?;
-        let ((start, length), name) = (period.rhythm?, text.title(player.plan));
+        let ((start, length), name) = (period.rhythm?, text.title(thread.plan));
         seen.insert((name.clone(), length.to_bits())).then(|| Pulse {
             name,
             place: text.heading(period.span),

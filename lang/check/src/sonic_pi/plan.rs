@@ -125,11 +125,11 @@ pub(super) enum Label {
 #[derive(Debug)]
 pub(super) struct Fault {
     pub span: Span,
-    pub trouble: Trouble,
+    pub cause: Cause,
 }
 
 #[derive(Debug)]
-pub(super) enum Trouble {
+pub(super) enum Cause {
     NoSuchFunction(Name),
     NoSuchSound { name: Name, is_effect: bool },
     NotYetDefined(Name),

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::cast::{Cast, Provenance};
+use super::network::{Network, Provenance};
 use super::script::Op;
 use crate::Interval;
 
@@ -16,28 +16,31 @@ const FUEL_PER_OP: usize = 64;
 const SLACK: f64 = 1e-6;
 
 pub(super) struct Reach {
-    /// By player and operation: when it can be reached.
+    /// By thread and operation: when it can be reached.
     pub times: Vec<Vec<Option<Interval>>>,
     /// By signal: the last time at which it can be cued.
     pub latest: Vec<f64>,
 }
 
-pub(super) fn explore(cast: &Cast) -> Reach {
-    let each_op = |time: Option<Interval>| cast.players.iter().map(|player| vec![time; player.script.len()]).collect();
-    let latest =
-        cast.signals.iter().map(|it| if it.origin == Provenance::Inside { f64::NEG_INFINITY } else { f64::INFINITY });
+pub(super) fn explore(network: &Network) -> Reach {
+    let each_op =
+        |time: Option<Interval>| network.threads.iter().map(|thread| vec![time; thread.script.len()]).collect();
+    let latest = network
+        .signals
+        .iter()
+        .map(|it| if it.origin == Provenance::Inside { f64::NEG_INFINITY } else { f64::INFINITY });
     let mut search = Search {
         reach: Reach { times: each_op(None), latest: latest.collect() },
         pending: BTreeSet::new(),
-        blocked: vec![Vec::new(); cast.signals.len()],
+        blocked: vec![Vec::new(); network.signals.len()],
     };
     search.arrive((0, 0), Interval::ZERO);
-    let fuel = FUEL_PER_OP * cast.players.iter().map(|player| player.script.len()).sum::<usize>();
+    let fuel = FUEL_PER_OP * network.threads.iter().map(|thread| thread.script.len()).sum::<usize>();
     for _ in 0..=fuel {
         let Some(place) = search.pending.pop_first() else { return search.reach };
-        search.follow(cast, place);
+        search.follow(network, place);
     }
-    Reach { times: each_op(Some(Interval::ANY)), latest: vec![f64::INFINITY; cast.signals.len()] }
+    Reach { times: each_op(Some(Interval::ANY)), latest: vec![f64::INFINITY; network.signals.len()] }
 }
 
 impl Reach {
@@ -45,10 +48,10 @@ impl Reach {
         self.latest[signal] > f64::NEG_INFINITY && self.latest[signal] + SLACK * from.abs().max(1.0) >= from
     }
 
-    /// The syncs at which a player comes to a stand, if every way that it can take ends at one of them.
-    pub fn dead_ends(&self, cast: &Cast, player: usize) -> Vec<usize> {
+    /// The syncs at which a thread comes to a stand, if every way that it can take ends at one of them.
+    pub fn dead_ends(&self, network: &Network, thread: usize) -> Vec<usize> {
         let mut ends = Vec::new();
-        for (index, (op, time)) in cast.players[player].script.iter().zip(&self.times[player]).enumerate() {
+        for (index, (op, time)) in network.threads[thread].script.iter().zip(&self.times[thread]).enumerate() {
             match (op, time) {
                 (_, None) | (Op::Again(_), _) => {}
                 (Op::Sync(signal, wait), Some(time)) if !wait.is_loose && !self.can_come(*signal, time.min) => {
@@ -63,7 +66,7 @@ impl Reach {
     }
 }
 
-/// A player and an operation of its script.
+/// A thread and an operation of its script.
 type Place = (usize, usize);
 
 struct Search {
@@ -82,9 +85,9 @@ impl Search {
         }
     }
 
-    fn follow(&mut self, cast: &Cast, (player, index): Place) {
-        let (script, is_loose) = (&cast.players[player].script, cast.players[player].is_loose);
-        let Some(mut time) = self.reach.times[player][index] else { return };
+    fn follow(&mut self, network: &Network, (thread, index): Place) {
+        let (script, is_loose) = (&network.threads[thread].script, network.threads[thread].is_loose);
+        let Some(mut time) = self.reach.times[thread][index] else { return };
         match &script[index] {
             Op::Sleep(length) => time = time + Interval::exactly(length.seconds()),
             Op::Dally(_, bounds) if bounds.min < 0.0 => time = Interval::ANY,
@@ -97,15 +100,17 @@ impl Search {
                 }
             }
             Op::Sync(signal, wait) if !wait.is_loose && !is_loose && !self.reach.can_come(*signal, time.min) => {
-                return self.blocked[*signal].push((player, index));
+                return self.blocked[*signal].push((thread, index));
             }
             Op::Sync(..) | Op::Blur => time.max = f64::INFINITY,
-            Op::Spawn(child) if cast.players[*child].is_running => self.arrive((*child, 0), time + Interval::FROM_ZERO),
+            Op::Spawn(child) if network.threads[*child].is_running => {
+                self.arrive((*child, 0), time + Interval::FROM_ZERO)
+            }
             Op::Spawn(child) => self.arrive((*child, 0), time),
             _ => {}
         }
         for next in script[index].successors(index) {
-            self.arrive((player, next), if next <= index { time + Interval::FROM_ZERO } else { time });
+            self.arrive((thread, next), if next <= index { time + Interval::FROM_ZERO } else { time });
         }
     }
 }

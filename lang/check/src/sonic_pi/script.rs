@@ -2,7 +2,7 @@
 //!
 //! A branch whose arms come to the same is no choice here, so chance in what is played leaves the timing exact.
 
-use super::cast::Cast;
+use super::network::Network;
 use super::plan::{Cue, Identity, Label, Length, Loop, Step, Wait, identity};
 use super::time::Time;
 use crate::Interval;
@@ -58,10 +58,16 @@ impl Op<'_> {
     }
 }
 
-/// `scripts` has those of the player's children. The result is empty for a thread that has no part in any cue.
-pub(super) fn compile<'a>(cast: &Cast<'a>, player: usize, scripts: &[Vec<Op<'a>>], for_drawing: bool) -> Vec<Op<'a>> {
+/// `scripts` has those of the thread's children. The result is empty for a thread that has no part in any cue.
+pub(super) fn compile<'a>(
+    network: &Network<'a>,
+    thread: usize,
+    scripts: &[Vec<Op<'a>>],
+    for_drawing: bool,
+) -> Vec<Op<'a>> {
     let mut script = Vec::new();
-    Compiler { cast, scripts, for_drawing, is_warped: false }.steps(&cast.players[player].plan.steps, &mut script);
+    Compiler { network, scripts, for_drawing, is_warped: false }
+        .steps(&network.threads[thread].plan.steps, &mut script);
     if !for_drawing && !script.iter().any(|op| matches!(op, Op::Cue(..) | Op::Sync(..) | Op::Spawn(_))) {
         return Vec::new();
     }
@@ -72,7 +78,7 @@ pub(super) fn compile<'a>(cast: &Cast<'a>, player: usize, scripts: &[Vec<Op<'a>>
 
 #[derive(Clone, Copy)]
 struct Compiler<'c, 'a> {
-    cast: &'c Cast<'a>,
+    network: &'c Network<'a>,
     scripts: &'c [Vec<Op<'a>>],
     for_drawing: bool,
     /// The time that passes here is given back.
@@ -91,12 +97,12 @@ impl<'a> Compiler<'_, 'a> {
             Step::Sleep(length) => ops.push(sleep(length)),
             Step::Cue(cue) => {
                 let before = ops.len();
-                ops.extend(self.cast.heard(cue).map(|signal| Op::Cue(Some(signal), cue)));
+                ops.extend(self.network.heard(cue).map(|signal| Op::Cue(Some(signal), cue)));
                 ops.extend((self.for_drawing && ops.len() == before).then_some(Op::Cue(None, cue)));
             }
-            Step::Sync(wait) => ops.push(Op::Sync(self.cast.awaited(wait), wait)),
+            Step::Sync(wait) => ops.push(Op::Sync(self.network.awaited(wait), wait)),
             Step::Spawn(plan) => {
-                ops.extend(self.cast.player(plan).filter(|&it| !self.scripts[it].is_empty()).map(Op::Spawn))
+                ops.extend(self.network.thread(plan).filter(|&it| !self.scripts[it].is_empty()).map(Op::Spawn))
             }
             Step::Sound => ops.extend(self.for_drawing.then_some(Op::Sound)),
             Step::Branch(arms) => self.branch(arms, ops),

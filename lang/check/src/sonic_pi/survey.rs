@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::{Identity, identity};
-use crate::company::Cued;
+use crate::background::Cued;
 use dacapo_ruby::ir::{Block, Call, Function, Header, Kind, Name, Node, Program, Slot, Span, Target, Variable};
 
 const MUTATORS: &str = "<< []= push append pop shift unshift prepend insert concat clear delete delete_at delete_if \

@@ -1,6 +1,6 @@
 //! Logical time as the runtime keeps it: the exact sum of the floats that a thread has slept for.
 //!
-//! Whole numbers, since the rehearsal also has to multiply and divide them exactly.
+//! Whole numbers, since the simulation also has to multiply and divide them exactly.
 
 use std::ops::{Add, Mul, Sub};
 

@@ -4,10 +4,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cast::Cast;
 use super::interpreter::Reading;
+use super::network::Network;
 use super::plan::{Fault, Label, Loop, Step, Wait, can_idle, contains, identity};
-use super::rehearsal::Rehearsal;
+use super::simulation::Simulation;
 use super::survey::Survey;
 use crate::Interval;
 use dacapo_ruby::ir::{Name, Span};
@@ -16,7 +16,7 @@ use dacapo_ruby::ir::{Name, Span};
 pub(super) struct Timing<'a> {
     /// In the survey's order.
     pub statements: Vec<Times>,
-    /// By player.
+    /// By thread.
     pub periods: Vec<Option<Period>>,
     pub faults: Vec<(&'a Fault, Moment)>,
     pub uses: Vec<(&'a Name, Span, Moment)>,
@@ -25,7 +25,7 @@ pub(super) struct Timing<'a> {
     pub idle_loops: Vec<Span>,
     /// Where code was not followed.
     pub opaque: Vec<Span>,
-    /// By player: whether it is certain to be started.
+    /// By thread: whether it is certain to be started.
     pub is_started: Vec<bool>,
 }
 
@@ -54,7 +54,7 @@ pub(super) struct Moment {
     since_call: Interval,
     pub is_certain: bool,
     /// None in a function that nothing calls.
-    player: Option<usize>,
+    thread: Option<usize>,
 }
 
 impl Moment {
@@ -110,27 +110,27 @@ impl Exits {
 }
 
 impl<'a> Timing<'a> {
-    pub fn of(reading: &'a Reading, cast: &Cast, rehearsal: &Rehearsal, survey: &Survey) -> Self {
+    pub fn of(reading: &'a Reading, network: &Network, simulation: &Simulation, survey: &Survey) -> Self {
         let timing = Self {
             statements: vec![Times::default(); survey.statements.len()],
-            periods: vec![None; cast.players.len()],
-            is_started: (0..cast.players.len()).map(|player| player == 0).collect(),
+            periods: vec![None; network.threads.len()],
+            is_started: (0..network.threads.len()).map(|thread| thread == 0).collect(),
             ..Self::default()
         };
-        let mut walk = Walk { cast, rehearsal, survey, timing, period: None, earlier_passes: Vec::new(), stamp: 1 };
+        let mut walk = Walk { network, simulation, survey, timing, period: None, earlier_passes: Vec::new(), stamp: 1 };
         let start =
-            Moment { since_start: Interval::ZERO, since_call: Interval::ZERO, is_certain: true, player: Some(0) };
+            Moment { since_start: Interval::ZERO, since_call: Interval::ZERO, is_certain: true, thread: Some(0) };
         walk.thread(&reading.main.steps, start);
         for steps in &reading.uncalled {
-            walk.thread(steps, Moment { since_start: Interval::FROM_ZERO, is_certain: false, player: None, ..start });
+            walk.thread(steps, Moment { since_start: Interval::FROM_ZERO, is_certain: false, thread: None, ..start });
         }
         walk.timing
     }
 }
 
 struct Walk<'c, 'a> {
-    cast: &'c Cast<'c>,
-    rehearsal: &'c Rehearsal<'c>,
+    network: &'c Network<'c>,
+    simulation: &'c Simulation<'c>,
     survey: &'c Survey<'c>,
     timing: Timing<'a>,
     /// Of the thread's outermost and last loop so far.
@@ -145,7 +145,7 @@ impl<'a> Walk<'_, 'a> {
         let outer = self.period.take();
         self.steps(steps, start);
         let period = std::mem::replace(&mut self.period, outer);
-        start.player.into_iter().for_each(|player| self.timing.periods[player] = period);
+        start.thread.into_iter().for_each(|thread| self.timing.periods[thread] = period);
     }
 
     fn steps(&mut self, steps: &'a [Step], start: Moment) -> Exits {
@@ -189,7 +189,7 @@ impl<'a> Walk<'_, 'a> {
             Step::Leave(label) => return Exits { leaves: vec![(*label, Interval::ZERO)], ..Exits::default() },
             Step::Stop => return Exits { may_halt: true, ..Exits::default() },
             Step::Opaque(span) => {
-                self.timing.opaque.extend(moment.player.map(|_| span));
+                self.timing.opaque.extend(moment.thread.map(|_| span));
                 return Exits::perhaps_after(Interval::FROM_ZERO);
             }
             Step::Fault(fault) => {
@@ -197,26 +197,27 @@ impl<'a> Walk<'_, 'a> {
                 return Exits::perhaps_after(Interval::ZERO);
             }
             Step::Spawn(plan) => {
-                let player = self.cast.player(plan);
+                let thread = self.network.thread(plan);
                 // Of threads that share a name, any one may be left out.
-                let is_own = player.is_some_and(|player| !self.cast.players[player].is_loose);
-                let start = Moment { player, ..moment.certain_if(is_own) };
-                player.into_iter().for_each(|player| self.timing.is_started[player] = start.is_certain);
+                let is_own = thread.is_some_and(|thread| !self.network.threads[thread].is_loose);
+                let start = Moment { thread, ..moment.certain_if(is_own) };
+                thread.into_iter().for_each(|thread| self.timing.is_started[thread] = start.is_certain);
                 self.thread(&plan.steps, start);
             }
-            Step::Define(name) if moment.player.is_some() => {
+            Step::Define(name) if moment.thread.is_some() => {
                 let time = moment.since_start;
                 self.timing.definitions.entry(name).and_modify(|known| *known = known.hull(time)).or_insert(time);
             }
-            Step::Use(name, span) if moment.player.is_some() => self.timing.uses.push((name, *span, moment)),
+            Step::Use(name, span) if moment.thread.is_some() => self.timing.uses.push((name, *span, moment)),
             Step::Cue(_) | Step::Sound | Step::Define(_) | Step::Use(..) => {}
         }
         Exits::after(Interval::ZERO)
     }
 
     fn wait(&self, wait: &Wait, moment: Moment) -> Exits {
-        let gap = moment.player.filter(|_| !wait.is_loose).and_then(|_| self.rehearsal.gaps[self.cast.awaited(wait)]);
-        let time = self.rehearsal.waits.get(&identity(wait)).copied().or(gap.map(|max| Interval { min: 0.0, max }));
+        let gap =
+            moment.thread.filter(|_| !wait.is_loose).and_then(|_| self.simulation.gaps[self.network.awaited(wait)]);
+        let time = self.simulation.waits.get(&identity(wait)).copied().or(gap.map(|max| Interval { min: 0.0, max }));
         time.map_or(Exits::perhaps_after(Interval::FROM_ZERO), Exits::after)
     }
 
@@ -292,7 +293,7 @@ impl<'a> Walk<'_, 'a> {
             length.filter(|_| repeated.count.is_none() && (repeated.must_sleep || exits.leaves.is_empty()))
         {
             let syncs = repeated.cycle.iter().any(|pass| contains(pass, |step| matches!(step, Step::Sync(_))));
-            let settled = self.rehearsal.periods.get(&identity(repeated)).filter(|_| syncs);
+            let settled = self.simulation.periods.get(&identity(repeated)).filter(|_| syncs);
             let rhythm = round.and_then(Interval::exact).filter(|round| !syncs && *round > 0.0).map(|round| {
                 let begins = start.since_start.exact().zip(opening.and_then(Interval::exact));
                 (begins.map(|(start, opening)| start + opening - (opening / round + 1e-9).floor() * round), round)

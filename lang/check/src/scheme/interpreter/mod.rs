@@ -105,9 +105,9 @@ struct Interpreter<'p> {
 
 pub(super) fn read<'p>(outline: &'p Outline, survey: &'p Survey, checker: &'p Checker, bytes: usize) -> Reading<'p> {
     let beat = checker.options.settings.rate.hz() * 60.0 / dacapo_time::Tempo::default().bpm();
-    let shared = Metronome { beat, is_steady: !checker.company.is_present() };
+    let shared = Metronome { beat, is_steady: !checker.background.is_present() };
     let mut unknowns = Unknowns::default();
-    let now = if checker.company.is_present() { unknowns.symbol(Interval::FROM_ZERO) } else { Linear::default() };
+    let now = if checker.background.is_present() { unknowns.symbol(Interval::FROM_ZERO) } else { Linear::default() };
     let mut interpreter = Interpreter {
         outline,
         survey,
@@ -169,7 +169,7 @@ impl<'p> Interpreter<'p> {
                 let arguments = Vec::from_iter(closure.lambda.parameters.iter().map(|_| self.unknown()));
                 self.roots += 1;
                 let effects = self.as_task(self.roots, Interval::FROM_ZERO, |this| this.invoke(&closure, arguments));
-                let is_running = closure.name.as_ref().is_some_and(|name| self.checker.company.runs(name));
+                let is_running = closure.name.as_ref().is_some_and(|name| self.checker.background.runs(name));
                 self.reading.uncalled.push((effects, is_running));
                 self.follow_tasks();
             }
@@ -297,7 +297,7 @@ impl<'p> Interpreter<'p> {
     }
 
     fn named_global(&mut self, name: Arc<str>, place: &Place) -> Value<'p> {
-        let is_elsewhere = self.checker.company.defines(NotationId::Scheme, &name);
+        let is_elsewhere = self.checker.background.defines(NotationId::Scheme, &name);
         match self.globals.get(&name) {
             _ if self.survey.assigned.contains(&name) => {}
             Some(value) => return value.clone(),

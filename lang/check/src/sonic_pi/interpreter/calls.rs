@@ -5,7 +5,7 @@ use super::value::{Closure, Value};
 use super::{Flow, Frame, Interpreter};
 use crate::Interval;
 use crate::sonic_pi::names;
-use crate::sonic_pi::plan::{Label, Step, Trouble, identity};
+use crate::sonic_pi::plan::{Cause, Label, Step, identity};
 use crate::sonic_pi::survey::runs_unseen_code;
 use dacapo_core::NotationId;
 use dacapo_ruby::ir::{Block, Call, Kind, Name, Node, Parameters, Slot, Span};
@@ -101,7 +101,7 @@ impl<'p> Interpreter<'p> {
         let (name, span) = (&call.name, call.name_span);
         let written = self.survey.definitions.get(name).map_or(&[][..], Vec::as_slice);
         let defined = self.store.get(&Cell::Function(name.clone()));
-        if written.is_empty() && !names::is_fixed(name) && self.company.names(NotationId::SonicPi, name) {
+        if written.is_empty() && !names::is_fixed(name) && self.background.names(NotationId::SonicPi, name) {
             return self.opaque(span);
         }
         if written.is_empty() && defined == Value::Nil || names::is_fixed(name) {
@@ -111,11 +111,11 @@ impl<'p> Interpreter<'p> {
             return Some(Value::Unknown);
         }
         let is_in_order = self.thread.number == 0 && written.iter().all(|definition| definition.is_top_level);
-        if defined == Value::Nil && !self.company.defines(NotationId::SonicPi, name) && !self.survey.defines_unseen {
+        if defined == Value::Nil && !self.background.defines(NotationId::SonicPi, name) && !self.survey.defines_unseen {
             if names::is_built_in(name) {
                 return self.opaque(span);
             } else if is_in_order {
-                self.fault(span, Trouble::NotYetDefined(name.clone()));
+                self.fault(span, Cause::NotYetDefined(name.clone()));
             } else if !self.thread.is_guarded {
                 self.steps.push(Step::Use(name.clone(), span));
             }
@@ -133,7 +133,7 @@ impl<'p> Interpreter<'p> {
                 (parameters.rest.is_none() && !has_keywords(parameters)).then_some(least + parameters.optional.len());
             let fits = given >= least && most.is_none_or(|most| given <= most);
             if request.is_counted && !fits {
-                this.fault(request.span, Trouble::Arity { name: name.clone(), least, most, given });
+                this.fault(request.span, Cause::Arity { name: name.clone(), least, most, given });
             }
             let arguments = (request.is_counted && fits).then_some(&request.arguments[..]);
             this.call_function(*closure, arguments, request.block.clone(), span)
@@ -145,10 +145,10 @@ impl<'p> Interpreter<'p> {
         if names::is_built_in(name) {
             return self.run_somehow(request);
         }
-        if self.company.defines(NotationId::SonicPi, name) || self.survey.may_answer(name) {
+        if self.background.defines(NotationId::SonicPi, name) || self.survey.may_answer(name) {
             return self.opaque(span);
         }
-        self.fault(span, Trouble::NoSuchFunction(name.clone()));
+        self.fault(span, Cause::NoSuchFunction(name.clone()));
         request.block.as_ref().map_or(Some(Value::Unknown), |_| self.run_block(request, None))
     }
 

@@ -152,7 +152,7 @@ impl<'p> Interpreter<'p> {
             Slot::Local(variable) => self.read_local(*variable),
             Slot::Constant(Some(_), name) if &**name == "PI" => Value::float(std::f64::consts::PI),
             Slot::Instance(name) | Slot::Global(name) | Slot::Constant(None, name)
-                if !self.company.is_present() && !self.survey.assigned_unseen.contains(name) =>
+                if !self.background.is_present() && !self.survey.assigned_unseen.contains(name) =>
             {
                 let value = self.read_shared(Cell::Global(name.clone()));
                 self.unless_mutable(value)

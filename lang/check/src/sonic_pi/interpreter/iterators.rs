@@ -20,7 +20,7 @@ impl<'p> Interpreter<'p> {
         let own = if request.name == "new" { "initialize" } else { request.name };
         match request.name {
             _ if self.survey.methods.contains(own) => self.opaque(request.span),
-            name if *receiver == Value::Unknown && self.company.defines(NotationId::SonicPi, name) => {
+            name if *receiver == Value::Unknown && self.background.defines(NotationId::SonicPi, name) => {
                 self.opaque(request.span)
             }
             name if *receiver == Value::Unknown && self.survey.may_hide_code_behind(name) => self.opaque(request.span),

@@ -9,7 +9,7 @@ use super::store::Cell;
 use super::value::Value;
 use super::{Flow, Interpreter};
 use crate::Interval;
-use crate::sonic_pi::plan::{Label, Loop, Step, Steps, Trouble, can_idle, can_wait, contains, essence};
+use crate::sonic_pi::plan::{Cause, Label, Loop, Step, Steps, can_idle, can_wait, contains, essence};
 use dacapo_ruby::ir::{Node, Span};
 
 /// The steps that may be spent on following one loop pass by pass.
@@ -49,7 +49,7 @@ impl<'p> Interpreter<'p> {
             let first = this.steps.len();
             body(this)?;
             if must_sleep && !can_wait(&this.steps[first..]) && can_idle(&this.steps[first..]) {
-                this.fault(span, Trouble::NoSleep);
+                this.fault(span, Cause::NoSleep);
                 return this.stop();
             }
             Some(Value::Nil)
@@ -62,7 +62,7 @@ impl<'p> Interpreter<'p> {
             can_wait(pass) || !can_idle(pass) || contains(pass, |step| matches!(step, Step::Leave(_) | Step::Stop))
         };
         if !repeated.cycle.is_empty() && !repeated.cycle.iter().any(ends_or_waits) {
-            repeated.cycle = vec![self.record(|this| (this.fault(span, Trouble::NoSleep), this.stop())).0];
+            repeated.cycle = vec![self.record(|this| (this.fault(span, Cause::NoSleep), this.stop())).0];
         }
         self.steps.push(Step::Loop(repeated.into()));
         None

@@ -26,10 +26,10 @@ use self::control::{Exit, Scope};
 use self::samples::Lengths;
 use self::store::{Cell, Mark, Sharing, Store};
 use self::value::{Closure, Value};
-use super::plan::{Fault, Identity, Label, Origin, Plan, Step, Steps, Trouble, identity};
+use super::plan::{Cause, Fault, Identity, Label, Origin, Plan, Step, Steps, identity};
 use super::survey::Survey;
 use crate::Checker;
-use crate::company::Company;
+use crate::background::Background;
 use dacapo_ruby::ir::{Function, Name, Program, Span};
 
 /// The steps that one reading of a program may take: this many, and so many more for each byte.
@@ -52,11 +52,11 @@ pub(super) struct Reading {
 }
 
 pub(super) fn read<'p>(program: &'p Program, survey: &'p Survey<'p>, checker: &'p Checker) -> Reading {
-    let (company, sample_lengths) = (&checker.company, Rc::new(Lengths::in_folders(&checker.options.samples)));
+    let (background, sample_lengths) = (&checker.background, Rc::new(Lengths::in_folders(&checker.options.samples)));
     let (mut sharing, mut doubt) = (Sharing::default(), Doubt::default());
     for round in 1.. {
         let (shared, earlier_doubt) = (sharing.shared.len(), doubt);
-        let mut interpreter = Interpreter::new(program, survey, company, sample_lengths.clone(), sharing, doubt);
+        let mut interpreter = Interpreter::new(program, survey, background, sample_lengths.clone(), sharing, doubt);
         let reading = interpreter.program();
         (sharing, doubt) = (interpreter.sharing, interpreter.doubt);
         sharing.elsewhere.clear();
@@ -113,7 +113,7 @@ struct Thread {
 struct Interpreter<'p> {
     program: &'p Program,
     survey: &'p Survey<'p>,
-    company: &'p Company,
+    background: &'p Background,
     sample_lengths: Rc<Lengths<'p>>,
     store: Store<'p>,
     sharing: Sharing<'p>,
@@ -144,7 +144,7 @@ impl<'p> Interpreter<'p> {
     fn new(
         program: &'p Program,
         survey: &'p Survey<'p>,
-        company: &'p Company,
+        background: &'p Background,
         sample_lengths: Rc<Lengths<'p>>,
         sharing: Sharing<'p>,
         doubt: Doubt,
@@ -153,7 +153,7 @@ impl<'p> Interpreter<'p> {
         Self {
             program,
             survey,
-            company,
+            background,
             sample_lengths,
             store: Store::default(),
             sharing,
@@ -225,9 +225,9 @@ impl<'p> Interpreter<'p> {
         Some(Value::Unknown)
     }
 
-    fn fault(&mut self, span: Span, trouble: Trouble) {
+    fn fault(&mut self, span: Span, cause: Cause) {
         if !self.thread.is_guarded {
-            self.steps.push(Step::Fault(Fault { span, trouble }.into()));
+            self.steps.push(Step::Fault(Fault { span, cause }.into()));
         }
     }
 

@@ -56,7 +56,7 @@ impl<'p> Interpreter<'p> {
     fn sample_seconds(&mut self, request: &Request<'p>, heeds_options: bool) -> Option<Value<'p>> {
         let is_plain =
             request.given(1).is_none() && UNFOLLOWED.iter().all(|name| request.option(1, name) == Value::Nil);
-        if !is_plain || self.survey.changes_sample_lengths || self.company.is_present() {
+        if !is_plain || self.survey.changes_sample_lengths || self.background.is_present() {
             return None;
         }
         let number = |name: &str, default: f64| match heeds_options {

@@ -5,7 +5,7 @@ use super::store::Cell;
 use super::value::Value;
 use super::{Flow, Interpreter, Thread};
 use crate::sonic_pi::names;
-use crate::sonic_pi::plan::{Cue, CueKind, Origin, Plan, Step, Steps, Trouble, Wait};
+use crate::sonic_pi::plan::{Cause, Cue, CueKind, Origin, Plan, Step, Steps, Wait};
 use dacapo_core::NotationId;
 use dacapo_ruby::ir::{Name, Span, Variable};
 
@@ -56,7 +56,7 @@ impl<'p> Interpreter<'p> {
                 self.cue(&first, CueKind::Set, span)
             }
             "get" => Some(match &first {
-                Value::Symbol(key) if request.arguments.len() == 1 && !self.company.is_present() => {
+                Value::Symbol(key) if request.arguments.len() == 1 && !self.background.is_present() => {
                     self.read_shared(Cell::State(key.clone()))
                 }
                 _ => Value::Unknown,
@@ -73,11 +73,11 @@ impl<'p> Interpreter<'p> {
     /// Another program may have defined the sound, in a language of its own.
     pub fn check_sound(&mut self, name: &Value<'p>, is_effect: bool, span: Span) {
         if let Value::Symbol(name) = name
-            && !self.company.defines(NotationId::Scheme, name)
+            && !self.background.defines(NotationId::Scheme, name)
             && !self.survey.defines_unseen
             && !names::is_sound(name, is_effect)
         {
-            self.fault(span, Trouble::NoSuchSound { name: name.clone(), is_effect });
+            self.fault(span, Cause::NoSuchSound { name: name.clone(), is_effect });
         }
     }
 
@@ -129,7 +129,7 @@ impl<'p> Interpreter<'p> {
 
     fn live_loop(&mut self, request: &Request<'p>) -> Flow<'p> {
         // A loop that is playing does not start again, and has counted its ticks already.
-        if request.argument(0).name().is_some_and(|name| self.company.runs(name)) {
+        if request.argument(0).name().is_some_and(|name| self.background.runs(name)) {
             self.thread.has_lost_ticks = true;
         } else {
             self.begin_thread(request, 1)?;
@@ -181,7 +181,7 @@ impl<'p> Interpreter<'p> {
     pub fn sync(&mut self, name: &Value<'p>, span: Span, takes_tempo: bool, is_option: bool) -> Flow<'p> {
         self.branch(name.alternatives(), |this, name| {
             if takes_tempo {
-                let beat = name.name().filter(|_| !this.company.is_present()).map(|name| {
+                let beat = name.name().filter(|_| !this.background.is_present()).map(|name| {
                     this.sharing.shared.insert(Cell::BeatOfCue(name.clone()));
                     this.read_shared(Cell::BeatOfCue(name.clone()))
                 });

@@ -155,7 +155,7 @@ impl<'p> Interpreter<'p> {
     /// The seconds in a beat of a thread that has chosen no tempo. It may change at any `sleep`.
     pub fn linked_beat(&mut self) -> Value<'p> {
         let tempos = self.survey.linked_tempos().iter().map(|tempo| tempo.filter(|tempo| *tempo > 0.0));
-        match tempos.collect::<Option<Vec<_>>>().filter(|_| !self.company.sets_the_linked_tempo) {
+        match tempos.collect::<Option<Vec<_>>>().filter(|_| !self.background.sets_the_linked_tempo) {
             Some(tempos) => {
                 let beats = Interval::around(tempos.into_iter().map(|tempo| 60.0 / tempo));
                 beats.exact().map_or(Value::between(beats), Value::float)

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::local::Party;
+use super::local::Participant;
 
 /// The steps that may be spent: this many, and so many more for each action.
 const FUEL: usize = 2_000_000;
@@ -30,7 +30,7 @@ pub(super) struct Message {
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Licence {
+enum Relaxation {
     None,
     SubTyping,
     OnlyTheReady,
@@ -53,25 +53,30 @@ struct Channel {
 }
 
 /// None if it is too much work.
-pub(super) fn pair_up(parties: &[Party]) -> Option<Matching> {
-    let mut channels = channels(parties);
-    let actions: usize = parties.iter().map(|party| party.actions.len()).sum();
-    let partners = parties.iter().map(|party| vec![Vec::new(); party.actions.len()]).collect();
+pub(super) fn pair_up(participants: &[Participant]) -> Option<Matching> {
+    let mut channels = channels(participants);
+    let actions: usize = participants.iter().map(|participant| participant.actions.len()).sum();
+    let partners = participants.iter().map(|participant| vec![Vec::new(); participant.actions.len()]).collect();
     let mut search = Search {
-        parties,
-        is_done: parties.iter().map(|party| vec![false; party.actions.len()]).collect(),
-        next: vec![0; parties.len()],
+        participants,
+        is_done: participants.iter().map(|participant| vec![false; participant.actions.len()]).collect(),
+        next: vec![0; participants.len()],
         matching: Matching { messages: Vec::new(), partners, unmatched: None },
         fuel: FUEL + FUEL_PER_ACTION * actions,
     };
     channels.iter_mut().for_each(|channel| search.lose_unheard(channel));
     'sweeps: loop {
         channels.retain(|channel| channel.senders.iter().chain(&channel.receivers).any(Side::is_owing));
-        for licence in [Licence::None, Licence::SubTyping, Licence::OnlyTheReady, Licence::LaterPass, Licence::LostCue]
-        {
+        for relaxation in [
+            Relaxation::None,
+            Relaxation::SubTyping,
+            Relaxation::OnlyTheReady,
+            Relaxation::LaterPass,
+            Relaxation::LostCue,
+        ] {
             let mut has_moved = false;
             for channel in &mut channels {
-                has_moved |= search.pass_message(channel, licence)?;
+                has_moved |= search.pass_message(channel, relaxation)?;
             }
             if has_moved {
                 continue 'sweeps;
@@ -82,10 +87,10 @@ pub(super) fn pair_up(parties: &[Party]) -> Option<Matching> {
 }
 
 /// In the order in which the roles first send on them.
-fn channels(parties: &[Party]) -> Vec<Channel> {
+fn channels(participants: &[Participant]) -> Vec<Channel> {
     let mut channels = BTreeMap::<usize, Channel>::new();
-    for (role, party) in parties.iter().enumerate() {
-        for (index, action) in party.actions.iter().enumerate() {
+    for (role, participant) in participants.iter().enumerate() {
+        for (index, action) in participant.actions.iter().enumerate() {
             let channel = channels.entry(action.signal).or_default();
             let sides = if action.is_send { &mut channel.senders } else { &mut channel.receivers };
             match sides.last_mut().filter(|side| side.role == role) {
@@ -106,7 +111,7 @@ impl Side {
 }
 
 struct Search<'p> {
-    parties: &'p [Party],
+    participants: &'p [Participant],
     is_done: Vec<Vec<bool>>,
     /// By role: its first action that is not done.
     next: Vec<usize>,
@@ -128,20 +133,21 @@ impl Search<'_> {
         }
     }
 
-    fn is_ready(&self, side: &Side, licence: Licence) -> bool {
+    fn is_ready(&self, side: &Side, relaxation: Relaxation) -> bool {
         let Some(&index) = side.actions.get(side.done) else { return false };
-        let (actions, next) = (&self.parties[side.role].actions, self.next[side.role]);
+        let (actions, next) = (&self.participants[side.role].actions, self.next[side.role]);
         let can_wait = |earlier: usize| {
             self.is_done[side.role][earlier]
                 || actions[earlier].is_send && actions[earlier].instant == actions[index].instant
         };
-        index == next || licence >= Licence::SubTyping && (next..index).all(can_wait)
+        index == next || relaxation >= Relaxation::SubTyping && (next..index).all(can_wait)
     }
 
     /// Whether anything was done.
-    fn pass_message(&mut self, channel: &mut Channel, licence: Licence) -> Option<bool> {
+    fn pass_message(&mut self, channel: &mut Channel, relaxation: Relaxation) -> Option<bool> {
         self.spend(channel.senders.len() + channel.receivers.len())?;
-        let ready = |sides: &[Side]| Vec::from_iter((0..sides.len()).filter(|&it| self.is_ready(&sides[it], licence)));
+        let ready =
+            |sides: &[Side]| Vec::from_iter((0..sides.len()).filter(|&it| self.is_ready(&sides[it], relaxation)));
         let (senders, mut receivers) = (ready(&channel.senders), ready(&channel.receivers));
         // Sub-typing can make one role ready on both sides, and its cue comes first.
         receivers.retain(|&it| {
@@ -151,32 +157,35 @@ impl Search<'_> {
         let (owed_sends, owed_receives) = (owing(&channel.senders), owing(&channel.receivers));
         let again = |sides: &[Side]| {
             let parts = sides.iter().filter_map(|side| Some((side.role, side.actions[side.done.checked_sub(1)?])));
-            Vec::from_iter(parts.filter(|&(role, index)| self.parties[role].actions[index].repeats))
+            Vec::from_iter(parts.filter(|&(role, index)| self.participants[role].actions[index].repeats))
         };
         let is_open = receivers.first().is_some_and(|&it| {
             let side = &channel.receivers[it];
-            self.parties[side.role].actions[side.actions[side.done]].is_open
+            self.participants[side.role].actions[side.actions[side.done]].is_open
         });
         let mut message = Message { senders: Vec::new(), receivers: Vec::new() };
         let passes = match (senders.is_empty(), receivers.is_empty()) {
             (true, true) => false,
             (false, false) => {
-                licence >= Licence::OnlyTheReady || (senders.len(), receivers.len()) == (owed_sends, owed_receives)
+                relaxation >= Relaxation::OnlyTheReady
+                    || (senders.len(), receivers.len()) == (owed_sends, owed_receives)
             }
-            (true, false) if is_open && (owed_sends == 0 || licence == Licence::LostCue) => true,
+            (true, false) if is_open && (owed_sends == 0 || relaxation == Relaxation::LostCue) => true,
             (true, false) => {
                 message.senders = again(&channel.senders);
                 message.senders.retain(|(role, _)| receivers.iter().all(|&it| channel.receivers[it].role != *role));
-                licence >= Licence::LaterPass && !message.senders.is_empty()
+                relaxation >= Relaxation::LaterPass && !message.senders.is_empty()
             }
             (false, true) => {
                 message.receivers = again(&channel.receivers);
                 message.receivers.retain(|&(role, _)| {
-                    self.parties[role].actions.len() == 1 || self.next[role] == self.parties[role].actions.len()
+                    self.participants[role].actions.len() == 1
+                        || self.next[role] == self.participants[role].actions.len()
                 });
                 message.receivers.retain(|(role, _)| senders.iter().all(|&it| channel.senders[it].role != *role));
                 owed_receives == 0
-                    && licence >= if message.receivers.is_empty() { Licence::LostCue } else { Licence::LaterPass }
+                    && relaxation
+                        >= if message.receivers.is_empty() { Relaxation::LostCue } else { Relaxation::LaterPass }
             }
         };
         if passes {

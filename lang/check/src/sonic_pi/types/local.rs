@@ -2,12 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::sonic_pi::cast::{Cast, Provenance};
+use crate::sonic_pi::network::{Network, Provenance};
 use crate::sonic_pi::plan::{CueKind, Origin, Step, contains};
 use dacapo_ruby::ir::Span;
 
-pub(super) struct Party {
-    pub players: Vec<usize>,
+pub(super) struct Participant {
+    pub threads: Vec<usize>,
     pub actions: Vec<Action>,
 }
 
@@ -42,47 +42,47 @@ enum Term {
 }
 
 /// In source order.
-pub(super) fn parties(cast: &Cast) -> Vec<Party> {
-    let (mut parties, mut role_of) = (Vec::<Party>::new(), FxHashMap::default());
-    for (index, player) in cast.players.iter().enumerate() {
-        let plan = player.plan;
+pub(super) fn participants(network: &Network) -> Vec<Participant> {
+    let (mut participants, mut role_of) = (Vec::<Participant>::new(), FxHashMap::default());
+    for (index, thread) in network.threads.iter().enumerate() {
+        let plan = thread.plan;
         let counts = |step: &Step| match step {
-            Step::Cue(cue) => cue.kind == CueKind::Cue || cast.heard(cue).next().is_some(),
+            Step::Cue(cue) => cue.kind == CueKind::Cue || network.heard(cue).next().is_some(),
             step => matches!(step, Step::Sync(_)),
         };
         if matches!(plan.origin, Origin::TopLevel | Origin::Implied) && !contains(&plan.steps, counts) {
             continue;
         }
         let role =
-            *role_of.entry((plan.span, &plan.name, terms(&plan.steps, cast))).or_insert_with_key(|(.., terms)| {
-                let mut listing = Listing { cast, actions: Vec::new(), arms: Vec::new(), instant: 0, branches: 0 };
+            *role_of.entry((plan.span, &plan.name, terms(&plan.steps, network))).or_insert_with_key(|(.., terms)| {
+                let mut listing = Listing { network, actions: Vec::new(), arms: Vec::new(), instant: 0, branches: 0 };
                 listing.add(terms, false);
-                parties.push(Party { players: Vec::new(), actions: listing.actions });
-                parties.len() - 1
+                participants.push(Participant { threads: Vec::new(), actions: listing.actions });
+                participants.len() - 1
             });
-        parties[role].players.push(index);
+        participants[role].threads.push(index);
     }
-    for party in parties.iter_mut().filter(|party| party.players.len() > 1) {
-        party.actions.iter_mut().for_each(|action| action.repeats = true);
+    for participant in participants.iter_mut().filter(|participant| participant.threads.len() > 1) {
+        participant.actions.iter_mut().for_each(|action| action.repeats = true);
     }
-    parties.sort_by_key(|party| cast.players[party.players[0]].plan.span.start);
-    parties
+    participants.sort_by_key(|participant| network.threads[participant.threads[0]].plan.span.start);
+    participants
 }
 
-fn terms(steps: &[Step], cast: &Cast) -> Vec<Term> {
+fn terms(steps: &[Step], network: &Network) -> Vec<Term> {
     let mut all = Vec::new();
     for step in steps {
         match step {
             Step::Sleep(_) => all.push(Term::Time),
             Step::Cue(cue) => {
-                all.extend(cast.heard(cue).map(|signal| Term::Act { signal, is_send: true, span: cue.span }))
+                all.extend(network.heard(cue).map(|signal| Term::Act { signal, is_send: true, span: cue.span }))
             }
-            Step::Sync(wait) => all.extend(cast.awaited_if_ever(wait).map(|signal| Term::Act {
+            Step::Sync(wait) => all.extend(network.awaited_if_ever(wait).map(|signal| Term::Act {
                 signal,
                 is_send: false,
                 span: wait.span,
             })),
-            Step::Branch(arms) => match distinct(arms.iter().map(|arm| terms(arm, cast))) {
+            Step::Branch(arms) => match distinct(arms.iter().map(|arm| terms(arm, network))) {
                 arms if arms.len() > 1 && arms.iter().any(|arm| acts(arm)) => {
                     all.push(Term::Choice(distinct(
                         arms.into_iter().map(|arm| if acts(&arm) { arm } else { Vec::new() }),
@@ -91,15 +91,15 @@ fn terms(steps: &[Step], cast: &Cast) -> Vec<Term> {
                 arms => all.extend(arms.into_iter().flatten()),
             },
             Step::Loop(repeated) => {
-                let mut passes = distinct(repeated.passes().map(|pass| terms(pass, cast)));
+                let mut passes = distinct(repeated.passes().map(|pass| terms(pass, network)));
                 if passes.len() > 1 {
-                    passes = repeated.any_pass.as_ref().map_or(passes, |pass| vec![terms(pass, cast)]);
+                    passes = repeated.any_pass.as_ref().map_or(passes, |pass| vec![terms(pass, network)]);
                 }
                 let (body, runs_once) = (passes.concat(), repeated.passes().count() == 1);
                 if acts(&body) && !runs_once { all.push(Term::Repeated(body)) } else { all.extend(body) }
             }
             Step::Scope(_, inner) | Step::Warp(_, inner) | Step::Statement(_, inner) | Step::Call(inner) => {
-                all.extend(terms(inner, cast));
+                all.extend(terms(inner, network));
             }
             _ => {}
         }
@@ -118,7 +118,7 @@ fn distinct(lists: impl Iterator<Item = Vec<Term>>) -> Vec<Vec<Term>> {
 }
 
 struct Listing<'c, 'a> {
-    cast: &'c Cast<'a>,
+    network: &'c Network<'a>,
     actions: Vec<Action>,
     arms: Vec<Arm>,
     instant: usize,
@@ -132,7 +132,7 @@ impl Listing<'_, '_> {
                 Term::Time => self.instant += 1,
                 Term::Repeated(body) => self.add(body, true),
                 &Term::Act { signal, is_send, span } => {
-                    let is_open = self.cast.signals[signal].origin != Provenance::Inside;
+                    let is_open = self.network.signals[signal].origin != Provenance::Inside;
                     let (instant, arms) = (self.instant, self.arms.clone());
                     self.actions.push(Action { signal, is_send, is_open, repeats, instant, arms, span });
                 }

@@ -8,9 +8,9 @@ mod local;
 mod notation;
 
 use self::global::Matching;
-use self::local::Party;
+use self::local::Participant;
 use super::Text;
-use super::cast::Cast;
+use super::network::Network;
 use crate::finding::listed;
 use crate::{Code, Finding};
 
@@ -23,45 +23,55 @@ pub(super) struct Types {
 
 /// The threads that one piece of text starts, and that cue and sync alike.
 pub(super) struct Role {
-    pub players: Vec<usize>,
+    pub threads: Vec<usize>,
     pub local_type: Option<String>,
 }
 
-pub(super) fn infer(cast: &Cast, text: &Text, is_strict: bool) -> Types {
-    let parties = local::parties(cast);
-    let Some(matching) = global::pair_up(&parties) else {
+pub(super) fn infer(network: &Network, text: &Text, is_strict: bool) -> Types {
+    let participants = local::participants(network);
+    let Some(matching) = global::pair_up(&participants) else {
         let message = "there are too many cues and syncs for their types to be worked out";
-        let findings = vec![Code::Undecided.note(&text.heading(cast.players[0].plan.span), message)];
-        let roles = parties.into_iter().map(|party| Role { players: party.players, local_type: None }).collect();
+        let findings = vec![Code::Undecided.note(&text.heading(network.threads[0].plan.span), message)];
+        let roles = participants
+            .into_iter()
+            .map(|participant| Role { threads: participant.threads, local_type: None })
+            .collect();
         return Types { roles, global: None, findings };
     };
-    let mut findings = Vec::from_iter(mismatch(&parties, &matching, cast, text, is_strict));
+    let mut findings = Vec::from_iter(mismatch(&participants, &matching, network, text, is_strict));
     if is_strict {
-        findings.extend(not_one_to_one(&parties, &matching, cast, text));
+        findings.extend(not_one_to_one(&participants, &matching, network, text));
     }
-    let global = findings.is_empty().then(|| notation::global(&parties, &matching));
-    let role = |(role, party): (usize, &Party)| Role {
-        players: party.players.clone(),
-        local_type: Some(notation::local(role, party, &matching, cast)),
+    let global = findings.is_empty().then(|| notation::global(&participants, &matching));
+    let role = |(role, participant): (usize, &Participant)| Role {
+        threads: participant.threads.clone(),
+        local_type: Some(notation::local(role, participant, &matching, network)),
     };
-    Types { roles: parties.iter().enumerate().map(role).collect(), global, findings }
+    Types { roles: participants.iter().enumerate().map(role).collect(), global, findings }
 }
 
-fn mismatch(parties: &[Party], matching: &Matching, cast: &Cast, text: &Text, is_strict: bool) -> Option<Finding> {
+fn mismatch(
+    participants: &[Participant],
+    matching: &Matching,
+    network: &Network,
+    text: &Text,
+    is_strict: bool,
+) -> Option<Finding> {
     let (role, index) = matching.unmatched?;
-    let (party, action) = (&parties[role], &parties[role].actions[index]);
-    let (name, signal) = (text.title(cast.players[party.players[0]].plan), cast.signals[action.signal].title());
+    let (participant, action) = (&participants[role], &participants[role].actions[index]);
+    let (name, signal) =
+        (text.title(network.threads[participant.threads[0]].plan), network.signals[action.signal].title());
     let message =
         format!("there is no global type: no order of the cues and syncs lets {name} (P{role}) receive {signal}");
     Some(Code::NotTypable.error_if(is_strict, &text.heading(action.span), message))
 }
 
-fn not_one_to_one(parties: &[Party], matching: &Matching, cast: &Cast, text: &Text) -> Vec<Finding> {
+fn not_one_to_one(participants: &[Participant], matching: &Matching, network: &Network, text: &Text) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for (party, partners) in parties.iter().zip(&matching.partners) {
-        for (action, partners) in party.actions.iter().zip(partners).filter(|(_, partners)| partners.len() > 1) {
+    for (participant, partners) in participants.iter().zip(&matching.partners) {
+        for (action, partners) in participant.actions.iter().zip(partners).filter(|(_, partners)| partners.len() > 1) {
             let (signal, roles) =
-                (cast.signals[action.signal].title(), listed(partners.iter().map(|role| format!("P{role}"))));
+                (network.signals[action.signal].title(), listed(partners.iter().map(|role| format!("P{role}"))));
             let message = match action.is_send {
                 true => {
                     format!("a strict type has one receiver for each cue, and this cue of {signal} goes to {roles}")

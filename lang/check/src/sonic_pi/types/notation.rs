@@ -3,8 +3,8 @@
 //! A branch is a message from a thread to itself, as the paper proposes: `P0->P0:{P0->P1,end}`.
 
 use super::global::{Matching, Part};
-use super::local::{Arm, Party};
-use crate::sonic_pi::cast::Cast;
+use super::local::{Arm, Participant};
+use crate::sonic_pi::network::Network;
 
 /// Stands for a port or another program.
 const OUTSIDE: &str = "ext";
@@ -15,9 +15,9 @@ struct Item {
     text: String,
 }
 
-pub(super) fn local(role: usize, party: &Party, matching: &Matching, cast: &Cast) -> String {
-    let items = party.actions.iter().zip(&matching.partners[role]).filter_map(|(action, partners)| {
-        let channel = cast.signals[action.signal].channel();
+pub(super) fn local(role: usize, participant: &Participant, matching: &Matching, network: &Network) -> String {
+    let items = participant.actions.iter().zip(&matching.partners[role]).filter_map(|(action, partners)| {
+        let channel = network.signals[action.signal].channel();
         let pairs =
             |pair: &dyn Fn(&usize) -> String, between: &str| Vec::from_iter(partners.iter().map(pair)).join(between);
         let text = match (action.is_send, partners.is_empty()) {
@@ -31,7 +31,7 @@ pub(super) fn local(role: usize, party: &Party, matching: &Matching, cast: &Cast
     sequence(&Vec::from_iter(items), 0, &|_| String::new())
 }
 
-pub(super) fn global(parties: &[Party], matching: &Matching) -> String {
+pub(super) fn global(participants: &[Participant], matching: &Matching) -> String {
     let side = |parts: &[Part], between: &str| match parts {
         [] => OUTSIDE.to_owned(),
         [(role, _)] => format!("P{role}"),
@@ -40,8 +40,8 @@ pub(super) fn global(parties: &[Party], matching: &Matching) -> String {
     let items = matching.messages.iter().map(|message| {
         // The choice of one among several senders or receivers does not decide whether the message passes.
         let deciders = [&message.senders, &message.receivers].into_iter().filter(|parts| parts.len() == 1).flatten();
-        let arms =
-            deciders.flat_map(|&(role, index)| parties[role].actions[index].arms.iter().map(move |&arm| (role, arm)));
+        let arms = deciders
+            .flat_map(|&(role, index)| participants[role].actions[index].arms.iter().map(move |&arm| (role, arm)));
         Item {
             arms: arms.collect(),
             text: format!("{}->{}", side(&message.senders, "||"), side(&message.receivers, "&&")),

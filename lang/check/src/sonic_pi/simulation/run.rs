@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::repetition::Repetition;
 use super::stream::{Position, Sent, Stream};
-use super::{Fate, Miss, Rehearsal, Stage};
+use super::{Ending, Miss, Settled, Simulation};
 use crate::Interval;
 use crate::sonic_pi::plan::{Cue, CueKind, Identity, identity};
 use crate::sonic_pi::script::Op;
@@ -28,14 +28,14 @@ pub(super) enum Start {
     From(Time),
 }
 
-pub(in crate::sonic_pi) enum Happening<'a> {
+pub(in crate::sonic_pi) enum Event<'a> {
     Starts,
     Pass,
     Sound,
     Cue(&'a Cue),
     /// For this signal.
     Waits(usize),
-    /// From this player.
+    /// From this thread.
     Catches(usize),
     Ends,
     Blurs,
@@ -52,8 +52,8 @@ pub(super) enum State {
     Ended,
 }
 
-pub(super) struct Actor {
-    pub player: usize,
+pub(super) struct Runner {
+    pub thread: usize,
     pub state: State,
     /// Its place in its script.
     pub index: usize,
@@ -75,8 +75,8 @@ pub(super) struct Actor {
 }
 
 pub(super) struct Run<'s, 'a> {
-    pub stage: &'s Stage<'s, 'a>,
-    pub actors: Vec<Actor>,
+    pub settled: &'s Settled<'s, 'a>,
+    pub runners: Vec<Runner>,
     pub now: Time,
     pub spent: usize,
     /// Set in a trial, which makes choices up where an exact run gives up. The first two take the first and last ways.
@@ -93,14 +93,14 @@ pub(super) struct Run<'s, 'a> {
     pub waits: FxHashMap<Identity, Interval>,
     periods: FxHashMap<Identity, Interval>,
     pub misses: Vec<Miss<'a>>,
-    pub log: Option<Vec<(Time, usize, Happening<'a>)>>,
+    pub log: Option<Vec<(Time, usize, Event<'a>)>>,
 }
 
 impl<'s, 'a> Run<'s, 'a> {
-    pub fn new(stage: &'s Stage<'s, 'a>, group: &[usize], trial: Option<u64>) -> Self {
+    pub fn new(settled: &'s Settled<'s, 'a>, group: &[usize], trial: Option<u64>) -> Self {
         Self {
-            stage,
-            actors: group.iter().map(|&player| Actor::new(player)).collect(),
+            settled,
+            runners: group.iter().map(|&thread| Runner::new(thread)).collect(),
             now: Time::ZERO,
             spent: 0,
             trial: trial.map(|number| (number, Pcg32::seed_from_u64(number))),
@@ -120,12 +120,12 @@ impl<'s, 'a> Run<'s, 'a> {
     /// Plays until nothing more can happen, or it all repeats. When the fuel or the time is up, whoever could still go
     /// on becomes vague. So whoever waits in the end, waits for ever.
     pub fn play(mut self, fuel: usize, end: Time) -> Self {
-        for actor in 0..self.actors.len() {
-            let player = self.actors[actor].player;
-            self.stage.starts[player].into_iter().for_each(|start| self.launch(player, start));
+        for runner in 0..self.runners.len() {
+            let thread = self.runners[runner].thread;
+            self.settled.starts[thread].into_iter().for_each(|start| self.launch(thread, start));
         }
         while let Some(&Reverse((time, first))) = self.agenda.peek() {
-            if self.actors[first].alarm != Some(time) {
+            if self.runners[first].alarm != Some(time) {
                 self.agenda.pop();
                 continue;
             }
@@ -136,8 +136,8 @@ impl<'s, 'a> Run<'s, 'a> {
             self.instant(if time < end { fuel } else { 0 });
         }
         if self.log.is_some() {
-            let stuck = (0..self.actors.len()).filter(|&actor| self.actors[actor].state == State::Waiting);
-            Vec::from_iter(stuck).into_iter().for_each(|actor| self.note(actor, Happening::IsStuck));
+            let stuck = (0..self.runners.len()).filter(|&runner| self.runners[runner].state == State::Waiting);
+            Vec::from_iter(stuck).into_iter().for_each(|runner| self.note(runner, Event::IsStuck));
         }
         self
     }
@@ -145,121 +145,121 @@ impl<'s, 'a> Run<'s, 'a> {
     /// All that can run does, in the threads' order, before any catches a cue.
     fn instant(&mut self, fuel: usize) {
         loop {
-            while let Some(&Reverse((time, actor))) = self.agenda.peek().filter(|next| next.0.0 == self.now) {
+            while let Some(&Reverse((time, runner))) = self.agenda.peek().filter(|next| next.0.0 == self.now) {
                 self.agenda.pop();
-                if self.actors[actor].alarm.take_if(|alarm| *alarm == time).is_some() {
-                    match self.actors[actor].state {
-                        State::Due => self.advance(actor, fuel),
-                        State::Waiting => self.alerted.push(actor),
-                        _ => self.blur(actor),
+                if self.runners[runner].alarm.take_if(|alarm| *alarm == time).is_some() {
+                    match self.runners[runner].state {
+                        State::Due => self.advance(runner, fuel),
+                        State::Waiting => self.alerted.push(runner),
+                        _ => self.blur(runner),
                     }
                 }
             }
             if self.alerted.is_empty() {
                 return;
             }
-            std::mem::take(&mut self.alerted).into_iter().for_each(|actor| self.listen(actor));
+            std::mem::take(&mut self.alerted).into_iter().for_each(|runner| self.listen(runner));
         }
     }
 
-    pub fn script(&self, actor: usize) -> &'s [Op<'a>] {
-        &self.stage.cast.players[self.actors[actor].player].script
+    pub fn script(&self, runner: usize) -> &'s [Op<'a>] {
+        &self.settled.network.threads[self.runners[runner].thread].script
     }
 
-    pub fn set_alarm(&mut self, actor: usize, time: Time) {
-        if self.actors[actor].alarm.replace(time) != Some(time) {
-            self.agenda.push(Reverse((time, actor)));
+    pub fn set_alarm(&mut self, runner: usize, time: Time) {
+        if self.runners[runner].alarm.replace(time) != Some(time) {
+            self.agenda.push(Reverse((time, runner)));
         }
     }
 
-    pub fn note(&mut self, actor: usize, happening: Happening<'a>) {
-        self.log.iter_mut().zip([happening]).for_each(|(log, it)| log.push((self.now, self.actors[actor].player, it)));
+    pub fn note(&mut self, runner: usize, event: Event<'a>) {
+        self.log.iter_mut().zip([event]).for_each(|(log, it)| log.push((self.now, self.runners[runner].thread, it)));
     }
 
-    fn launch(&mut self, player: usize, start: Start) {
-        let Ok(actor) = self.actors.binary_search_by_key(&player, |actor| actor.player) else {
-            self.starts.entry(player).or_insert(start);
+    fn launch(&mut self, thread: usize, start: Start) {
+        let Ok(runner) = self.runners.binary_search_by_key(&thread, |runner| runner.thread) else {
+            self.starts.entry(thread).or_insert(start);
             return;
         };
-        if self.actors[actor].state != State::Unborn || self.actors[actor].alarm.is_some() {
+        if self.runners[runner].state != State::Unborn || self.runners[runner].alarm.is_some() {
             return;
         }
-        let (facts, Start::At(mut time) | Start::From(mut time)) = (&self.stage.cast.players[player], start);
+        let (facts, Start::At(mut time) | Start::From(mut time)) = (&self.settled.network.threads[thread], start);
         if let Some((_, chance)) = self.trial.as_mut().filter(|_| facts.is_running && self.log.is_none()) {
             time = time + Time::of(chance.random_range(0.0..SOME_SECONDS));
         }
         // One that stays unborn becomes vague at its alarm.
         if !facts.is_loose && (matches!(start, Start::At(_)) || self.trial.is_some() && self.log.is_none()) {
-            (self.actors[actor].state, self.actors[actor].time) = (State::Due, time);
+            (self.runners[runner].state, self.runners[runner].time) = (State::Due, time);
         }
-        self.set_alarm(actor, time);
+        self.set_alarm(runner, time);
     }
 
-    fn advance(&mut self, actor: usize, fuel: usize) {
-        let script = self.script(actor);
-        if self.actors[actor].index == 0 {
-            self.note(actor, Happening::Starts);
+    fn advance(&mut self, runner: usize, fuel: usize) {
+        let script = self.script(runner);
+        if self.runners[runner].index == 0 {
+            self.note(runner, Event::Starts);
         }
-        if self.actors[actor].catches_at_once > MOST_CATCHES_AT_ONCE {
-            self.blur(actor);
-            self.actors[actor].state = State::Spinning;
+        if self.runners[runner].catches_at_once > MOST_CATCHES_AT_ONCE {
+            self.blur(runner);
+            self.runners[runner].state = State::Spinning;
             return;
         }
         loop {
             self.spent += 1;
-            let index = self.actors[actor].index;
+            let index = self.runners[runner].index;
             let mut distance = 1;
             match &script[index] {
-                _ if self.spent > fuel => return self.blur(actor),
-                Op::Sleep(length) => return self.sleep(actor, *length),
-                Op::Dally(_, bounds) if self.trial.is_none() || bounds.min < 0.0 => return self.blur(actor),
+                _ if self.spent > fuel => return self.blur(runner),
+                Op::Sleep(length) => return self.sleep(runner, *length),
+                Op::Dally(_, bounds) if self.trial.is_none() || bounds.min < 0.0 => return self.blur(runner),
                 Op::Dally(lengths, bounds) => {
                     let length = self.some_length(lengths, *bounds);
-                    return self.sleep(actor, length);
+                    return self.sleep(runner, length);
                 }
-                Op::Cue(signal, cue) => self.cue(actor, *signal, cue),
-                Op::Sync(_, wait) if wait.is_loose || self.is_in_a_race(actor) => return self.blur(actor),
+                Op::Cue(signal, cue) => self.cue(runner, *signal, cue),
+                Op::Sync(_, wait) if wait.is_loose || self.is_in_a_race(runner) => return self.blur(runner),
                 Op::Sync(signal, _) => {
-                    self.actors[actor].state = State::Waiting;
-                    self.listeners.entry(*signal).or_default().insert(actor);
-                    self.note(actor, Happening::Waits(*signal));
-                    return self.alerted.push(actor);
+                    self.runners[runner].state = State::Waiting;
+                    self.listeners.entry(*signal).or_default().insert(runner);
+                    self.note(runner, Event::Waits(*signal));
+                    return self.alerted.push(runner);
                 }
                 Op::Spawn(child) => self.launch(*child, Start::At(self.now)),
-                Op::Sound => self.note(actor, Happening::Sound),
-                Op::Pass(repeated) => self.pass(actor, *repeated),
+                Op::Sound => self.note(runner, Event::Sound),
+                Op::Pass(repeated) => self.pass(runner, *repeated),
                 Op::Fork(ways) if self.trial.is_some() => distance = ways[self.choose(ways.len())],
                 Op::Jump(far) => distance = *far,
                 Op::Count(count) => {
-                    let counters = &mut self.actors[actor].counters;
+                    let counters = &mut self.runners[runner].counters;
                     counters.retain(|(place, _)| *place != index);
                     counters.push((index, *count));
                 }
                 Op::Again(back) => {
-                    let (counters, place) = (&mut self.actors[actor].counters, index.wrapping_add_signed(back - 1));
+                    let (counters, place) = (&mut self.runners[runner].counters, index.wrapping_add_signed(back - 1));
                     counters.truncate(counters.iter().position(|(it, _)| *it == place).map_or(0, |found| found + 1));
                     if let Some((_, left @ 2..)) = counters.pop() {
                         counters.push((place, left - 1));
                         distance = *back;
                     }
                 }
-                Op::Fork(_) | Op::Blur => return self.blur(actor),
+                Op::Fork(_) | Op::Blur => return self.blur(runner),
                 Op::End | Op::Leave(_) => {
-                    self.actors[actor].state = State::Ended;
-                    return self.note(actor, Happening::Ends);
+                    self.runners[runner].state = State::Ended;
+                    return self.note(runner, Event::Ends);
                 }
             }
-            self.actors[actor].index = index.wrapping_add_signed(distance);
+            self.runners[runner].index = index.wrapping_add_signed(distance);
         }
     }
 
-    fn sleep(&mut self, actor: usize, length: Time) {
+    fn sleep(&mut self, runner: usize, length: Time) {
         if self.now + length >= Time::END {
-            return self.blur(actor);
+            return self.blur(runner);
         }
-        let own = &mut self.actors[actor];
+        let own = &mut self.runners[runner];
         (own.index, own.time, own.is_fresh) = (own.index + 1, self.now + length, false);
-        self.set_alarm(actor, self.now + length);
+        self.set_alarm(runner, self.now + length);
     }
 
     fn choose(&mut self, ways: usize) -> usize {
@@ -279,11 +279,11 @@ impl<'s, 'a> Run<'s, 'a> {
         Time::of(bounds.min + width * (self.choose(STEPS) as f64 + 0.5) / STEPS as f64)
     }
 
-    fn cue(&mut self, actor: usize, signal: Option<usize>, cue: &'a Cue) {
-        self.note(actor, Happening::Cue(cue));
+    fn cue(&mut self, runner: usize, signal: Option<usize>, cue: &'a Cue) {
+        self.note(runner, Event::Cue(cue));
         let Some(signal) = signal.filter(|_| !cue.is_loose) else { return };
-        let position = Position { is_explicit: cue.kind != CueKind::LiveLoop, ..self.actors[actor].position() };
-        self.actors[actor].cues += 1;
+        let position = Position { is_explicit: cue.kind != CueKind::LiveLoop, ..self.runners[runner].position() };
+        self.runners[runner].cues += 1;
         self.streams.entry(signal).or_default().add(Sent { position, cue });
         self.alert(signal);
     }
@@ -294,9 +294,9 @@ impl<'s, 'a> Run<'s, 'a> {
         self.spent += self.alerted.len() - before;
     }
 
-    fn pass(&mut self, actor: usize, repeated: Identity) {
-        self.note(actor, Happening::Pass);
-        let passes = &mut self.actors[actor].passes;
+    fn pass(&mut self, runner: usize, repeated: Identity) {
+        self.note(runner, Event::Pass);
+        let passes = &mut self.runners[runner].passes;
         let earlier = passes.iter().position(|(it, _)| *it == repeated).map(|found| passes.drain(found..).next());
         if let Some((_, began)) = earlier.flatten().filter(|_| self.repetition.found.is_some()) {
             let length = Interval::exactly((self.now - began).seconds());
@@ -305,13 +305,13 @@ impl<'s, 'a> Run<'s, 'a> {
         passes.push((repeated, self.now));
     }
 
-    /// From now on, the actor may do at any time whatever it can still reach.
-    pub fn blur(&mut self, actor: usize) {
-        self.note(actor, Happening::Blurs);
-        let (script, own) = (self.script(actor), &mut self.actors[actor]);
+    /// From now on, the runner may do at any time whatever it can still reach.
+    pub fn blur(&mut self, runner: usize) {
+        self.note(runner, Event::Blurs);
+        let (script, own) = (self.script(runner), &mut self.runners[runner]);
         (own.state, own.alarm, own.time) = (State::Vague, None, self.now);
         let (mut pending, mut is_left) =
-            (vec![own.index], Vec::from_iter(self.stage.reach.times[own.player].iter().map(Option::is_some)));
+            (vec![own.index], Vec::from_iter(self.settled.reach.times[own.thread].iter().map(Option::is_some)));
         while let Some(index) = pending.pop() {
             if !is_left.get_mut(index).is_some_and(std::mem::take) {
                 continue;
@@ -332,36 +332,36 @@ impl<'s, 'a> Run<'s, 'a> {
     /// Enters what is certain. Gives the group's cues, by signal, and the starts of the threads that it began.
     pub fn conclude(
         mut self,
-        rehearsal: &mut Rehearsal<'a>,
+        simulation: &mut Simulation<'a>,
     ) -> (FxHashMap<usize, Stream<'a>>, FxHashMap<usize, Start>) {
-        for actor in &self.actors {
-            rehearsal.fates[actor.player] = match actor.state {
+        for runner in &self.runners {
+            simulation.endings[runner.thread] = match runner.state {
                 State::Unborn => None,
-                State::Vague => Some(Fate::Vague),
-                State::Spinning => Some(Fate::Spins(actor.time)),
-                _ => Some(Fate::EndsOrRepeats),
+                State::Vague => Some(Ending::Vague),
+                State::Spinning => Some(Ending::Spins(runner.time)),
+                _ => Some(Ending::EndsOrRepeats),
             };
         }
         for stuck in Vec::from_iter(self.stuck()) {
-            rehearsal.fates[stuck.player] = Some(Fate::Stuck(stuck));
-            if let Op::Sync(_, wait) = self.stage.cast.players[stuck.player].script[stuck.index] {
+            simulation.endings[stuck.thread] = Some(Ending::Stuck(stuck));
+            if let Op::Sync(_, wait) = self.settled.network.threads[stuck.thread].script[stuck.index] {
                 self.waits.remove(&identity(wait));
             }
         }
         if let Some((from, period)) = self.repetition.settled() {
             self.streams.values_mut().for_each(|stream| stream.repeat(from, period));
-            rehearsal.periods.extend(self.periods);
+            simulation.periods.extend(self.periods);
         }
-        rehearsal.waits.extend(self.waits.into_iter().filter(|(_, wait)| wait.max.is_finite()));
-        rehearsal.misses.extend(self.misses);
+        simulation.waits.extend(self.waits.into_iter().filter(|(_, wait)| wait.max.is_finite()));
+        simulation.misses.extend(self.misses);
         (self.streams, self.starts)
     }
 }
 
-impl Actor {
-    fn new(player: usize) -> Self {
+impl Runner {
+    fn new(thread: usize) -> Self {
         Self {
-            player,
+            thread,
             state: State::Unborn,
             index: 0,
             counters: Vec::new(),
@@ -377,6 +377,6 @@ impl Actor {
     }
 
     pub fn position(&self) -> Position {
-        Position { time: self.time, is_explicit: true, player: self.player, count: self.cues }
+        Position { time: self.time, is_explicit: true, thread: self.thread, count: self.cues }
     }
 }

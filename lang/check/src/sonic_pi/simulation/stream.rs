@@ -8,7 +8,7 @@ use crate::sonic_pi::time::Time;
 pub(super) struct Position {
     pub time: Time,
     pub is_explicit: bool,
-    pub player: usize,
+    pub thread: usize,
     pub count: u64,
 }
 

@@ -9,7 +9,7 @@ use dacapo_core::{NotationId, Program};
 
 /// What one program leaves behind for others to use.
 #[derive(Default)]
-pub(crate) struct Traits {
+pub(crate) struct Summary {
     /// Functions, methods and lasting variables.
     pub names: Vec<Arc<str>>,
     pub macros: Vec<Arc<str>>,
@@ -31,7 +31,7 @@ pub(crate) struct Cued {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Company {
+pub(crate) struct Background {
     names: FxHashMap<NotationId, FxHashSet<Arc<str>>>,
     macros: FxHashSet<Arc<str>>,
     defines_unseen: FxHashSet<NotationId>,
@@ -42,16 +42,16 @@ pub(crate) struct Company {
     files: FxHashSet<Option<PathBuf>>,
 }
 
-impl Company {
-    pub fn add(&mut self, program: &Program, traits: Traits) {
-        self.cues = self.lasting_cues(program, &traits.threads).cloned().collect();
-        self.cues.extend(traits.cues.into_iter().map(|cued| (cued, program.file.clone())));
-        traits.names.iter().for_each(|name| _ = self.macros.remove(name));
-        self.macros.extend(traits.macros);
-        self.names.entry(program.notation).or_default().extend(traits.names);
-        self.defines_unseen.extend(traits.defines_unseen.then_some(program.notation));
-        self.sets_the_linked_tempo |= traits.sets_the_linked_tempo;
-        self.threads.extend(traits.threads);
+impl Background {
+    pub fn add(&mut self, program: &Program, summary: Summary) {
+        self.cues = self.lasting_cues(program, &summary.threads).cloned().collect();
+        self.cues.extend(summary.cues.into_iter().map(|cued| (cued, program.file.clone())));
+        summary.names.iter().for_each(|name| _ = self.macros.remove(name));
+        self.macros.extend(summary.macros);
+        self.names.entry(program.notation).or_default().extend(summary.names);
+        self.defines_unseen.extend(summary.defines_unseen.then_some(program.notation));
+        self.sets_the_linked_tempo |= summary.sets_the_linked_tempo;
+        self.threads.extend(summary.threads);
         self.files.insert(program.file.clone());
     }
 

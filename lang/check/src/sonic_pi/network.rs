@@ -5,21 +5,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::plan::{Cue, Identity, Origin, Plan, Step, Wait, identity, visit};
 use super::script::{self, Op};
 use super::survey::Survey;
-use crate::company::Company;
+use crate::background::Background;
 use dacapo_ruby::ir::Name;
 
 /// Where a symbol is looked for.
 const FOLDERS: [&str; 3] = ["/cue/", "/set/", "/live_loop/"];
 
-pub(super) struct Cast<'a> {
+pub(super) struct Network<'a> {
     /// Parents before children, and those as they are started: the order in which cues of equal time stand.
-    pub players: Vec<Player<'a>>,
+    pub threads: Vec<Thread<'a>>,
     pub signals: Vec<Signal>,
-    player_of: FxHashMap<Identity, usize>,
+    thread_of: FxHashMap<Identity, usize>,
     signal_of: FxHashMap<Option<Name>, usize>,
 }
 
-pub(super) struct Player<'a> {
+pub(super) struct Thread<'a> {
     pub plan: &'a Plan,
     pub parent: Option<usize>,
     /// It stands for several threads, or its plan may be replaced or cut short, so its times cannot be told.
@@ -47,30 +47,30 @@ pub(super) enum Provenance {
     Nowhere,
 }
 
-impl<'a> Cast<'a> {
-    /// `others` are the names that the company cues. Scripts that are `for_drawing` also have what bears on no cue.
+impl<'a> Network<'a> {
+    /// `others` are the names that the background cues. Scripts that are `for_drawing` also have what bears on no cue.
     pub fn new(
         main: &'a Plan,
         survey: &Survey,
-        company: &Company,
+        background: &Background,
         others: &FxHashSet<Option<Name>>,
         for_drawing: bool,
     ) -> Self {
-        let (player_of, signal_of) = Default::default();
-        let mut cast = Self { players: Vec::new(), signals: Vec::new(), player_of, signal_of };
-        cast.enlist(main, None, false);
-        cast.loosen(survey, company);
-        cast.find_cuers(others);
-        let mut scripts = vec![Vec::new(); cast.players.len()];
-        for player in (0..scripts.len()).rev() {
-            scripts[player] = script::compile(&cast, player, &scripts, for_drawing);
+        let (thread_of, signal_of) = Default::default();
+        let mut network = Self { threads: Vec::new(), signals: Vec::new(), thread_of, signal_of };
+        network.add(main, None, false);
+        network.loosen(survey, background);
+        network.find_cuers(others);
+        let mut scripts = vec![Vec::new(); network.threads.len()];
+        for thread in (0..scripts.len()).rev() {
+            scripts[thread] = script::compile(&network, thread, &scripts, for_drawing);
         }
-        cast.players.iter_mut().zip(scripts).for_each(|(player, script)| player.script = script);
-        cast
+        network.threads.iter_mut().zip(scripts).for_each(|(thread, script)| thread.script = script);
+        network
     }
 
-    pub fn player(&self, plan: &Plan) -> Option<usize> {
-        self.player_of.get(&identity(plan)).copied()
+    pub fn thread(&self, plan: &Plan) -> Option<usize> {
+        self.thread_of.get(&identity(plan)).copied()
     }
 
     /// None for a name that only a loop's `any_pass` waits for, in a branch that no real pass takes.
@@ -90,17 +90,17 @@ impl<'a> Cast<'a> {
         by_path.into_iter().chain(by_name)
     }
 
-    fn enlist(&mut self, plan: &'a Plan, parent: Option<usize>, is_loose: bool) {
-        let player = self.players.len();
-        self.players.push(Player { plan, parent, is_loose, is_running: false, script: Vec::new() });
-        self.player_of.insert(identity(plan), player);
-        self.enlist_children(&plan.steps, player, false);
+    fn add(&mut self, plan: &'a Plan, parent: Option<usize>, is_loose: bool) {
+        let thread = self.threads.len();
+        self.threads.push(Thread { plan, parent, is_loose, is_running: false, script: Vec::new() });
+        self.thread_of.insert(identity(plan), thread);
+        self.add_children(&plan.steps, thread, false);
     }
 
-    fn enlist_children(&mut self, steps: &'a [Step], parent: usize, repeats: bool) {
+    fn add_children(&mut self, steps: &'a [Step], parent: usize, repeats: bool) {
         for step in steps {
             match step {
-                Step::Spawn(plan) => self.enlist(plan, Some(parent), repeats),
+                Step::Spawn(plan) => self.add(plan, Some(parent), repeats),
                 Step::Sync(wait) => {
                     self.signal_of.entry(wait.name.clone()).or_insert_with(|| {
                         self.signals.push(Signal {
@@ -111,13 +111,13 @@ impl<'a> Cast<'a> {
                         self.signals.len() - 1
                     });
                 }
-                Step::Branch(arms) => arms.iter().for_each(|arm| self.enlist_children(arm, parent, repeats)),
+                Step::Branch(arms) => arms.iter().for_each(|arm| self.add_children(arm, parent, repeats)),
                 Step::Loop(repeated) => {
-                    repeated.opening.iter().for_each(|pass| self.enlist_children(pass, parent, repeats));
-                    repeated.cycle.iter().for_each(|pass| self.enlist_children(pass, parent, true));
+                    repeated.opening.iter().for_each(|pass| self.add_children(pass, parent, repeats));
+                    repeated.cycle.iter().for_each(|pass| self.add_children(pass, parent, true));
                 }
                 Step::Scope(_, inner) | Step::Warp(_, inner) | Step::Statement(_, inner) | Step::Call(inner) => {
-                    self.enlist_children(inner, parent, repeats);
+                    self.add_children(inner, parent, repeats);
                 }
                 _ => {}
             }
@@ -125,29 +125,29 @@ impl<'a> Cast<'a> {
     }
 
     /// A second thread of a name is not started, and a second live loop of a name replaces the first one's block.
-    fn loosen(&mut self, survey: &Survey, company: &Company) {
+    fn loosen(&mut self, survey: &Survey, background: &Background) {
         let key = |plan: &'a Plan| (plan.name.as_ref(), plan.origin == Origin::LiveLoop);
         let mut namesakes = FxHashMap::<_, usize>::default();
-        self.players.iter().for_each(|player| *namesakes.entry(key(player.plan)).or_default() += 1);
+        self.threads.iter().for_each(|thread| *namesakes.entry(key(thread.plan)).or_default() += 1);
         let has_nameless_loop = namesakes.contains_key(&(None, true));
-        for index in 1..self.players.len() {
-            let inherited = self.players[index].parent.is_some_and(|parent| self.players[parent].is_loose);
-            let player = &mut self.players[index];
-            let (name, is_live_loop) = key(player.plan);
+        for index in 1..self.threads.len() {
+            let inherited = self.threads[index].parent.is_some_and(|parent| self.threads[parent].is_loose);
+            let thread = &mut self.threads[index];
+            let (name, is_live_loop) = key(thread.plan);
             let is_contested =
                 name.is_some() && namesakes[&(name, is_live_loop)] > 1 || is_live_loop && has_nameless_loop;
-            let is_running = name.is_some_and(|name| company.runs(name));
-            player.is_running = is_running && is_live_loop;
-            player.is_loose |= inherited || is_contested || is_running && !is_live_loop || survey.may_kill_threads();
+            let is_running = name.is_some_and(|name| background.runs(name));
+            thread.is_running = is_running && is_live_loop;
+            thread.is_loose |= inherited || is_contested || is_running && !is_live_loop || survey.may_kill_threads();
         }
     }
 
     fn find_cuers(&mut self, others: &FxHashSet<Option<Name>>) {
         let mut any_may_come = others.contains(&None);
-        for player in 0..self.players.len() {
-            visit(&self.players[player].plan.steps, &mut |step| match step {
+        for thread in 0..self.threads.len() {
+            visit(&self.threads[thread].plan.steps, &mut |step| match step {
                 Step::Opaque(_) | Step::Cue(Cue { path: None, .. }) => any_may_come = true,
-                Step::Cue(cue) => self.heard(cue).for_each(|signal| self.signals[signal].cuers.push(player)),
+                Step::Cue(cue) => self.heard(cue).for_each(|signal| self.signals[signal].cuers.push(thread)),
                 _ => {}
             });
         }

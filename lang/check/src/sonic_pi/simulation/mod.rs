@@ -14,10 +14,10 @@ mod stream;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) use self::run::Happening;
+pub(super) use self::run::Event;
 use self::run::{Run, Start};
 use self::stream::Stream;
-use super::cast::{Cast, Provenance};
+use super::network::{Network, Provenance};
 use super::plan::{Cue, Identity, Wait};
 use super::reach::Reach;
 use super::script::Op;
@@ -36,9 +36,9 @@ const TRIALS: u64 = 12;
 const FUEL_OF_A_TRIAL: usize = 2_000;
 
 #[derive(Default)]
-pub(super) struct Rehearsal<'a> {
-    /// By player. None for one that is never started, or has no part in any cue.
-    pub fates: Vec<Option<Fate>>,
+pub(super) struct Simulation<'a> {
+    /// By thread. None for one that is never started, or has no part in any cue.
+    pub endings: Vec<Option<Ending>>,
     /// How long each sync waits, if that is certain and it never waits in vain.
     pub waits: FxHashMap<Identity, Interval>,
     /// By endless loop: how long its passes take once its thread repeats itself.
@@ -53,7 +53,7 @@ pub(super) struct Rehearsal<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Fate {
+pub(super) enum Ending {
     EndsOrRepeats,
     Stuck(Stuck),
     Vague,
@@ -64,7 +64,7 @@ pub(super) enum Fate {
 /// A wait that never ends.
 #[derive(Clone, Copy)]
 pub(super) struct Stuck {
-    pub player: usize,
+    pub thread: usize,
     /// The sync's place in the script.
     pub index: usize,
     pub since: Interval,
@@ -75,7 +75,7 @@ pub(super) struct Stuck {
 
 /// A cue that fell on the instant of a sync, or a hair before it, and was not caught.
 pub(super) struct Miss<'a> {
-    pub player: usize,
+    pub thread: usize,
     pub wait: &'a Wait,
     pub since: Time,
     pub cue: &'a Cue,
@@ -85,66 +85,66 @@ pub(super) struct Miss<'a> {
 }
 
 /// What the groups so far have settled for those to come.
-struct Stage<'c, 'a> {
-    cast: &'c Cast<'a>,
+struct Settled<'c, 'a> {
+    network: &'c Network<'a>,
     reach: &'c Reach,
     /// By signal.
     streams: Vec<Vec<Stream<'a>>>,
-    /// By player.
+    /// By thread.
     starts: Vec<Option<Start>>,
 }
 
-pub(super) fn rehearse<'a>(cast: &Cast<'a>, reach: &Reach) -> Rehearsal<'a> {
-    let mut stage = Stage::new(cast, reach);
-    let mut rehearsal = Rehearsal { fates: vec![None; cast.players.len()], ..Rehearsal::default() };
+pub(super) fn simulate<'a>(network: &Network<'a>, reach: &Reach) -> Simulation<'a> {
+    let mut settled = Settled::new(network, reach);
+    let mut simulation = Simulation { endings: vec![None; network.threads.len()], ..Simulation::default() };
     let mut ample = AMPLE_FUEL;
-    for component in graph::components(&dependencies(cast, false)) {
-        let group: Vec<usize> = component.iter().copied().take_while(|&node| node < cast.players.len()).collect();
-        let share = FUEL_PER_OP * group.iter().map(|&player| cast.players[player].script.len()).sum::<usize>();
+    for component in graph::components(&dependencies(network, false)) {
+        let group: Vec<usize> = component.iter().copied().take_while(|&node| node < network.threads.len()).collect();
+        let share = FUEL_PER_OP * group.iter().map(|&thread| network.threads[thread].script.len()).sum::<usize>();
         if share == 0 {
             continue;
         }
         let is_cycle = component.len() > 1;
         let extra = ample.min(if is_cycle { FUEL_OF_A_CYCLE } else { FUEL_OTHERWISE });
-        let run = Run::new(&stage, &group, None).play(share + extra, Time::END);
+        let run = Run::new(&settled, &group, None).play(share + extra, Time::END);
         ample = ample.saturating_sub(run.spent);
-        let (streams, starts) = run.conclude(&mut rehearsal);
+        let (streams, starts) = run.conclude(&mut simulation);
 
-        let is_open = |&player: &usize| match rehearsal.fates[player] {
-            Some(Fate::Stuck(_)) => group.iter().any(|&player| cast.players[player].is_running),
-            fate => matches!(fate, Some(Fate::Vague)),
+        let is_open = |&thread: &usize| match simulation.endings[thread] {
+            Some(Ending::Stuck(_)) => group.iter().any(|&thread| network.threads[thread].is_running),
+            ending => matches!(ending, Some(Ending::Vague)),
         };
         if is_cycle && ample > 0 && group.iter().any(is_open) {
-            ample = ample.saturating_sub(stage.try_out(&group, share / 4 + FUEL_OF_A_TRIAL, &mut rehearsal));
+            ample = ample.saturating_sub(settled.try_out(&group, share / 4 + FUEL_OF_A_TRIAL, &mut simulation));
         }
-        streams.into_iter().for_each(|(signal, stream)| stage.streams[signal].push(stream));
-        starts.into_iter().for_each(|(player, start)| stage.starts[player] = Some(start));
+        streams.into_iter().for_each(|(signal, stream)| settled.streams[signal].push(stream));
+        starts.into_iter().for_each(|(thread, start)| settled.starts[thread] = Some(start));
     }
     let gap = |streams: &Vec<Stream>| streams.iter().filter_map(Stream::longest_gap).min().map(Time::seconds);
-    rehearsal.gaps = stage.streams.iter().map(gap).collect();
-    rehearsal
+    simulation.gaps = settled.streams.iter().map(gap).collect();
+    simulation
 }
 
 /// One way in which the first `seconds` can go.
 pub(super) fn sketch<'a>(
-    cast: &Cast<'a>,
+    network: &Network<'a>,
     reach: &Reach,
     seconds: f64,
     fuel: usize,
-) -> Vec<(Time, usize, Happening<'a>)> {
-    let (stage, everyone) = (Stage::new(cast, reach), Vec::from_iter(0..cast.players.len()));
-    let mut run = Run::new(&stage, &everyone, Some(TRIALS));
+) -> Vec<(Time, usize, Event<'a>)> {
+    let (settled, everyone) = (Settled::new(network, reach), Vec::from_iter(0..network.threads.len()));
+    let mut run = Run::new(&settled, &everyone, Some(TRIALS));
     run.log = Some(Vec::new());
     run.play(fuel, Time::of(seconds)).log.unwrap_or_default()
 }
 
-/// Players, and after them signals, each with those that it depends on. With `only_waits`, a thread does not depend on
+/// Threads, and after them signals, each with those that it depends on. With `only_waits`, a thread does not depend on
 /// a parent that starts it before any sync.
-pub(super) fn dependencies(cast: &Cast, only_waits: bool) -> Vec<Vec<usize>> {
-    let count = cast.players.len();
+pub(super) fn dependencies(network: &Network, only_waits: bool) -> Vec<Vec<usize>> {
+    let count = network.threads.len();
     let mut needs = vec![Vec::new(); count];
-    for (index, player) in cast.players.iter().enumerate() {
-        for op in &player.script {
+    for (index, thread) in network.threads.iter().enumerate() {
+        for op in &thread.script {
             match op {
                 Op::Sync(signal, _) => needs[index].push(count + signal),
                 Op::Spawn(child) if !only_waits || !needs[index].is_empty() => needs[*child].push(index),
@@ -152,16 +152,17 @@ pub(super) fn dependencies(cast: &Cast, only_waits: bool) -> Vec<Vec<usize>> {
             }
         }
     }
-    needs.extend(cast.signals.iter().map(|signal| signal.cuers.clone()));
+    needs.extend(network.signals.iter().map(|signal| signal.cuers.clone()));
     needs
 }
 
-impl<'c, 'a> Stage<'c, 'a> {
-    fn new(cast: &'c Cast<'a>, reach: &'c Reach) -> Self {
-        let mut streams: Vec<Vec<Stream>> = cast.signals.iter().map(|_| Vec::new()).collect();
-        let mut doubted: Vec<bool> = cast.signals.iter().map(|signal| signal.origin == Provenance::Outside).collect();
-        for (player, times) in cast.players.iter().zip(&reach.times) {
-            for (op, _) in player.script.iter().zip(times).filter(|(_, time)| time.is_some()) {
+impl<'c, 'a> Settled<'c, 'a> {
+    fn new(network: &'c Network<'a>, reach: &'c Reach) -> Self {
+        let mut streams: Vec<Vec<Stream>> = network.signals.iter().map(|_| Vec::new()).collect();
+        let mut doubted: Vec<bool> =
+            network.signals.iter().map(|signal| signal.origin == Provenance::Outside).collect();
+        for (thread, times) in network.threads.iter().zip(&reach.times) {
+            for (op, _) in thread.script.iter().zip(times).filter(|(_, time)| time.is_some()) {
                 if let Op::Cue(Some(signal), cue) = op {
                     doubted[*signal] |= cue.is_loose;
                 }
@@ -171,22 +172,22 @@ impl<'c, 'a> Stage<'c, 'a> {
             streams.push(Stream::default());
             streams[0].doubt_from(Time::ZERO);
         }
-        let mut starts = vec![None; cast.players.len()];
+        let mut starts = vec![None; network.threads.len()];
         starts[0] = Some(Start::At(Time::ZERO));
-        Self { cast, reach, streams, starts }
+        Self { network, reach, streams, starts }
     }
 
     /// Gives the steps that it took.
-    fn try_out(&self, group: &[usize], fuel: usize, rehearsal: &mut Rehearsal) -> usize {
+    fn try_out(&self, group: &[usize], fuel: usize, simulation: &mut Simulation) -> usize {
         let mut spent = 0;
         for trial in 0..TRIALS {
             let run = Run::new(self, group, Some(trial)).play(fuel, Time::END);
             let stuck: Vec<Stuck> = run.stuck().collect();
-            if group.iter().any(|&player| self.cast.players[player].is_running) {
-                let is_stuck = |player: &usize| stuck.binary_search_by_key(player, |it| it.player).is_ok();
-                rehearsal.may_escape.extend(group.iter().filter(|player| !is_stuck(player)));
+            if group.iter().any(|&thread| self.network.threads[thread].is_running) {
+                let is_stuck = |thread: &usize| stuck.binary_search_by_key(thread, |it| it.thread).is_ok();
+                simulation.may_escape.extend(group.iter().filter(|thread| !is_stuck(thread)));
             }
-            rehearsal.trials.extend((!stuck.is_empty()).then_some(stuck));
+            simulation.trials.extend((!stuck.is_empty()).then_some(stuck));
             spent += run.spent;
         }
         spent
