@@ -6,12 +6,10 @@ use std::sync::Arc;
 
 use super::tokens::{Token, read_char, read_string, tokens};
 use super::{Datum, Kind, Number};
-use crate::text::{Diagnostic, Place, Source};
+use crate::text::{CURLY_QUOTES, Diagnostic, Place, Source, curly_quote};
 
 /// The deepest nesting of a program's text, and of what a macro makes of it.
 pub const MAX_DEPTH: usize = 256;
-
-const CURLY_QUOTES: [char; 4] = ['“', '”', '‘', '’'];
 
 /// Every top-level form of the source, or its first fault.
 pub fn read(source: &Arc<Source>) -> Result<Vec<Datum>, Diagnostic> {
@@ -151,9 +149,8 @@ impl<Tokens: Iterator<Item = (Token, Range<usize>)>> Parser<'_, Tokens> {
 fn word(place: &Place) -> Result<Datum, Diagnostic> {
     let text = place.text();
     let error = |message: String| Diagnostic::error(message).at(place);
-    if let Some(quote) = text.chars().find(|c| CURLY_QUOTES.contains(c)) {
-        let straight = if matches!(quote, '“' | '”') { '"' } else { '\'' };
-        return Err(error(format!("{quote} is a curly quote")).with_help(format!("write {straight} in its place.")));
+    if text.contains(CURLY_QUOTES) {
+        return Err(curly_quote(place));
     }
     if let Some(control) = text.chars().find(|c| c.is_control()) {
         return Err(error(format!("there is a control character here, U+{:04X}", control as u32)));
@@ -207,7 +204,7 @@ mod tests {
         assert_eq!(reread("(a \"b)"), "a.scm:1:4: this string is never closed");
         assert_eq!(reread("(a 1/0)"), "a.scm:1:4: this fraction divides by zero");
         assert_eq!(reread("(a ]"), "a.scm:1:4: this ] does not match its (");
-        assert_eq!(reread("(a ‘b)"), "a.scm:1:4: ‘ is a curly quote (write ' in its place.)");
+        assert_eq!(reread("(a ‘b)"), "a.scm:1:4: ‘ is a curly quote (Write ' in its place.)");
     }
 
     #[test]

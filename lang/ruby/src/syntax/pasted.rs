@@ -7,9 +7,7 @@ use std::sync::Arc;
 
 use ruby_prism::{Location, ParseResult, RegularExpressionNode, StringNode, SymbolNode, Visit};
 
-use dacapo_core::text::{Diagnostic, Place, Source};
-
-const CURLY_QUOTES: [char; 6] = ['“', '”', '„', '‘', '’', '‚'];
+use dacapo_core::text::{CURLY_QUOTES, Diagnostic, Place, Source, curly_quote};
 
 fn odd_spaces(source: &Source) -> impl Iterator<Item = Range<usize>> {
     let is_odd = |c: char| !c.is_ascii() && (c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}'));
@@ -33,7 +31,7 @@ pub(super) fn vet(source: &Arc<Source>, text: &[u8], tree: &ParseResult) -> Resu
     tree.data_loc().into_iter().for_each(|data| literals.add(data));
     literals.0.sort_by_key(|literal| literal.start);
     if let Some((at, _)) = source.text().match_indices(CURLY_QUOTES).find(|(at, _)| !literals.hold(*at)) {
-        return Err(curly_quote(source, at));
+        return Err(quote_at(source, at));
     }
     let mut restored = None;
     for space in odd_spaces(source).filter(|space| literals.hold(space.start)) {
@@ -47,14 +45,11 @@ pub(super) fn explain(source: &Arc<Source>, error: Diagnostic) -> Diagnostic {
     let Some(at) = error.place().map(|place| place.bytes().start) else { return error };
     let start = source.text()[..at].rfind('\n').map_or(0, |end| end + 1);
     let code = source.text()[start..].split(['\n', '#', '"', '\'']).next().unwrap_or_default();
-    code.find(CURLY_QUOTES).map_or(error, |offset| curly_quote(source, start + offset))
+    code.find(CURLY_QUOTES).map_or(error, |offset| quote_at(source, start + offset))
 }
 
-fn curly_quote(source: &Arc<Source>, at: usize) -> Diagnostic {
-    let place = Place::new(source, at..source.text().ceil_char_boundary(at + 1));
-    let straight = if place.text().starts_with(['“', '”', '„']) { '"' } else { '\'' };
-    let error = Diagnostic::error(format!("{} is a curly quote", place.text()));
-    error.at(&place).with_help(format!("Write {straight} in its place."))
+fn quote_at(source: &Arc<Source>, at: usize) -> Diagnostic {
+    curly_quote(&Place::new(source, at..source.text().ceil_char_boundary(at + 1)))
 }
 
 #[derive(Default)]

@@ -28,7 +28,7 @@ fn a_mistake_is_shown_at_its_place_with_the_way_on() {
         "((c)*1000000000)*1000000000" >> saw ⇒ 1: this part is too long to count
         "!tune" >> saw ⇒ 2: no notes have been saved as tune
         c e g >> saw ⇒ 1: a line has to begin with notes in quotes
-        “c e” >> saw ⇒ 1: this quote is a curly one
+        “c e” >> saw ⇒ 1: “ is a curly quote
         "c" saw ⇒ 5: saw needs two arrows before it
         "c" > saw ⇒ 5: this needs two arrows
         "c" >> ⇒ 6: an instrument or a modifier has to come after >>

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use dacapo_core::text::{CURLY_QUOTES, curly_quote};
 use dacapo_core::{Diagnostic, Place, Source};
 
 const KEYWORDS: &str =
@@ -137,9 +138,7 @@ impl<'a> Lexer<'a> {
                     .at(&self.since(start))
                     .with_help("A name goes in double quotes.")
             }),
-            '“' | '”' => {
-                Err(Diagnostic::error("this quote is a curly one").at(&opening).with_help("Use the straight one: \""))
-            }
+            _ if CURLY_QUOTES.contains(&first) => Err(curly_quote(&opening)),
             _ => Err(Diagnostic::error(format!("{} has no meaning here", first.escape_debug())).at(&opening)),
         }
     }

@@ -7,6 +7,7 @@ use crate::phad::phrase::Phrase;
 use crate::phad::shape::{Tone, USUAL_OCTAVE};
 use dacapo_core::Diagnostic;
 use dacapo_core::text::did_you_mean;
+use dacapo_core::text::{CURLY_QUOTES, curly_quote};
 
 const DEEPEST: usize = 200;
 
@@ -144,7 +145,7 @@ impl Parser<'_> {
             Some('*') => {
                 return self.text.refuse("only plain brackets can be repeated", "For example: (c)*2 or (chord(c e))*2");
             }
-            Some('“' | '”') => return self.text.refuse("this quote is a curly one", "Use the straight one: \""),
+            Some(quote) if CURLY_QUOTES.contains(&quote) => return curly_quote(&self.text.ahead()),
             _ => {}
         }
         let mut first = true;

@@ -13,6 +13,7 @@ use self::named::NamedSound;
 use super::filters::FILTERS;
 use super::part::{self, Part};
 use super::phrase::Phrase;
+use dacapo_core::text::{CURLY_QUOTES, curly_quote};
 use dacapo_core::{Diagnostic, Place, Source};
 
 pub(super) const ORDER_WORDS: [&str; 3] = ["start", "stop", "force"];
@@ -141,8 +142,8 @@ impl<'a> Parser<'a> {
         let (word, text) = (self.text.clone().word(), &self.text);
         let is_first = self.script.last_phrase.is_none();
         match text.rest().chars().next() {
-            Some('“' | '”' | '„' | '‘' | '’') => {
-                text.refuse("this quote is a curly one", "Use the straight double one: \"")
+            Some(quote) if CURLY_QUOTES.contains(&quote) => {
+                curly_quote(&text.ahead()).with_help("Use the straight double one: \"")
             }
             Some('\'') => text.refuse("this is the wrong kind of quote", "Use the straight double one: \""),
             Some('#' | ';') => text.refuse("this does not begin a comment here", "Comments begin with //."),
