@@ -13,6 +13,8 @@ mod tests;
 mod values;
 
 pub use core::{Arithmetic, rounded};
-pub use machine::{Arguments, Fiber, Host, Ruby, World};
+pub use machine::{Arguments, Compiled, Fiber, Host, Ruby, Script, World};
 pub use syntax::{forms, is_unfinished, parse};
-pub use values::{Array, BuiltIn, Class, Entries, Fault, Hash, Key, Method, Object, Outcome, Proc, Signal, Symbol, Table, Value};
+pub use values::{
+    Array, BuiltIn, Class, Entries, Fault, Hash, Key, Method, Object, Outcome, Proc, Signal, Symbol, Table, Value,
+};

@@ -36,8 +36,8 @@ use self::thread::{Life, Run, Thread};
 use self::turn::Turn;
 pub use self::vocabulary::function_names;
 use dacapo_core::{Context, Cue, Work};
-use dacapo_core::{Diagnostic, Evaluation, Outcome, Program, Source};
-use dacapo_ruby::{Class, Entries, Fiber, Hash, Proc, Symbol, Table, Value, World};
+use dacapo_core::{Diagnostic, Evaluation, Outcome, Program};
+use dacapo_ruby::{Class, Entries, Fiber, Hash, Proc, Script, Symbol, Table, Value, World};
 use dacapo_sound::Sounding;
 
 /// Variables of Sonic Pi's own that every piece can see. One that a piece forgot to set is a rest, not an error.
@@ -131,11 +131,11 @@ impl SonicPi {
 
     /// Starts a run, which has the budget of an evaluation until it first sleeps. Text that cannot be read changes nothing.
     fn start_run(&mut self, context: &mut Context, evaluation: Evaluation, program: &Program) {
-        let loaded = match program.file {
-            Some(_) => self.world.load(&program.source, INHERITED_VARIABLES),
-            None => self.world.load_line(&program.source),
+        let script = match program.file {
+            Some(_) => Script::new(&program.source, INHERITED_VARIABLES),
+            None => self.world.line(&program.source),
         };
-        let top_level = match loaded {
+        let top_level = match self.shared.load(&self.world, &script, context.rate()) {
             Ok(top_level) => top_level,
             Err(error) => {
                 context.report(error);
@@ -148,7 +148,6 @@ impl SonicPi {
         self.shared.earlier_functions = self.world.classes.top_level.ruby_methods();
         self.shared.warnings.clear();
         self.shared.samples.look_afresh();
-        self.shared.allow_for(&program.source, context.rate());
         // Reading the text has taken time, which a clock that runs does not give back.
         let delayed = context.delay(Some(context.scheduler.now().max(context.scheduler.horizon())));
         let (rate, scheduler) = (context.rate(), &mut context.scheduler);
@@ -198,8 +197,11 @@ impl Shared {
         Rc::new(Run { number: self.runs, start, file })
     }
 
-    fn allow_for(&mut self, source: &Source, rate: Rate) {
-        self.head_start = self.head_start.max(rate.samples(head_start::needed_by(source.text())));
+    /// A block that runs the script, which gets the head start that it needs.
+    fn load(&mut self, world: &World, script: &Script, rate: Rate) -> Result<Rc<Proc>, Diagnostic> {
+        let (compiled, tree) = script.compile()?;
+        self.head_start = self.head_start.max(rate.samples(head_start::needed_by(&tree)));
+        Ok(world.load(compiled))
     }
 
     fn living(&self, name: &Symbol) -> Option<Rc<Life>> {

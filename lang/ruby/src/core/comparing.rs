@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::arithmetic::order;
-use crate::machine::{Ruby};
+use crate::machine::Ruby;
 use crate::values::{Class, Fault, Key, Outcome, Value};
 
 /// Lists that are nested more deeply are refused by whatever walks them.

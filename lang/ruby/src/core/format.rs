@@ -1,8 +1,8 @@
 //! `format`, also known as `sprintf` and `%`.
 
 use super::numbers::{character, whole};
+use crate::machine::Ruby;
 use crate::values::spelling::float;
-use crate::machine::{Ruby};
 use crate::values::{Fault, Outcome, Value, check_length};
 
 /// More digits than any float has.

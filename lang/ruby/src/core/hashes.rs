@@ -1,6 +1,6 @@
 //! The methods of Hash that need no block.
 
-use crate::machine::{Native};
+use crate::machine::Native;
 use crate::values::{Hash, Key, Signal, Symbol, Value};
 
 pub(super) const HASH: &[Native] = &[

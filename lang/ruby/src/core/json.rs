@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use crate::machine::{Native};
+use crate::machine::Native;
 use crate::values::{Entries, Fault, Key, Value};
 
 pub(super) const JSON: &[Native] = &[

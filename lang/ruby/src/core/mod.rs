@@ -20,8 +20,7 @@ use std::sync::Arc;
 
 pub use arithmetic::{Arithmetic, rounded};
 
-use super::machine::{Fiber, Host, Native, Ruby, World};
-use super::syntax::parse;
+use super::machine::{Fiber, Host, Native, Ruby, Script, World};
 use super::values::{BuiltIn, Class, Method, Signal, Symbol, Value};
 use dacapo_core::text::{Diagnostic, Source};
 
@@ -98,7 +97,7 @@ impl World {
 
     /// Runs a file of definitions, whose top-level ones go into `class`.
     pub fn run_built_in(&self, class: &std::rc::Rc<Class>, source: &Arc<Source>) -> Result<(), Diagnostic> {
-        let program = self.load_into(class, &parse(source)?);
+        let program = self.load_into(class, Script::new(source, &[]).compile()?.0);
         let mut ruby = Ruby { world: self, host: &mut NoHost };
         match ruby.resume(&mut Fiber::calling(&program, &[]), Value::Nil) {
             Err(Signal::Raise(exception)) => Err(ruby.diagnose(&exception).with_help(format!("In {}.", source.name()))),

@@ -1,7 +1,7 @@
 //! `inspect` and `to_s`, as Ruby 3.1 prints.
 
 use super::comparing::DEEPEST;
-use crate::machine::{Ruby};
+use crate::machine::Ruby;
 use crate::values::{Outcome, Value, check_length, spelling};
 
 impl Ruby<'_> {

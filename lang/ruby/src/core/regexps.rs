@@ -7,7 +7,7 @@ use std::rc::Rc;
 use fancy_regex::Regex;
 
 use super::strings::string;
-use crate::machine::{Native};
+use crate::machine::Native;
 use crate::values::{Fault, Outcome, Value};
 
 /// A literal is made anew each time that it is reached, so compiled ones are kept, up to this many.

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::machine::{Native};
-use crate::values::{Value};
+use crate::machine::Native;
+use crate::values::Value;
 
 pub(super) const OBJECT: &[Native] = &[
     Native("__environment", 1, 1, |_, a| Ok(std::env::var(a[0].text()?).ok().into())),

@@ -128,7 +128,10 @@ impl Ruby<'_> {
             self.world.dispatch_class(receiver).ancestors(true).into_iter().flat_map(|class| class.method_names());
         let help = match variables.iter().any(|variable| **variable == **name) {
             true => Some(format!("The {name} elsewhere cannot be seen from here. Set it earlier, outside any block.")),
-            false => did_you_mean(name, methods.filter(|name| !name.starts_with("__")).chain(variables.iter().map(|it| Symbol::new(it)))),
+            false => did_you_mean(
+                name,
+                methods.filter(|name| !name.starts_with("__")).chain(variables.iter().map(|it| Symbol::new(it))),
+            ),
         };
         let fault = match is_function {
             true if name.starts_with("mc_") => return left_out::minecraft(name).into(),

@@ -8,6 +8,7 @@ mod arguments;
 mod calls;
 mod fiber;
 mod left_out;
+mod loading;
 mod names;
 mod steps;
 mod unwinding;
@@ -17,9 +18,10 @@ use std::rc::Rc;
 
 pub use arguments::Arguments;
 pub use fiber::Fiber;
+pub use loading::{Compiled, Script};
 pub use world::World;
 
-use super::values::{Fault, Outcome, Signal, Proc, Symbol, Value, cycles};
+use super::values::{Fault, Outcome, Proc, Signal, Symbol, Value, cycles};
 
 /// How deeply Rust and Ruby may call each other.
 const DEEPEST_NESTING: usize = 40;

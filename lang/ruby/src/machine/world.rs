@@ -2,14 +2,10 @@
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::sync::Arc;
 
 use super::{Fault, Native, Outcome};
-use crate::code::{Code, compile};
-use crate::ir::{Name, Program};
-use crate::syntax::parse_after;
-use crate::values::{self, Class, Method, Object, Proc, Routine, Scope, Symbol, Table, Value};
-use dacapo_core::text::{Diagnostic, Source};
+use crate::ir::Name;
+use crate::values::{self, Class, Method, Object, Proc, Scope, Symbol, Table, Value};
 
 const REMEMBERED_METHODS: usize = 1024;
 /// Looking along a longer line of superclasses would recurse too deeply.
@@ -23,7 +19,7 @@ pub struct World {
     pub(crate) natives: Vec<Native>,
     pub(super) globals: RefCell<Table<Value>>,
     /// The variables of the prompt, which last from one line to the next.
-    prompt: RefCell<Vec<(Name, Rc<values::Cell>)>>,
+    pub(super) prompt: RefCell<Vec<(Name, Rc<values::Cell>)>>,
     remembered: RefCell<Box<[Option<Remembered>]>>,
     /// Counts changes to methods. What was remembered before the last one is void.
     edition: Cell<u64>,
@@ -100,44 +96,6 @@ impl World {
             nesting: Cell::new(0),
             ticks: Cell::new(0),
         }
-    }
-
-    /// A program, as a block that runs it. It starts with these `variables`, which are nil.
-    pub fn load(&self, source: &Arc<Source>, variables: &[&str]) -> Result<Rc<Proc>, Diagnostic> {
-        let variables: Vec<Name> = variables.iter().map(|&name| name.into()).collect();
-        Ok(self.load_into(&self.classes.top_level, &parse_after(source, &variables)?))
-    }
-
-    /// A program whose definitions go into `class`.
-    pub fn load_into(&self, class: &Rc<Class>, program: &Program) -> Rc<Proc> {
-        self.top_level(class, compile(program, &[]), Vec::new())
-    }
-
-    /// A line from the prompt, which shares its variables with the lines before and after it.
-    pub fn load_line(&self, source: &Arc<Source>) -> Result<Rc<Proc>, Diagnostic> {
-        let mut prompt = self.prompt.borrow_mut();
-        let program = parse_after(source, &prompt.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>())?;
-        let name = |variable| &program.declaration(variable).name;
-        // The known variables come first among these, in the order in which they were given.
-        let lasting: Vec<_> = program.main.locals.iter().copied().filter(|&it| !name(it).is_empty()).collect();
-        let known = prompt.len();
-        prompt.extend(lasting.iter().skip(known).map(|&new| (name(new).clone(), Rc::default())));
-        let cells = prompt.iter().map(|(_, cell)| cell.clone()).collect();
-        Ok(self.top_level(&self.classes.top_level, compile(&program, &lasting), cells))
-    }
-
-    fn top_level(&self, class: &Rc<Class>, code: Code, cells: Vec<Rc<values::Cell>>) -> Rc<Proc> {
-        let Ok(code) = Routine::link(code, &mut || Ok::<_, std::convert::Infallible>(()));
-        let scope = Rc::new(Scope { class: class.clone(), outer: None, method: None });
-        Rc::new(Proc {
-            code,
-            captures: cells.into(),
-            this: self.main.clone(),
-            scope,
-            is_lambda: true,
-            home: 0,
-            maker: 0,
-        })
     }
 
     /// Whether the running thread can be parked, which it cannot while Rust waits for Ruby.

@@ -5,7 +5,7 @@ use super::*;
 use dacapo_core::text::{Diagnostic, Source};
 
 fn run_in(world: &World, text: &str) -> Result<String, Diagnostic> {
-    let program = world.load(&Source::new("song.rb", text), &[])?;
+    let program = world.load(Script::new(&Source::new("song.rb", text), &[]).compile()?.0);
     let mut ruby = Ruby { world, host: &mut NoHost };
     match ruby.resume(&mut Fiber::calling(&program, &[]), Value::Nil).and_then(|value| ruby.inspect(&value)) {
         Ok(text) => Ok(text),
@@ -92,7 +92,7 @@ fn a_long_chain_of_values_is_freed_without_recursion() {
 fn the_prompt_keeps_its_variables() {
     let world = World::new().unwrap();
     let results = ["a = 1; f = -> { a += 1 }", "b = 10; f.call", "a + b"].map(|line| {
-        let line = world.load_line(&Source::new("prompt", line)).unwrap();
+        let line = world.load(world.line(&Source::new("prompt", line)).compile().unwrap().0);
         Ruby { world: &world, host: &mut NoHost }.call(&line, &[]).ok().unwrap().brief()
     });
     assert_eq!(results[2], "12");

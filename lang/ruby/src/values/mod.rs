@@ -22,10 +22,10 @@ pub use class::{BuiltIn, Class, Method};
 pub use collections::{Array, Entries, Hash, Range, Text, check_length};
 pub use key::Key;
 pub use object::{Cell, Object, Proc, Scope};
-pub use symbol::{Symbol, Table};
 pub(crate) use routine::{Routine, Site};
 pub use signal::{Fault, Outcome, Signal};
 pub(crate) use signal::{Goal, Jump, Origin};
+pub use symbol::{Symbol, Table};
 
 /// Each kind holds at most one word, and none a float or a byte, so that a value is passed in two registers.
 #[derive(Clone, Default)]

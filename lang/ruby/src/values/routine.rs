@@ -47,7 +47,20 @@ impl Routine {
         })?;
         let functions = each(functions, |function| step().and_then(|()| Self::link(function, step)))?;
         let shape = shape.map_names(|name| Symbol::new(&name));
-        Ok(Rc::new(Self { ops, spans, span, source, literals, names, variables, sites, functions, captures, shape, slots }))
+        Ok(Rc::new(Self {
+            ops,
+            spans,
+            span,
+            source,
+            literals,
+            names,
+            variables,
+            sites,
+            functions,
+            captures,
+            shape,
+            slots,
+        }))
     }
 }
 

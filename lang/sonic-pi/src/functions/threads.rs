@@ -8,7 +8,7 @@ use crate::live_loop::{Body, LiveLoop};
 use crate::thread::{Life, Thread};
 use crate::turn::Turn;
 use dacapo_core::{Diagnostic, NotationId, Origin, Source};
-use dacapo_ruby::{Arguments, Fault, Fiber, Object, Outcome, Proc, Symbol, Value};
+use dacapo_ruby::{Arguments, Fault, Fiber, Object, Outcome, Proc, Script, Symbol, Value};
 
 natives! {
     /// Ends the thread or the live loop that calls it. Its sounds ring out.
@@ -36,7 +36,7 @@ natives! {
     },
     "__load_file(path)" => |pi, a| {
         let source = read(pi, &a[0])?;
-        pi.world.load(&source, &[]).map(Value::Proc).map_err(|error| fault("SyntaxError", &error))
+        pi.shared.load(pi.world, &Script::new(&source, &[]), pi.context.rate()).map(Value::Proc).map_err(|error| fault("SyntaxError", &error))
     },
     "__is_defined?(name)" => |pi, a| Ok(pi.world.classes.top_level.own_method(&a[0].name()?).is_some().into()),
     // The thread runs the block, and is known by the place of the user's own.
@@ -114,9 +114,7 @@ fn define(pi: &mut Turn, a: Arguments) -> Outcome {
 
 fn read(pi: &mut Turn, path: &Value) -> Outcome<std::sync::Arc<Source>> {
     let path = pi.ruby().string_of(path)?;
-    let source = Source::read(&pi.locate(&path)).map_err(|error| fault("IOError", &error))?;
-    pi.shared.allow_for(&source, pi.context.rate());
-    Ok(source)
+    Source::read(&pi.locate(&path)).map_err(|error| fault("IOError", &error))
 }
 
 fn fault(class: &'static str, error: &Diagnostic) -> dacapo_ruby::Signal {
@@ -125,7 +123,7 @@ fn fault(class: &'static str, error: &Diagnostic) -> dacapo_ruby::Signal {
 
 /// A fault in the text is told, and does not end the thread that asked for it.
 fn start_run(pi: &mut Turn, source: &std::sync::Arc<Source>) -> Outcome {
-    match pi.world.load(source, INHERITED_VARIABLES) {
+    match pi.shared.load(pi.world, &Script::new(source, INHERITED_VARIABLES), pi.context.rate()) {
         Ok(top_level) => {
             let run = pi.shared.new_run(pi.thread.own.time, pi.thread.run.file.clone());
             let recursion = pi.context.scheduler.recursion(source.name());
