@@ -27,5 +27,5 @@ pub fn spare(files: &[PathBuf], output: Option<&Path>) -> Result<(), Failure> {
 }
 
 fn known<Words: IntoIterator<Item = &'static &'static str>>(words: impl Fn(Notation) -> Words) -> String {
-    Notation::ALL.iter().copied().flat_map(words).copied().collect::<Vec<_>>().join(", ")
+    Notation::all().flat_map(words).copied().collect::<Vec<_>>().join(", ")
 }

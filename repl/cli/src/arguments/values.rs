@@ -7,7 +7,7 @@ use dacapo_lang::Notation;
 use dacapo_runtime::WallTime;
 
 pub fn notation(name: &str) -> Result<Notation, String> {
-    let names = || Notation::ALL.iter().map(|notation| notation.name()).collect::<Vec<_>>().join(", ");
+    let names = || Notation::all().map(Notation::name).collect::<Vec<_>>().join(", ");
     Notation::named(name).ok_or_else(|| format!("the languages are {}", names()))
 }
 

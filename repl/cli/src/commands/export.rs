@@ -38,9 +38,10 @@ enum Target {
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let program = read_program(&arguments.file, arguments.lang).map_err(Failure::Usage)?;
-    if !matches!(program.notation, Notation::Phad | Notation::Hmusic) {
+    if !can_be_exported(program.notation) {
+        let able: Vec<_> = Notation::all().filter(|&it| can_be_exported(it)).map(Notation::title).collect();
         let message = format!("{} is in {}, which cannot be exported", arguments.file.display(), program.notation);
-        return Err(Failure::usage(message, "Phad and HMusic can."));
+        return Err(Failure::usage(message, format!("{} can.", able.join(" and "))));
     }
     let mut options = Options::default();
     (options.seed, options.samples) = (arguments.seed, SampleFolders::with_usual(arguments.samples));
@@ -49,4 +50,8 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     };
     export.warnings.iter().for_each(log);
     Ok(console::answer(&export.text)?)
+}
+
+fn can_be_exported(notation: Notation) -> bool {
+    notation.notation().is_some_and(|notation| notation.exporter().is_some())
 }
