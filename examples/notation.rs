@@ -38,7 +38,7 @@ impl Player for Steps {
         match lines.map(read).collect::<Result<Vec<_>, _>>() {
             Ok(loops) => {
                 for (name, line, steps) in loops {
-                    context.play_loop(&name, Origin::new(STEPS, line), move |pass| play(&steps, pass));
+                    context.play_loop(&name, Origin::of(&program, line), move |pass| play(&steps, pass));
                 }
                 context.conclude(evaluation, Outcome::Done(None));
             }

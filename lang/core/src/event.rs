@@ -86,6 +86,11 @@ pub struct Event {
     /// The call that made it, so that a call that fails can be taken back.
     #[doc(hidden)]
     pub call: u64,
+    /// How many events had been made before it.
+    pub(crate) serial: u64,
+    /// Set if it was placed in beats.
+    #[doc(hidden)]
+    pub placement: Option<crate::Placement>,
     /// The tempo that it was made at. Unless its maker has one of its own, it gets the shared one when it is emitted.
     #[doc(hidden)]
     pub bpm: Option<f64>,
@@ -120,6 +125,8 @@ impl Event {
             recursion: None,
             place: None,
             call: 0,
+            serial: 0,
+            placement: None,
             bpm: None,
             means_every_option: true,
             not_before: Samples::ZERO,

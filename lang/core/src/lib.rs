@@ -11,6 +11,7 @@ mod notation;
 mod notation_id;
 pub mod offer;
 mod part;
+mod placement;
 mod program;
 pub mod random;
 pub mod reader;
@@ -21,7 +22,8 @@ mod trace;
 pub mod value;
 
 pub use context::{
-    Answer, Context, Cue, Engine, Job, Notice, Peers, Player, Precedence, Question, Recorder, Work, is_meant,
+    Answer, Context, Cue, Cueing, Engine, Job, Notice, Peers, Player, Precedence, Question, Recorder, TempoChange,
+    Work, is_meant,
 };
 pub use entry::Entry;
 pub use event::{Effect, Event, EventKind, Node, Outlet};
@@ -33,6 +35,7 @@ pub use looping::Pass;
 pub use notation::{Export, Exporter, Notation, Registered, Syntax, notations, reference};
 pub use notation_id::NotationId;
 pub use part::{Backoff, HeldNotes, OpenEffect, Origin, PartState, PartStatus, PartSummary, Version, unused_name};
+pub use placement::{MetronomeId, Placement};
 pub use program::{Evaluation, Message, Outcome, Program};
 pub use reader::Token;
 pub use stack::{STACK_SIZE, on_a_deep_stack};

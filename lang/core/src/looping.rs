@@ -6,9 +6,9 @@ use std::rc::Rc;
 
 use dacapo_time::{Beats, RecursionId, Samples, Task};
 
-use crate::context::{Context, Job, Work};
+use crate::context::{Context, Job, TempoChange, Work};
 use crate::part::{Origin, PartState, Version};
-use crate::{Diagnostic, Event, EventKind, NotationId, Place, Value};
+use crate::{Diagnostic, Event, EventKind, MetronomeId, NotationId, Place, Placement, Value};
 
 /// In beats. A pass that is shorter would never let time go on.
 const SHORTEST_PASS: f64 = 1.0 / 1024.0;
@@ -31,9 +31,11 @@ impl Pass<'_> {
 
     /// Plays a synth of the library, so many beats into the pass.
     pub fn play(&mut self, after: Beats, synth: &str, options: &[(&str, f64)]) -> Result<(), Diagnostic> {
-        let time = self.context.time_of(Beats(self.beat.0 + after.0));
+        let beat = Beats(self.beat.0 + after.0);
+        let time = self.context.time_of(beat);
         let args = options.iter().map(|&(name, value)| (name.into(), Value::Real(value))).collect();
-        let event = Event::new(EventKind::Synth, synth, time, self.context.rate()).with_args(args);
+        let mut event = Event::new(EventKind::Synth, synth, time, self.context.rate()).with_args(args);
+        event.placement = Some(Placement::on(MetronomeId::SHARED, beat));
         let node = self.context.new_node();
         self.context.emit(event.at(self.place.clone()).with_node(node))
     }
@@ -49,6 +51,14 @@ struct Loop {
 impl Job for Loop {
     fn notation(&self) -> NotationId {
         self.version.borrow().notation()
+    }
+
+    fn follow(&mut self, time: Samples, change: &TempoChange) -> Option<f64> {
+        change.moves(&Placement::on(MetronomeId::SHARED, self.beat), time)
+    }
+
+    fn cues_its_name(&self) -> bool {
+        true
     }
 
     fn waits_for_resumption(&self) -> bool {
@@ -124,6 +134,9 @@ impl Context {
             let (origin, version) = (origin.clone(), self.replace_version(&playing, origin, body));
             return self.loop_of(part, &origin).into_iter().for_each(|it| *it.version.borrow_mut() = version.clone());
         }
+        if self.stays_stopped(Some(part), &origin) {
+            return;
+        }
         let beat = self.metronome().beat_at(self.scheduler.now().0 as f64 - 0.5);
         let version = self.start_version(part, origin, body).into();
         Box::new(Loop { version, beat: Beats(beat.0.ceil()), passes: 0 }).schedule(self);
@@ -131,7 +144,7 @@ impl Context {
 
     fn loop_of(&self, part: RecursionId, origin: &Origin) -> Option<&Loop> {
         let mut loops = self.scheduler.jobs().filter(|(id, _)| *id == part).filter_map(|(_, work)| work.job::<Loop>());
-        loops.find(|running| running.notation() == origin.notation())
+        loops.find(|running| running.notation() == origin.notation)
     }
 
     fn time_of(&self, beat: Beats) -> Samples {

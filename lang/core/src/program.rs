@@ -50,6 +50,12 @@ pub enum Message {
         evaluation: Evaluation,
         outcome: Outcome,
     },
+    /// A program has read this file, and evaluates it as part of itself.
+    Loaded {
+        path: PathBuf,
+        /// The file to evaluate again, for a change of this one to be heard. Without one, it is this one.
+        into: Option<PathBuf>,
+    },
     /// The program wants `text` in the stead of `place` in its own source. `is_repair` if autonomous debugging does.
     Edit {
         place: Place,

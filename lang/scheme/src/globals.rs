@@ -73,6 +73,12 @@ pub(crate) struct Globals {
     pub definitions: u64,
 }
 
+impl Global {
+    pub fn is_edited_since(&self, since: u64) -> bool {
+        self.earlier.last().is_some_and(|earlier| earlier.replaced_by > since)
+    }
+}
+
 impl Globals {
     pub fn len(&self) -> usize {
         self.all.len()
@@ -169,6 +175,11 @@ impl Globals {
         let holds_it =
             |global: &&Global| global.value.as_ref().is_some_and(|value| crate::data::is_same(value, procedure));
         self.all.iter().filter(is_built_in).find(holds_it).map(|global| &*global.name)
+    }
+
+    /// Those whose text has been changed by a definition after the first `since`.
+    pub fn edited_since(&self, since: u64) -> impl Iterator<Item = &Global> {
+        self.all.iter().filter(move |global| global.is_edited_since(since))
     }
 
     /// `roots`, and every global that their definitions use or have used.

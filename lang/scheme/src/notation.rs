@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use dacapo_core::Cueing;
 use dacapo_core::reader::write_string;
 use dacapo_core::{
     Context, Diagnostic, Entry, Evaluation, Job, Notation, NotationId, Notice, Player, Program, Syntax, Value,
@@ -82,6 +83,11 @@ impl Player for Scheme {
             }
             Notice::Cue(_) | Notice::Beat => {}
         });
+    }
+
+    fn cueing(&self, job: &dyn Job, name: &str) -> Cueing {
+        let call = (job as &dyn Any).downcast_ref::<Waiting>().and_then(|waiting| waiting.0.as_ref());
+        call.map_or(Cueing::Perhaps, |call| self.cueing_of(call, name))
     }
 
     fn has_handlers(&self) -> bool {

@@ -3,21 +3,11 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::thread::{State, Thread};
+use super::thread::{Origin, State, Thread};
 use super::turn::Turn;
 use dacapo_core::{Diagnostic, Place};
 
 const MOST_THREADS: usize = 50_000;
-
-/// Each thread that another has started holds a clone.
-#[derive(Clone, Default)]
-pub(crate) struct Census(Rc<()>);
-
-pub(crate) struct Origin {
-    /// The block or the text that the thread runs.
-    place: Place,
-    _census: Census,
-}
 
 /// The same for all threads from one block, whatever their names and however often its text was evaluated.
 fn brood_of(block: &Place) -> (&str, usize) {
@@ -39,7 +29,7 @@ impl Turn<'_> {
         }
         thread.state.origin = Some(Origin { place, _census: self.shared.census.clone() });
         let most = MOST_THREADS.min(self.context.scheduler.settings().most_tasks / 2);
-        Rc::strong_count(&self.shared.census.0) - 1 <= most || self.make_room_for(thread, most)
+        Rc::strong_count(&self.shared.census) - 1 <= most || self.make_room_for(thread, most)
     }
 
     #[cold]
@@ -62,7 +52,13 @@ impl Turn<'_> {
             self.thread.life.ends_at.set(f64::NEG_INFINITY);
         }
         let error = Diagnostic::error(format!("the {count} threads from here were stopped, as {most} is the most"));
-        self.report(error.at(&super::live_loop::opening(&place)).with_help("Do they start faster than they end?"));
+        self.report(error.at(&first_line_of(&place)).with_help("Do they start faster than they end?"));
         newcomer.state.brood() != doomed
     }
+}
+
+/// The first line of a block.
+pub(crate) fn first_line_of(block: &Place) -> Place {
+    let start = block.bytes().start;
+    Place::new(block.source(), start..start + block.text().find('\n').unwrap_or(block.text().len()))
 }

@@ -7,13 +7,12 @@
 use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 
-use super::thread::Thread;
 use dacapo_time::{Rate, Samples, Scheduler, Ticket};
 use fancy_regex::Regex;
 
 use super::instant::Instant;
 use super::paths::{Pattern, leaf};
-use super::thread::{State, ThreadId};
+use super::thread::{Maker, Position, State, Thread};
 use dacapo_core::Work;
 use dacapo_ruby::Value;
 
@@ -21,23 +20,6 @@ use dacapo_ruby::Value;
 const MEMORY: f64 = 8.0;
 /// With more names than this, those of old cues are forgotten too.
 const MANY_NAMES: usize = 1024;
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Position {
-    pub time: Instant,
-    pub maker: Maker,
-    thread: ThreadId,
-    count: u64,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Maker {
-    LiveLoop,
-    Thread,
-    /// Another language or a port, whose time is a whole sample. It stands at the end of that sample, where a `sync`
-    /// at the same moment catches it.
-    Outside,
-}
 
 #[derive(Clone)]
 pub(crate) struct Cue {

@@ -2,13 +2,10 @@
 
 use std::rc::Rc;
 
-use super::Named;
-use super::turn::{Turn, Wish};
+use super::instant::SONIC_PI_LATENCY;
+use super::turn::{Named, Turn, Wish};
 use dacapo_core::{Diagnostic, Outcome};
 use dacapo_ruby::{Fiber, Object, Signal, Value};
-
-/// Sonic Pi plays this many seconds after logical time, which is when its threads learn that a sound has ended.
-pub(crate) const SONIC_PI_LATENCY: f64 = 0.5;
 
 impl Turn<'_> {
     /// Gives what the thread waits for, or None once it has ended.
@@ -17,8 +14,11 @@ impl Turn<'_> {
         if self.thread.own.time.seconds() > self.thread.life.ends_at.get() {
             return self.end(Outcome::Done(None));
         }
-        if self.thread.own.is_linked && self.thread.own.link.is_none() {
-            self.take_the_linked_tempo();
+        if let Some(interruption) = self.thread.interruption.take() {
+            *fiber = self.take_over(*interruption)?;
+        }
+        if self.thread.own.mark.is_none() {
+            self.thread.own.ride(self.shared.link_beat, self.context);
         }
         let answer = std::mem::take(&mut self.thread.answer);
         match self.ruby().resume(fiber, answer) {

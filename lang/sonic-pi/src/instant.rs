@@ -6,6 +6,9 @@ use std::cmp::Ordering;
 
 use dacapo_time::{Rate, Samples};
 
+/// Sonic Pi plays this many seconds after logical time, which is when its threads learn that a sound has ended.
+pub(crate) const SONIC_PI_LATENCY: f64 = 0.5;
+
 /// Seconds since the start, as the nearest float and what that misses. Exact to about 10⁻²⁶ s over a day.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Instant {

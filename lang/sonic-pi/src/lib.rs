@@ -5,12 +5,14 @@
 
 mod catalogue;
 mod census;
+mod classes;
 mod cues;
+mod edits;
 mod ending;
 mod functions;
 mod head_start;
+mod history;
 mod instant;
-mod link;
 mod live_loop;
 mod notation;
 mod options;
@@ -24,20 +26,20 @@ mod turn;
 mod vocabulary;
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
-use std::rc::{Rc, Weak};
+use std::rc::Rc;
 
-use dacapo_time::{Metronome, Pulse, Rate, Samples, Task, Tempo};
+use dacapo_time::{Metronome, Pulse, Samples, Task, Tempo};
 
+use self::classes::Classes;
 pub use self::functions::is_replaceable;
 use self::instant::Instant;
 pub use self::notation::SonicPiNotation;
-use self::thread::{Life, Run, Thread};
-use self::turn::Turn;
+use self::thread::{Leader, Thread};
+use self::turn::{Shared, Turn};
 pub use self::vocabulary::function_names;
 use dacapo_core::{Context, Cue, Work};
 use dacapo_core::{Diagnostic, Evaluation, Outcome, Program};
-use dacapo_ruby::{Class, Entries, Fiber, Hash, Proc, Script, Symbol, Table, Value, World};
+use dacapo_ruby::{Entries, Fiber, Hash, Script, World};
 use dacapo_sound::Sounding;
 
 /// Variables of Sonic Pi's own that every piece can see. One that a piece forgot to set is a rest, not an error.
@@ -47,51 +49,6 @@ pub(crate) struct SonicPi {
     world: World,
     shared: Shared,
     pulse: Rc<Pulse>,
-}
-
-/// What all threads have in common, apart from Ruby's own globals.
-struct Shared {
-    natives: Vec<functions::Native>,
-    classes: Classes,
-    catalogue: catalogue::Catalogue,
-    samples: samples::Library,
-    cues: cues::Board,
-    /// The threads that have names, by name. A live loop's starts with `live_loop_`.
-    named: Table<Named>,
-    /// The user's functions as they were before the latest run.
-    earlier_functions: Table<Rc<Proc>>,
-    live_inputs: Table<Value>,
-    /// What has been warned of since the latest run.
-    warnings: HashSet<String>,
-    /// By which every note is detuned.
-    cents: f64,
-    /// The tempo of threads that have set none of their own, and its bars.
-    link: Metronome,
-    /// Its beat, in seconds.
-    link_beat: f64,
-    /// What `sleep` gives. In Sonic Pi that is an empty hash, so `sleep 1 and play 60` plays.
-    slept: Value,
-    /// By which threads run before their logical time. See [`head_start`].
-    head_start: Samples,
-    /// Those that have joined a beat that others lead.
-    files: HashSet<PathBuf>,
-    runs: u32,
-    threads: u32,
-    census: census::Census,
-}
-
-struct Named {
-    life: Weak<Life>,
-    /// Within this run, the name stays taken until this many seconds, when the thread's last sound has ended.
-    rings_until: Option<(u32, f64)>,
-}
-
-struct Classes {
-    ring: Rc<Class>,
-    map: Rc<Class>,
-    node: Rc<Class>,
-    thread: Rc<Class>,
-    stop: Rc<Class>,
 }
 
 impl SonicPi {
@@ -107,11 +64,12 @@ impl SonicPi {
             samples: samples::Library::new(context.sounds().samples.folders().clone()),
             cues: cues::Board::default(),
             named: HashMap::default(),
-            earlier_functions: HashMap::default(),
+            functions: Default::default(),
             live_inputs: HashMap::default(),
             warnings: HashSet::new(),
             cents: 0.0,
             link: Metronome::new(context.rate(), Tempo::from_bpm(60.0).unwrap_or_default()),
+            link_id: context.new_metronome_id(),
             link_beat: 1.0,
             slept: Hash::frozen(Entries::default(), None),
             head_start: Samples::ZERO,
@@ -145,22 +103,23 @@ impl SonicPi {
         if let Some(file) = &program.file {
             context.cancel(|_, work| work.job::<Thread>().is_some_and(|thread| thread.is_restarted_by(file)));
         }
-        self.shared.earlier_functions = self.world.classes.top_level.ruby_methods();
+        self.tell_of_lost_loops(context, program);
+        self.shared.functions.update(&self.world, self.shared.runs);
         self.shared.warnings.clear();
         self.shared.samples.look_afresh();
         // Reading the text has taken time, which a clock that runs does not give back.
         let delayed = context.delay(Some(context.scheduler.now().max(context.scheduler.horizon())));
         let (rate, scheduler) = (context.rate(), &mut context.scheduler);
         let Some(recursion) = scheduler.running() else { return };
-        let start = delayed.map_or(scheduler.now(), |time| time + self.shared.head_start);
-        let run = self.shared.new_run(Instant::at(rate.seconds(start)), program.file.clone());
+        let mut start = delayed.map_or(scheduler.now(), |time| time + self.shared.head_start);
+        let run =
+            self.shared.new_run(Instant::at(rate.seconds(start)), program.file.clone(), program.source.clone(), rate);
         let mut thread = Thread::first(Fiber::calling(&top_level, &[]), run, recursion, context.seed);
         thread.state.evaluation = Some(evaluation);
         // Where others lead the beat, a file begins on their next bar line. An edit of it takes effect at once.
         if context.is_led() && program.file.clone().is_some_and(|file| self.shared.files.insert(file)) {
-            thread.state.own.join_the_beat(context);
-            thread.state.own.go_to_the_bar(context);
-            thread.state.is_dozing = true;
+            thread.state.own.go_to_the_bar(Leader::of(context));
+            start = start.max(thread.state.own.time.sample(rate));
         }
         let task = Task::new(start - self.shared.head_start, recursion, Work::of(thread));
         context.scheduler.schedule(task.with_budget(context.evaluation_budget).essential());
@@ -168,17 +127,26 @@ impl SonicPi {
 
     /// Runs a thread until it sleeps, waits or ends.
     fn run_thread(&mut self, context: &mut Context, mut thread: Box<Thread>) {
-        if std::mem::take(&mut thread.state.is_dozing)
-            && let Some(until) = thread.state.own.doze(context, self.shared.head_start)
-        {
-            return self.shared.grant(context, thread, turn::Wish::Sleep(until));
-        }
         let Thread { fiber, state } = &mut *thread;
         let (world, shared, pulse) = (&self.world, &mut self.shared, &*self.pulse);
         match (Turn { world, shared, context, pulse, thread: state, wish: None }).run(fiber) {
             Some(wish) => self.shared.grant(context, thread, wish),
             None => drop(thread),
         }
+    }
+
+    /// Moves the threads that sleep until a beat that others lead.
+    fn follow_the_leader(&self, context: &mut Context) {
+        let (metronome, rate, now) = (context.metronome().clone(), context.rate(), context.now());
+        let head_start = self.shared.head_start;
+        // What a thread has played ahead of the scheduler's time stays where it is.
+        let floor = Leader::of(context).floor.max(now.0 as f64);
+        context.scheduler.retime(|time, work| {
+            let state = &mut work.job_mut::<Thread>()?.state;
+            let is_asleep = time >= now && state.half_steps == 0 && state.own.time.sample(rate) - head_start == time;
+            let has_moved = is_asleep && state.follow(Leader { metronome: &metronome, rate, floor });
+            has_moved.then(|| (state.own.time.sample(rate) - head_start).max(now))
+        });
     }
 
     /// A cue or a setting of another language, or from outside.
@@ -188,23 +156,5 @@ impl SonicPi {
         cue.beat = context.metronome().beat_at(news.time.0 as f64).0;
         cue.beat_length = 60.0 / context.metronome().tempo().bpm();
         self.shared.cues.add(&mut context.scheduler, paths::of_outside(&news.name, news.is_setting), cue, 0);
-    }
-}
-
-impl Shared {
-    fn new_run(&mut self, start: Instant, file: Option<PathBuf>) -> Rc<Run> {
-        self.runs += 1;
-        Rc::new(Run { number: self.runs, start, file })
-    }
-
-    /// A block that runs the script, which gets the head start that it needs.
-    fn load(&mut self, world: &World, script: &Script, rate: Rate) -> Result<Rc<Proc>, Diagnostic> {
-        let (compiled, tree) = script.compile()?;
-        self.head_start = self.head_start.max(rate.samples(head_start::needed_by(&tree)));
-        Ok(world.load(compiled))
-    }
-
-    fn living(&self, name: &Symbol) -> Option<Rc<Life>> {
-        self.named.get(name)?.life.upgrade()
     }
 }

@@ -1,54 +1,27 @@
 //! Live loops. A new version takes over at the next pass; if it fails, the last good one plays on, in phase.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use super::instant::Instant;
-use super::thread::Surroundings;
-use super::turn::Turn;
-use dacapo_core::Backoff;
-use dacapo_core::{Diagnostic, Place};
-use dacapo_core::{OpenEffect, PartState, Version};
+use dacapo_core::{Diagnostic, PartState, Place, Version};
 use dacapo_ruby::{Arithmetic, Fiber, Method, Proc, Symbol, Value};
 
-pub(crate) struct LiveLoop {
-    pub name: Symbol,
-    pub latest: Rc<Version>,
-    pub backoff: Backoff,
-}
+use super::census::first_line_of;
+use super::instant::Instant;
+use super::thread::{Body, Interruption, LiveLoop, Pass};
+use super::turn::Turn;
 
-/// What a live loop's [`Version`] plays.
-pub(crate) struct Body {
-    pub block: Rc<Proc>,
-    pub cues_itself: bool,
-    pub is_supervised: bool,
-    /// The number of the run that last moved the loop, and the effect that it put it in.
-    pub run: u32,
-    pub effect: Option<Rc<OpenEffect>>,
-}
-
-impl Body {
-    pub fn of(version: &Version) -> &Self {
-        version.body().expect("a live loop's versions are made of its blocks")
-    }
-}
-
-pub(crate) struct Pass {
-    version: Rc<Version>,
-    argument: Value,
-    start: Surroundings,
-    syncs_before: u64,
-    /// Set when this pass stands in for one that failed at that time.
-    pub silent_before: Option<Instant>,
-}
+/// In beats. A loop that has waited for longer takes up its new version a whole number of these later.
+const BAR: f64 = 4.0;
 
 impl Turn<'_> {
     /// Called when a pass has ended with `value`, or the wait before the first has. None if the loop is to end.
     pub fn next_pass(&mut self, value: Value) -> Option<Fiber> {
         let mut silent_before = None;
         if let Some(pass) = &self.thread.pass {
-            if self.thread.own.time <= pass.start.time && self.thread.syncs == pass.syncs_before {
+            if self.thread.own.time <= pass.start.time && self.thread.waits == pass.waits_before {
                 let (name, place) = (self.loop_name()?, pass.version.place());
-                let error = Diagnostic::error(format!("the live loop :{name} never sleeps")).at(&opening(&place));
+                let error = Diagnostic::error(format!("the live loop :{name} never sleeps")).at(&first_line_of(&place));
                 return self.recover(error.with_help("Each pass needs a sleep or a sync."));
             }
             pass.version.pass();
@@ -58,24 +31,50 @@ impl Turn<'_> {
     }
 
     fn begin_pass(&mut self, by: &str, argument: Value, silent_before: Option<Instant>, is_new: bool) -> Option<Fiber> {
-        let (name, version) =
-            self.thread.life.live_loop.borrow().as_ref().map(|it| (it.name.clone(), it.latest.clone()))?;
-        self.thread.own.effect = Body::of(&version).effect.clone();
+        let (name, version) = self.thread.life.live_loop.borrow_mut().as_mut().map(|it| {
+            it.has_begun = true;
+            (it.name.clone(), it.latest.clone())
+        })?;
+        self.thread.own.effect = self.effect_of(&version);
         let cue = (Body::of(&version).cues_itself && is_new).then_some(name);
         let arguments = [argument.clone(), cue.into()];
-        let (start, syncs_before) = (self.thread.own.clone(), self.thread.syncs);
-        self.thread.pass = Some(Box::new(Pass { version, argument, start, syncs_before, silent_before }));
+        let (start, waits_before, caught_before) =
+            (self.thread.own.clone(), self.thread.waits, self.thread.last_caught.clone());
+        self.thread.pass =
+            Some(Box::new(Pass { version, argument, start, caught_before, waits_before, silent_before }));
         Some(Fiber::sending(&self.world.main, Symbol::new(by), &arguments))
     }
 
     /// Asked for after the pass has made its cue, since an earlier thread may change the loop at this very time.
     pub fn body_of_pass(&mut self) -> Option<Rc<Proc>> {
         let latest = self.thread.life.live_loop.borrow().as_ref()?.latest.clone();
-        self.thread.own.effect = Body::of(&latest).effect.clone();
+        self.thread.own.effect = self.effect_of(&latest);
         latest.set_state(PartState::Playing);
         let pass = self.thread.pass.as_mut()?;
         pass.version = latest;
         Some(Body::of(&pass.version).block.clone())
+    }
+
+    fn effect_of(&mut self, version: &Version) -> Option<Rc<dacapo_core::OpenEffect>> {
+        let time = self.thread.own.time.sample(self.context.rate()).max(self.context.now());
+        self.context.effect_of(version, time)
+    }
+
+    /// Makes the pass that was waiting again with the new version, unheard up to the time of the edit.
+    pub fn take_over(&mut self, Interruption { time, opening }: Interruption) -> Option<Fiber> {
+        self.thread.answer = Value::Nil;
+        let Some(pass) = self.thread.pass.take() else {
+            (self.thread.own.time, self.thread.last_caught) = (time.max(self.thread.own.time), None);
+            return Some(opening);
+        };
+        let waiting = std::mem::replace(&mut self.thread.own, pass.start);
+        let own = &mut self.thread.own;
+        let beats = (time.since(waiting.time) / waiting.beat_length / BAR).floor().max(0.0) * BAR;
+        self.thread.last_caught = pass.caught_before.filter(|_| beats == 0.0);
+        own.time = own.time.plus(beats * waiting.beat_length);
+        own.beat = Arithmetic::Add.apply(&own.beat, &(beats as i64).into()).ok()?;
+        own.ride(self.shared.link_beat, self.context);
+        self.begin_pass("__pass", pass.argument, Some(time), false)
     }
 
     fn loop_name(&self) -> Option<Symbol> {
@@ -85,8 +84,7 @@ impl Turn<'_> {
     /// Tells of an error. If it is in code that an edit brought, takes that edit back and gives a pass to go on with.
     pub fn recover(&mut self, error: Diagnostic) -> Option<Fiber> {
         let pass = self.thread.pass.take();
-        let restored =
-            pass.as_ref().and_then(|pass| self.restore_function(error.place()).or_else(|| self.restore_body(pass)));
+        let restored = pass.as_ref().and_then(|pass| self.undo_an_edit(pass, error.place()));
         if restored.is_none() && pass.as_ref().is_some_and(|pass| Body::of(&pass.version).is_supervised) {
             return self.restart(*pass?, error);
         }
@@ -100,6 +98,8 @@ impl Turn<'_> {
         }
         self.context.report_fallback(error, &format!(":{name}"), self.thread.own.time.sample(self.context.rate()));
         let failed = std::mem::replace(&mut self.thread.own, pass.start);
+        self.thread.last_caught = pass.caught_before;
+        self.thread.own.ride(self.shared.link_beat, self.context);
         self.context.renew_budget();
         self.begin_pass("__pass", pass.argument, Some(failed.warped_from.unwrap_or(failed.time)), false)
     }
@@ -127,28 +127,37 @@ impl Turn<'_> {
         // A still newer version has come meanwhile, and is to be tried.
         let is_of_its_run = |version: &Version| Body::of(version).run == Body::of(&failed.version).run;
         if is_of_its_run(latest) {
-            let good = latest.last_good().filter(|good| !is_of_its_run(good))?;
-            std::mem::replace(latest, good).set_state(PartState::Stopped);
+            latest.last_good().filter(|good| !is_of_its_run(good))?;
+            *latest = latest.give_way()?;
         }
         Some(name.clone())
     }
 
-    /// Puts back the function that `place` lies in, if the latest run changed it.
-    fn restore_function(&mut self, place: Option<&Place>) -> Option<Symbol> {
-        let (place, top_level) = (place?, &self.world.classes.top_level);
-        let (name, earlier) = top_level.ruby_methods().into_iter().find_map(|(name, function)| {
-            let (whole, earlier) = (function.place(), self.shared.earlier_functions.get(&name)?);
-            let is_inside =
-                std::sync::Arc::ptr_eq(whole.source(), place.source()) && whole.bytes().contains(&place.bytes().start);
-            (is_inside && earlier.place().text() != whole.text()).then(|| (name, earlier.clone()))
-        })?;
-        self.world.define(top_level, &name, Some(Method::Ruby(earlier)));
+    /// Takes back the latest edit since the loop began: of its block, or of a function that it calls. Of one run's
+    /// edits, that of the function in which the error lies goes first, and then the block's.
+    fn undo_an_edit(&mut self, failed: &Pass, error: Option<&Place>) -> Option<Symbol> {
+        let (body, first_run) = (Body::of(&failed.version), self.thread.life.live_loop.borrow().as_ref()?.first_run);
+        let history = &mut self.shared.functions;
+        history.update(self.world, self.shared.runs);
+        let holds_the_error = |function: &Proc| {
+            let whole = function.place();
+            error
+                .is_some_and(|at| Arc::ptr_eq(whole.source(), at.source()) && whole.bytes().contains(&at.bytes().start))
+        };
+        let reached = history.reached_from(body.block.place().text()).into_iter();
+        let edited = reached.filter_map(|(name, it)| Some((history.edited_in(&name)?, holds_the_error(&it), name)));
+        let latest =
+            edited.filter(|(run, ..)| *run > first_run).max_by(|a, b| (a.0, a.1, &*a.2).cmp(&(b.0, b.1, &*b.2)));
+        let is_likelier = latest.as_ref().is_some_and(|(run, holds_it, _)| (*run, *holds_it) > (body.edited_in, false));
+        if !is_likelier && let Some(name) = self.restore_body(failed) {
+            return Some(name);
+        }
+        let (.., name) = latest?;
+        self.world.define(
+            &self.world.classes.top_level,
+            &name,
+            Some(Method::Ruby(self.shared.functions.go_back(&name)?)),
+        );
         Some(name)
     }
-}
-
-/// The first line of a block.
-pub(crate) fn opening(block: &Place) -> Place {
-    let start = block.bytes().start;
-    Place::new(block.source(), start..start + block.text().find('\n').unwrap_or(block.text().len()))
 }

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use dacapo_core::Cueing;
 use dacapo_core::{
     Context, Diagnostic, Entry, Evaluation, Form, Job, Notation, NotationId, Notice, Player, Program, Source, Syntax,
 };
@@ -64,8 +65,14 @@ impl Player for SonicPi {
     }
 
     fn hear(&mut self, notice: &Notice, context: &mut Context) {
-        if let Notice::Cue(cue) = notice {
-            self.take_in(context, cue);
+        match notice {
+            Notice::Cue(cue) => self.take_in(context, cue),
+            Notice::Beat if context.is_led() => self.follow_the_leader(context),
+            _ => {}
         }
+    }
+
+    fn cueing(&self, job: &dyn Job, name: &str) -> Cueing {
+        (job as &dyn Any).downcast_ref::<Thread>().map_or(Cueing::Perhaps, |thread| self.cueing_of(thread, name))
     }
 }

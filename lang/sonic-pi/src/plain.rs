@@ -1,6 +1,6 @@
 //! Ruby's values as others get them: frozen for other threads, and as plain data for other languages.
 
-use super::Classes;
+use super::classes::Classes;
 use dacapo_core::Value as Plain;
 use dacapo_ruby::{Array, Fault, Hash, Key, Outcome, Ruby, Value};
 

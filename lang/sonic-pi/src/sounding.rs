@@ -6,7 +6,7 @@ use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use super::catalogue::Sound;
-use super::ending::SONIC_PI_LATENCY;
+use super::instant::SONIC_PI_LATENCY;
 use super::options::Options;
 use super::thread::Life;
 use super::turn::Turn;

@@ -22,6 +22,8 @@ pub struct Options {
     pub evaluation_budget: Duration,
     /// By how many bytes the process may grow during one call. `None` suits a process whose other threads take much.
     pub most_memory: Option<usize>,
+    /// Whether a part ends by itself when its file is evaluated again without it.
+    pub stops_deleted_parts: bool,
     pub samples: SampleFolders,
     /// What `dls` plays, in place of the system's bank.
     pub sound_font: Option<SoundFont>,
@@ -36,6 +38,7 @@ impl Default for Options {
             date: None,
             evaluation_budget: Duration::from_secs(5),
             most_memory: Some(400 << 20),
+            stops_deleted_parts: false,
             samples: SampleFolders::default(),
             sound_font: None,
             input: AudioInput::Silence,
@@ -50,6 +53,7 @@ impl Options {
         let mut context = Context::new(self.settings, clock, sounds, listener)?;
         (context.seed, context.evaluation_budget, context.most_memory) =
             (self.seed, self.evaluation_budget, self.most_memory);
+        context.stops_deleted_parts = self.stops_deleted_parts;
         if let Some(date) = self.date {
             context.scheduler.set_wall_origin(date, Samples::ZERO);
         }

@@ -5,6 +5,7 @@ mod export;
 mod fuzzing;
 mod hmusic;
 mod journal;
+mod performance;
 mod phad;
 mod scheme;
 mod score;

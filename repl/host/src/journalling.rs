@@ -32,13 +32,13 @@ pub fn resume(setup: &Setup) -> Result<Option<JournalEntry>, Failure> {
     Ok(resumption)
 }
 
-/// Gives the work of the thread that writes, which says at its end whether all went well.
+/// Gives a way in for further entries, and the work of the thread that writes, which says at its end whether all went well.
 pub fn keep(
     setup: &Setup,
     rate: Rate,
     session: &mut Session,
     remote: Remote,
-) -> Result<Option<impl FnOnce() -> bool + use<>>, Failure> {
+) -> Result<Option<(mpsc::Sender<JournalEntry>, impl FnOnce() -> bool + use<>)>, Failure> {
     let header = header(setup, rate);
     let mut writer = match &setup.journal {
         Location::Nowhere => return Ok(None),
@@ -53,11 +53,12 @@ pub fn keep(
         },
     };
     let ((sender, entries), was_asked_for) = (mpsc::channel(), setup.journal.path().is_some());
+    let other_sender = sender.clone();
     session.keep_journal(move |entry| drop(sender.send(entry)));
-    Ok(Some(move || {
+    Ok(Some((other_sender, move || {
         let written = writer.write_all(entries);
         recorder::conclude("journal", writer.path(), written, &remote) || !was_asked_for
-    }))
+    })))
 }
 
 fn header(Setup { piece, sound, .. }: &Setup, rate: Rate) -> Header {
@@ -72,6 +73,7 @@ fn header(Setup { piece, sound, .. }: &Setup, rate: Rate) -> Header {
         budget_ms: piece.budget.as_secs_f64() * 1e3,
         on_late: piece.on_late,
         samples: piece.samples.iter().map(|folder| text(folder)).collect(),
+        stop_deleted: piece.stops_deleted_parts,
         sound: sound.clone(),
         continues: None,
     }

@@ -62,7 +62,7 @@ pub mod internal {
     pub use crate::failure::Failure;
     pub use crate::files::Files;
     pub use crate::folders::{socket_folder, state_folder};
-    pub use crate::journal::{Header, Journal, latest_journal};
+    pub use crate::journal::{Header, Journal, changed_files, latest_journal};
     pub use crate::log::{LOG_TARGET, log};
     pub use crate::opening::Opened;
     pub use crate::outside::OutsideSetup;

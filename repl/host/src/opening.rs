@@ -12,7 +12,7 @@ use crate::channel::Listeners;
 use crate::checks::Checks;
 use crate::control::Socket;
 use crate::failure::Failure;
-use crate::files::Files;
+use crate::files::{Files, Readings};
 use crate::log::log;
 use crate::metrics::MetricsServer;
 use crate::outside::Outside;
@@ -68,16 +68,25 @@ impl Opened {
         let clock = EngineClock::new(engine.clone());
         let router = Rc::new(RefCell::new(MessageRouter::new(listeners)));
         let shared = router.clone();
-        let mut session = Session::new(options, clock.clone(), move |message| shared.borrow_mut().pass(&message))?;
+        let (readings, follower) = Readings::new();
+        let loads = readings.clone();
+        let mut session = Session::new(options, clock.clone(), move |message| {
+            loads.hear(&message);
+            shared.borrow_mut().pass(&message);
+        })?;
+        session.add_outlet(readings);
         session.play_through(controller);
         session.add_outlet(event_listeners);
         let outside = Outside::open(&setup.outside, &mut session, (&engine, &clock), Arc::new(remote.clone()))?;
 
         let end = setup.seconds.map_or(Samples::NEVER, |seconds| rate.samples(seconds));
         let mut threads = Vec::new();
-        if let Some(write) = journalling::keep(&setup, rate, &mut session, remote.clone())? {
+        let (journal, write) = journalling::keep(&setup, rate, &mut session, remote.clone())?.unzip();
+        if let Some(write) = write {
             threads.push(named("journal").spawn(write)?);
         }
+        let followed = files.clone();
+        named("files").spawn(move || follower.follow(&followed, journal))?;
         if let Some(path) = &setup.trace {
             threads.push(named("trace").spawn(recorder::trace(path, remote.clone())?)?);
         }

@@ -48,6 +48,7 @@ pub struct PieceSetup {
     pub on_late: OnLate,
     pub samples: Vec<PathBuf>,
     pub date: Option<WallTime>,
+    pub stops_deleted_parts: bool,
 }
 
 #[derive(Default)]
@@ -63,6 +64,7 @@ impl PieceSetup {
     pub fn options(&self, rate: Rate) -> Options {
         let mut options = Options::default();
         options.seed = self.seed;
+        options.stops_deleted_parts = self.stops_deleted_parts;
         options.date = self.date;
         options.samples = SampleFolders::with_usual(self.samples.iter().cloned());
         options.settings.rate = rate;

@@ -123,6 +123,27 @@ impl<T> Timeline<T> {
         self.order.iter().flat_map(|(time, &index)| self.buckets[index].iter().map(|item| (*time, item)))
     }
 
+    /// Takes out the items to which `pick` gives something, in their order and each with that.
+    ///
+    /// Thread: any. Real-time safe: no.
+    pub fn extract<U>(&mut self, mut pick: impl FnMut(Samples, &mut T) -> Option<U>) -> Vec<(U, T)> {
+        let (mut picked, mut emptied) = (Vec::new(), Vec::new());
+        for (&time, &index) in &self.order {
+            let bucket = &mut self.buckets[index];
+            for _ in 0..bucket.len() {
+                let Some(mut item) = bucket.pop_front() else { break };
+                match pick(time, &mut item) {
+                    Some(given) => picked.push((given, item)),
+                    None => bucket.push_back(item),
+                }
+            }
+            emptied.extend(bucket.is_empty().then_some((time, index)));
+        }
+        emptied.into_iter().for_each(|slot| self.close(slot));
+        self.len -= picked.len();
+        picked
+    }
+
     /// Thread: any. Real-time safe: no.
     pub fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
         let mut emptied = Vec::new();

@@ -3,15 +3,58 @@
 use dacapo_time::{Beats, Metronome, Rate, Samples, Tempo};
 
 use super::{Context, Notice};
+use crate::{Event, MetronomeId, Placement, Value};
 
 /// Seconds of warning that the others get of a new tempo.
 const NOTICE: f64 = 0.25;
+
+/// A beat that has been moved no more seconds into the past than this is only a little late, and still sounds.
+const JUST_MISSED: f64 = 0.005;
+
+/// A metronome as it has just become.
+pub struct TempoChange<'a> {
+    id: MetronomeId,
+    metronome: &'a Metronome,
+    now: Samples,
+}
+
+impl TempoChange<'_> {
+    /// Where something is to be that has been waiting for `time`, unrounded. None if that stays: it counts other beats,
+    /// or its beat has passed. It may lie before the present, if the beat has jumped.
+    pub fn moves(&self, placement: &Placement, time: Samples) -> Option<f64> {
+        let is_to_come = time.0 as f64 - f64::from(placement.offset.max(0.0)) >= self.now.0 as f64 - 0.5;
+        (placement.metronome == self.id && is_to_come).then(|| placement.sample(self.metronome))
+    }
+
+    /// Gives the event's time from now on, or None if the beat has jumped past it and it is left out.
+    fn apply(&self, event: &mut Event, sample: f64, rate: Rate) -> Option<Samples> {
+        if event.starts_a_sound() && self.now.0 as f64 - sample > JUST_MISSED * rate.hz() {
+            return None;
+        }
+        let (sample, was_whole) = (sample.max(self.now.0 as f64), event.seconds == rate.seconds(event.time));
+        event.time = Samples::nearest(sample);
+        event.seconds = if was_whole { rate.seconds(event.time) } else { sample / rate.hz() };
+        Some(event.time)
+    }
+
+    fn stretch(&self, event: &mut Event, rate: Rate) {
+        let Some(Placement { beat, length: Some(length), .. }) = event.placement else { return };
+        let samples = self.metronome.sample_of(Beats(beat.0 + length.0)) - self.metronome.sample_of(beat);
+        for (_, dur) in event.args.iter_mut().filter(|(name, _)| &**name == "dur") {
+            *dur = Value::Real(samples / rate.hz());
+        }
+    }
+}
 
 pub(super) struct SharedBeat {
     metronome: Metronome,
     /// Whether the players have yet to hear of a change.
     pub has_changed: bool,
     is_led: bool,
+    /// When the leader's beat last jumped ahead. Nothing is placed before that, and what it jumped past is not heard.
+    jumped_at: Option<Samples>,
+    /// How many further metronomes have been given an id.
+    others: u32,
     /// What the leader has yet to be asked for.
     tempo_changes: Vec<(Beats, Tempo)>,
 }
@@ -19,7 +62,7 @@ pub(super) struct SharedBeat {
 impl SharedBeat {
     pub fn new(rate: Rate) -> Self {
         let metronome = Metronome::new(rate, Tempo::default());
-        Self { metronome, has_changed: false, is_led: false, tempo_changes: Vec::new() }
+        Self { metronome, has_changed: false, is_led: false, jumped_at: None, others: 0, tempo_changes: Vec::new() }
     }
 }
 
@@ -58,6 +101,10 @@ impl Context {
     /// must not be timed afresh from the last task's.
     pub fn adopt_metronome(&mut self, metronome: Metronome, is_led: bool, now: Samples) {
         self.scheduler.move_on_to(self.scheduler.next_time().map_or(now, |next| next.min(now)));
+        let expected = self.metronome().sample_of(metronome.beat_at(now.0 as f64));
+        if is_led && expected - now.0 as f64 > JUST_MISSED * self.rate().hz() {
+            self.beat.jumped_at = Some(self.now());
+        }
         *self.metronome_mut() = metronome;
         self.beat.is_led = is_led;
     }
@@ -76,7 +123,52 @@ impl Context {
     #[inline]
     pub fn keep_parts_in_time(&mut self) {
         if std::mem::take(&mut self.beat.has_changed) {
+            self.follow(MetronomeId::SHARED, &self.metronome().clone());
             self.tell_players(&Notice::Beat);
         }
+    }
+
+    pub fn new_metronome_id(&mut self) -> MetronomeId {
+        self.beat.others = self.beat.others.wrapping_add(1).max(1);
+        MetronomeId(self.beat.others)
+    }
+
+    /// Moves the tasks and the events that wait in the beats of a metronome that has changed.
+    #[inline(never)]
+    pub fn follow(&mut self, id: MetronomeId, metronome: &Metronome) {
+        self.follow_from(self.now(), id, metronome);
+    }
+
+    /// Only those from `now` on.
+    pub fn follow_from(&mut self, now: Samples, id: MetronomeId, metronome: &Metronome) {
+        let (rate, change) = (self.rate(), TempoChange { id, metronome, now });
+        self.scheduler.retime(|time, work| Some(Samples::nearest(work.any_job_mut()?.follow(time, &change)?).max(now)));
+        let moved = self.output.waiting.extract(|time, event| {
+            let sample = change.moves(event.placement.as_ref()?, time)?;
+            change.stretch(event, rate);
+            (Samples::nearest(sample) != time).then_some(sample)
+        });
+        for (sample, mut event) in moved {
+            if change.apply(&mut event, sample, rate).is_some() {
+                self.queue_event(event);
+            }
+        }
+    }
+
+    /// The earliest that anything can be placed on the shared beat.
+    #[inline]
+    pub fn beat_floor(&self) -> Option<Samples> {
+        self.beat.jumped_at
+    }
+
+    /// False for a sound that the leader's beat has jumped past. Any other such event is moved up to the jump.
+    pub(super) fn survives_the_jump(&self, event: &mut Event) -> bool {
+        let placement = event.placement.filter(|placement| placement.metronome == MetronomeId::SHARED);
+        let Some((now, placement)) = self.beat.jumped_at.zip(placement) else { return true };
+        let (sample, change) = (
+            placement.sample(self.metronome()),
+            TempoChange { id: placement.metronome, metronome: self.metronome(), now },
+        );
+        sample >= now.0 as f64 || change.apply(event, sample, self.rate()).is_some()
     }
 }

@@ -1,11 +1,12 @@
 //! What a context tells of itself to those that it must not know: the sound, the journal and other processes.
 
 use std::any::Any;
+use std::sync::Arc;
 
 use dacapo_time::{Samples, Scheduler};
 
 use super::{Context, Work};
-use crate::{Evaluation, Event, Message, Value};
+use crate::{Evaluation, Event, Message, Source, Value};
 
 /// Turns events into sound.
 pub trait Engine: Any {
@@ -29,6 +30,12 @@ pub trait Engine: Any {
 pub trait Recorder {
     /// An error is about to be told, or an evaluation's outcome.
     fn hear(&self, message: &Message, now: Samples);
+
+    /// A part has a version from this text.
+    fn hear_of_start(&self, part: &Arc<str>, source: &Arc<Source>, now: Samples);
+
+    /// It has been stopped by name, and not by the piece's own course.
+    fn hear_of_stop(&self, part: &str, now: Samples);
 
     /// See [`Context::delay`].
     fn delay(&self, evaluation: Evaluation, wanted: Option<Samples>, scheduler: &Scheduler<Work>) -> Option<Samples>;

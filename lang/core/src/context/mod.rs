@@ -4,14 +4,17 @@
 
 mod beat;
 mod cues;
+mod deadlock;
 mod editor;
 mod figures;
+mod files;
 mod hooks;
 mod output;
 mod parts;
 mod player;
 mod questions;
 mod reports;
+mod stopping;
 mod work;
 
 use std::collections::HashMap;
@@ -23,16 +26,19 @@ use dacapo_post::{PRIMARY, Post, Postbox};
 use dacapo_time::{Clock, Cues, Pulse, Rate, Samples, Scheduler, Settings};
 
 use self::beat::SharedBeat;
+pub use self::beat::TempoChange;
+use self::deadlock::Waiters;
 use self::editor::Editor;
+use self::files::Files;
 pub use self::hooks::{Engine, Peers, Recorder};
 use self::output::Output;
-pub use self::parts::is_meant;
 use self::player::Players;
 pub(crate) use self::player::SharedPlayer;
-pub use self::player::{Cue, Notice, Player};
+pub use self::player::{Cue, Cueing, Notice, Player};
 use self::questions::Questions;
 pub use self::questions::{Answer, Question};
 use self::reports::Reports;
+pub use self::stopping::is_meant;
 pub use self::work::{Job, Precedence, Work};
 use crate::part::Parts;
 use crate::{Evaluation, Message, Ports, Value};
@@ -79,9 +85,14 @@ pub struct Context {
     /// While a run is being resumed, no event goes out.
     #[doc(hidden)]
     pub is_resuming: bool,
+    /// Whether a part ends by itself when it is no longer in its file.
+    #[doc(hidden)]
+    pub stops_deleted_parts: bool,
     calls: u64,
     beat: SharedBeat,
     parts: Parts,
+    files: Files,
+    waiters: Waiters,
     players: Players,
     output: Output,
     reports: Reports,
@@ -123,9 +134,12 @@ impl Context {
             peers: None,
             recorder: None,
             is_resuming: false,
+            stops_deleted_parts: false,
             calls: 0,
             beat: SharedBeat::new(settings.rate),
             parts: Parts::default(),
+            files: Files::default(),
+            waiters: Waiters::default(),
             players: Players::default(),
             output: Output::new(engine),
             reports: Reports::new(listener),

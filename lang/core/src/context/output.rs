@@ -7,14 +7,17 @@ use std::sync::Arc;
 use dacapo_time::{RecursionId, Samples, Scheduler, Timeline};
 
 use super::{Context, Engine, Work};
-use crate::part::{ClosedEffects, HeldNotes, OpenEffect};
-use crate::{Diagnostic, Effect, Event, EventKind, Node, Outlet, Value};
+use crate::part::{ClosedEffects, HeldNotes, OpenEffect, Recipe};
+use crate::{Diagnostic, Effect, Event, EventKind, MetronomeId, Node, Outlet, Value};
 
 /// Bounds the memory that notes for the far future can take.
 const MOST_WAITING_EVENTS: usize = 1_000_000;
 
 pub(super) struct Output {
-    waiting: Timeline<Event>,
+    pub waiting: Timeline<Event>,
+    /// How many have been made.
+    pub events: u64,
+    hushes: u64,
     outlets: Vec<Box<dyn Outlet>>,
     pub engine: Box<dyn Engine>,
     closed_effects: ClosedEffects,
@@ -23,7 +26,15 @@ pub(super) struct Output {
 
 impl Output {
     pub fn new(engine: Box<dyn Engine>) -> Self {
-        Self { waiting: Timeline::default(), outlets: Vec::new(), engine, closed_effects: Rc::default(), nodes: 0 }
+        Self {
+            waiting: Timeline::default(),
+            events: 0,
+            hushes: 0,
+            outlets: Vec::new(),
+            engine,
+            closed_effects: Rc::default(),
+            nodes: 0,
+        }
     }
 
     pub fn next_time(&self) -> Option<Samples> {
@@ -45,14 +56,15 @@ impl Context {
 
     /// Sends an event out when its time nears, unless it is a new sound of a late task.
     pub fn emit(&mut self, mut event: Event) -> Result<(), Diagnostic> {
-        if event.starts_a_sound() && self.scheduler.mutes(event.time) {
+        if event.starts_a_sound() && self.scheduler.mutes(event.time) || !self.survives_the_jump(&mut event) {
             return Ok(());
         }
         if self.output.waiting.len() >= MOST_WAITING_EVENTS {
             let message = format!("{MOST_WAITING_EVENTS} events are waiting for their time already");
             return Err(Diagnostic::error(message).with_help("Let a recursion make them as they are needed."));
         }
-        event.call = self.call;
+        self.output.events += 1;
+        (event.call, event.serial) = (self.call, self.output.events);
         event.bpm.get_or_insert_with(|| self.metronome().tempo().bpm());
         event.recursion = self.scheduler.running().map(|id| self.name_of(id).clone());
         if event.kind == EventKind::Midi {
@@ -72,8 +84,15 @@ impl Context {
         }
     }
 
-    /// Queues an event that is complete, such as another process's.
-    pub fn forward(&mut self, mut event: Event) {
+    /// Queues another process's event.
+    pub fn emit_for_another(&mut self, mut event: Event) {
+        // Each process numbers its calls, its events and its further metronomes for itself.
+        (event.call, event.serial) = (0, 0);
+        event.placement.take_if(|placement| placement.metronome != MetronomeId::SHARED);
+        self.forward(event);
+    }
+
+    fn forward(&mut self, mut event: Event) {
         self.output.engine.expect(&mut event, &self.scheduler);
         self.queue_event(event);
     }
@@ -117,21 +136,24 @@ impl Context {
         notes.endings(now, self.rate()).for_each(|ending| self.queue_event(ending));
     }
 
-    /// Holds an effect open, from `time` until the last holder lets go and then for `kill_delay`.
-    pub fn hold_open(
-        &self,
-        (name, node): (Arc<str>, Node),
-        outer: Option<Rc<OpenEffect>>,
-        time: Samples,
-        kill_delay: Option<f64>,
-    ) -> Rc<OpenEffect> {
-        Rc::new(OpenEffect {
-            effect: Effect::new(name, node, outer.as_ref().map(|outer| outer.effect.clone())),
-            depth: outer.as_ref().map_or(0, |outer| outer.depth) + 1,
-            outer,
-            kill_delay,
-            last_use: time.into(),
-            closed: self.output.closed_effects.clone(),
+    /// Holds the effect that an event has opened, until the last holder lets go and then for `kill_delay`.
+    pub fn hold_open(&self, opening: Event, outer: Option<Rc<OpenEffect>>, kill_delay: Option<f64>) -> Rc<OpenEffect> {
+        let (time, node) = (opening.time, opening.node.unwrap_or(Node::UNUSED));
+        self.hold(Rc::new(Recipe::new(opening, outer.as_deref(), kill_delay)), node, outer, time)
+    }
+
+    fn hold(&self, recipe: Rc<Recipe>, node: Node, outer: Option<Rc<OpenEffect>>, time: Samples) -> Rc<OpenEffect> {
+        OpenEffect::new(recipe, node, outer, time, self.output.closed_effects.clone())
+    }
+
+    /// The effect, which is opened afresh with those around it if it has closed.
+    pub(super) fn reopen(&mut self, recipe: &Rc<Recipe>, time: Samples) -> Rc<OpenEffect> {
+        recipe.open().unwrap_or_else(|| {
+            let (outer, node) = (recipe.outer.as_ref().map(|outer| self.reopen(outer, time)), self.new_node());
+            let mut event = recipe.opening.clone().with_node(node).with_fx(outer.as_ref().map(|it| it.used_at(time)));
+            (event.time, event.seconds, event.placement) = (time, self.rate().seconds(time), None);
+            self.emit_or_report(event);
+            self.hold(recipe.clone(), node, outer, time)
         })
     }
 
@@ -179,9 +201,15 @@ impl Context {
 
     /// Fades all sound, and ends what the outlets hold.
     pub fn hush(&mut self, time: Samples) {
+        self.output.hushes += 1;
         self.catch_sound_up(time);
         self.output.outlets.iter_mut().for_each(|outlet| outlet.hush(time));
         self.output.engine.hush(time, &self.scheduler);
+    }
+
+    /// How often all sound has been faded.
+    pub fn hushes(&self) -> u64 {
+        self.output.hushes
     }
 
     fn send_through(&mut self, latest: Samples) {

@@ -1,4 +1,4 @@
-//! The life of a part, in every notation: starting, replacing, falling back, stopping, and saying how it stands.
+//! The life of a part, in every notation: starting, replacing, falling back, and saying how it stands.
 
 use std::any::Any;
 use std::collections::HashMap;
@@ -7,23 +7,9 @@ use std::sync::Arc;
 
 use dacapo_time::{RecursionId, Samples};
 
-use super::{Context, Work};
-use crate::part::{HeldNotes, Origin, PartState, PartSummary, Version};
-use crate::{Diagnostic, Event, EventKind, Outcome};
-
-/// A local function's recursion is called `outer/inner`, and either half will do.
-pub fn is_meant(name: &str, part: &str) -> bool {
-    part == name || part.split_once('/').is_some_and(|(outer, inner)| name == outer || name == inner)
-}
-
-impl Context {
-    /// Stops the part of this name, in every process, and says whether it was running. Its notes ring out.
-    pub fn stop(&mut self, name: &str) -> bool {
-        let peers = self.peers.clone();
-        peers.as_ref().is_some_and(|peers| peers.stop_in_another(name))
-            || peers.is_some_and(|peers| peers.share_stop(name)) | self.stop_own(name)
-    }
-}
+use super::Context;
+use crate::part::{OpenEffect, Origin, PartState, PartSummary, Version};
+use crate::{Diagnostic, EventKind};
 
 #[doc(hidden)]
 impl Context {
@@ -43,13 +29,67 @@ impl Context {
 
     fn add_version(&mut self, version: Version) -> Rc<Version> {
         let version = Rc::new(version);
-        self.parts.get_mut(version.part()).add(&version);
+        // All versions of a resumption come at one moment, and each has played before.
+        if self.is_resuming {
+            version.pass();
+        }
+        let part = self.parts.get_mut(version.part());
+        part.add(&version);
+        part.stopped.clear();
+        self.record_start(&version);
         version
+    }
+
+    /// For the same music in a later text.
+    pub fn move_version(&mut self, version: &Version, origin: Origin) {
+        let is_same_text = Arc::ptr_eq(version.place().source(), origin.place.source());
+        version.origin.replace(origin);
+        if !is_same_text {
+            self.record_start(version);
+        }
+    }
+
+    fn record_start(&self, version: &Version) {
+        if let Some(recorder) = &self.recorder {
+            recorder.hear_of_start(self.name_of(version.part()), version.place().source(), self.now());
+        }
+    }
+
+    /// The effect that a version plays into, which is opened at `time` if it has closed meanwhile.
+    pub fn effect_of(&mut self, version: &Version, time: Samples) -> Option<Rc<OpenEffect>> {
+        let (recipe, effect) = version.around.borrow().clone()?;
+        effect.or_else(|| {
+            let effect = self.reopen(&recipe, time);
+            version.play_into(Some(effect.clone()));
+            Some(effect)
+        })
+    }
+
+    /// How many events have been made.
+    pub fn events_made(&self) -> u64 {
+        self.output.events
+    }
+
+    /// Counts the events that were made after the first `before` as a version's, should its part be stopped.
+    pub fn attribute_events(&self, version: &Version, before: u64) {
+        version.first_events.replace(before + 1..self.output.events + 1);
+    }
+
+    /// For a version that another has replaced before those could be heard.
+    pub fn take_back_first_events(&mut self, version: &Version) {
+        let (first, from) = (version.first_events.take(), self.now() + Samples(i64::from(!self.is_resuming)));
+        self.withdraw(|event| first.contains(&event.serial) && event.time >= from && event.starts_a_sound());
+    }
+
+    /// The current version of each part that has tasks.
+    pub fn versions(&self) -> impl Iterator<Item = Rc<Version>> {
+        let running = self.scheduler.recursion_ids().filter(|&id| self.scheduler.describe(id).pending > 0);
+        running.filter_map(|id| self.parts.get(id)?.current())
     }
 
     /// Tells of the error of the running call, takes that call back, and gives the version to make it again with.
     pub fn fall_back(&mut self, failed: &Version, error: Diagnostic) -> Option<Rc<Version>> {
-        let (name, good) = (self.name_of(failed.part()).clone(), failed.last_good());
+        let (name, good) = (self.name_of(failed.part()).clone(), failed.give_way());
         failed.set_state(PartState::Stopped);
         self.take_back_call();
         self.renew_budget();
@@ -91,54 +131,6 @@ impl Context {
                 self.end_effect(&effect, self.now(), kill_delay);
             }
         }
-    }
-
-    /// A note is held by the part that began it, and can be ended by any.
-    pub(super) fn watch_midi(&mut self, event: &Event) {
-        match self.scheduler.running() {
-            Some(part) if &*event.name == "note_on" => self.parts.get_mut(part).held_notes.watch(event),
-            _ if &*event.name == "note_off" => self.parts.iter_mut().for_each(|part| part.held_notes.watch(event)),
-            _ => {}
-        }
-    }
-
-    /// Takes tasks away, and tells whoever waits for one of them.
-    pub fn cancel(&mut self, mut doomed: impl FnMut(RecursionId, &Work) -> bool) -> usize {
-        let mut abandoned = Vec::new();
-        let count = self.scheduler.cancel(|part, work| {
-            let goes = doomed(part, work);
-            abandoned.extend(work.evaluation().filter(|_| goes));
-            goes
-        });
-        abandoned.into_iter().for_each(|evaluation| self.conclude(evaluation, Outcome::Failed));
-        self.forget_the_stopped();
-        count
-    }
-
-    /// [`stop`](Self::stop), in this process alone.
-    pub fn stop_own(&mut self, name: &str) -> bool {
-        let meant: Vec<_> = self.scheduler.recursion_ids().filter(|&id| is_meant(name, self.name_of(id))).collect();
-        let mut held = HeldNotes::default();
-        meant.iter().for_each(|&part| held.append(&mut self.parts.get_mut(part).held_notes));
-        self.end_notes(held);
-        let waiting = self.cancel(|part, _| meant.contains(&part));
-        waiting + meant.into_iter().map(|part| self.scheduler.stop(part)).sum::<usize>() > 0
-    }
-
-    /// Stops every task of every process, and every sound from `time` on.
-    pub fn stop_all(&mut self, time: Samples) {
-        self.peers.iter().for_each(|peers| peers.share_stop_all(time));
-        self.stop_all_own(time);
-    }
-
-    pub fn stop_all_own(&mut self, time: Samples) {
-        self.parts.iter_mut().for_each(|part| part.held_notes = HeldNotes::default());
-        self.cancel(|_, work| !matches!(work, Work::Evaluate(_)));
-        if let Some(running) = self.scheduler.running().filter(|_| self.evaluation.is_none()) {
-            self.scheduler.stop(running);
-        }
-        self.withdraw(|event| event.time >= time && (event.starts_a_sound() || event.kind == EventKind::Osc));
-        self.hush(time);
     }
 
     /// The parts that have tasks, oldest first.

@@ -35,6 +35,12 @@ pub trait Player: Any {
         false
     }
 
+    /// Whether the code that a job goes on to run may make a cue of this name.
+    #[doc(hidden)]
+    fn cueing(&self, _job: &dyn Job, _name: &str) -> Cueing {
+        Cueing::Never
+    }
+
     /// Makes a task of another process's call.
     #[doc(hidden)]
     fn serve(&mut self, _request: Request, _context: &mut Context) {}
@@ -44,6 +50,15 @@ pub trait Player: Any {
     fn written_parts(&self) -> Vec<PartStatus> {
         Vec::new()
     }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cueing {
+    #[default]
+    Never,
+    /// It works a cue's name out, or runs code that cannot be seen.
+    Perhaps,
+    ByName,
 }
 
 /// Something that has happened around a player. It comes between tasks, or at the end of one.

@@ -3,8 +3,10 @@
 use std::any::Any;
 use std::cmp::Ordering;
 
-use super::Answer;
-use crate::{Evaluation, Input, NotationId, Program, Value};
+use dacapo_time::Samples;
+
+use super::{Answer, TempoChange};
+use crate::{Evaluation, Input, NotationId, Program, Source, Value};
 
 /// What a notation needs to go on with one of its tasks. Its [`Player`](super::Player) gets it back when it is due.
 pub trait Job: Any {
@@ -27,6 +29,24 @@ pub trait Job: Any {
     /// The call that scheduled it, if it is to be taken back should that call fail.
     fn made_by(&self) -> Option<u64> {
         None
+    }
+
+    /// If it was placed in beats: the sample, not rounded, to which a change of tempo moves it from `time`.
+    fn follow(&mut self, _time: Samples, _change: &TempoChange) -> Option<f64> {
+        None
+    }
+
+    /// Whether it is on its way through this text, and so may yet start parts of it.
+    fn leads_through(&self, _source: &Source) -> bool {
+        false
+    }
+
+    /// Such a job is being moved earlier, as if this much time had passed.
+    fn hurry(&mut self, _by: Samples) {}
+
+    /// Whether it is a loop that cues the name of its part at each pass.
+    fn cues_its_name(&self) -> bool {
+        false
     }
 
     /// It has waited for a cue, which carries these values.

@@ -35,6 +35,11 @@ impl HeldNotes {
         })
     }
 
+    /// Forgets a note that has been taken back before it began.
+    pub(crate) fn forget(&mut self, serial: u64) {
+        self.0.retain(|_, begun| begun.serial != serial);
+    }
+
     pub(crate) fn append(&mut self, others: &mut Self) {
         self.0.append(&mut others.0);
     }

@@ -15,8 +15,8 @@ use dacapo_time::RecursionId;
 
 pub use self::backoff::Backoff;
 pub use self::held_notes::HeldNotes;
-pub(crate) use self::open_effect::ClosedEffects;
 pub use self::open_effect::OpenEffect;
+pub(crate) use self::open_effect::{ClosedEffects, Recipe};
 pub use self::version::{Origin, PartState, Version};
 use crate::{NotationId, Place};
 
@@ -25,6 +25,8 @@ pub(crate) struct Part {
     /// Oldest first.
     versions: Vec<Weak<Version>>,
     pub held_notes: HeldNotes,
+    /// What was playing from a file when the user stopped it. That stays stopped until it is changed.
+    pub stopped: Vec<Origin>,
 }
 
 impl Part {

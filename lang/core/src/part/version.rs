@@ -3,12 +3,15 @@
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
+use std::ops::Range;
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use dacapo_time::{RecursionId, Samples};
 
-use crate::{Effect, Node, NotationId, Place};
+use super::open_effect::{OpenEffect, Recipe};
+use crate::{Effect, Node, NotationId, Place, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,32 +24,50 @@ pub enum PartState {
     Stopped,
 }
 
+/// How many versions a part can go back through.
+const MOST_EARLIER: usize = 8;
+
 /// Where a version is written.
 #[derive(Clone, Debug)]
 pub struct Origin {
-    notation: NotationId,
-    place: Place,
+    pub(crate) notation: NotationId,
+    pub(crate) place: Place,
+    /// Set if its text is a whole file, which may be saved again.
+    pub(crate) file: Option<Arc<Path>>,
 }
 
 impl Origin {
-    pub fn new(notation: NotationId, place: Place) -> Self {
-        Self { notation, place }
+    /// `place` lies in the text of `program`.
+    pub fn of(program: &Program, place: Place) -> Self {
+        Self::new(program.notation, place, program.file.as_deref())
     }
 
-    pub(crate) fn notation(&self) -> NotationId {
-        self.notation
+    #[doc(hidden)]
+    pub fn new(notation: NotationId, place: Place, file: Option<&Path>) -> Self {
+        Self { notation, place, file: file.map(Into::into) }
+    }
+
+    /// Whether both are the same words in the same file.
+    pub(crate) fn is_unchanged_in(&self, later: &Self) -> bool {
+        self.file.is_some() && self.file == later.file && self.place.text() == later.place.text()
     }
 }
 
+type Around = (Rc<Recipe>, Option<Rc<OpenEffect>>);
+
 pub struct Version {
     part: RecursionId,
-    origin: RefCell<Origin>,
+    pub(crate) origin: RefCell<Origin>,
     /// What its notation needs to play it.
     body: Box<dyn Any>,
     state: Cell<PartState>,
-    has_passed: Cell<bool>,
+    passes: Cell<u64>,
     /// The versions that it has replaced and may have to give way to, oldest first.
     earlier: RefCell<Vec<Rc<Version>>>,
+    /// The effect that it plays into. It lets go of that when a later version has proved good.
+    pub(crate) around: RefCell<Option<Around>>,
+    /// The serial numbers of events that were made for it before it had a task of its own.
+    pub(crate) first_events: RefCell<Range<u64>>,
     /// Voices, each with a time by which it is over.
     voices: RefCell<VecDeque<(Samples, Node, Arc<str>)>>,
     /// The innermost of each chain of effects that it holds open.
@@ -57,18 +78,21 @@ impl Version {
     pub(crate) fn new(part: RecursionId, origin: Origin, body: Box<dyn Any>, replaced: Option<&Rc<Self>>) -> Self {
         let mut earlier = replaced.map_or_else(Vec::new, |replaced| replaced.earlier.take());
         // One that is still in its first pass may yet prove good.
-        if let Some(replaced) = replaced.filter(|replaced| replaced.state() != PartState::Starting) {
-            earlier.retain(|version| version.has_passed.get() && !replaced.has_passed.get());
-            earlier.drain(..earlier.len().saturating_sub(1));
-            earlier.push(replaced.clone());
+        earlier.extend(replaced.filter(|it| it.passes.get() > 0 || it.state() == PartState::Playing).cloned());
+        if earlier.len() > MOST_EARLIER {
+            // Saves that change nothing must not push out the version that has played all evening.
+            let least_tried = (0..MOST_EARLIER).min_by_key(|&index| earlier[index].passes.get());
+            earlier.remove(least_tried.unwrap_or(0));
         }
         Self {
             part,
             origin: origin.into(),
             body,
             state: PartState::Starting.into(),
-            has_passed: false.into(),
+            passes: 0.into(),
             earlier: earlier.into(),
+            around: RefCell::default(),
+            first_events: RefCell::default(),
             voices: RefCell::default(),
             effects: RefCell::default(),
         }
@@ -86,9 +110,12 @@ impl Version {
         self.origin.borrow().place.clone()
     }
 
-    /// For the same music at another place in the text.
-    pub fn move_to(&self, place: Place) {
-        self.origin.borrow_mut().place = place;
+    pub fn file(&self) -> Option<Arc<Path>> {
+        self.origin.borrow().file.clone()
+    }
+
+    pub fn play_into(&self, effect: Option<Rc<OpenEffect>>) {
+        self.around.replace(effect.map(|effect| (effect.recipe.clone(), Some(effect))));
     }
 
     pub fn body<B: Any>(&self) -> Option<&B> {
@@ -105,14 +132,26 @@ impl Version {
 
     /// It has got through a pass, and so is good to go back to.
     pub fn pass(&self) {
-        if !self.has_passed.replace(true) {
-            self.earlier.take();
+        self.passes.set(self.passes.get() + 1);
+        if self.passes.get() == 1 {
+            for earlier in self.earlier.borrow().iter() {
+                earlier.around.borrow_mut().iter_mut().for_each(|(_, effect)| *effect = None);
+            }
         }
     }
 
     /// The latest of those before it that has got through a pass.
     pub fn last_good(&self) -> Option<Rc<Self>> {
-        self.earlier.borrow().iter().rfind(|version| version.has_passed.get()).cloned()
+        self.earlier.borrow().iter().rfind(|version| version.passes.get() > 0).cloned()
+    }
+
+    /// Gives way to the last good version, which can in turn go back to those before it.
+    pub fn give_way(&self) -> Option<Rc<Self>> {
+        let (good, mut earlier) = (self.last_good()?, self.earlier.take());
+        earlier.truncate(earlier.iter().position(|version| Rc::ptr_eq(version, &good))?);
+        good.earlier.replace(earlier);
+        self.set_state(PartState::Stopped);
+        Some(good)
     }
 
     pub fn keep_voice(&self, node: Node, name: Arc<str>, (now, until): (Samples, Samples)) {

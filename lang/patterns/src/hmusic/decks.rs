@@ -5,6 +5,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use dacapo_core::{NotationId, Origin};
 use dacapo_time::{Samples, Task};
 
 use super::player::{self, Player, Turn, is_alive};
@@ -57,8 +58,10 @@ impl Decks {
                 self.0.iter().any(|deck| *deck.name == *name && (deck.file.is_some() || is_alive(&deck.looping)))
             };
             let name = dacapo_core::unused_name(LOOP_NAME, is_taken);
-            let (looping, once) = (Player::new(name.clone(), true), Player::new(name.clone(), false));
-            Deck { name, file: file.map(Path::to_owned), looping, once, last_run: None }
+            let file = file.map(Path::to_owned);
+            let (looping, once) =
+                (Player::new(name.clone(), file.clone(), true), Player::new(name.clone(), file.clone(), false));
+            Deck { name, file, looping, once, last_run: None }
         })
     }
 
@@ -69,15 +72,30 @@ impl Decks {
         }
         instruments::doubts(&actions, context).into_iter().for_each(|doubt| context.report(doubt));
         if file.is_none() && matches!(actions[..], [Action::Silence, ..]) {
+            let stopped: Vec<_> =
+                self.0.iter().filter_map(|deck| context.scheduler.find_recursion(&deck.name)).collect();
+            stopped.into_iter().for_each(|part| context.keep_stopped(part));
             context.cancel(|_, work| matches!(work.job(), Some(Job::Play(_))));
         }
         let mut deck = self.take(file);
-        deck.perform(actions, file.is_some(), context);
+        if file.is_none() || !deck.stays_stopped(&actions, context) {
+            deck.perform(actions, file.is_some(), context);
+        }
         self.0.push(deck);
     }
 }
 
 impl Deck {
+    /// Whether the user has stopped it, and its file asks for the same loop as before.
+    fn stays_stopped(&self, actions: &[Action], context: &mut Context) -> bool {
+        let [before, now] = [self.last_run.as_ref().map_or(&[][..], |(before, _)| before), actions]
+            .map(|all| all.iter().rev().find_map(|it| if let Action::Loop(song) = it { Some(song) } else { None }));
+        let Some((song, part)) = now.zip(context.scheduler.find_recursion(&self.name)) else { return false };
+        before.is_some_and(|before| sound_alike(before, song))
+            && context
+                .stays_stopped(Some(part), &Origin::new(NotationId::Hmusic, song.place.clone(), self.file.as_deref()))
+    }
+
     fn perform(&mut self, actions: Vec<Action>, is_file: bool, context: &mut Context) {
         let now = pace::now(context);
         let is_under_way = is_alive(&self.looping) || is_alive(&self.once);
@@ -86,9 +104,9 @@ impl Deck {
             self.last_run.as_ref().filter(|(before, _)| is_file && is_under_way && has_same_opening(before, &actions));
         let earlier = earlier.map(|(_, start)| *start);
         let start = earlier.unwrap_or_else(|| pace::start_of(&actions, context));
-        let once = Player::new(self.name.clone(), false);
+        let once = Player::new(self.name.clone(), self.file.clone(), false);
         if !is_alive(&self.looping) {
-            self.looping = Player::new(self.name.clone(), true);
+            self.looping = Player::new(self.name.clone(), self.file.clone(), true);
         }
         player::unschedule(&self.looping, context);
         let mut looping = self.looping.borrow_mut();
@@ -153,11 +171,15 @@ pub(super) fn print(text: String, context: &mut Context) {
     }
 }
 
+fn sound_alike(one: &Song, other: &Song) -> bool {
+    one.bpm == other.bpm && one.track.sounds_like(&other.track, PATIENCE) == Some(true)
+}
+
 /// Whether both play the same songs once, and wait as long.
 fn has_same_opening(one: &[Action], other: &[Action]) -> bool {
     let [one, other] = [one, other].map(|all| all.iter().filter(|it| matches!(it, Action::Play(_) | Action::Wait(_))));
     let is_same = |pair: (&Action, &Action)| match pair {
-        (Action::Play(a), Action::Play(b)) => a.bpm == b.bpm && a.track.sounds_like(&b.track, PATIENCE) == Some(true),
+        (Action::Play(a), Action::Play(b)) => sound_alike(a, b),
         (Action::Wait(a), Action::Wait(b)) => a == b,
         _ => false,
     };

@@ -100,6 +100,10 @@ impl dacapo_core::Job for Job {
         if matches!(self, Self::Evaluate(..)) { Precedence::First } else { Precedence::Usual }
     }
 
+    fn cues_its_name(&self) -> bool {
+        matches!(self, Self::Play(_))
+    }
+
     fn waits_for_resumption(&self) -> bool {
         !matches!(self, Self::Evaluate(..))
     }

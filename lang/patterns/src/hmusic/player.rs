@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::iter::Peekable;
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -31,7 +32,7 @@ pub(crate) struct Player {
     /// Of the first stretch: its lanes, and the step on which their present pass began.
     voices: Vec<Voice>,
     pass: Option<u64>,
-    /// Stands for the first stretch.
+    file: Option<PathBuf>,
     version: Option<Rc<Version>>,
 }
 
@@ -44,9 +45,10 @@ struct Voice {
 }
 
 impl Player {
-    pub(super) fn new(name: Arc<str>, is_loop: bool) -> Turn {
+    pub(super) fn new(name: Arc<str>, file: Option<PathBuf>, is_loop: bool) -> Turn {
         Rc::new(RefCell::new(Self {
             name,
+            file,
             is_loop,
             score: Score::default(),
             voices: Vec::new(),
@@ -68,10 +70,13 @@ impl Player {
     }
 
     fn declare_version(&mut self, part: RecursionId, context: &mut Context) {
-        let Some(place) = self.score.0.front().map(|stretch| stretch.song.place.clone()) else { return };
+        // The song that was asked for last is the one that a resumption has to bring back.
+        let Some(place) = self.score.0.back().map(|stretch| stretch.song.place.clone()) else { return };
+        let origin = || Origin::new(NotationId::Hmusic, place.clone(), self.file.as_deref());
         match &self.version {
-            Some(version) => version.move_to(place),
-            None => self.version = Some(context.start_version(part, Origin::new(NotationId::Hmusic, place), ())),
+            Some(version) if Arc::ptr_eq(version.place().source(), place.source()) => {}
+            Some(version) => context.move_version(version, origin()),
+            None => self.version = Some(context.start_version(part, origin(), ())),
         }
     }
 
@@ -79,7 +84,6 @@ impl Player {
         let Some((step, stretch)) = self.next_step().zip(self.score.0.front_mut()) else { return };
         if stretch.steps == Some(step) {
             self.score.0.pop_front();
-            self.version = None;
             return;
         }
         let stamp = Stamp::at(pace::sample_of(stretch.time_of(step), context), context);

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use dacapo_core::Origin;
 use dacapo_core::{Job, NotationId, PartState, PartStatus};
 use dacapo_time::{Beats, Metronome, Samples, Task};
 
@@ -32,6 +33,10 @@ pub(super) struct Due(pub Turn);
 impl Job for Due {
     fn notation(&self) -> NotationId {
         NotationId::Phad
+    }
+
+    fn cues_its_name(&self) -> bool {
+        true
     }
 
     fn waits_for_resumption(&self) -> bool {
@@ -110,7 +115,11 @@ impl Band {
             if is_whole {
                 (seat.file, seat.position) = (program.file.clone().or(seat.file.take()), position);
             }
-            seat.obey(*order, context);
+            let part =
+                context.scheduler.find_recursion(&seat.name).filter(|_| program.file.is_some() && order.is_start);
+            if part.is_none() || !context.stays_stopped(part, &seat.origin()) {
+                seat.obey(*order, context);
+            }
             names.push(seat.name.clone());
         }
         names
@@ -165,10 +174,13 @@ impl Band {
     }
 
     /// `is_meant` is asked with each part's name.
-    pub fn obey(&mut self, order: Order, is_meant: impl Fn(&str) -> bool, context: &mut Context) {
+    pub fn obey(&mut self, order: Order, is_meant: impl Fn(&str) -> bool, is_typed: bool, context: &mut Context) {
         self.tidy(context);
         for seat in &mut self.seats {
             if is_meant(&seat.name) && !(order.is_start && seat.is_leaving) {
+                if let Some(part) = context.scheduler.find_recursion(&seat.name).filter(|_| is_typed) {
+                    if order.is_start { context.forget_stop(part) } else { context.keep_stopped(part) }
+                }
                 seat.obey(order, context);
             }
         }
@@ -211,6 +223,10 @@ impl Seat {
         }
     }
 
+    fn origin(&self) -> Origin {
+        Origin::new(NotationId::Phad, self.part.line.clone(), self.file.as_deref())
+    }
+
     /// The version that is playing, or that is to.
     fn latest(&self) -> Option<&Turn> {
         self.players.iter().rfind(|player| is_alive(player))
@@ -239,6 +255,7 @@ impl Seat {
         }
         if let Some(player) = kept {
             // The same notes, but they may have moved in the text.
+            context.move_version(&player.borrow().version, self.origin());
             player.borrow_mut().go_on_with(self.part.clone());
             unschedule(&player, context);
             return schedule(player, context);
@@ -253,7 +270,8 @@ impl Seat {
             let handover = end;
             let next_pass = || within_patience(next_multiple(self.part.length(), now), now);
             let begins = handover.unwrap_or_else(|| if order.is_forced { now } else { next_pass() });
-            let player = Player::new(self.name.clone(), self.part.clone(), begins, handover.is_some(), context);
+            let player =
+                Player::new(self.name.clone(), self.part.clone(), begins, handover.is_some(), self.origin(), context);
             let player = Rc::new(RefCell::new(player));
             self.players.push(player.clone());
             schedule(player, context);

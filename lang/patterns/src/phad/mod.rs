@@ -72,7 +72,7 @@ impl Phad {
                 true => is_for_all || names.iter().any(|own| **own == *name),
                 false => named.iter().any(|named| named.text() == name),
             };
-            self.band.obey(*order, is_meant, context);
+            self.band.obey(*order, is_meant, file.is_none(), context);
         }
         Ok((file.is_none() && !names.is_empty()).then(|| names.join(" ")))
     }

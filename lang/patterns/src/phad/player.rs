@@ -14,7 +14,7 @@ use super::walk::{HAIR, Note, SEEDS, Walk};
 use crate::loops::{self, Stamp};
 use dacapo_core::Context;
 use dacapo_core::random::Stream;
-use dacapo_core::{Effect, Event, EventKind, NotationId};
+use dacapo_core::{Effect, Event, EventKind};
 
 /// No drum rings for more seconds than this, and a synth of the library is taken not to.
 const LONGEST_DRUM: f64 = 8.0;
@@ -48,10 +48,17 @@ pub(super) fn seed_of(name: &str, seed_of_the_run: u64) -> usize {
 }
 
 impl Player {
-    pub(super) fn new(name: Arc<str>, part: Arc<Part>, begins: f64, takes_over: bool, context: &mut Context) -> Self {
+    pub(super) fn new(
+        name: Arc<str>,
+        part: Arc<Part>,
+        begins: f64,
+        takes_over: bool,
+        origin: Origin,
+        context: &mut Context,
+    ) -> Self {
         let recursion = context.scheduler.recursion(&name);
         Self {
-            version: context.start_version(recursion, Origin::new(NotationId::Phad, part.line.clone()), ()),
+            version: context.start_version(recursion, origin, ()),
             stream: Stream::seeded(seed_of(&name, context.seed) as f64),
             next_pass: ((begins + HAIR) / part.length()).floor(),
             name,
@@ -75,7 +82,6 @@ impl Player {
 
     /// Plays on without end, from the same notes at another place in the text.
     pub(super) fn go_on_with(&mut self, part: Arc<Part>) {
-        self.version.move_to(part.line.clone());
         self.version.set_state(PartState::Playing);
         (self.part, self.ends) = (part, f64::INFINITY);
     }

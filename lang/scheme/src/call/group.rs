@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use dacapo_core::{Backoff, Context, Work};
+use dacapo_core::{Backoff, Context};
 use dacapo_time::RecursionId;
 
 use super::{Call, Callee, Lineage};
@@ -44,10 +44,10 @@ impl Lineage {
 
 impl Group {
     /// The first call of the group.
-    pub fn call(self: &Rc<Self>, callee: Callee, args: Vec<Val>, born: u64, made_by: u64) -> Work {
+    pub fn call(self: &Rc<Self>, callee: Callee, args: Vec<Val>, born: u64, made_by: u64) -> Call {
         let (opening, group) = (self.outer.opening.clone(), Some(self.clone()));
         let lineage = Rc::new(Lineage { opening, born, pins: RefCell::default(), pinned_at: 0, group });
-        Call { callee, args, lineage, made_by, extras: None }.into_work()
+        Call { callee, args, lineage, made_by, extras: None }
     }
 
     pub fn enrol(&self, recursion: RecursionId) {

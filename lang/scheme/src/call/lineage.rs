@@ -1,10 +1,12 @@
 //! Where a call comes from: the top-level form that began its chain, and the versions that the chain uses.
 
 use std::cell::RefCell;
+use std::path::Path;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use dacapo_core::Version;
 use dacapo_core::reader::Datum;
+use dacapo_core::{NotationId, Origin, Version};
 
 use super::{Group, Script};
 use crate::data::Val;
@@ -28,10 +30,22 @@ pub(crate) struct Opening {
     /// For recursions that have no better one.
     pub name: String,
     pub uses: Vec<GlobalId>,
+    /// As in the lineage of its first call.
+    pub born: u64,
     /// What it is to each recursion that the form itself scheduled.
     pub started: RefCell<Vec<Rc<Version>>>,
+    /// Set if it stands in a whole file.
+    pub file: Option<Arc<Path>>,
+    /// Runs it. The forms that it has replaced come before, since a recursion goes back to them if it fails.
+    pub thunks: RefCell<Vec<Val>>,
     /// The forms after it, while it runs or waits.
     pub rest: RefCell<Option<Script>>,
+}
+
+impl Opening {
+    pub fn origin(&self) -> Origin {
+        Origin::new(NotationId::Scheme, self.form.place.clone(), self.file.as_deref())
+    }
 }
 
 impl Lineage {

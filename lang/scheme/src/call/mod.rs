@@ -9,7 +9,8 @@ mod visit;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use dacapo_core::{Answer, Effect, Evaluation, Job, NotationId, Value, Work};
+use dacapo_core::{Answer, Effect, Evaluation, Job, NotationId, Place, Placement, TempoChange, Value, Work};
+use dacapo_time::Samples;
 
 use self::fallback::Fallback;
 pub(crate) use self::group::{Group, Restart, stop_group};
@@ -47,6 +48,7 @@ pub(crate) struct Extras {
     pub is_top_level: bool,
     pub suspended: Option<Suspended>,
     pub fallback: Option<Fallback>,
+    pub awaiting: Option<Awaiting>,
     /// Another process has asked for this call, or for the one that it is the rest of.
     pub visit: Option<Visit>,
     /// The tuple that it has been woken with. That goes back into the space if it never runs.
@@ -60,9 +62,24 @@ pub(crate) struct Suspended {
     pub effect: Option<Arc<Effect>>,
 }
 
+/// A time that was given in beats.
+#[derive(Clone, Copy)]
+pub(crate) struct Placed {
+    /// The number as the program has it.
+    pub sample: f64,
+    pub placement: Placement,
+}
+
+/// Where a call waits for a cue, and how to make it again should an edit take that out.
+pub(crate) struct Awaiting {
+    pub sync: Place,
+    pub callee: Callee,
+    pub args: Vec<Val>,
+}
+
 /// A call in the scheduler. It is empty only while its memory waits to be used again.
 #[derive(Default)]
-pub(crate) struct Waiting(pub Option<Call>);
+pub(crate) struct Waiting(pub Option<Call>, pub Option<Placed>);
 
 impl Job for Waiting {
     fn notation(&self) -> NotationId {
@@ -77,8 +94,21 @@ impl Job for Waiting {
         self.0.as_ref().map(|call| call.made_by)
     }
 
+    /// An argument that is the call's own time moves with it.
+    fn follow(&mut self, time: Samples, change: &TempoChange) -> Option<f64> {
+        let (call, placed) = (self.0.as_mut()?, self.1.as_mut()?);
+        let sample = change.moves(&placed.placement, time)?;
+        let before = std::mem::replace(&mut placed.sample, sample);
+        for argument in call.args.iter_mut().filter(|it| matches!(it, Val::NumV(number) if *number == before)) {
+            *argument = Val::NumV(sample);
+        }
+        Some(sample)
+    }
+
     fn hear(&mut self, values: &[Value]) {
-        self.0.iter_mut().for_each(|call| call.args = vec![list(values.iter().map(from_value))]);
+        let Some(call) = &mut self.0 else { return };
+        call.args = vec![list(values.iter().map(from_value))];
+        call.extras.iter_mut().for_each(|extras| extras.awaiting = None);
     }
 
     fn take_answer(&mut self, answer: Answer) {
@@ -90,7 +120,11 @@ impl Job for Waiting {
 
 impl Call {
     pub fn into_work(self) -> Work {
-        Work::of(Box::new(Waiting(Some(self))))
+        self.into_work_at(None)
+    }
+
+    pub fn into_work_at(self, placed: Option<Placed>) -> Work {
+        Work::of(Box::new(Waiting(Some(self), placed)))
     }
 
     pub fn of(work: &Work) -> Option<&Self> {

@@ -14,8 +14,14 @@ pub(crate) struct Script {
     pub evaluation: Evaluation,
     pub forms: VecDeque<Datum>,
     pub file: Option<PathBuf>,
+    /// Whether it is all of that file, and not a piece that an editor has taken from it.
+    pub is_whole: bool,
+    /// How many definitions had been made when it came.
+    pub born: u64,
     /// The forms of the file's last version that are still running, and that no form has been matched with.
     pub earlier: Vec<(String, Weak<Opening>)>,
+    /// These end by themselves.
+    pub stopped_patterns: Vec<String>,
     /// Once it has slept its time is its own, and no longer the earliest that can be met.
     pub has_waited: bool,
 }
@@ -31,6 +37,10 @@ impl Job for Script {
 }
 
 impl Script {
+    pub fn whole_file(&self) -> Option<&PathBuf> {
+        self.file.as_ref().filter(|_| self.is_whole)
+    }
+
     /// The same form in the file's last version, if what that started is still running.
     pub fn claim(&mut self, form: &Datum) -> Option<Rc<Opening>> {
         let text = (!self.earlier.is_empty()).then(|| form.to_string())?;

@@ -52,6 +52,7 @@ pub(crate) struct Data {
 pub(crate) struct Metro {
     /// `None` for `*metro*`, which is the metronome that all notations share.
     pub own: Option<Metronome>,
+    pub id: dacapo_core::MetronomeId,
     pub cycle: Val,
     pub cycle_mark: Val,
 }

@@ -5,9 +5,9 @@ use std::path::Path;
 use super::arguments::{name, text, truth};
 use super::natives;
 use super::time::start;
+use crate::data::items;
 use crate::data::{
-    Answer, Object, Val, brief, display, expected, is_equal, is_procedure, is_same, items, list, nil, object, string,
-    write,
+    Answer, Object, Val, brief, display, expected, is_equal, is_procedure, is_same, list, nil, object, string, write,
 };
 use crate::globals::Owner;
 use crate::pitch_names::pitch_of;
@@ -73,7 +73,7 @@ natives! {
     => |a| truth(matches!(a[0], Val::ContinuationFunction(_)));
     "(%request continuation what subject)" "Says why the code is about to leave Steel." => |state, a| {
         let request = match name(&a[1])? {
-            "until" => Request::Wait(Wait::Until(start(state, &a[2])?)),
+            "until" => start(state, &a[2]).map(|start| Request::Wait(Wait::Until(start, state.placed(start).map(Box::new))))?,
             "cue" => Request::Wait(Wait::ForCue(name(&a[2])?.into())),
             "timetable" => Request::Wait(Wait::ForOccasion(super::unattended::appointment(&a[2], "either")?.into())),
             "replies" => Request::Wait(Wait::ForAnswer(super::processes::call_each(state, &a[2])?.into())),
@@ -89,6 +89,27 @@ natives! {
         let last = arguments.pop().map_or(Ok(Vec::new()), |last| items(&last))?;
         Ok(Val::ListV(arguments.into_iter().chain(last).collect()))
     };
+    "(%splice forms)" "Makes them the next forms of the file whose top-level `load` is running, if one is." => |state, a| {
+        let Some(opening) = loading_file(state) else { return truth(false) };
+        let mut rest = opening.rest.borrow_mut();
+        let Some(script) = rest.as_mut() else { return truth(false) };
+        // A `load` has no value.
+        script.forms.push_front(read(&Source::built_in("load", "(if #f #f)"))?.remove(0));
+        for form in items(&a[0])?.iter().rev() {
+            if let Some(Object::Form(form)) = object(form).as_deref() {
+                script.forms.push_front((**form).clone());
+            }
+        }
+        truth(true)
+    };
+    "(%can-undo-an-edit?)" "Whether an error would now make the running call again with earlier definitions." => |state, _| {
+        let lineage = state.lineage()?;
+        truth(lineage.pins.borrow().is_empty() && !crate::call::fallback::earlier_versions(&state.globals.borrow(), &lineage, None).is_empty())
+    };
+    "(%own? name)" "Whether the user has defined it." => |state, a| {
+        let globals = state.globals.borrow();
+        truth(globals.find(crate::globals::Owner::User, name(&a[0])?).is_some_and(|id| globals[id].origin.is_some()))
+    };
     "(%read-file path)" "The forms of a file, for `eval`." => |state, a| read_file(state, text(&a[0])?);
 }
 
@@ -99,12 +120,21 @@ fn condition(value: &Val) -> Answer<(Diagnostic, Val)> {
     }
 }
 
+/// The running form, if that is a `load` at the top level of a file and has made the running call itself.
+fn loading_file(state: &State) -> Option<std::rc::Rc<crate::call::Opening>> {
+    let (opening, place) = (state.lineage().ok()?.opening.clone(), state.callers_place()?);
+    let is_a_load = matches!(opening.form.head(), Some("load" | "sys:load")) && opening.file.is_some();
+    (is_a_load && std::sync::Arc::ptr_eq(place.source(), opening.form.place.source())).then_some(opening)
+}
+
 fn read_file(state: &State, path: &str) -> Answer {
     // Also in Extempore's own folder, where the real files are xtlang.
     if BUILT_IN_LIBRARIES.contains(&path) {
         return Ok(nil());
     }
     let found = state.find_file(Path::new(path));
+    let opening = loading_file(state);
+    state.context_mut().tell_of_file(found.clone(), opening.as_ref().and_then(|opening| opening.file.as_deref()));
     Ok(list(
         read(&Source::read(&found).map_err(|error| Diagnostic::error(error.message()))?)?
             .into_iter()

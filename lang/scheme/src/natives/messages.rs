@@ -19,7 +19,10 @@ natives! {
         let (velocity, end) = (seven_bits(&a[3])?, time + samples(&a[4])?.max(Samples(1)));
         for pitch in if is_nil(&a[2]) || split(&a[2]).is_some() { items(&a[2])? } else { vec![a[2].clone()] } {
             if finite(&pitch)? > 0.0 {
+                sample(state, &a[0])?;
                 send_midi(state, time, &a[1], "note_on", &[channel, seven_bits(&pitch)?, velocity])?;
+                let start = state.placed(time.into());
+                state.answers().read_end(start, finite(&a[4])?, end);
                 send_midi(state, end, &a[1], "note_off", &[channel, seven_bits(&pitch)?, 0])?;
             }
         }

@@ -12,7 +12,7 @@ use crate::data::{
 };
 use crate::explain::wrong_count;
 use crate::state::State;
-use dacapo_core::Diagnostic;
+use dacapo_core::{Diagnostic, MetronomeId, Placement};
 
 const NUDGE: Samples = Samples(256);
 /// A quantum with a decimal point becomes a fraction of this.
@@ -20,14 +20,22 @@ const DECIMALS: i64 = 10_000_000;
 
 natives! {
     "(%metronome [tempo] [anchor])" "With no tempo, the one that all notations share." => |state, a| {
-        let Some(bpm) = a.first() else { return Ok(metro(None, Val::IntV(0))) };
+        let Some(bpm) = a.first() else { return Ok(metro(None, MetronomeId::SHARED, Val::IntV(0))) };
         let anchor = a.get(1).map(|anchor| split(anchor).ok_or_else(|| expected("a time paired with a beat", anchor)));
         let (time, beat) = anchor.unwrap_or(Ok((integer(state.now().0), Val::IntV(0))))?;
         let mut metronome = Metronome::new(state.context().rate(), tempo(bpm)?);
         metronome.set_anchor(finite(&time)?, Beats(finite(&beat)?));
-        Ok(metro(Some(metronome), beat))
+        Ok(metro(Some(metronome), state.context_mut().new_metronome_id(), beat))
     };
     "(%led?)" "Whether the beat is an ensemble's, or a MIDI clock's." => |state, _| truth(state.context().is_led());
+    "(%ahead-of time samples)" "A time so much earlier, which stays with the same beat." => |state, a| {
+        let (time, lead, hz) = (finite(&a[0])?, finite(&a[1])?, state.context().rate().hz());
+        let mut answers = state.answers();
+        if let Some(placement) = answers.read(time, hz) {
+            answers.add_time(time - lead, Placement { offset: placement.offset - lead as f32, ..placement });
+        }
+        Ok(Val::NumV(time - lead))
+    };
     "(%tell metronome message arguments)" "" => |state, a| match &a[1] {
         Val::SymbolV(message) => tell(state, &a[0], message, &items(&a[2])?),
         beat if is_number(beat) => tell(state, &a[0], "get-time", &a[1..2]),
@@ -35,8 +43,8 @@ natives! {
     };
 }
 
-fn metro(own: Option<Metronome>, cycle_mark: Val) -> Val {
-    Object::Metro(Box::new(Metro { own, cycle: Val::IntV(4), cycle_mark })).into()
+fn metro(own: Option<Metronome>, id: MetronomeId, cycle_mark: Val) -> Val {
+    Object::Metro(Box::new(Metro { own, id, cycle: Val::IntV(4), cycle_mark })).into()
 }
 
 fn tempo(bpm: &Val) -> Answer<Tempo> {
@@ -44,8 +52,8 @@ fn tempo(bpm: &Val) -> Answer<Tempo> {
 }
 
 fn tell(state: &State, metro: &Val, message: &str, a: &[Val]) -> Answer {
-    let (own, cycle, cycle_mark) = match object(metro).as_deref() {
-        Some(Object::Metro(metro)) => (metro.own.clone(), metro.cycle.clone(), metro.cycle_mark.clone()),
+    let (own, id, cycle, cycle_mark) = match object(metro).as_deref() {
+        Some(Object::Metro(metro)) => (metro.own.clone(), metro.id, metro.cycle.clone(), metro.cycle_mark.clone()),
         _ => return Err(expected("a metronome", metro)),
     };
     let edit = |edit: &dyn Fn(&mut Metro)| {
@@ -58,8 +66,18 @@ fn tell(state: &State, metro: &Val, message: &str, a: &[Val]) -> Answer {
     };
     let only_number = || takes(1, 1).and_then(|()| finite(&a[0]));
     let answer = match message {
-        "get-time" => return Ok(Val::NumV(metronome.sample_of(Beats(only_number()?)))),
-        "dur" => return Ok(Val::NumV(metronome.length_of(Beats(only_number()?)))),
+        "get-time" => {
+            let placement = Placement::on(id, Beats(only_number()?));
+            let floor = state.context().beat_floor().filter(|_| is_shared);
+            let sample = placement.sample(&metronome).max(floor.map_or(f64::MIN, |floor| floor.0 as f64));
+            state.answers().add_time(sample, placement);
+            return Ok(Val::NumV(sample));
+        }
+        "dur" => {
+            let beats = Beats(only_number()?);
+            state.answers().add_length(metronome.length_of(beats), id, beats);
+            return Ok(Val::NumV(metronome.length_of(beats)));
+        }
         "beat-at-time" => return Ok(Val::NumV(metronome.beat_at(only_number()?).0)),
         "get-beat" => return takes(0, 1).and_then(|()| next_beat(&metronome, now, a.first().unwrap_or(&Val::IntV(1)))),
         "get-tempo" => return Ok(plain_number(metronome.tempo().bpm())),
@@ -98,6 +116,7 @@ fn tell(state: &State, metro: &Val, message: &str, a: &[Val]) -> Answer {
         *state.context_mut().metronome_mut() = metronome;
     } else {
         edit(&|metro| metro.own = Some(metronome.clone()));
+        state.context_mut().follow(id, &metronome);
     }
     Ok(answer)
 }

@@ -133,6 +133,9 @@ fn play_note(state: &State, a: &[Val]) -> Answer {
     let mut event = sounding(state, EventKind::Synth, synth(state, &a[1])?, &a[0])?;
     let (amp, seconds) = (theory::amplitude(finite(&a[3])?), finite(&a[4])?.max(0.0) / state.context().rate().hz());
     event.args = vec![("amp".into(), Value::Real(amp)), ("dur".into(), Value::Real(seconds))];
+    if let (Some(placement), Val::NumV(samples)) = (&mut event.placement, &a[4]) {
+        placement.length = state.answers().beats_in(*samples, placement.metronome);
+    }
     let (bare, named) = a[5..].split_at(a[5..].iter().take_while(|value| is_number(value)).count());
     let instrument = nodes::instrument(state, &a[1], &event.name);
     let channel = bare.first().filter(|_| instrument.is_some()).map_or(Ok(0), nodes::channel)?;

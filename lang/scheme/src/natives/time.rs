@@ -13,7 +13,7 @@ use crate::data::{
 };
 use crate::globals::Owner;
 use crate::state::State;
-use dacapo_core::{Context, NotationId, Origin, PartState};
+use dacapo_core::{Context, PartState};
 use dacapo_core::{Diagnostic, EventKind, Value};
 
 natives! {
@@ -28,7 +28,8 @@ natives! {
     "(callback time procedure argument …)" "Extempore's name for `schedule`."
     "(callback (+ (now) *second*) println \"a second later\")" => |state, a| schedule(state, a);
     "(stop [recursion])"
-    "Stops the recursions or the loop of this name, and says whether any was running. Their notes ring out. With no \
+    "Stops the recursions or the loop of this name, and says whether any was running. What they have not \
+     begun is taken back, and their notes ring out. With no \
      name it stops everything and fades the sound."
     "(define (tick) (schedule (+ (now) 100) tick))\n(tick)\n(stop 'tick) ; => #t" => |state, a| stop(state, a.first());
     "(running)" "The names of the recursions and loops that are running."
@@ -117,7 +118,14 @@ pub(super) fn start(state: &State, time: &Val) -> Answer<Start> {
     match (time, object(time).as_deref()) {
         (_, Some(Object::WallTime(time))) => Ok((**time).into()),
         (Val::NumV(number @ 1e9..), _) if let Some(meant) = bare_wall_time(state, *number) => Ok(meant.into()),
-        _ => samples(time).map(Start::Sample),
+        (Val::NumV(number), _) => {
+            state.answers().read(*number, state.context().rate().hz());
+            samples(time).map(Start::Sample)
+        }
+        _ => {
+            state.read_plain_time();
+            samples(time).map(Start::Sample)
+        }
     }
 }
 
@@ -199,7 +207,7 @@ pub(super) fn schedule(state: &State, a: &[Val]) -> Answer {
     let extras =
         (handler.is_some() || effect.is_some()).then(|| Box::new(Extras { handler, effect, ..Extras::default() }));
     let call = Call { callee, args: state.keep(&a[2..]), lineage, made_by: context.call, extras };
-    let task = Task::new(start, recursion, state.pack(call));
+    let task = Task::new(start, recursion, state.pack(call, state.placed(start)));
     context.scheduler.schedule(if let Some(budget) = budget { task.with_budget(budget) } else { task });
     Ok(Val::Void)
 }
@@ -216,7 +224,7 @@ pub(crate) fn recursion_of_the_caller(context: &mut Context, lineage: &Lineage) 
 pub(super) fn note_start(context: &mut Context, lineage: &Lineage, recursion: RecursionId) {
     let opening = &lineage.opening;
     if context.evaluation.is_some() && opening.started.borrow().iter().all(|version| version.part() != recursion) {
-        let version = context.start_version(recursion, Origin::new(NotationId::Scheme, opening.form.place.clone()), ());
+        let version = context.start_version(recursion, opening.origin(), ());
         version.set_state(PartState::Playing);
         opening.started.borrow_mut().push(version);
     }

@@ -66,7 +66,7 @@ natives! {
         let ((callee, recursion), group, now) = (callee(state, &a[0])?, new_group(state, None)?, state.now());
         let (born, context) = (state.globals.borrow().definitions, &mut *state.context_mut());
         let call = group.call(callee, Vec::new(), born, context.call);
-        context.scheduler.schedule(Task::new(now, recursion, call).essential());
+        context.scheduler.schedule(Task::new(now, recursion, call.into_work()).essential());
         Ok(integer(group.number))
     };
     "(%stop-group number)" "" => |state, a| {

@@ -90,7 +90,8 @@ impl Scheme {
             };
             if let Some(Fallback { error, .. }) = fallback {
                 let names = fallback::set_aside(&self.state.globals.borrow(), &call.lineage.pins.borrow());
-                let now = self.state.now();
+                let (now, names) =
+                    (self.state.now(), if names.is_empty() { call.lineage.opening.name.clone() } else { names });
                 self.state.context_mut().report_fallback(error, &names, now);
             }
             return progress;

@@ -37,7 +37,7 @@ impl Scheme {
             untried.extend(last_good);
             Fallback { error: fault.diagnostic.at(&self.place_of(call)), untried }
         });
-        let Some(pins) = fallback.untried.pop() else {
+        let Some(pins) = fallback.untried.pop().or_else(|| self.go_back_to_the_earlier_form(call)) else {
             self.report_failure(fallback.error, call);
             return false;
         };
@@ -48,6 +48,26 @@ impl Scheme {
         call.lineage = call.lineage.with_pins(pins, self.definitions());
         call.extras.get_or_insert_default().fallback = Some(fallback);
         true
+    }
+
+    /// If a recursion would end, and its form has replaced another that had started it, makes that the call.
+    fn go_back_to_the_earlier_form(&self, call: &mut Call) -> Option<fallback::Pins> {
+        let (context, opening) = (self.state.context(), call.lineage.opening.clone());
+        let is_other = |work: &dacapo_core::Work| {
+            Call::of(work)
+                .is_some_and(|it| it.made_by != context.call && std::rc::Rc::ptr_eq(&it.lineage.opening, &opening))
+        };
+        let mut thunks = opening.thunks.borrow_mut();
+        if thunks.len() < 2
+            || call.is_top_level()
+            || call.lineage.group.is_some()
+            || context.scheduler.jobs().any(|(_, work)| is_other(work))
+        {
+            return None;
+        }
+        thunks.pop();
+        (call.callee, call.args) = (Callee::Value(thunks.last()?.clone()), Vec::new());
+        Some(Vec::new())
     }
 
     pub(super) fn renew_budget(&self, budget: Option<Duration>) {

@@ -1,8 +1,10 @@
 //! Scheme in a session: one heap, whose calls and texts run as tasks.
 
 mod calls;
+mod cues;
 mod failure;
 mod repair;
+mod saved;
 mod script;
 mod supervision;
 mod visits;
@@ -25,6 +27,7 @@ pub(crate) struct Scheme {
     pub state: Rc<State>,
     /// The top-level forms of each file that have started something.
     files: HashMap<PathBuf, Vec<Weak<Opening>>>,
+    sounded: HashMap<PathBuf, Vec<saved::Sounded>>,
 }
 
 /// How a call left off.
@@ -40,7 +43,7 @@ impl Scheme {
         let state = State::new(context, offered_names());
         state.enter();
         let machine = state.loan.during(context, || Machine::new(state.clone()));
-        Self { machine, state, files: HashMap::new() }
+        Self { machine, state, files: HashMap::new(), sounded: HashMap::new() }
     }
 
     /// Lets the built-ins reach `context` while `act` runs.

@@ -61,8 +61,9 @@ impl Scheme {
             static PLACE: Place = Place::new(&Source::built_in(ELSEWHERE, ELSEWHERE), 0..ELSEWHERE.len());
         }
         let form = PLACE.with(|place| Datum::new(Kind::Bool(false), place));
-        let (started, rest, pins) = Default::default();
-        let opening = Rc::new(Opening { form, name: name.into(), uses: Vec::new(), started, rest });
+        let (started, thunks, rest, pins) = Default::default();
+        let opening =
+            Rc::new(Opening { form, name: name.into(), uses: Vec::new(), born: 0, started, file: None, thunks, rest });
         let lineage = Rc::new(Lineage { opening, born: self.definitions(), pins, pinned_at: 0, group: None });
         Call {
             callee: Callee::Global(self.machine.global(owner, name)),

@@ -159,7 +159,8 @@
 ;;; Evaluates a file, which is looked for beside the present one too. Extempore's own libraries are built in.
 ;;; > (sys:load "libs/core/pc_ivl.xtm")
 (define (sys:load path . quiet)
-  (%eval-each (%read-file path))
+  (let ((forms (%read-file path)))
+    (unless (%splice forms) (%eval-each forms)))
   (void))
 
 ;;; (load path)

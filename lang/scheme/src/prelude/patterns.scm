@@ -6,8 +6,8 @@
 
 (define %patterns (make-hashtable))
 
-;; So many samples before its beat, a note's expression runs.
-(define %pattern-lead 2048)
+;; So many samples before its beat, a note's expression runs: Extempore's 2048, at the usual rate.
+(define %pattern-lead (round (* 2048 (/ *second* 48000))))
 
 (define (%special? item) (or (eq? item '_) (eq? item '|)))
 
@@ -78,7 +78,6 @@
 ;; the notes wait here and not in tasks, so that a new version can take over from that task at any moment.
 (define (%new-pattern name)
   (let ((versions '())
-        (newest-since 0)
         (next-beat (*metro* 'get-beat 4))
         (loops 0)
         (position 0)
@@ -93,9 +92,9 @@
         (list next-beat (min 1/2 (/ beats 2) (- beats within)) (+ loops (if (< position beats) 0 1)) within)))
     (define (tick-time)
       (and (not (eqv? ticks-left 0))
-           (- (*metro* (- next-beat 1/4)) %pattern-lead)))
+           (%ahead-of (*metro* (- next-beat 1/4)) %pattern-lead)))
     (define (note-time)
-      (and (pair? notes) (- (*metro* (caar notes)) %pattern-lead)))
+      (and (pair? notes) (%ahead-of (*metro* (caar notes)) %pattern-lead)))
     (define (note-is-next?)
       (and (note-time) (or (not (tick-time)) (<= (note-time) (tick-time)))))
     (define (next-time)
@@ -111,10 +110,7 @@
              (is-last (= reached (caar versions))))
         (set! notes (sort (append notes found) (lambda (a b) (< (car a) (car b)))))
         (go-to (+ next-beat (cadr tick)) (+ (caddr tick) (if is-last 1 0)) (if is-last 0 reached))
-        (when ticks-left (set! ticks-left (- ticks-left 1)))
-        ;; A version that has got through two loops is trusted.
-        (when (> next-beat (+ newest-since (* 2 (caar versions))))
-          (set! versions (list (car versions))))))
+        (when ticks-left (set! ticks-left (- ticks-left 1)))))
     (define (work)
       (cond ((note-is-next?)
              ;; The leader's beat may have jumped past it.
@@ -131,12 +127,13 @@
             (set! notes '())))
         (set! versions (filter (lambda (version) (not (eq? version failed))) versions))
         (%complain raised (format "The previous version of ~a is still playing." name))))
+    ;; A definition that came after the newest version is the likelier fault, and is undone first.
+    (define (blame raised)
+      (if (%can-undo-an-edit?) (raise raised) (give-up raised)))
     (define (can-fall-back?) (pair? (cdr versions)))
     (define (wait own)
       (when (next-time)
-        ;; The tempo may change meanwhile. Where others lead, it does so with at least a fifth of a second's notice.
-        (let ((longest (if (%led?) (/ *second* 5) (*metro* 'dur 1))))
-          (set! wakes (max (now) (round (min (next-time) (+ (now) longest))))))
+        (set! wakes (if (> (next-time) (now)) (next-time) (now)))
         (%schedule-as name
                       (if (can-fall-back?)
                           (list wakes (%budget) (lambda overrun (give-up (format "~a ran for too long" name)) (wait own)))
@@ -144,17 +141,16 @@
                       (lambda () (wake own)))))
     (define (wake own)
       (when (and (= own generation) (next-time))
-        (cond ((> (round (next-time)) (now)))
-              ((can-fall-back?) (with-handler give-up (work)))
+        (cond ((>= (next-time) (+ (now) 1/2)))
+              ((can-fall-back?) (with-handler blame (work)))
               (else (work)))
         (wait own)))
     (lambda (message)
-      (cond ((eq? message 'running?) (and (next-time) (> wakes (- (now) *second*)) (memq name (running))))
+      (cond ((eq? message 'running?) (and (next-time) (> (max wakes (next-time)) (- (now) *second*)) (memq name (running))))
             ((eq? message 'stop) (set! ticks-left (min 1 (or ticks-left 1))))
             (else (when (and (null? versions) (%led?))
                     (set! position (modulo next-beat (car message))))
                   (set! versions (cons message (take versions (min 7 (length versions)))))
-                  (set! newest-since next-beat)
                   (set! ticks-left #f)
                   (set! generation (+ generation 1))
                   (wait generation))))))

@@ -171,3 +171,12 @@
 (define-syntax assert
   (syntax-rules ()
     ((_ test) (unless test (error "this does not hold:" 'test)))))
+
+;;; (defonce name expression)
+;;; Defines the name unless it is defined already, so that its value outlasts saving the file again.
+;;; > (defonce count 1)
+;;; > (defonce count 2)
+;;; > count ; => 1
+(define-syntax defonce
+  (syntax-rules ()
+    ((_ $name expression) (define $name (if (%own? '$name) (%value-of '$name) expression)))))

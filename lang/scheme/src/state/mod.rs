@@ -1,5 +1,6 @@
 //! What built-ins can reach. Steel calls them as bare functions, so they find it in a thread-local.
 
+mod beats;
 pub(crate) mod instrument;
 pub(crate) mod limits;
 mod loan;
@@ -18,11 +19,12 @@ use dacapo_time::{Occasion, Pulse, Samples, Start, Timetable};
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
+use self::beats::Answers;
 use self::limits::Limits;
 use self::loan::Loan;
 use self::routes::Routes;
 use self::supervision::Supervision;
-use crate::call::{Call, Lineage, Waiting};
+use crate::call::{Call, Lineage, Placed, Waiting};
 use crate::data::{self, Answer, Val, cons, nil};
 use crate::globals::Globals;
 use crate::ir::Site;
@@ -60,9 +62,21 @@ pub(crate) struct State {
     pub osc_handlers: RefCell<HashMap<u16, Arc<str>>>,
     spare_arguments: Cell<Vec<Val>>,
     spare_box: Cell<Option<Box<Waiting>>>,
+    answers: RefCell<Answers>,
+    /// The voices and effects of the top-level form that is running.
+    pub started: RefCell<Vec<Started>>,
     pub has_guessed_a_clock: Cell<bool>,
     /// A macro is running, which can neither wait nor give way.
     pub is_expanding: Cell<bool>,
+}
+
+pub(crate) struct Started {
+    pub kind: EventKind,
+    pub node: dacapo_core::Node,
+    pub name: Arc<str>,
+    pub begins: Samples,
+    /// As far as its options say.
+    pub ends: Samples,
 }
 
 pub(crate) enum Request {
@@ -71,7 +85,7 @@ pub(crate) enum Request {
 }
 
 pub(crate) enum Wait {
-    Until(Start),
+    Until(Start, Option<Box<Placed>>),
     ForCue(Arc<str>),
     ForOccasion(Box<(Timetable, Occasion)>),
     ForAnswer(Box<dacapo_core::Question>),
@@ -133,6 +147,8 @@ impl State {
             fault_kind: RefCell::default(),
             routes: RefCell::default(),
             effect: RefCell::default(),
+            answers: RefCell::default(),
+            started: RefCell::default(),
             has_guessed_a_clock: Cell::default(),
             is_expanding: Cell::default(),
         })
@@ -188,11 +204,45 @@ impl State {
 
     /// An event that the running built-in makes, to be filled in and emitted.
     pub fn event(&self, kind: EventKind, name: impl Into<Arc<str>>, time: Samples) -> Event {
-        Event::new(kind, name, time, self.context().rate()).at(self.callers_place())
+        let mut event = Event::new(kind, name, time, self.context().rate()).at(self.callers_place());
+        event.placement = self.answers().placed_at(time).map(|placed| placed.placement);
+        event
     }
 
     pub fn emit(&self, event: Event) -> Answer<()> {
-        self.context_mut().emit(event)
+        let mut context = self.context_mut();
+        if let (Some(node), EventKind::Synth | EventKind::Sample | EventKind::Fx, Some(_)) =
+            (event.node, event.kind, context.evaluation)
+        {
+            let seconds: f64 =
+                ["dur", "attack", "decay", "sustain", "release"].iter().filter_map(|it| event.number(it)).sum();
+            let ends = event.time + context.rate().samples(seconds.clamp(0.0, 1e9));
+            self.started.borrow_mut().push(Started {
+                kind: event.kind,
+                node,
+                name: event.name.clone(),
+                begins: event.time,
+                ends,
+            });
+        }
+        context.emit(event)
+    }
+
+    /// What metronomes have told the running call.
+    #[inline]
+    pub fn answers(&self) -> RefMut<'_, Answers> {
+        RefMut::map(self.answers.borrow_mut(), |answers| answers.of_call(self.context().call))
+    }
+
+    #[inline]
+    pub fn read_plain_time(&self) {
+        self.answers.borrow_mut().read_other();
+    }
+
+    /// Set if the time that a built-in has just read was in beats.
+    #[inline]
+    pub fn placed(&self, start: Start) -> Option<Placed> {
+        if let Start::Sample(time) = start { self.answers.borrow().placed_at(time) } else { None }
     }
 
     /// An error for the running built-in to return.
@@ -240,9 +290,9 @@ impl State {
 
     /// [`Call::into_work`], in the memory of the last task's.
     #[inline]
-    pub fn pack(&self, call: Call) -> dacapo_core::Work {
+    pub fn pack(&self, call: Call, placed: Option<Placed>) -> dacapo_core::Work {
         let mut waiting = self.spare_box.take().unwrap_or_default();
-        waiting.0 = Some(call);
+        (waiting.0, waiting.1) = (Some(call), placed);
         dacapo_core::Work::of(waiting)
     }
 

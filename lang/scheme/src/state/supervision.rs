@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use crate::call::Placed;
+use dacapo_core::{MetronomeId, Placement};
 use dacapo_time::{Beats, RecursionId, Samples, Task};
 
 use super::State;
@@ -33,10 +35,14 @@ impl State {
         let (Some(restart), context) = (&group.restart, &mut *self.context_mut()) else { return earliest };
         let quantum = restart.quantum;
         let count = context.metronome().quanta_until_after(earliest - Samples(1), Beats(quantum));
-        let time = Samples::nearest(context.metronome().sample_of(Beats(count * quantum)));
+        let placement = Placement::on(MetronomeId::SHARED, Beats(count * quantum));
+        let sample = placement.sample(context.metronome());
+        let time = Samples::nearest(sample);
         let args = [plain_number(count * quantum)].into_iter().chain(restart.args.clone()).collect();
         let call = group.call(restart.callee.clone(), args, self.globals.borrow().definitions, made_by);
-        context.scheduler.schedule(Task::new(time, recursion, call).essential());
+        context
+            .scheduler
+            .schedule(Task::new(time, recursion, call.into_work_at(Some(Placed { sample, placement }))).essential());
         time
     }
 }

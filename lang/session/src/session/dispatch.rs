@@ -37,6 +37,7 @@ impl Session {
         if end < Samples::NEVER && scheduler.clock().jump_to(end - (scheduler.horizon() - scheduler.clock().now())) {
             self.position = self.position.max(end);
         }
+        self.context.look_for_deadlock();
         self.context.send_due(end);
         self.context.attend_to_sound();
     }
@@ -66,6 +67,7 @@ impl Session {
         }
         self.context.sounds_mut().expect_program(program.source.text());
         let Some(program) = self.forward(evaluation, program) else { return };
+        self.context.begin_text(&program);
         self.expect_input(program.source.text());
         match self.context.start_player(program.notation) {
             Ok(player) => player.borrow_mut().evaluate(evaluation, program, &mut self.context),

@@ -1,10 +1,11 @@
 //! Making cues and settings, and looking for them.
 
 use super::natives;
-use crate::cues::{Cue, Maker};
+use crate::cues::Cue;
 use crate::instant::Instant;
 use crate::paths::{self, Pattern};
 use crate::plain;
+use crate::thread::Maker;
 use crate::turn::{Turn, Wish};
 use dacapo_core::EventKind;
 use dacapo_ruby::{Arguments, Fault, Outcome, Value};
@@ -24,7 +25,7 @@ natives! {
         let Some((path, cue)) = found else { return Ok(Value::Nil) };
         (pi.thread.own.time, pi.thread.own.beat) = (cue.time, cue.beat.into());
         pi.thread.last_caught = Some(cue.position.clone());
-        pi.thread.syncs += 1;
+        pi.thread.waits += 1;
         let facts = facts(path, cue);
         pi.catch_up(facts)
     },

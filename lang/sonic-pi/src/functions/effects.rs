@@ -50,8 +50,8 @@ fn open(pi: &mut Turn, a: Arguments) -> Outcome {
     options.spread_slide(&sound);
     pi.check_options(&options, &sound, false)?;
     let node = pi.start_node(EventKind::Fx, &sound.name, &options, None, a.place())?;
-    let (time, kill_delay) = (pi.thread.own.time.sample(pi.context.rate()), options.number("kill_delay"));
-    pi.thread.own.effect = Some(pi.context.hold_open((sound.name.clone(), node), outer, time, kill_delay));
+    let opening = pi.event(EventKind::Fx, sound.name.clone(), a.place()).with_args(options.for_event()).with_node(node);
+    pi.thread.own.effect = Some(pi.context.hold_open(opening, outer, options.number("kill_delay")));
     let steps = if &*sound.name == "reverb" { 1 } else { 2 };
     let node = pi.latest_node(Handle::new(Some(&sound), sound.name.clone(), vec![node], options, f64::INFINITY));
     pi.take_steps(steps, node)

@@ -20,7 +20,7 @@ mod time;
 mod unattended;
 
 pub(crate) use self::reference::reference;
-use super::turn::Turn;
+use super::turn::{Native, Turn};
 use dacapo_core::{Diagnostic, Source};
 use dacapo_ruby::{Arguments, BuiltIn, Method, Outcome, Symbol, Value, World};
 
@@ -80,13 +80,6 @@ const CLASSES: &[(&str, &str)] = &[
     ("additions.rb", include_str!("../classes/additions.rb")),
     ("console.rb", include_str!("../classes/console.rb")),
 ];
-
-pub(super) struct Native {
-    pub name: &'static str,
-    pub fewest: usize,
-    pub most: usize,
-    pub body: Body,
-}
 
 impl Declaration {
     fn native(&self) -> Native {

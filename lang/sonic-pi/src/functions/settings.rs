@@ -26,7 +26,8 @@ natives! {
         let own = &mut pi.thread.own;
         (own.settings, own.stream) = (Rc::new(Settings::initial()), Stream::default());
         own.ticks.clear();
-        pi.take_the_linked_tempo();
+        pi.thread.own.pace = Some(1.0);
+        pi.thread.own.ride(pi.shared.link_beat, pi.context);
         Ok(Value::Nil)
     },
 

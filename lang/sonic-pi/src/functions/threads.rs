@@ -4,10 +4,9 @@ use std::rc::{Rc, Weak};
 
 use super::natives;
 use crate::INHERITED_VARIABLES;
-use crate::live_loop::{Body, LiveLoop};
-use crate::thread::{Life, Thread};
+use crate::thread::{Body, Interruption, Life, LiveLoop, Thread};
 use crate::turn::Turn;
-use dacapo_core::{Diagnostic, NotationId, Origin, Source};
+use dacapo_core::{Diagnostic, NotationId, Origin, PartState, Source};
 use dacapo_ruby::{Arguments, Fault, Fiber, Object, Outcome, Proc, Script, Symbol, Value};
 
 natives! {
@@ -61,10 +60,52 @@ fn life(thread: &Value) -> Option<Rc<Life>> {
 impl Turn<'_> {
     pub(super) fn spawn(&mut self, fiber: Fiber, block: &Proc, name: Option<&str>, seed: Option<f64>) -> Weak<Life> {
         let label = name.map_or_else(|| format!("thread-{}", block.place().line()), str::to_owned);
-        let Some(thread) = self.child(fiber, name.map(Symbol::new), &label, seed) else { return Weak::new() };
+        let Some(mut thread) = self.child(fiber, name.map(Symbol::new), &label, seed) else { return Weak::new() };
+        if name.is_some() || self.thread.evaluation.is_some() {
+            let (part, origin) = (thread.state.recursion, self.origin_of(block));
+            if self.context.stays_stopped(Some(part), &origin) {
+                return Weak::new();
+            }
+            thread.state.version.insert(self.context.start_version(part, origin, ())).set_state(PartState::Playing);
+        }
         let life = Rc::downgrade(&thread.state.life);
         self.start(thread, block);
         life
+    }
+
+    fn origin_of(&self, block: &Proc) -> Origin {
+        Origin::new(NotationId::SonicPi, block.place(), self.thread.run.file.as_deref())
+    }
+
+    /// The new version takes over at the next pass; or at once, if the loop has changed and waits for a cue.
+    fn edit_loop(&mut self, running: &mut LiveLoop, origin: Origin, mut body: Body, opening: Fiber) {
+        let (before, block) = (running.latest.clone(), body.block.place());
+        let (run, is_edit) = (body.run, Body::of(&before).run != body.run);
+        let is_same = before.place().text() == block.text();
+        if is_same {
+            body.edited_in = Body::of(&before).edited_in;
+        }
+        // Only an edit moves a loop, and not a program that comes by it again inside another effect.
+        let effect =
+            if is_edit { self.thread.own.effect.clone() } else { self.context.effect_of(&before, self.context.now()) };
+        running.latest = self.context.replace_version(&before, origin, body);
+        running.latest.play_into(effect);
+        let Some(ticket) = running.parked.filter(|ticket| is_edit && self.context.scheduler.is_parked(*ticket)) else {
+            return;
+        };
+        let history = &mut self.shared.functions;
+        history.update(self.world, run);
+        let calls_an_edit =
+            || history.reached_from(block.text()).iter().any(|(name, _)| history.edited_in(name) == Some(run));
+        // Before its first pass, it is the loop's options that say what it waits for.
+        if !is_same || !running.has_begun || calls_an_edit() {
+            let interruption = Some(Box::new(Interruption { time: self.thread.own.time, opening }));
+            self.context.scheduler.wake(ticket, self.context.now(), |work| {
+                if let Some(thread) = work.job_mut::<Thread>() {
+                    thread.state.interruption = interruption;
+                }
+            });
+        }
     }
 
     /// A new thread runs up to its first step before its parent goes on.
@@ -75,28 +116,24 @@ impl Turn<'_> {
 }
 
 fn live_loop(pi: &mut Turn, a: Arguments) -> Outcome {
-    let (name, run) = (a[0].name()?, pi.thread.run.number);
-    let key = Symbol::new(&format!("live_loop_{name}"));
-    let origin = Origin::new(NotationId::SonicPi, a[1].proc()?.place());
-    let mut body = Body {
-        block: a[1].proc()?.clone(),
-        cues_itself: a[2].is_truthy(),
-        is_supervised: a[3].is_truthy(),
-        run,
-        effect: pi.thread.own.effect.clone(),
-    };
-    if let Some(thread) = pi.child(Fiber::calling(a.needed_block()?, &[]), Some(key.clone()), &name, None) {
-        let latest = pi.context.start_version(thread.state.recursion, origin, body);
-        thread.state.life.live_loop.replace(Some(LiveLoop { name, latest, backoff: Default::default() }));
-        pi.start(thread, a[1].proc()?);
+    let (name, run, block) = (a[0].name()?, pi.thread.run.number, a[1].proc()?);
+    let (key, origin) = (Symbol::new(&format!("live_loop_{name}")), pi.origin_of(block));
+    let (cues_itself, is_supervised) = (a[2].is_truthy(), a[3].is_truthy());
+    let body = Body { block: block.clone(), cues_itself, is_supervised, run, edited_in: run };
+    let opening = || a.needed_block().map(|opening| Fiber::calling(opening, &[]));
+    if let Some(thread) = pi.child(opening()?, Some(key.clone()), &name, None) {
+        if !pi.context.stays_stopped(Some(thread.state.recursion), &origin) {
+            let latest = pi.context.start_version(thread.state.recursion, origin, body);
+            latest.play_into(pi.thread.own.effect.clone());
+            let live_loop =
+                LiveLoop { name, latest, backoff: Default::default(), first_run: run, has_begun: false, parked: None };
+            thread.state.life.live_loop.replace(Some(live_loop));
+            pi.start(thread, block);
+        }
     } else if let Some(life) = pi.shared.living(&key)
         && let Some(running) = life.live_loop.borrow_mut().as_mut()
     {
-        // Only an edit moves a loop, and not a program that comes by it again inside another effect.
-        if Body::of(&running.latest).run == run {
-            body.effect = Body::of(&running.latest).effect.clone();
-        }
-        running.latest = pi.context.replace_version(&running.latest, origin, body);
+        pi.edit_loop(running, origin, body, opening()?);
     }
     let life = pi.shared.living(&key).map_or_else(Weak::new, |life| Rc::downgrade(&life));
     Ok(Object::holding(&pi.shared.classes.thread, life).into())
@@ -114,7 +151,9 @@ fn define(pi: &mut Turn, a: Arguments) -> Outcome {
 
 fn read(pi: &mut Turn, path: &Value) -> Outcome<std::sync::Arc<Source>> {
     let path = pi.ruby().string_of(path)?;
-    Source::read(&pi.locate(&path)).map_err(|error| fault("IOError", &error))
+    let path = pi.locate(&path);
+    pi.context.tell_of_file(path.clone(), pi.thread.run.file.as_deref());
+    Source::read(&path).map_err(|error| fault("IOError", &error))
 }
 
 fn fault(class: &'static str, error: &Diagnostic) -> dacapo_ruby::Signal {
@@ -125,7 +164,8 @@ fn fault(class: &'static str, error: &Diagnostic) -> dacapo_ruby::Signal {
 fn start_run(pi: &mut Turn, source: &std::sync::Arc<Source>) -> Outcome {
     match pi.shared.load(pi.world, &Script::new(source, INHERITED_VARIABLES), pi.context.rate()) {
         Ok(top_level) => {
-            let run = pi.shared.new_run(pi.thread.own.time, pi.thread.run.file.clone());
+            let run =
+                pi.shared.new_run(pi.thread.own.time, pi.thread.run.file.clone(), source.clone(), pi.context.rate());
             let recursion = pi.context.scheduler.recursion(source.name());
             let mut thread = Thread::first(Fiber::calling(&top_level, &[]), run, recursion, pi.context.seed);
             (thread.state.half_steps, thread.state.is_kept) = (pi.thread.half_steps & !1, pi.thread.is_kept);

@@ -5,6 +5,7 @@ use dacapo_time::Tempo;
 use super::natives;
 use crate::instant::Instant;
 use crate::sounding::too_far_back;
+use crate::thread::{Leader, Mark, Thread};
 use crate::turn::Turn;
 use dacapo_ruby::{Arguments, Arithmetic, Fault, Object, Outcome, Signal, Value, rounded};
 
@@ -32,8 +33,8 @@ natives! {
     ///     use_bpm 120; assert_equal current_beat_duration, 0.5
     "current_beat_duration" => |pi, _| Ok(pi.thread.own.beat_length.into()),
 
-    /// Sets the tempo of Scheme's metronome, and from their next `sleep` on that of all threads that have not chosen
-    /// one, or have chosen `:link`.
+    /// Sets the tempo of Scheme's metronome, and that of all threads that have not chosen one, or have chosen `:link`.
+    /// Those that are asleep wake on the same beat as they would have.
     ///
     ///     set_link_bpm! 120; assert_equal current_bpm, 120; set_link_bpm! 60
     "set_link_bpm!(bpm)" => set_link_bpm,
@@ -42,14 +43,17 @@ natives! {
     "__beat_duration(seconds)" => |pi, a| {
         let own = &mut pi.thread.own;
         match a[0].given() {
-            Some(seconds) => (own.beat_length, own.is_linked, own.link) = (seconds.number()?, false, None),
-            None => pi.take_the_linked_tempo(),
+            Some(seconds) => (own.beat_length, own.pace, own.mark) = (seconds.number()?, None, None),
+            None => {
+                own.pace = Some(1.0);
+                own.ride(pi.shared.link_beat, pi.context);
+            }
         }
         Ok(Value::Nil)
     },
-    "__is_linked?" => |pi, _| Ok(pi.thread.own.is_linked.into()),
+    "__is_linked?" => |pi, _| Ok((pi.thread.own.pace == Some(1.0)).into()),
     "__link_beat" => |pi, _| Ok(match pi.context.is_led() {
-        true => pi.thread.own.shared_beat(pi.context).into(),
+        true => pi.thread.own.shared_beat(Leader::of(pi.context)).into(),
         false => pi.shared.link.beat_at(position(pi)).0.into(),
     }),
     // Gives the density that there was before.
@@ -61,14 +65,14 @@ natives! {
     "__moment" => |pi, _| {
         let own = &pi.thread.own;
         let (time, beat, warped_from) = (own.time, own.beat.clone(), own.warped_from);
-        let (beat_length, syncs) = (own.beat_length * own.density, pi.thread.syncs);
-        let moment = Moment { time, beat, warped_from, link: own.link, beat_length, syncs };
+        let (beat_length, waits) = (own.beat_length * own.density, pi.thread.waits);
+        let moment = Moment { time, beat, warped_from, mark: own.mark, beat_length, waits };
         Ok(Object::holding(&pi.world.classes.object, moment).into())
     },
     "__seconds_since(moment)" => |pi, a| Ok(pi.thread.own.time.since(moment(&a[0])?.time).into()),
     "__has_waited_since?(moment)" => |pi, a| {
         let moment = moment(&a[0])?;
-        Ok((pi.thread.own.time > moment.time || pi.thread.syncs != moment.syncs).into())
+        Ok((pi.thread.own.time > moment.time || pi.thread.waits != moment.waits).into())
     },
     "__warp(moment, beats)" => |pi, a| {
         let (from, own) = (moment(&a[0])?, &mut pi.thread.own);
@@ -80,7 +84,7 @@ natives! {
     "__return_to(moment)" => |pi, a| {
         let (moment, own) = (moment(&a[0])?, &mut pi.thread.own);
         (own.time, own.beat, own.warped_from) = (moment.time, moment.beat.clone(), moment.warped_from);
-        own.link = own.link.map(|present| moment.link.unwrap_or(present).at_pace(present.pace));
+        own.mark = own.mark.map(|present| moment.mark.unwrap_or(present));
         Ok(Value::Nil)
     },
 }
@@ -91,8 +95,8 @@ struct Moment {
     /// As it would be outside any `density`.
     beat_length: f64,
     warped_from: Option<Instant>,
-    link: Option<crate::link::Link>,
-    syncs: u64,
+    mark: Option<Mark>,
+    waits: u64,
 }
 
 fn moment(value: &Value) -> Outcome<&Moment> {
@@ -119,10 +123,18 @@ fn set_link_bpm(pi: &mut Turn, a: Arguments) -> Outcome {
     let (tempo, position) = (Tempo::from_bpm(a[0].number()?).ok_or_else(refusal)?, position(pi));
     pi.context.set_tempo(tempo, position);
     pi.shared.link.set_tempo(tempo, position);
-    pi.shared.link_beat = 60.0 / tempo.bpm();
-    if pi.thread.own.is_linked {
-        pi.take_the_linked_tempo();
+    let before = std::mem::replace(&mut pi.shared.link_beat, 60.0 / tempo.bpm());
+    let (pivot, ratio) = (pi.thread.own.time, pi.shared.link_beat / before);
+    if ratio != 1.0 && !pi.context.is_led() {
+        let (rate, head_start, now) = (pi.context.rate(), pi.shared.head_start, pi.context.now());
+        pi.thread.stretch(pivot, ratio);
+        pi.context.scheduler.retime(|_, work| {
+            let state = &mut work.job_mut::<Thread>()?.state;
+            state.stretch(pivot, ratio).then(|| (state.own.time.sample(rate) - head_start).max(now))
+        });
+        pi.context.follow_from(pivot.sample(rate), pi.shared.link_id, &pi.shared.link);
     }
+    pi.thread.own.ride(pi.shared.link_beat, pi.context);
     Ok(Value::Nil)
 }
 
@@ -130,8 +142,11 @@ fn sleep(pi: &mut Turn, a: Arguments) -> Outcome {
     let own = &mut pi.thread.own;
     let beats = a[0].number()?;
     let seconds = finite(beats * own.beat_length)?;
-    match own.link {
-        Some(link) => own.go_to_beat(own.shared_beat(pi.context) + beats * link.pace, pi.context),
+    match own.mark.and(own.pace) {
+        Some(pace) => {
+            own.go_to_beat(own.shared_beat(Leader::of(pi.context)) + beats * pace, Leader::of(pi.context));
+            pi.thread.waits += u64::from(beats > 0.0);
+        }
         None => own.time = own.time.plus(seconds),
     }
     match &mut own.beat {

@@ -7,7 +7,7 @@ mod bounds;
 mod calls;
 mod survey;
 
-use crate::ending::SONIC_PI_LATENCY;
+use crate::instant::SONIC_PI_LATENCY;
 use dacapo_ruby::ir::Program;
 
 /// The seconds of head start that a text needs: none, if its sleeps and shifts are plainly not negative.

@@ -50,6 +50,7 @@ pub struct Slot {
     pub bus: Option<Node>,
 }
 
+#[allow(clippy::large_enum_variant, reason = "nearly all orders are events, and a box would cost each an allocation")]
 pub enum Order {
     Event(Event),
     Redefine(Vec<Sound>),

@@ -67,6 +67,7 @@ fn no_built_in_panics_whatever_it_is_given() {
     ));
     piece.run_until(1.0);
     let diagnostics = piece.diagnostics();
-    assert!(diagnostics.iter().all(|told| told.contains("there is no sample")), "{diagnostics:?}");
+    assert!(diagnostics[0].starts_with("a time was taken for seconds on the wall clock"), "{diagnostics:?}");
+    assert!(diagnostics[1..].iter().all(|told| told.contains("there is no sample")), "{diagnostics:?}");
     assert_eq!(piece.outcome(), Some(crate::Outcome::Done(None)));
 }

@@ -71,7 +71,7 @@ fn the_linked_tempo_moves_the_threads_that_have_none_of_their_own() {
          play 70",
         3.0,
     );
-    assert_eq!(piece.notes(), [(0.0, 50), (0.0, 60), (1.0, 50), (1.0, 60), (1.5, 50), (2.0, 60), (2.25, 70)]);
+    assert_eq!(piece.notes(), [(0.0, 50), (0.0, 60), (0.75, 50), (1.0, 60), (1.25, 50), (2.0, 60), (2.25, 70)]);
 }
 
 #[test]

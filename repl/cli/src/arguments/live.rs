@@ -22,6 +22,10 @@ pub struct LiveArguments {
     #[arg(long)]
     watch: bool,
 
+    /// Stop a part when its file is saved without it
+    #[arg(long)]
+    stop_deleted: bool,
+
     /// End after this long
     #[arg(long, value_name = "N", value_parser = seconds)]
     seconds: Option<f64>,
@@ -105,7 +109,7 @@ impl From<Policy> for OnLate {
 
 impl LiveArguments {
     pub fn piece_setup(&self) -> PieceSetup {
-        PieceSetup { on_late: self.on_late.into(), ..self.piece.setup() }
+        PieceSetup { on_late: self.on_late.into(), stops_deleted_parts: self.stop_deleted, ..self.piece.setup() }
     }
 
     /// For a run that begins with `files`, and that does not end with them.

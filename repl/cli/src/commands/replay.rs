@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 use dacapo_audio::{BLOCK, Bits};
-use dacapo_host::internal::{Failure, Header, Journal, PROGRESS_PERIOD, latest_journal, log};
+use dacapo_host::internal::{Failure, Header, Journal, PROGRESS_PERIOD, changed_files, latest_journal, log};
 use dacapo_lang::{Diagnostic, JournalEntry, Options, SampleFolders};
 use dacapo_runtime::{Rate, Samples, VirtualClock};
 
@@ -47,6 +47,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let _ = std::env::set_current_dir(&header.folder);
 
     let (rate, sound) = (Rate(header.rate), header.sound.for_a_replay(arguments.bits));
+    changed_files(&entries).iter().for_each(log);
     let played = length(&entries, rate);
     let end = arguments.seconds.map_or(played, |seconds| rate.samples(seconds));
     let (options, clock) = (options(&header, samples), VirtualClock::jumping(rate));
@@ -75,7 +76,7 @@ fn render_up_to(rendering: &mut Rendering, limit: Samples, end: Samples) -> Resu
 
 /// Also says if the replay may differ from the run.
 fn length(entries: &[JournalEntry], rate: Rate) -> Samples {
-    match entries.last().and_then(|last| Some((last.time(), last.as_end()?))) {
+    match entries.iter().rfind(|entry| entry.as_file().is_none()).and_then(|last| Some((last.time(), last.as_end()?))) {
         Some((end, 0)) => end,
         Some((end, mishaps)) => {
             let note = format!("sounds that came late in this run, and tasks that let others go first: {mishaps}");
@@ -92,6 +93,7 @@ fn length(entries: &[JournalEntry], rate: Rate) -> Samples {
 fn options(header: &Header, samples: Vec<PathBuf>) -> Options {
     let mut options = Options::default();
     options.seed = header.seed;
+    options.stops_deleted_parts = header.stop_deleted;
     options.samples = SampleFolders::with_usual(samples.into_iter().chain(header.samples.iter().map(PathBuf::from)));
     options.settings.rate = Rate(header.rate);
     options.settings.lookahead = Duration::from_secs_f64(header.lookahead_ms / 1e3);

@@ -36,8 +36,13 @@ impl Stamp {
     }
 }
 
-/// Watches for as long as the run lasts. `stamp` is from before the file was first read.
-pub(super) fn watch(path: PathBuf, mut stamp: Stamp, notation: Notation, remote: Remote) {
+/// Watches for as long as the run lasts, and evaluates `target`. `stamp` is from before the file was first read.
+pub(super) fn watch(
+    (path, notation): (PathBuf, Notation),
+    mut stamp: Stamp,
+    target: (PathBuf, Notation),
+    remote: Remote,
+) {
     let mut writers = Writers::of(&path);
     let mut changed: Option<(Instant, Duration)> = None;
     while !remote.has_ended() {
@@ -55,7 +60,10 @@ pub(super) fn watch(path: PathBuf, mut stamp: Stamp, notation: Notation, remote:
             changed = Some((at, SETTLING_IN_DOUBT));
         } else if Stamp::of(&path) == stamp {
             changed = None;
-            reload(program, &remote);
+            reload(
+                if target.0 == path { program } else { program.and(read_program(&target.0, Some(target.1))) },
+                &remote,
+            );
         }
     }
 }

@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 use crate::sound::SoundSetup;
 
 const FORMAT: &str = "dacapo-journal";
-const VERSION: u32 = 1;
+/// Version 1 lacks the entries for parts and for files, and is read as it is.
+const VERSION: u32 = 2;
 const LARGEST: u64 = 1 << 30;
 
 /// What a reader looks at before anything else.
@@ -43,6 +44,8 @@ pub struct Header {
     #[serde(with = "OnLateName")]
     pub on_late: OnLate,
     pub samples: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub stop_deleted: bool,
     #[serde(flatten)]
     pub sound: SoundSetup,
     /// The file beside this one that holds the earlier part of the same run.
@@ -87,8 +90,10 @@ impl Journal {
         };
         let (first, number) = lines.next().unwrap_or_default();
         match serde_json::from_str::<Mark>(first).ok().filter(|mark| mark.format == FORMAT) {
-            Some(Mark { version: VERSION, .. }) => {}
-            Some(Mark { version, .. }) => return Err(format!("it is of version {version}, and this reads {VERSION}")),
+            Some(Mark { version: 1..=VERSION, .. }) => {}
+            Some(Mark { version, .. }) => {
+                return Err(format!("it is of version {version}, and this reads up to {VERSION}"));
+            }
             None => return Err("it is not a journal".into()),
         }
         let header: Header = serde_json::from_str(first).map_err(|error| damaged(number, error))?;

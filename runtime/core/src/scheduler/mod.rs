@@ -255,6 +255,15 @@ impl<J: Job> Scheduler<J> {
         count
     }
 
+    /// Moves each task that waits for a sample to the one that `new_time` gives it, if any.
+    ///
+    /// Thread: the scheduler's. Real-time safe: no.
+    pub fn retime(&mut self, mut new_time: impl FnMut(Samples, &mut J) -> Option<Samples>) {
+        let mut pick = |time, entry: &mut Entry<J>| new_time(time, &mut entry.job).filter(|new| *new != time);
+        let moved = [self.yielding.extract(&mut pick), self.queue.extract(&mut pick)];
+        moved.into_iter().flatten().for_each(|(time, entry)| self.enqueue(time, entry));
+    }
+
     /// Every job that waits, in no particular order.
     ///
     /// Thread: the scheduler's. Real-time safe: yes.

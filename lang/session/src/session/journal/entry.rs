@@ -1,6 +1,6 @@
 //! The entries of a journal. Their form in JSON is a stored format, described in `docs/installations.md`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use dacapo_time::{Metronome, Samples};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -33,7 +33,10 @@ pub(super) enum Happening {
     Done { id: u64 },
     Failed { id: u64 },
     Raised { id: u64 },
+    Started { id: u64, name: String },
+    Stopped { name: String },
     Ended { name: String },
+    Read { path: String, digest: String },
     Progress,
     End { gave_way: u64, late_sounds: u64 },
 }
@@ -51,6 +54,9 @@ pub(super) struct Text {
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     whole: Option<String>,
+    /// In a resumption: the parts that it had started, and that it is to start again at once.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<String>,
 }
 
 impl JournalEntry {
@@ -81,6 +87,16 @@ impl JournalEntry {
         )
     }
 
+    /// Says what a file that the run has read was like, by a digest of its bytes.
+    pub fn of_file(time: Samples, path: &Path, digest: String) -> Self {
+        Self { at: time.0, happening: Happening::Read { path: path.to_string_lossy().into(), digest } }
+    }
+
+    /// The path and the digest, if it is [`of_file`](Self::of_file).
+    pub fn as_file(&self) -> Option<(&Path, &str)> {
+        if let Happening::Read { path, digest } = &self.happening { Some((Path::new(path), digest)) } else { None }
+    }
+
     pub fn is_resumption(&self) -> bool {
         matches!(self.happening, Happening::Resume { .. })
     }
@@ -105,6 +121,7 @@ impl Text {
             process: program.process.clone(),
             text: program.source.text().into(),
             whole: program.whole.as_ref().map(|whole| whole.text().into()),
+            parts: Vec::new(),
         }
     }
 

@@ -6,6 +6,7 @@
 mod entry;
 mod recorder;
 mod resume;
+mod resumption;
 
 use std::time::Duration;
 
@@ -16,7 +17,7 @@ use dacapo_time::{Cause, Incident, Metronome, Samples, WallTime};
 use self::entry::Happening;
 pub use self::entry::JournalEntry;
 pub(super) use self::recorder::Journal;
-pub use self::resume::resumption;
+pub use self::resumption::resumption;
 use super::Session;
 
 /// An input waits no longer than this for tasks that have fallen behind.
@@ -119,7 +120,7 @@ impl Session {
 
     pub(super) fn note_evaluation(&mut self, evaluation: Evaluation, program: &Program) {
         self.note_input_of(|| Happening::Evaluate(entry::Text::of(evaluation, program)));
-        self.journal.watch_for_errors(&program.source, evaluation);
+        self.journal.watch(&program.source, evaluation);
     }
 
     pub(super) fn note_input(&mut self, input: &Input, time: Samples) {

@@ -1,7 +1,7 @@
 //! Writes the entries that tell how things went, while tasks run.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Weak};
 
 use dacapo_core::{Diagnostic, Evaluation, Message, Outcome, Recorder, Severity, Source, Work};
@@ -11,11 +11,22 @@ use super::entry::{Happening, JournalEntry};
 
 type Writer = Box<dyn FnMut(JournalEntry)>;
 
+/// A piece can make up names without end, and they are not all remembered.
+const MOST_PARTS_OF_A_TEXT: usize = 1024;
+
+struct Running {
+    source: Weak<Source>,
+    evaluation: Evaluation,
+    has_raised: bool,
+    /// The parts that it has started, and that have not stopped since.
+    parts: HashSet<Arc<str>>,
+}
+
 #[derive(Default)]
 pub(crate) struct Journal {
     writer: RefCell<Option<Writer>>,
-    /// The texts that may still be running and have raised no error.
-    texts: RefCell<Vec<(Weak<Source>, Evaluation)>>,
+    /// The texts that may still be running, oldest first.
+    texts: RefCell<Vec<Running>>,
     /// For each evaluation under way, how often it has asked whether to move on in time.
     steps: RefCell<HashMap<Evaluation, u64>>,
     /// What it was told, by evaluation and step, in the run that is being repeated.
@@ -37,12 +48,21 @@ impl Journal {
         }
     }
 
-    pub(super) fn watch_for_errors(&self, source: &Arc<Source>, evaluation: Evaluation) {
-        if self.writer.borrow().is_some() {
-            let mut texts = self.texts.borrow_mut();
-            texts.retain(|(source, _)| source.strong_count() > 0);
-            texts.push((Arc::downgrade(source), evaluation));
-        }
+    /// From now on, errors and parts in this text are put down to `evaluation`.
+    pub(super) fn watch(&self, source: &Arc<Source>, evaluation: Evaluation) {
+        let (mut texts, source) = (self.texts.borrow_mut(), Arc::downgrade(source));
+        texts.retain(|text| text.source.strong_count() > 0);
+        texts.push(Running { source, evaluation, has_raised: false, parts: HashSet::new() });
+    }
+
+    pub(super) fn has_started(&self, evaluation: Evaluation, parts: &[String]) -> bool {
+        let texts = self.texts.borrow();
+        let text = texts.iter().rfind(|text| text.evaluation == evaluation);
+        text.is_none_or(|text| parts.iter().all(|part| text.parts.contains(&**part)))
+    }
+
+    fn forget_start(&self, part: &str) {
+        self.texts.borrow_mut().iter_mut().for_each(|text| _ = text.parts.remove(part));
     }
 
     pub(super) fn foresee_delay(&self, id: u64, step: u64, to: Samples) {
@@ -52,6 +72,7 @@ impl Journal {
     /// Unless it has made no call since it last ended.
     pub(super) fn note_end(&self, name: &Arc<str>, calls: u64, time: Samples) {
         if self.ended.borrow_mut().insert(name.clone(), calls) != Some(calls) {
+            self.forget_start(name);
             self.note(time, || Happening::Ended { name: name.to_string() });
         }
     }
@@ -73,13 +94,13 @@ impl Journal {
 
     fn note_error(&self, error: &Diagnostic, from: Option<Evaluation>, now: Samples) {
         let is_its =
-            |source: &Weak<Source>| error.place().is_some_and(|at| source.as_ptr() == Arc::as_ptr(at.source()));
-        let mut texts = self.texts.borrow_mut();
+            |text: &&mut Running| error.place().is_some_and(|at| text.source.as_ptr() == Arc::as_ptr(at.source()));
         if let Some(evaluation) = from {
             self.note(now, || Happening::Failed { id: evaluation.0 });
-        } else if let Some(index) = texts.iter().position(|(source, _)| is_its(source)) {
-            let (_, evaluation) = texts.swap_remove(index);
-            self.note(now, || Happening::Raised { id: evaluation.0 });
+        } else if let Some(text) = self.texts.borrow_mut().iter_mut().rfind(is_its)
+            && !std::mem::replace(&mut text.has_raised, true)
+        {
+            self.note(now, || Happening::Raised { id: text.evaluation.0 });
         }
     }
 }
@@ -93,6 +114,21 @@ impl Recorder for Journal {
             Message::Evaluated { evaluation, outcome } => self.note_outcome(*evaluation, outcome, now),
             _ => {}
         }
+    }
+
+    fn hear_of_start(&self, part: &Arc<str>, source: &Arc<Source>, now: Samples) {
+        let mut texts = self.texts.borrow_mut();
+        if let Some(text) = texts.iter_mut().rfind(|text| text.source.as_ptr() == Arc::as_ptr(source))
+            && text.parts.len() < MOST_PARTS_OF_A_TEXT
+            && text.parts.insert(part.clone())
+        {
+            self.note(now, || Happening::Started { id: text.evaluation.0, name: part.to_string() });
+        }
+    }
+
+    fn hear_of_stop(&self, part: &str, now: Samples) {
+        self.forget_start(part);
+        self.note(now, || Happening::Stopped { name: part.into() });
     }
 
     fn delay(&self, evaluation: Evaluation, wanted: Option<Samples>, scheduler: &Scheduler<Work>) -> Option<Samples> {

@@ -1,73 +1,13 @@
 //! Brings back the code that was playing: its evaluations and stops, in their order but all at one moment.
 
-use std::collections::HashSet;
-
-use dacapo_core::{Work, on_a_deep_stack};
+use dacapo_core::{Evaluation, Source, Work, on_a_deep_stack};
 use dacapo_time::{Samples, Task};
 
 use super::entry::{Happening, JournalEntry, Text};
 use crate::session::{Session, TOP_LEVEL};
 
-/// The one entry that brings back what a journal's run was playing at its end. None if it had evaluated nothing.
-pub fn resumption(entries: &[JournalEntry]) -> Option<JournalEntry> {
-    let happenings: Vec<&Happening> = entries
-        .iter()
-        .flat_map(|entry| match &entry.happening {
-            Happening::Resume { steps } => steps,
-            other => std::slice::from_ref(other),
-        })
-        .collect();
-    let [mut failed, mut raised, mut done] = [(); 3].map(|()| HashSet::new());
-    for happening in &happenings {
-        match **happening {
-            Happening::Failed { id } => failed.insert(id),
-            Happening::Raised { id } => raised.insert(id),
-            Happening::Done { id } => done.insert(id),
-            _ => false,
-        };
-    }
-
-    // From the end backwards, since what came later decides what is still needed.
-    let mut steps = Vec::new();
-    // The files of which a later version, and a later one without fault, will be evaluated with nothing typed between.
-    let (mut replaced, mut mended) = (HashSet::new(), HashSet::new());
-    let mut stopped = HashSet::new();
-    for happening in happenings.into_iter().rev() {
-        match happening {
-            Happening::Evaluate(Text { text, .. }) if text.trim().is_empty() => continue,
-            Happening::Evaluate(Text { id, file: None, .. }) if !failed.contains(id) => {
-                steps.extend(done.contains(id).then_some(Happening::Done { id: *id }));
-                replaced.clear();
-                mended.clear();
-            }
-            Happening::Evaluate(Text { id, file: Some(file), .. }) => {
-                let is_clean = !failed.contains(id) && !raised.contains(id);
-                let is_last = !replaced.contains(file);
-                if !failed.contains(id) {
-                    replaced.insert(file);
-                }
-                // One that fails half way has still done half, so the very last is taken whatever became of it.
-                let is_needed =
-                    is_last && (!failed.contains(id) || steps.is_empty()) || is_clean && !mended.contains(file);
-                mended.extend(is_clean.then_some(file));
-                if !is_needed {
-                    continue;
-                }
-            }
-            Happening::Stop { name } | Happening::Ended { name } => {
-                steps.extend(stopped.insert(name).then(|| Happening::Stop { name: name.clone() }));
-                continue;
-            }
-            Happening::StopAll if steps.last() != Some(&Happening::StopAll) => {}
-            _ => continue,
-        }
-        stopped.clear();
-        steps.push(happening.clone());
-    }
-    steps.reverse();
-    let has_code = steps.iter().any(|step| matches!(step, Happening::Evaluate(_)));
-    has_code.then_some(JournalEntry { at: 0, happening: Happening::Resume { steps } })
-}
+/// A text is hurried through no more waits than this.
+const MOST_WAITS: usize = 10_000;
 
 impl Session {
     /// Takes a [`resumption`], before the clock has started. What had been typed makes no sounds of its own again.
@@ -82,7 +22,7 @@ impl Session {
         }
         self.journal.note(now, || Happening::Resume { steps: steps.clone() });
         self.context.is_resuming = true;
-        on_a_deep_stack(|| steps.iter().for_each(|step| self.take_step(step, now)));
+        on_a_deep_stack(|| self.take_steps(&steps, now));
         self.context.is_resuming = false;
         for ticket in self.journal.held_back.take() {
             self.context.scheduler.wake(ticket, now, |_| {});
@@ -96,32 +36,80 @@ impl Session {
         }
     }
 
-    fn take_step(&mut self, step: &Happening, now: Samples) {
-        match step {
-            Happening::Evaluate(text) => {
-                let calls = self.context.calls();
-                self.eval(text.program());
-                self.run_until(now + Samples(1));
-                self.position = now;
-                if text.file.is_none() {
-                    self.context.withdraw(|event| {
-                        let is_its_own = event.call > calls && event.recursion.as_deref() == Some(TOP_LEVEL);
-                        is_its_own && event.starts_a_sound()
-                    });
+    fn take_steps(&mut self, steps: &[Happening], now: Samples) {
+        let mut is_complete = true;
+        for step in steps {
+            match step {
+                Happening::Evaluate(text) => is_complete = self.evaluate_again(text, now),
+                Happening::Done { id } if is_complete => {
+                    self.context.cancel(|_, work| work.evaluation().is_some_and(|it| it.0 == *id));
                 }
-            }
-            Happening::Done { id } => {
-                self.context.cancel(|_, work| work.evaluation().is_some_and(|it| it.0 == *id));
-            }
-            Happening::Stop { name } => {
-                let context = &mut self.context;
-                context.stop(name);
-                if let Some(recursion) = context.scheduler.find_recursion(name) {
-                    context.withdraw_sounds(recursion, now);
+                Happening::Stop { name } => _ = self.context.stop(name),
+                Happening::Ended { name } => {
+                    self.context.stop(name);
+                    self.context.scheduler.find_recursion(name).into_iter().for_each(|it| self.context.forget_stop(it));
                 }
+                Happening::StopAll => self.stop_all(),
+                _ => {}
             }
-            Happening::StopAll => self.stop_all(),
-            _ => {}
         }
+    }
+
+    /// Runs a text through its waits, in no time and unheard, until it has started its parts. Says whether it has.
+    fn evaluate_again(&mut self, text: &Text, now: Samples) -> bool {
+        for name in &text.parts {
+            self.context.scheduler.find_recursion(name).into_iter().for_each(|part| self.context.forget_stop(part));
+        }
+        let (calls, program) = (self.context.calls(), text.program());
+        let (source, evaluation) = (program.source.clone(), self.eval(program));
+        self.run_the_moment(now);
+        for _ in 0..MOST_WAITS {
+            if self.journal.has_started(evaluation, &text.parts) || !self.hurry(&source, evaluation, calls, now) {
+                break;
+            }
+            self.run_the_moment(now);
+        }
+        if text.file.is_none() {
+            self.take_back_sounds(calls, &[TOP_LEVEL.into()]);
+        }
+        self.journal.has_started(evaluation, &text.parts)
+    }
+
+    fn run_the_moment(&mut self, now: Samples) {
+        self.run_until(now + Samples(1));
+        self.position = now;
+    }
+
+    /// Lets the time pass that the tasks on their way through a text wait for. False if none does.
+    fn hurry(&mut self, source: &Source, evaluation: Evaluation, calls: u64, now: Samples) -> bool {
+        let leads = |work: &Work| {
+            work.evaluation() == Some(evaluation) || work.any_job().is_some_and(|job| job.leads_through(source))
+        };
+        let (scheduler, mut earliest) = (&mut self.context.scheduler, Samples::NEVER);
+        scheduler.retime(|time, work| {
+            earliest = if leads(work) { earliest.min(time) } else { earliest };
+            None
+        });
+        if earliest == Samples::NEVER {
+            return false;
+        }
+        let by = (earliest - now).max(Samples::ZERO);
+        scheduler.retime(|time, work| {
+            leads(work).then(|| work.any_job_mut())??.hurry(by);
+            Some(time - by)
+        });
+        let hurried = scheduler.jobs().filter(|(_, work)| leads(work)).map(|(part, _)| &scheduler.describe(part).name);
+        let names: Vec<_> = hurried.cloned().chain([TOP_LEVEL.into()]).collect();
+        self.take_back_sounds(calls, &names);
+        true
+    }
+
+    /// Those that these parts have made since so many calls had begun.
+    fn take_back_sounds(&mut self, calls: u64, parts: &[std::sync::Arc<str>]) {
+        self.context.withdraw(|event| {
+            event.call > calls
+                && event.starts_a_sound()
+                && event.recursion.as_ref().is_some_and(|it| parts.contains(it))
+        });
     }
 }

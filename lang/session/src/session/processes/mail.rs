@@ -79,15 +79,14 @@ impl Session {
         }
     }
 
-    fn play_for(&mut self, process: &str, mut event: Event) {
+    fn play_for(&mut self, process: &str, event: Event) {
         match self.processes.family.children.borrow_mut().get_mut(process) {
             Some(child) if event.kind == EventKind::Midi => child.held_notes.watch(&event),
             // It has been killed since, and nobody would end the note.
             None if event.kind == EventKind::Midi && &*event.name == "note_on" => return,
             _ => {}
         }
-        event.call = 0;
-        self.context.forward(event);
+        self.context.emit_for_another(event);
     }
 
     /// Passes on what another process has said.

@@ -1,15 +1,18 @@
 //! A thread while it runs: what its functions act on, and how it asks to be parked.
 
+mod shared;
+
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
-use dacapo_time::{Pulse, Samples, Task, Verdict};
+use dacapo_core::{MetronomeId, Placement};
+use dacapo_time::{Beats, Pulse, Samples, Task, Verdict};
 
+pub(crate) use self::shared::{Named, Native, Shared};
 use super::paths::Pattern;
 use super::settings::Setting;
-use super::thread::{State, Thread};
-use super::{Named, Shared};
+use super::thread::{Leader, State, Thread};
 use dacapo_core::{Context, Work};
 use dacapo_core::{Diagnostic, Event, EventKind, Place};
 use dacapo_ruby::{Arguments, Array, Fault, Fiber, Host, Outcome, Ruby, Signal, Symbol, Value, World};
@@ -121,8 +124,21 @@ impl Turn<'_> {
         let mut event = Event::new(kind, name, own.time.sample(rate), rate);
         (event.seconds, event.bpm) = (own.time.seconds(), Some(60.0 / own.beat_length));
         event.fx = own.effect.as_ref().map(|effect| effect.used_at(event.time));
+        event.placement = own.pace.map(|_| self.placement());
         (event.place, event.means_every_option) = (place, false);
         event
+    }
+
+    /// The thread's time, in linked beats.
+    fn placement(&self) -> Placement {
+        let own = &self.thread.own;
+        match own.mark {
+            Some(_) => Placement::on(MetronomeId::SHARED, Beats(own.shared_beat(Leader::of(self.context)))),
+            None => Placement::on(
+                self.shared.link_id,
+                self.shared.link.beat_at(own.time.seconds() * self.context.rate().hz()),
+            ),
+        }
     }
 
     /// Leaves out what a failed pass of a live loop has played already.
@@ -206,13 +222,6 @@ impl Shared {
         {
             context.conclude(evaluation, dacapo_core::Outcome::Waiting);
         }
-        let wish = match wish {
-            Wish::Sleep(until) if state.own.link.is_some() => {
-                state.is_dozing = true;
-                Wish::Sleep(super::link::next_look(until, context))
-            }
-            wish => wish,
-        };
         match wish {
             Wish::Sleep(until) => context.scheduler.schedule(task(until, thread)),
             other => self.grant_other(context, thread, other),
@@ -228,7 +237,9 @@ impl Shared {
             Wish::AwaitCue(pattern) => {
                 let after = thread.state.listening_position();
                 scheduler.note_awaited(recursion, pattern.text());
+                let life = thread.state.life.clone();
                 let ticket = scheduler.park(Task::new(Samples::NEVER, recursion, Work::of(thread)));
+                life.live_loop.borrow_mut().iter_mut().for_each(|live_loop| live_loop.parked = Some(ticket));
                 self.cues.await_cue(scheduler, *pattern, after, ticket);
             }
             Wish::AwaitOccasion(wanted) => scheduler.schedule_by(wanted.0, wanted.1, task(Samples::NEVER, thread)),

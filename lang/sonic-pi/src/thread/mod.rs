@@ -1,16 +1,22 @@
 //! A Sonic Pi thread: parked Ruby, its logical time, and all that it has set.
 
+mod live_loop;
+mod position;
+mod tempo;
+
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use dacapo_time::RecursionId;
+use dacapo_core::{Place, Source, Version};
+use dacapo_time::{Rate, RecursionId, Samples};
 
-use super::cues::Position;
+pub(crate) use self::live_loop::{Body, Interruption, LiveLoop, Pass};
+pub(crate) use self::position::{Maker, Position};
+pub(crate) use self::tempo::{Leader, Mark};
 use super::instant::Instant;
-use super::live_loop::{LiveLoop, Pass};
 use super::settings::Settings;
 use dacapo_core::Evaluation;
 use dacapo_core::random::Stream;
@@ -30,6 +36,16 @@ pub(crate) struct Run {
     pub number: u32,
     pub start: Instant,
     pub file: Option<PathBuf>,
+    pub source: std::sync::Arc<Source>,
+    pub rate: Rate,
+}
+
+/// Of a thread that another has started.
+pub(crate) struct Origin {
+    /// The block or the text that the thread runs.
+    pub place: Place,
+    /// Counts all such threads.
+    pub _census: Rc<()>,
 }
 
 /// The run's number, then which child of its parent each forebear was. Parents sort before their children.
@@ -51,21 +67,23 @@ pub(crate) struct State {
     pub is_kept: bool,
     pub life: Rc<Life>,
     /// Set for a thread that another has started.
-    pub origin: Option<super::census::Origin>,
+    pub origin: Option<Origin>,
+    /// Set for a thread that is a part of its own, but no live loop.
+    pub version: Option<Rc<Version>>,
+    pub interruption: Option<Box<Interruption>>,
     /// Set for a run's first thread.
     pub evaluation: Option<Evaluation>,
     pub has_waited: bool,
-    /// It sleeps until a beat that others lead, whose time may yet change.
-    pub is_dozing: bool,
     /// The result of the call in which it is parked.
     pub answer: Value,
-    /// How far it has got at this instant. See [`Turn::take_steps`](super::turn::Turn::take_steps).
+    /// How far it has got at this instant. See `Turn::take_steps`.
     pub half_steps: u32,
     pub children: u32,
     pub cues_made: u64,
     /// The cue that it caught last, until it sleeps.
     pub last_caught: Option<Position>,
-    pub syncs: u64,
+    /// How often it has waited without its time having to move: for a cue, or for a beat that had been jumped past.
+    pub waits: u64,
     /// When its last sound will have ended, in seconds.
     pub sounds_until: f64,
     pub last_node: Value,
@@ -81,11 +99,11 @@ pub(crate) struct Surroundings {
     pub beat: Value,
     /// In seconds.
     pub beat_length: f64,
-    /// Whether the beat follows `set_link_bpm!`.
-    pub is_linked: bool,
+    /// The linked beats in one of its own. None if it has a tempo of its own.
+    pub pace: Option<f64>,
     pub density: f64,
     /// Set while it counts the beats of an ensemble or a MIDI clock.
-    pub link: Option<super::link::Link>,
+    pub mark: Option<Mark>,
     /// The time that the outermost `time_warp` left.
     pub warped_from: Option<Instant>,
     pub settings: Rc<Settings>,
@@ -108,9 +126,9 @@ impl Thread {
             time: run.start,
             beat: Value::Integer(0),
             beat_length: 1.0,
-            is_linked: true,
+            pace: Some(1.0),
             density: 1.0,
-            link: None,
+            mark: None,
             warped_from: None,
             settings: Rc::new(Settings::initial()),
             stream: Stream::seeded((seed % dacapo_core::random::PERIOD as u64) as f64),
@@ -134,6 +152,23 @@ impl Job for Thread {
         self.state.evaluation
     }
 
+    fn waits_for_resumption(&self) -> bool {
+        self.state.life.live_loop.borrow().is_some()
+    }
+
+    fn cues_its_name(&self) -> bool {
+        self.state.life.live_loop.borrow().as_ref().is_some_and(|it| Body::of(&it.latest).cues_itself)
+    }
+
+    fn leads_through(&self, source: &Source) -> bool {
+        std::ptr::eq(&*self.state.run.source, source) && self.state.life.live_loop.borrow().is_none()
+    }
+
+    fn hurry(&mut self, by: Samples) {
+        let own = &mut self.state.own;
+        own.time = own.time.plus(-self.state.run.rate.seconds(by));
+    }
+
     fn precedence(&self) -> Precedence {
         Precedence::Ranked
     }
@@ -154,15 +189,16 @@ impl State {
             is_kept: false,
             life: Rc::new(Life { ends_at: f64::INFINITY.into(), live_loop: RefCell::default() }),
             origin: None,
+            version: None,
+            interruption: None,
             evaluation: None,
             has_waited: false,
-            is_dozing: false,
             answer: Value::Nil,
             half_steps: 0,
             children: 0,
             cues_made: 0,
             last_caught: None,
-            syncs: 0,
+            waits: 0,
             sounds_until: f64::NEG_INFINITY,
             last_node: Value::Nil,
             at_birth: (own.settings.clone(), own.stream),
