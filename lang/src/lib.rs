@@ -8,6 +8,8 @@ mod export;
 mod tests;
 
 pub use dacapo_check::{Analysis, Checker, Code, Finding, Fix, Interval, Statement, Thread};
+#[doc(hidden)]
+pub use dacapo_core::Action;
 pub use dacapo_core::reader::{Token, tokens as scheme_tokens};
 pub use dacapo_core::{
     Diagnostic, Effect, Entry, Evaluation, Event, EventKind, Export, Form, Input, Message, Node,

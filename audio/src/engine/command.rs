@@ -36,10 +36,6 @@ pub(super) struct Voice {
 }
 
 impl Voice {
-    pub fn new(node: Node, unit: Box<dyn Unit>) -> Self {
-        Self { node: Box::new(node), unit, batch: Batch::new() }
-    }
-
     pub fn give_back(self, returns: &mut Returns) {
         returns.give(Spent::Node(self.node));
         returns.give(Spent::Unit(self.unit));

@@ -1,19 +1,21 @@
 //! The half of the engine that gives the orders. It allocates all that the renderer needs, and frees it afterwards.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::mem::discriminant;
 
-use super::batch::{Batch, Unit};
+use rustc_hash::FxHashMap;
+
+use super::batch::Unit;
 use super::bus::{Bus, CHAIN_LIMIT};
 use super::buses::BUS_LIMIT;
 use super::command::{Command, Spent, Timed, Voice};
 use super::effect::Effect;
 use super::font_player::FontPlayer;
 use super::node::{Change, Key, Node};
-use super::pack::Pack;
 use super::patch::Source;
 use super::player::Player;
 use super::rings::{Report, Sender};
+use super::spares::Spares;
 use super::{BusId, Config, Group, NodeId, Notice, Patch, Slide, Status};
 use crate::graph::Role;
 use crate::{DataBlock, Input, Kernel};
@@ -30,8 +32,9 @@ pub struct Controller {
     sent: u64,
     last_id: u64,
     /// The voices and effects that have not come back yet.
-    nodes: BTreeMap<NodeId, Record>,
-    buses: HashMap<BusId, BusRecord>,
+    nodes: FxHashMap<NodeId, Record>,
+    buses: FxHashMap<BusId, BusRecord>,
+    spares: Spares,
     faulty: VecDeque<Kernel>,
     told: Vec<Notice>,
     was_device_lost: bool,
@@ -63,6 +66,7 @@ impl Controller {
             last_id: 0,
             nodes,
             buses,
+            spares: Spares::default(),
             faulty,
             told,
             was_device_lost,
@@ -81,10 +85,9 @@ impl Controller {
     /// Thread: the controller's. Real-time safe: no.
     pub fn start(&mut self, at: u64, patch: Patch, bus: BusId, group: Group) -> NodeId {
         let (id, at) = (NodeId(self.next_id()), self.use_bus(bus, at));
-        let node = Node::new(id, group, &patch, self.config.seed);
         let command = match patch.as_kernel().filter(|kernel| kernel.role() == Role::Effect) {
-            Some(kernel) => Command::AddEffect(Box::new(Effect::new(node, kernel)), bus),
-            None => Command::Start(Voice::new(node, self.unit(&patch)), bus),
+            Some(kernel) => Command::AddEffect(self.effect(id, group, &patch, kernel), bus),
+            None => Command::Start(self.voice(id, group, &patch), bus),
         };
         self.nodes.insert(id, Record { patch, bus, group, starts: at });
         self.send_about(at, id, |_, _| command);
@@ -130,7 +133,8 @@ impl Controller {
             record.bus = bus;
             let at = at.max(record.starts);
             let at = self.use_bus(bus, at);
-            self.send(at, None, Command::Reroute(node, bus, Batch::new()));
+            let batch = self.spares.batch();
+            self.send(at, None, Command::Reroute(node, bus, batch));
         }
     }
 
@@ -143,11 +147,12 @@ impl Controller {
             return;
         };
         record.patch = record.patch.carried_to(kernel);
-        let successor = Node::new(node, record.group, &record.patch, self.config.seed);
-        self.send_about(at, node, |role, bus| match role {
-            Role::Synth => Command::SwapVoice(Voice::new(successor, Box::new(Pack::new(kernel)))),
-            Role::Effect => Command::SwapEffect(Box::new(Effect::new(successor, kernel)), bus),
-        });
+        let (patch, bus, group) = (record.patch.clone(), record.bus, record.group);
+        let command = match kernel.role() {
+            Role::Synth => Command::SwapVoice(self.voice(node, group, &patch)),
+            Role::Effect => Command::SwapEffect(self.effect(node, group, &patch, kernel), bus),
+        };
+        self.send_about(at, node, |_, _| command);
     }
 
     /// [`swap`](Self::swap)s every voice or effect of the kernel `old`, those that have yet to start included.
@@ -155,9 +160,9 @@ impl Controller {
     /// Thread: the controller's. Real-time safe: no.
     pub fn replace(&mut self, at: u64, old: &Kernel, new: &Kernel) {
         let users = self.nodes.iter().filter(|(_, record)| record.patch.as_kernel() == Some(old));
-        for node in users.map(|(&node, _)| node).collect::<Vec<_>>() {
-            self.swap(at, node, new);
-        }
+        let mut users: Vec<_> = users.map(|(&node, _)| node).collect();
+        users.sort_unstable();
+        users.into_iter().for_each(|node| self.swap(at, node, new));
     }
 
     /// Makes a bus that feeds `target`. [`start`](Self::start) gives it effects.
@@ -263,7 +268,14 @@ impl Controller {
     fn free_spent(&mut self) {
         while let Some(spent) = self.sender.take_spent() {
             match spent {
-                Spent::Node(node) if !node.is_superseded => drop(self.nodes.remove(&node.id)),
+                Spent::Node(node) => {
+                    if !node.is_superseded {
+                        self.nodes.remove(&node.id);
+                    }
+                    self.spares.keep_node(node);
+                }
+                Spent::Unit(unit) => self.spares.keep_unit(unit),
+                Spent::Batch(batch) => self.spares.keep_batch(batch),
                 Spent::Effect(effect) if !effect.node.is_superseded => drop(self.nodes.remove(&effect.node.id)),
                 Spent::Bus(bus) => drop(self.buses.remove(&bus.id)),
                 _ => {}
@@ -283,9 +295,18 @@ impl Controller {
         at.max(record.starts)
     }
 
-    fn unit(&self, patch: &Patch) -> Box<dyn Unit> {
+    fn effect(&self, id: NodeId, group: Group, patch: &Patch, kernel: &Kernel) -> Box<Effect> {
+        Box::new(Effect::new(Node::new(id, group, patch, self.config.seed), kernel))
+    }
+
+    fn voice(&mut self, id: NodeId, group: Group, patch: &Patch) -> Voice {
+        let node = self.spares.node(id, group, patch, self.config.seed);
+        Voice { node, unit: self.unit(patch), batch: self.spares.batch() }
+    }
+
+    fn unit(&mut self, patch: &Patch) -> Box<dyn Unit> {
         match &patch.source {
-            Source::Kernel(kernel) => Box::new(Pack::new(kernel)),
+            Source::Kernel(kernel) => self.spares.pack(kernel),
             Source::Sample(sample) => Box::new(Player::new(sample, patch, self.config.sample_rate)),
             Source::Font(font) => Box::new(FontPlayer::new(font, patch, self.config.sample_rate)),
         }

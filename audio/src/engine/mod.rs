@@ -22,6 +22,7 @@ mod player;
 mod renderer;
 mod rings;
 mod slide;
+mod spares;
 mod status;
 mod voices;
 mod workers;

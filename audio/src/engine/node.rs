@@ -68,13 +68,23 @@ pub(super) enum Stale {
 
 impl Node {
     pub fn new(id: NodeId, group: Group, patch: &Patch, seed: u64) -> Self {
-        let memory =
-            |kernel| DelayMemory::new(kernel, |index| patch.parameters().nth(index).map_or(0.0, |(_, value)| value));
+        Self::with_room(Vec::new(), id, group, patch, seed)
+    }
+
+    /// Makes a spent node a new one.
+    pub fn renew(&mut self, id: NodeId, group: Group, patch: &Patch, seed: u64) {
+        self.parameters.clear();
+        *self = Self::with_room(std::mem::take(&mut self.parameters), id, group, patch, seed);
+    }
+
+    fn with_room(mut parameters: Vec<Parameter>, id: NodeId, group: Group, patch: &Patch, seed: u64) -> Self {
+        let memory = |kernel| DelayMemory::new(kernel, |index| patch.value_at(index));
         let parameter = |(index, (name, value))| Parameter {
             key: Key::of(name),
             value: Sliding::steady(value),
             is_given: patch.is_given(index),
         };
+        parameters.extend(patch.parameters().enumerate().map(parameter));
         Self {
             id,
             group,
@@ -86,7 +96,7 @@ impl Node {
             memory: patch.as_kernel().map(memory).unwrap_or_default(),
             is_superseded: false,
             is_faulty: false,
-            parameters: patch.parameters().enumerate().map(parameter).collect(),
+            parameters,
             next_step: 0,
             next_tick: 0,
         }

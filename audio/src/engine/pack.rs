@@ -26,6 +26,12 @@ impl Pack {
         Self { machine: Machine::new(kernel), nodes: Default::default(), calm_until: 0, births: [0; LANES] }
     }
 
+    /// Makes it as it was when new.
+    pub fn clear(&mut self) {
+        self.machine.clear();
+        (self.nodes, self.calm_until, self.births) = Default::default();
+    }
+
     pub fn kernel(&self) -> &Kernel {
         self.machine.kernel()
     }

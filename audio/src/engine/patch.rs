@@ -1,14 +1,19 @@
 //! What is to be played: a kernel, a sample or a SoundFont, and values for its parameters.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{font_player, player};
 use crate::graph::Role;
 use crate::{Kernel, Sample, SoundFont};
+
+/// A patch with no more than this allocates nothing.
+const USUAL_PARAMETERS: usize = 24;
 
 #[derive(Clone, Debug)]
 pub struct Patch {
     pub(super) source: Source,
     /// By parameter: those that were given.
-    values: Vec<Option<f64>>,
+    values: SmallVec<[Option<f64>; USUAL_PARAMETERS]>,
 }
 
 #[derive(Clone, Debug)]
@@ -21,7 +26,7 @@ pub(super) enum Source {
 impl Patch {
     /// Thread: any. Real-time safe: no.
     pub fn kernel(kernel: &Kernel) -> Self {
-        Self { source: Source::Kernel(kernel.clone()), values: vec![None; kernel.parameters().count()] }
+        Self { source: Source::Kernel(kernel.clone()), values: smallvec![None; kernel.parameters().count()] }
     }
 
     /// The sample player. Its parameters are `amp`, `pan` and `rate`, which is backwards if negative; `start` and
@@ -31,7 +36,7 @@ impl Patch {
     ///
     /// Thread: any. Real-time safe: no.
     pub fn sample(sample: &Sample) -> Self {
-        Self { source: Source::Sample(sample.clone()), values: vec![None; player::PARAMETERS.len()] }
+        Self { source: Source::Sample(sample.clone()), values: smallvec![None; player::PARAMETERS.len()] }
     }
 
     /// One note of an instrument. `note`, `amp` and `pan` can be controlled while it sounds, and it is released after
@@ -40,7 +45,7 @@ impl Patch {
     ///
     /// Thread: any. Real-time safe: no.
     pub fn sound_font(font: &SoundFont) -> Self {
-        Self { source: Source::Font(font.clone()), values: vec![None; font_player::PARAMETERS.len()] }
+        Self { source: Source::Font(font.clone()), values: smallvec![None; font_player::PARAMETERS.len()] }
     }
 
     /// Each parameter's name, and its value here: the one given, or the default.
@@ -62,6 +67,22 @@ impl Patch {
     pub fn set(&mut self, name: &str, value: f64) -> bool {
         let index = self.parameters().position(|(known, _)| known == name);
         index.map(|index| self.values[index] = Some(value)).is_some()
+    }
+
+    /// [`set`](Self::set), by its place among the [`parameters`](Self::parameters).
+    ///
+    /// Thread: any. Real-time safe: yes.
+    #[doc(hidden)]
+    pub fn set_at(&mut self, index: usize, value: f64) {
+        self.values[index] = Some(value);
+    }
+
+    /// The value that was given for the parameter in that place, or its default.
+    ///
+    /// Thread: any. Real-time safe: yes.
+    #[doc(hidden)]
+    pub fn value_at(&self, index: usize) -> f64 {
+        self.parameters().nth(index).map_or(0.0, |(_, value)| value)
     }
 
     /// [`set`](Self::set), for a parameter that is known to exist.

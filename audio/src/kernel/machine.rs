@@ -47,6 +47,13 @@ impl Machine {
         machine
     }
 
+    /// Makes it as it was when new.
+    pub fn clear(&mut self) {
+        self.slots.fill(Vector::default());
+        self.memories = Default::default();
+        (0..LANES).for_each(|lane| self.point_at_lines(lane));
+    }
+
     pub fn kernel(&self) -> &Kernel {
         &self.kernel
     }

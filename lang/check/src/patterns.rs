@@ -4,13 +4,14 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use dacapo_core::Action;
 use dacapo_time::VirtualClock;
 
 use super::background::{Cued, Summary};
 use super::timeline::{self, Activity, Lane, Stretch};
 use super::{Analysis, Checker, Code, Finding, Interval, Thread};
 use dacapo_core::text::name_offered_in;
-use dacapo_core::{Diagnostic, Event, EventKind, NotationId, Outlet, Place, Program};
+use dacapo_core::{Diagnostic, Event, NotationId, Outlet, Place, Program};
 use dacapo_patterns::{hmusic, phad};
 use dacapo_session::Session;
 use dacapo_sound::dsp::Library;
@@ -126,14 +127,17 @@ struct SketchOutlet(Rc<RefCell<Sketch>>);
 impl Outlet for SketchOutlet {
     fn take(&mut self, event: &Event) {
         let Sketch { lanes, marks } = &mut *self.0.borrow_mut();
-        if event.starts_a_sound() || event.kind == EventKind::Cue {
-            let name = event.part().to_string();
-            let index = lanes.iter().position(|lane| lane.name == name).unwrap_or(lanes.len());
-            lanes.extend((index == lanes.len()).then(|| Lane { name, ..Lane::default() }));
-            if event.kind == EventKind::Cue { &mut lanes[index].passes } else { &mut lanes[index].sounds }
-                .push(event.seconds);
-            *marks += 1;
-        }
+        let is_a_pass = match event.action() {
+            Action::Sound(_) | Action::Midi { .. } if event.starts_a_sound() => false,
+            Action::Cue => true,
+            Action::Sound(_) | Action::Midi { .. } | Action::Osc | Action::Graphics => return,
+            Action::Print | Action::Error | Action::Late | Action::Overrun => return,
+        };
+        let name = event.part().to_string();
+        let index = lanes.iter().position(|lane| lane.name == name).unwrap_or(lanes.len());
+        lanes.extend((index == lanes.len()).then(|| Lane { name, ..Lane::default() }));
+        if is_a_pass { &mut lanes[index].passes } else { &mut lanes[index].sounds }.push(event.seconds);
+        *marks += 1;
     }
 }
 

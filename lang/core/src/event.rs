@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use dacapo_time::{Rate, Samples};
 
-use crate::{Place, Value};
+use crate::{Place, Value, reuse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -161,6 +161,30 @@ impl Event {
         Self { to: Some(to.into()), ..self }
     }
 
+    /// Gives it these numbers as its arguments.
+    #[doc(hidden)]
+    pub fn with_numbers<'a>(self, numbers: impl IntoIterator<Item = (&'a str, f64)>) -> Self {
+        let mut args = reuse::args();
+        args.extend(numbers.into_iter().map(|(name, number)| (reuse::name(name), Value::Real(number))));
+        self.with_args(args)
+    }
+
+    /// A clone whose arguments are in memory that an earlier event has left.
+    #[doc(hidden)]
+    pub fn copy(&mut self) -> Self {
+        let (own, mut args) = (std::mem::take(&mut self.args), reuse::args());
+        args.extend_from_slice(&own);
+        let copy = self.clone().with_args(args);
+        self.args = own;
+        copy
+    }
+
+    /// Drops it, and leaves its memory to a later event.
+    #[doc(hidden)]
+    pub fn recycle(self) {
+        reuse::give_back(self.args);
+    }
+
     /// The argument of this name, if it is a number.
     pub fn number(&self, name: &str) -> Option<f64> {
         self.args.iter().find(|(key, _)| &**key == name)?.1.as_f64()
@@ -176,14 +200,7 @@ impl Event {
     /// The name of its track or stem.
     #[doc(hidden)]
     pub fn part(&self) -> Arc<str> {
-        self.recursion.clone().unwrap_or_else(|| "the top level".into())
-    }
-
-    /// Only such events are ever muted.
-    #[doc(hidden)]
-    pub fn starts_a_sound(&self) -> bool {
-        matches!(self.kind, EventKind::Synth | EventKind::Sample)
-            || self.kind == EventKind::Midi && self.name.ends_with("note_on")
+        self.recursion.clone().unwrap_or_else(|| reuse::name("the top level"))
     }
 }
 

@@ -1,6 +1,7 @@
 //! What every notation shares: text and diagnostics, music theory, events, parts, and the [`Context`] that a
 //! [`Player`] acts on. Knows no notation and makes no sound.
 
+mod action;
 mod context;
 mod entry;
 mod event;
@@ -15,12 +16,14 @@ mod placement;
 mod program;
 pub mod random;
 pub mod reader;
+pub mod reuse;
 mod stack;
 pub mod text;
 pub mod theory;
 mod trace;
 pub mod value;
 
+pub use action::{Action, SoundAction};
 pub use context::{
     Answer, Context, Cue, Cueing, Engine, Job, Notice, Peers, Player, Precedence, Question, Recorder, TempoChange,
     Work, is_meant,

@@ -8,7 +8,7 @@ use dacapo_time::{Beats, RecursionId, Samples, Task};
 
 use crate::context::{Context, Job, TempoChange, Work};
 use crate::part::{Origin, PartState, Version};
-use crate::{Diagnostic, Event, EventKind, MetronomeId, NotationId, Place, Placement, Value};
+use crate::{Diagnostic, Event, EventKind, MetronomeId, NotationId, Place, Placement, Value, reuse};
 
 /// In beats. A pass that is shorter would never let time go on.
 const SHORTEST_PASS: f64 = 1.0 / 1024.0;
@@ -32,9 +32,9 @@ impl Pass<'_> {
     /// Plays a synth of the library, so many beats into the pass.
     pub fn play(&mut self, after: Beats, synth: &str, options: &[(&str, f64)]) -> Result<(), Diagnostic> {
         let beat = Beats(self.beat.0 + after.0);
-        let time = self.context.time_of(beat);
-        let args = options.iter().map(|&(name, value)| (name.into(), Value::Real(value))).collect();
-        let mut event = Event::new(EventKind::Synth, synth, time, self.context.rate()).with_args(args);
+        let (time, rate) = (self.context.time_of(beat), self.context.rate());
+        let mut event =
+            Event::new(EventKind::Synth, reuse::name(synth), time, rate).with_numbers(options.iter().copied());
         event.placement = Some(Placement::on(MetronomeId::SHARED, beat));
         let node = self.context.new_node();
         self.context.emit(event.at(self.place.clone()).with_node(node))

@@ -6,7 +6,7 @@ use dacapo_time::{Samples, Timeline};
 use serde_json::{Map, Value as Json, json};
 
 use crate::value::to_six_decimals;
-use crate::{Event, EventKind, Outlet, Value};
+use crate::{Action, Event, Outlet, SoundAction, Value};
 
 pub struct Trace<W> {
     out: W,
@@ -57,31 +57,37 @@ impl<W: Write> Outlet for Trace<W> {
 }
 
 fn line(event: &Event) -> Option<Json> {
-    let kind = match event.kind {
-        EventKind::Synth => "synth",
-        EventKind::Sample => "sample",
-        EventKind::Fx => "fx",
-        EventKind::FxEnd | EventKind::Connect | EventKind::Mixer => return None,
-        EventKind::Control => "control",
-        EventKind::Release | EventKind::Kill => "kill",
-        EventKind::Cue => "cue",
-        EventKind::Print => "print",
-        EventKind::Error => "error",
-        EventKind::Midi => "midi",
-        EventKind::Osc => "osc",
-        EventKind::Graphics => "gfx",
-        EventKind::Late => "late",
-        EventKind::Overrun => "overrun",
+    let (kind, has_values, has_receiver) = match event.action() {
+        Action::Sound(action) => (sound_kind(action)?, false, false),
+        Action::Cue => ("cue", false, false),
+        Action::Print => ("print", false, false),
+        Action::Error => ("error", false, false),
+        Action::Midi { .. } => ("midi", true, true),
+        Action::Osc => ("osc", true, true),
+        Action::Graphics => ("gfx", true, false),
+        Action::Late => ("late", false, false),
+        Action::Overrun => ("overrun", false, false),
     };
     let args: Map<_, _> = event.args.iter().map(|(name, value)| (name.to_string(), value.to_json())).collect();
     let fx: Vec<&str> = event.effects().into_iter().map(|effect| &*effect.name).collect();
     let mut line =
         json!({"t": to_six_decimals(event.seconds), "kind": kind, "name": event.name, "args": args, "fx": fx});
-    if matches!(event.kind, EventKind::Midi | EventKind::Osc) {
+    if has_receiver {
         line["to"] = event.to.as_deref().into();
     }
-    if matches!(event.kind, EventKind::Midi | EventKind::Osc | EventKind::Graphics) {
+    if has_values {
         line["values"] = event.values.iter().map(Value::to_json).collect();
     }
     Some(line)
+}
+
+fn sound_kind(action: SoundAction) -> Option<&'static str> {
+    match action {
+        SoundAction::Synth => Some("synth"),
+        SoundAction::Sample => Some("sample"),
+        SoundAction::OpenEffect => Some("fx"),
+        SoundAction::Control => Some("control"),
+        SoundAction::Release | SoundAction::Kill => Some("kill"),
+        SoundAction::CloseEffect | SoundAction::Connect | SoundAction::Mix => None,
+    }
 }

@@ -6,7 +6,7 @@ use dacapo_sound::Sounding;
 use dacapo_time::{Rate, Samples};
 
 use dacapo_core::Context;
-use dacapo_core::{Effect, Event, EventKind, Place, Value};
+use dacapo_core::{Effect, Event, EventKind, Place, Value, reuse};
 
 /// What all the events of one moment have in common.
 #[derive(Clone, Copy)]
@@ -26,9 +26,15 @@ impl Stamp {
         Samples::nearest(self.sample)
     }
 
-    pub fn event(self, kind: EventKind, name: impl Into<Arc<str>>, options: &[(&str, f64)], place: &Place) -> Event {
-        let args = options.iter().map(|&(name, value)| (name.into(), Value::Real(value))).collect();
-        let mut event = Event::new(kind, name, self.time(), self.rate).with_args(args).at(place.clone());
+    pub fn event<'a>(
+        self,
+        kind: EventKind,
+        name: &str,
+        options: impl IntoIterator<Item = (&'a str, f64)>,
+        place: &Place,
+    ) -> Event {
+        let event = Event::new(kind, reuse::name(name), self.time(), self.rate);
+        let mut event = event.with_numbers(options).at(place.clone());
         (event.seconds, event.means_every_option) = (self.sample / self.rate.hz(), false);
         event
     }
@@ -37,14 +43,14 @@ impl Stamp {
 /// Options whose names a user has written.
 pub(crate) type OwnOptions = Vec<(Arc<str>, f64)>;
 
-pub(crate) fn borrowed(options: &[(Arc<str>, f64)]) -> Vec<(&str, f64)> {
-    options.iter().map(|(name, value)| (&**name, *value)).collect()
+pub(crate) fn borrowed(options: &[(Arc<str>, f64)]) -> impl Iterator<Item = (&str, f64)> {
+    options.iter().map(|(name, value)| (&**name, *value))
 }
 
 /// A loop cues its name as each pass begins, as a `live_loop` does.
 pub(crate) fn cue(stamp: Stamp, name: &Arc<str>, fx: Option<Arc<Effect>>, place: &Place, context: &mut Context) {
-    context.emit_or_report(stamp.event(EventKind::Cue, name.clone(), &[], place).with_fx(fx));
-    context.announce(name, Value::List(Arc::new([])), false);
+    context.emit_or_report(stamp.event(EventKind::Cue, name, [], place).with_fx(fx));
+    context.announce(name, Value::List(Arc::default()), false);
 }
 
 /// Opens the effect that `event` describes, inside `outer`.
@@ -55,11 +61,11 @@ pub(crate) fn open(event: Event, outer: Option<Arc<Effect>>, context: &mut Conte
 }
 
 /// One of Sonic Pi's samples; or where that is missing, a note of a built-in synth.
-pub(crate) fn sample(
+pub(crate) fn sample<'a>(
     stamp: Stamp,
     sample: &str,
     (synth, note): (&str, u8),
-    options: &[(&str, f64)],
+    options: impl IntoIterator<Item = (&'a str, f64)>,
     place: &Place,
     context: &mut Context,
 ) -> Event {
@@ -67,6 +73,6 @@ pub(crate) fn sample(
         return stamp.event(EventKind::Sample, sample, options, place).with_file(file);
     }
     context.miss_sonic_pis_samples();
-    let amp = options.iter().copied().filter(|(option, _)| *option == "amp");
-    stamp.event(EventKind::Synth, synth, &[("note", note.into())].into_iter().chain(amp).collect::<Vec<_>>(), place)
+    let amp = options.into_iter().filter(|(option, _)| *option == "amp");
+    stamp.event(EventKind::Synth, synth, [("note", note.into())].into_iter().chain(amp), place)
 }

@@ -4,86 +4,67 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use dacapo_ruby::{Symbol, Table, Value};
-use dacapo_sound::catalogue::{self, Preset, Range};
-
-const DEFAULT_NOTE: Value = Value::Integer(52);
+use dacapo_sound::catalogue::{self, Entry, Meaning, Preset};
+use dacapo_sound::dsp::Library;
 
 pub(crate) struct Sound {
-    /// Without `fx_`, and for an alias the name that it stands for.
+    /// For an alias, the name that it stands for.
     pub name: Arc<str>,
-    pub options: Vec<SoundOption>,
+    pub usual_note: f64,
+    /// Those whose times the tempo scales.
+    pub in_beats: Vec<Rc<SoundOption>>,
+    options: Table<Rc<SoundOption>>,
 }
 
-#[derive(Clone)]
 pub(crate) struct SoundOption {
     pub name: Symbol,
     /// A number, or the symbol of another option.
     pub default: Value,
-    pub range: Range,
-    pub is_in_beats: bool,
-    pub is_note: bool,
-    pub is_fixed: bool,
+    pub meaning: Meaning,
 }
 
 impl Sound {
-    /// One that Sonic Pi does not have. Its options mean what they do in Sonic Pi's, and may have any value.
-    pub fn of_the_library(sound: &dacapo_sound::dsp::Sound) -> Self {
-        let described = |(name, default): (String, f64)| {
-            let is_stage = ["attack", "decay", "sustain", "release", "dur"].contains(&&*name);
-            let option = |name: &str, default: f64, is_in_beats| SoundOption {
-                name: Symbol::new(name),
-                default: default.into(),
-                range: Range::default(),
-                is_in_beats,
-                is_note: ["note", "cutoff"].contains(&name),
-                is_fixed: false,
+    fn new(entry: &Entry) -> Self {
+        let option = |option: &catalogue::SoundOption| {
+            let default = match &option.default {
+                Preset::Number(number) => (*number).into(),
+                Preset::Follows(other) => Value::symbol(other),
             };
-            // A default below 0 stands for "not given", which no tempo may change.
-            let own = option(&name, if is_stage { default.max(0.0) } else { default }, is_stage);
-            [Some(own), (!is_stage).then(|| option(&format!("{name}_slide"), 0.0, true))]
+            Rc::new(SoundOption { name: Symbol::new(&option.name), default, meaning: option.meaning.clone() })
         };
+        let all: Vec<_> = entry.options().iter().map(option).collect();
         Self {
-            name: sound.name().clone(),
-            options: sound.options().into_iter().flat_map(described).flatten().collect(),
+            name: entry.name.clone(),
+            usual_note: entry.usual_note(),
+            in_beats: all.iter().filter(|option| option.meaning.is_in_beats).cloned().collect(),
+            // Of two with one name, the first counts.
+            options: all.into_iter().rev().map(|option| (option.name.clone(), option)).collect(),
         }
     }
 
     pub fn option(&self, name: &Symbol) -> Option<&SoundOption> {
-        self.options.iter().find(|option| option.name == *name)
+        self.options.get(name).map(|option| &**option)
     }
 }
 
-/// The sounds that have been used.
+/// The synths and the effects that have been used since a sound was last defined.
 #[derive(Default)]
-pub(crate) struct Catalogue(Table<Rc<Sound>>);
+pub(crate) struct Catalogue {
+    used: [Table<Rc<Sound>>; 2],
+    revision: u64,
+}
 
 impl Catalogue {
-    /// An effect's name starts with `fx_`.
-    pub fn sound(&mut self, name: &Symbol) -> Option<Rc<Sound>> {
-        if let Some(sound) = self.0.get(name) {
+    pub fn sound(&mut self, name: &Symbol, is_effect: bool, library: &Library) -> Option<Rc<Sound>> {
+        if self.revision != library.revision() {
+            *self = Self { revision: library.revision(), ..Self::default() };
+        }
+        let used = &mut self.used[usize::from(is_effect)];
+        if let Some(sound) = used.get(name) {
             return Some(sound.clone());
         }
-        let listed = catalogue::sound(name)?;
-        let option = |option: &catalogue::SoundOption| SoundOption {
-            name: Symbol::new(&option.name),
-            default: match &option.default {
-                Preset::Number(number) => (*number).into(),
-                Preset::Follows(other) => Value::symbol(other),
-            },
-            range: option.range,
-            is_in_beats: option.is_in_beats,
-            is_note: option.is_note,
-            is_fixed: option.is_fixed,
-        };
-        let sound = Rc::new(Sound { name: listed.name.clone(), options: listed.options.iter().map(option).collect() });
-        self.0.insert(name.clone(), sound.clone());
+        let sound = Rc::new(Sound::new(&*catalogue::describe(name, is_effect, library)?));
+        used.insert(name.clone(), sound.clone());
         Some(sound)
-    }
-
-    /// The synths that Sonic Pi 3.2.2 lacks, among them the drums, each have a note of their own.
-    pub fn usual_note(&self, sound: &Sound) -> Value {
-        let is_new = || catalogue::sound(&sound.name).is_none_or(|listed| listed.is_later);
-        let own = sound.option(&Symbol::new("note")).filter(|_| is_new());
-        own.map_or(DEFAULT_NOTE, |note| note.default.clone())
     }
 }

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::catalogue::Sound;
 use super::settings::Setting;
 use super::turn::Turn;
+use dacapo_core::reuse;
 use dacapo_ruby::{Entries, Fault, Key, Outcome, Symbol, Value};
 
 /// Options that steer a function, and mean nothing to the sound.
@@ -12,7 +15,7 @@ const STEERING: [&str; 10] =
     ["on", "reps", "kill_delay", "buffer", "beat_stretch", "pitch_stretch", "rpitch", "onset", "slice", "num_slices"];
 
 #[derive(Clone, Default)]
-pub(crate) struct Options(Vec<(Symbol, Value)>);
+pub(crate) struct Options(SmallVec<[(Symbol, Value); 8]>);
 
 impl Options {
     /// Hashes, and after them names and values in turn. Later ones win.
@@ -40,11 +43,12 @@ impl Options {
 
     /// Adds those of `defaults`, a map or nil, that it lacks.
     pub fn fill_from(&mut self, defaults: &Value) {
-        for (key, value) in defaults.as_hash().iter().flat_map(|hash| hash.entries().clone()) {
-            if let Value::Symbol(name) = key.0
-                && self.get(&name).is_none()
+        let Some(defaults) = defaults.as_hash() else { return };
+        for (key, value) in defaults.entries().iter() {
+            if let Value::Symbol(name) = &key.0
+                && self.get(name).is_none()
             {
-                self.0.push((name, value));
+                self.0.push((name.clone(), value.clone()));
             }
         }
     }
@@ -90,8 +94,8 @@ impl Options {
     }
 
     /// An option's number, or else its default's, which may be that of another option.
-    pub fn number_or_default(&self, sound: &Sound, name: &str) -> Option<f64> {
-        self.number(name).or_else(|| match &sound.options.iter().find(|option| &*option.name == name)?.default {
+    pub fn number_or_default(&self, sound: &Sound, name: &Symbol) -> Option<f64> {
+        self.number(name).or_else(|| match &sound.option(name)?.default {
             Value::Symbol(other) => self.number_or_default(sound, other),
             number => number.as_f64(),
         })
@@ -100,7 +104,7 @@ impl Options {
     /// `slide:` stands for every slide time that is not given.
     pub fn spread_slide(&mut self, sound: &Sound) {
         let Some(time) = self.given("slide").cloned() else { return };
-        for option in sound.options.iter().filter(|option| option.is_in_beats && option.name.ends_with("_slide")) {
+        for option in sound.in_beats.iter().filter(|option| option.name.ends_with("_slide")) {
             if self.get(&option.name).is_none() {
                 self.0.push((option.name.clone(), time.clone()));
             }
@@ -119,13 +123,11 @@ impl Options {
 
     /// Turns beats into seconds. With `defaults_too`, a default that this changes is spelt out.
     pub fn scale_to_tempo(&mut self, sound: &Sound, beat_length: f64, defaults_too: bool) {
-        if beat_length == 1.0
-            && !(defaults_too && sound.options.iter().any(|it| it.is_in_beats && !it.default.is_number()))
-        {
+        if beat_length == 1.0 && !(defaults_too && sound.in_beats.iter().any(|it| !it.default.is_number())) {
             return;
         }
         let in_beats = self.clone();
-        for option in sound.options.iter().filter(|option| option.is_in_beats) {
+        for option in &sound.in_beats {
             let given = in_beats.number(&option.name);
             let beats = given.or_else(|| in_beats.number_or_default(sound, &option.name).filter(|_| defaults_too));
             if let Some(beats) =
@@ -138,9 +140,10 @@ impl Options {
 
     pub fn for_event(&self) -> Vec<(Arc<str>, dacapo_core::Value)> {
         let sounding = self.0.iter().filter(|(name, _)| !STEERING.contains(&&**name));
-        sounding
-            .map(|(name, value)| (Arc::from(&**name), dacapo_core::Value::Real(value.as_f64().unwrap_or(0.0))))
-            .collect()
+        let (mut args, number) =
+            (reuse::args(), |value: &Value| dacapo_core::Value::Real(value.as_f64().unwrap_or(0.0)));
+        args.extend(sounding.map(|(name, value)| (reuse::name(name), number(value))));
+        args
     }
 }
 
@@ -151,7 +154,7 @@ impl Turn<'_> {
             let (name, value) = options.0[index].clone();
             options.0[index].1 = match &value {
                 _ if value.is_number() || &*name == "buffer" => continue,
-                _ if sound.option(&name).is_some_and(|option| option.is_note) => self.note(&value)?,
+                _ if sound.option(&name).is_some_and(|option| option.meaning.is_note) => self.note(&value)?,
                 Value::Symbol(other) => options.number_or_default(sound, other).unwrap_or(0.0).into(),
                 Value::Proc(lambda) => {
                     let result = self.ruby().call(lambda, &[])?;
@@ -193,9 +196,11 @@ impl Turn<'_> {
         for (name, value) in &options.0 {
             let Some(option) = sound.option(name).filter(|_| &**name != "buffer") else { continue };
             let complaint = match value.as_f64() {
-                _ if is_control && option.is_fixed => format!("cannot be changed once :{} has started", sound.name),
-                number if !option.range.allows(number.unwrap_or(f64::NAN)) => {
-                    format!("must be {}, and is {}", option.range.in_words(), value.brief())
+                _ if is_control && option.meaning.is_fixed => {
+                    format!("cannot be changed once :{} has started", sound.name)
+                }
+                number if !option.meaning.range.allows(number.unwrap_or(f64::NAN)) => {
+                    format!("must be {}, and is {}", option.meaning.range.in_words(), value.brief())
                 }
                 _ => continue,
             };

@@ -16,6 +16,8 @@ use dacapo_ruby::{Fault, Object, Outcome, Value};
 /// Seconds that a thread may have gone back in time, and still play.
 const FURTHEST_BACK: f64 = 1.6;
 
+pub(crate) type Nodes = smallvec::SmallVec<[Node; 1]>;
+
 /// What `play`, `sample` and `with_fx` give.
 pub(crate) struct Handle {
     /// None if nothing was played.
@@ -23,7 +25,7 @@ pub(crate) struct Handle {
     /// The sound's name, or the sample's.
     pub name: Arc<str>,
     /// One for each note of a chord.
-    pub nodes: Vec<Node>,
+    pub nodes: Nodes,
     pub is_chord: bool,
     pub options: RefCell<Options>,
     /// In seconds.
@@ -33,7 +35,7 @@ pub(crate) struct Handle {
 }
 
 impl Handle {
-    pub fn new(sound: Option<&Rc<Sound>>, name: Arc<str>, nodes: Vec<Node>, options: Options, ends_at: f64) -> Self {
+    pub fn new(sound: Option<&Rc<Sound>>, name: Arc<str>, nodes: Nodes, options: Options, ends_at: f64) -> Self {
         let (sound, options) = (sound.cloned(), options.into());
         Self { sound, name, nodes, is_chord: false, options, ends_at: ends_at.into(), follower: RefCell::default() }
     }
@@ -49,8 +51,11 @@ impl Handle {
 impl Turn<'_> {
     /// Stands for a sound that was not played. Controlling it does nothing.
     pub fn blank_node(&self, options: Options) -> Value {
-        Object::holding(&self.shared.classes.node, Handle::new(None, "".into(), Vec::new(), options, f64::NEG_INFINITY))
-            .into()
+        Object::holding(
+            &self.shared.classes.node,
+            Handle::new(None, "".into(), Nodes::new(), options, f64::NEG_INFINITY),
+        )
+        .into()
     }
 
     /// The node that a `control` without one now means.

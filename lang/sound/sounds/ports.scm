@@ -3,27 +3,32 @@
 (define-synth sound_in ((amp 1) (pan 0) (input 1) (sustain 1) (release 0))
   "One channel of the audio input, for the length of a note."
   "(play-synth (now) 'sound_in 'sustain 4)"
+  (in-sonic-pi (env_curve "{1,2,3,4,6,7}" fixed (listed 0)))
   (panned (* (sound-in input) (envelope)) pan))
 
 (define-synth sound_in_stereo ((amp 1) (pan 0) (input 1) (sustain 1) (release 0))
   "Two channels of the audio input, from input on, for the length of a note."
   "(play-synth (now) 'sound_in_stereo 'sustain 4)"
+  (in-sonic-pi (env_curve "{1,2,3,4,6,7}" fixed (listed 0)))
   (* (list (sound-in input) (sound-in (+ input 1))) (panned (envelope) pan)))
 
 (define-synth live_audio_mono ((amp 1) (pan 0) (input 1))
   "One channel of the audio input, until it is released. Sonic Pi's live_audio plays this."
   "(play-synth (now) 'live_audio_mono 'dur 4)"
+  (in-sonic-pi)
   (panned (* (sound-in input) (slowly (min 1 (* 200 time)))) pan))
 
 (define-synth live_audio_stereo ((amp 1) (pan 0) (input 1))
   "Two channels of the audio input, from input on, until it is released."
   "(play-synth (now) 'live_audio_stereo 'dur 4)"
+  (in-sonic-pi)
   (* (list (sound-in input) (sound-in (+ input 1))) (panned (slowly (min 1 (* 200 time))) pan)))
 
 (define-fx sound_out ((output 1) (mode 0))
   "Also sends the sound to one output channel: with mode 0 the mean of left and right, with 1 the left and with 2 the
    right. With an amp of 0 it is heard only there. --channels says how many there are."
   "(with-fx (sound_out 'output 2 'amp 0) (play-synth (now) 'beep))"
+  (in-sonic-pi)
   (sound-out output (cond ((= mode 1) left) ((= mode 2) right) (else (* 1/2 (+ left right)))))
   (list left right))
 
@@ -31,6 +36,7 @@
   "Also sends the sound to two output channels, from output on: with mode 0 as it is, with 1 swapped and with 2 as
    mono. With an amp of 0 it is heard only there."
   "(with-fx (sound_out_stereo 'mode 1 'amp 0) (play-synth (now) 'beep 'pan -1))"
+  (in-sonic-pi)
   (define (side own other) (cond ((= mode 1) other) ((= mode 2) (* 1/2 (+ own other))) (else own)))
   (sound-out output (side left right))
   (sound-out (+ output 1) (side right left))

@@ -3,14 +3,16 @@
 mod bridge;
 pub mod catalogue;
 pub mod dsp;
+mod listing;
 mod options;
+mod range;
 mod sample_folders;
 mod sample_names;
 mod score;
 mod sounding;
 mod sounds;
 
-pub use bridge::{AudioInput, Bridge, EngineClock, Order, Slot, Stem, Stock};
+pub use bridge::{AudioInput, Bridge, EngineClock, Order, Resources, Slot, Stem};
 pub use options::Options;
 pub use sample_folders::{SampleFolders, samples_in};
 pub use score::Score;

@@ -82,8 +82,11 @@ impl Engine for Sounds {
     }
 
     fn play(&mut self, event: Event, scheduler: &Scheduler<Work>) {
-        if let Some(bridge) = self.bridge.as_mut().filter(|_| Bridge::concerns(&event)) {
-            bridge.order(event.time.max(event.not_before), Order::Event(event), may_wait(bridge, scheduler));
+        match self.bridge.as_mut().filter(|_| event.sound_action().is_some()) {
+            Some(bridge) => {
+                bridge.order(event.time.max(event.not_before), Order::Event(event), may_wait(bridge, scheduler))
+            }
+            None => event.recycle(),
         }
     }
 

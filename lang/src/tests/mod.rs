@@ -1,5 +1,6 @@
 //! The notations as a user meets them: in a session, on the virtual clock.
 
+mod allocations;
 mod check;
 mod export;
 mod fuzzing;

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use axum::extract::ws;
 use dacapo_host::Listener;
 use dacapo_host::internal::{Remote, Run, Status};
-use dacapo_lang::{Diagnostic, Event, EventKind, Message, PartState, PartStatus, Severity};
+use dacapo_lang::{Action, Diagnostic, Event, EventKind, Message, PartState, PartStatus, Severity};
 use serde_json::{Value as Json, json};
 
 use super::canvases::Canvases;
@@ -158,16 +158,15 @@ impl Feed {
     fn take_events(&mut self, is_watched: bool) -> (Vec<Json>, Vec<Json>) {
         let (mut events, mut drawings) = (Vec::new(), Vec::new());
         for event in std::iter::from_fn(|| self.events.next_within(Duration::ZERO).ok()).take(MOST_TAKEN) {
-            let kind = match event.kind {
-                EventKind::Synth | EventKind::Sample => "sound",
-                EventKind::Midi if event.name.ends_with("note_on") => "sound",
-                EventKind::Cue => "cue",
-                EventKind::Late | EventKind::Overrun => "miss",
-                EventKind::Graphics => {
+            let kind = match event.action() {
+                Action::Sound(_) | Action::Midi { .. } if event.starts_a_sound() => "sound",
+                Action::Cue => "cue",
+                Action::Late | Action::Overrun => "miss",
+                Action::Graphics => {
                     drawings.push(self.canvases.take(&event));
                     continue;
                 }
-                _ => continue,
+                Action::Sound(_) | Action::Midi { .. } | Action::Osc | Action::Print | Action::Error => continue,
             };
             if is_watched && events.len() < MOST_EVENTS {
                 let lane = if kind == "miss" { Some(&event.name) } else { event.recursion.as_ref() };

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::io;
 use std::rc::Rc;
 
-use dacapo_lang::{Event, EventKind, Options, Outlet, Program, Session};
+use dacapo_lang::{Action, Event, Options, Outlet, Program, Session};
 use dacapo_runtime::VirtualClock;
 use serde_json::{Value as Json, json};
 
@@ -16,10 +16,11 @@ struct Heard(Rc<RefCell<Vec<Json>>>);
 
 impl Outlet for Heard {
     fn take(&mut self, event: &Event) {
-        let kind = match event.kind {
-            EventKind::Synth | EventKind::Sample => "sound",
-            EventKind::Error => "error",
-            _ => return,
+        let kind = match event.action() {
+            Action::Sound(action) if action.starts_a_voice() => "sound",
+            Action::Error => "error",
+            Action::Sound(_) | Action::Midi { .. } | Action::Osc | Action::Graphics => return,
+            Action::Cue | Action::Print | Action::Late | Action::Overrun => return,
         };
         let (note, length) = (event.number("note"), event.number("dur"));
         let mut heard = self.0.borrow_mut();

@@ -121,11 +121,12 @@ impl Writer<'_> {
     fn hit(&mut self, lane: &Lane) -> Result<Hit, Diagnostic> {
         let (name, (enclosing, mut options)) = (bare(&lane.instrument), Effect::sorted(&lane.effects));
         enclosing.iter().try_for_each(|(name, _)| in_sonic_pi(name, true)).map_err(|error| error.at(&lane.place))?;
-        let with_fx =
-            |(name, options): &(Arc<str>, OwnOptions)| call("with_fx", Some(symbol(name)), &borrowed(options));
+        let with_fx = |(name, options): &(Arc<str>, OwnOptions)| {
+            call("with_fx", Some(symbol(name)), &Vec::from_iter(borrowed(options)))
+        };
         let (effects, instrument) = (enclosing.iter().map(with_fx).collect(), Instrument::of(lane, self.context));
         instrument.complete(&mut options);
-        let options = borrowed(&options);
+        let options: Vec<_> = borrowed(&options).collect();
         let (function, sound) = match instrument {
             Instrument::File(file) if SampleFolders::is_sonic_pis(&file) => {
                 ("sample", symbol(&file.file_stem().unwrap_or_default().to_string_lossy()))

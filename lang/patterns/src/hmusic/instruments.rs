@@ -73,7 +73,7 @@ impl Instrument {
         {
             Self::Alias(alias)
         } else if context.library().synth(name).is_ok() {
-            dacapo_sound::catalogue::sound(name)
+            dacapo_sound::catalogue::find(name, false)
                 .map_or(Self::OwnSynth, |it| Self::Synth(it.name.clone(), it.usual_note()))
         } else {
             Self::Unknown

@@ -122,17 +122,17 @@ impl Voice {
         let event = match &self.instrument {
             Instrument::File(file) => {
                 let name = file.file_stem().unwrap_or_default().to_string_lossy();
-                stamp.event(EventKind::Sample, name, &options, place).with_file(file.clone())
+                stamp.event(EventKind::Sample, &name, options, place).with_file(file.clone())
             }
-            Instrument::Alias(alias) => loops::sample(stamp, alias.sample, alias.stand_in, &options, place, context),
-            Instrument::Synth(name, _) => stamp.event(EventKind::Synth, name.clone(), &options, place),
+            Instrument::Alias(alias) => loops::sample(stamp, alias.sample, alias.stand_in, options, place, context),
+            Instrument::Synth(name, _) => stamp.event(EventKind::Synth, name, options, place),
             Instrument::OwnSynth => {
-                stamp.event(EventKind::Synth, instruments::bare(&self.lane.instrument), &options, place)
+                stamp.event(EventKind::Synth, instruments::bare(&self.lane.instrument), options, place)
             }
             Instrument::Unknown => return,
         };
         let fx = self.enclosing.iter().fold(None, |outer, (name, options)| {
-            Some(loops::open(stamp.event(EventKind::Fx, name.clone(), &borrowed(options), place), outer, context))
+            Some(loops::open(stamp.event(EventKind::Fx, name, borrowed(options), place), outer, context))
         });
         let node = context.new_node();
         context.emit_or_report(event.with_fx(fx.clone()).with_node(node));

@@ -73,7 +73,8 @@ fn define_tone(script: &mut Script) -> Written {
 
 fn with_fx(effect: &Effect) -> String {
     let lengths = effect.in_beats.iter().map(|(option, beats)| format!(", {option}: bt({})", number(*beats)));
-    call("with_fx", Some(symbol(&effect.name)), &loops::borrowed(&effect.options)) + &lengths.collect::<String>()
+    call("with_fx", Some(symbol(&effect.name)), &Vec::from_iter(loops::borrowed(&effect.options)))
+        + &lengths.collect::<String>()
 }
 
 struct Writer<'a> {
@@ -88,7 +89,7 @@ impl Writer<'_> {
         match part.voice.synth() {
             Some((synth, options)) => {
                 script.line(format!("use_synth {}", symbol(synth)))?;
-                script.line(call("use_synth_defaults", None, &[&amp[..], &options].concat()))?;
+                script.line(call("use_synth_defaults", None, &Vec::from_iter(amp.into_iter().chain(options))))?;
             }
             None => script.line(call("use_sample_defaults", None, &amp))?,
         }

@@ -107,32 +107,31 @@ impl Voice {
         Self::Named {
             name: name.clone(),
             options: Vec::new(),
-            sustains: dacapo_sound::catalogue::sound(name).is_some_and(|sound| sound.option("sustain").is_some()),
+            sustains: dacapo_sound::catalogue::find(name, false).is_some_and(|sound| sound.option("sustain").is_some()),
         }
     }
 
     /// The synth, and the options that are the same for all its notes. None for drums.
-    pub fn synth(&self) -> Option<(&str, Vec<(&str, f64)>)> {
-        match *self {
-            Self::Named { ref name, ref options, .. } => Some((name, borrowed(options))),
-            Self::Synth(name, options) => {
-                Some((name, [options, &[("sustain_level", 0.3), ("release", 0.06)]].concat()))
-            }
-            Self::Sampled(program, name, options) => {
-                Some((name, [&[("program", program.into())], options, &[("release", 0.15)]].concat()))
-            }
-            Self::Drums(_) => None,
-        }
+    pub fn synth(&self) -> Option<(&str, impl Iterator<Item = (&str, f64)>)> {
+        let (name, program, own, fixed, last): (&str, _, &[_], &[_], &[_]) = match *self {
+            Self::Named { ref name, ref options, .. } => (name, None, options, &[], &[]),
+            Self::Synth(name, options) => (name, None, &[], options, &[("sustain_level", 0.3), ("release", 0.06)]),
+            Self::Sampled(program, name, options) => (name, Some(program), &[], options, &[("release", 0.15)]),
+            Self::Drums(_) => return None,
+        };
+        let program = program.map(|program| ("program", program.into()));
+        Some((name, program.into_iter().chain(borrowed(own)).chain(fixed.iter().chain(last).copied())))
     }
 
     /// The options of a note that sounds for so many seconds before its release.
-    pub fn envelope(&self, seconds: f64) -> Vec<(&'static str, f64)> {
+    pub fn envelope<'a>(&self, seconds: f64) -> impl Iterator<Item = (&'a str, f64)> + use<'a> {
         let attack = seconds.min(ATTACK);
         let decay = (seconds - attack).min(DECAY);
-        match self {
-            Self::Named { sustains: true, .. } => vec![("dur", seconds), ("sustain", seconds)],
-            Self::Named { .. } => vec![("dur", seconds)],
-            _ => vec![("dur", seconds), ("attack", attack), ("decay", decay), ("sustain", seconds - attack - decay)],
-        }
+        let stages = match self {
+            Self::Named { sustains, .. } => [None, None, sustains.then_some(seconds)],
+            _ => [attack, decay, seconds - attack - decay].map(Some),
+        };
+        let stages = ["attack", "decay", "sustain"].into_iter().zip(stages);
+        [("dur", seconds)].into_iter().chain(stages.filter_map(|(stage, seconds)| Some((stage, seconds?))))
     }
 }

@@ -57,8 +57,9 @@ impl Part {
         let synth = self
             .voice
             .synth()
+            .map(|(name, options)| (name, Vec::from_iter(options)))
             .into_iter()
-            .chain(self.routes[0].iter().map(|effect| (&*effect.name, borrowed(&effect.options))));
+            .chain(self.routes[0].iter().map(|effect| (&*effect.name, borrowed(&effect.options).collect())));
         let words = synth.flat_map(|(name, options)| options.into_iter().map(|(option, _)| option).chain([name]));
         words.flat_map(|word| [if word == "program" { "dls" } else { word }, " "]).collect()
     }

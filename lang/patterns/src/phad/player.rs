@@ -36,6 +36,8 @@ pub(crate) struct Player {
     next_pass: f64,
     /// More than one, if chance has made a pass longer than the part.
     passes: Vec<Walk>,
+    /// Room for the notes of one step.
+    due: Vec<Note>,
     stream: Stream,
     /// The innermost effect of each route, and the tempo that they were opened at.
     routes: Option<(Vec<Option<Arc<Effect>>>, f64)>,
@@ -68,6 +70,7 @@ impl Player {
             takes_over,
             ends: f64::INFINITY,
             passes: Vec::new(),
+            due: Vec::new(),
             routes: None,
         }
     }
@@ -129,10 +132,10 @@ impl Player {
                 loops::cue(stamp, &self.name, fx, &self.part.place, context);
             }
         }
-        let mut notes = Vec::new();
+        let mut notes = std::mem::take(&mut self.due);
         self.passes.iter_mut().for_each(|pass| pass.go_through(beat, &mut self.stream, &mut notes));
         self.passes.retain(|pass| !pass.is_over());
-        for note in notes {
+        for note in notes.drain(..) {
             let missed = beat - note.beat;
             if missed <= HAIR {
                 self.sound(&note, stamp, context);
@@ -140,10 +143,11 @@ impl Player {
                 self.sound(&Note { beats: note.beats - missed / HELD, ..note }, stamp, context);
             }
         }
+        self.due = notes;
     }
 
     fn sound(&mut self, note: &Note, stamp: Stamp, context: &mut Context) {
-        let Some((event, seconds)) = self.event(note, stamp, context) else { return };
+        let Some((mut event, seconds)) = self.event(note, stamp, context) else { return };
         for fx in self.routes.iter().flat_map(|(routes, _)| routes) {
             let node = context.new_node();
             self.version.keep_voice(
@@ -151,8 +155,9 @@ impl Player {
                 event.name.clone(),
                 (event.time, event.time + context.rate().samples(seconds)),
             );
-            context.emit_or_report(event.clone().with_fx(fx.clone()).with_node(node));
+            context.emit_or_report(event.copy().with_fx(fx.clone()).with_node(node));
         }
+        event.recycle();
     }
 
     /// With the seconds that it may sound for.
@@ -160,17 +165,18 @@ impl Player {
         let amp = ("amp", self.part.amp);
         if let Voice::Drums(kit) = self.part.voice {
             let hit = kit.hit(note.pitch);
-            let options: Vec<_> = [amp].into_iter().chain(hit.rate().map(|rate| ("rate", rate))).collect();
+            let options = [amp].into_iter().chain(hit.rate().map(|rate| ("rate", rate)));
             return Some((
-                loops::sample(stamp, hit.sample, ("kit", hit.drum.general_midi), &options, &note.place, context),
+                loops::sample(stamp, hit.sample, ("kit", hit.drum.general_midi), options, &note.place, context),
                 LONGEST_DRUM,
             ));
         }
         let (synth, options) = self.part.voice.synth()?;
         let seconds = HELD * note.beats * 60.0 / context.metronome().tempo().bpm();
-        let options = [&[("note", note.pitch.into()), amp], &self.part.voice.envelope(seconds)[..], &options].concat();
+        let options =
+            [("note", note.pitch.into()), amp].into_iter().chain(self.part.voice.envelope(seconds)).chain(options);
         let release = if matches!(self.part.voice, Voice::Named { .. }) { LONGEST_DRUM } else { LONGEST_RELEASE };
-        Some((stamp.event(EventKind::Synth, synth, &options, &note.place), seconds + release))
+        Some((stamp.event(EventKind::Synth, synth, options, &note.place), seconds + release))
     }
 
     /// An echo is so many beats long, so it is opened afresh when the tempo has changed.
@@ -184,8 +190,8 @@ impl Player {
         let open = |route: &Vec<super::filters::Effect>| {
             route.iter().rev().fold(None, |outer, effect| {
                 let lengths = effect.in_beats.iter().map(|&(option, beats)| (option, beats * beat));
-                let options: Vec<_> = loops::borrowed(&effect.options).into_iter().chain(lengths).collect();
-                let event = stamp.event(EventKind::Fx, effect.name.clone(), &options, &self.part.place);
+                let options = loops::borrowed(&effect.options).chain(lengths);
+                let event = stamp.event(EventKind::Fx, &effect.name, options, &self.part.place);
                 Some(loops::open(event, outer, context))
             })
         };

@@ -1,7 +1,5 @@
 //! Reads a built-in's arguments, and says what was expected of one that does not suit.
 
-use std::sync::Arc;
-
 use dacapo_time::Samples;
 
 pub(super) use crate::data::plain_number;
@@ -59,10 +57,6 @@ pub(super) fn text(value: &Val) -> Answer<&str> {
 /// A symbol or a string.
 pub(super) fn name(value: &Val) -> Answer<&str> {
     if let Val::StringV(name) | Val::SymbolV(name) = value { Ok(name) } else { Err(expected("a name", value)) }
-}
-
-pub(super) fn shared_name(value: &Val) -> Answer<Arc<str>> {
-    name(value).map(Into::into)
 }
 
 pub(super) fn character(value: &Val) -> Answer<char> {

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use dacapo_sound::Sounding;
 use dacapo_time::Samples;
 
-use super::arguments::{finite, name, or_false, shared_name};
+use super::arguments::{finite, name, or_false};
 use super::natives;
 use super::nodes;
 use super::time::sample;
 use crate::data::{Answer, Object, Val, expected, handle, is_nil, is_number, items, list, object, split};
 use crate::state::State;
 use crate::state::routes::AudioNode;
-use dacapo_core::{Diagnostic, Effect, Event, EventKind, Value, theory};
+use dacapo_core::{Diagnostic, Effect, Event, EventKind, Value, reuse, theory};
 
 /// A lower note is a rest.
 const LOWEST_HZ: f64 = 10.0;
@@ -76,7 +76,7 @@ fn sound_name(state: &State, sound: &Val) -> Answer<Arc<str>> {
         }
         _ => state
             .name_of(sound)
-            .map_or_else(|| shared_name(sound).map_err(|_| expected("a sound or its name", sound)), Ok),
+            .map_or_else(|| name(sound).map(reuse::name).map_err(|_| expected("a sound or its name", sound)), Ok),
     }
 }
 
@@ -97,15 +97,18 @@ pub(super) fn sounding(state: &State, kind: EventKind, name: Arc<str>, time: &Va
     Ok(state.event(kind, name, sample(state, time)?).with_fx(fx))
 }
 
-fn set_option(event: &mut Event, name: Arc<str>, value: &Val) -> Answer<()> {
+fn set_option(event: &mut Event, name: &str, value: &Val) -> Answer<()> {
     let value = match value {
         Val::IntV(number) => Value::Integer(*number as i64),
         Val::BoolV(truth) => Value::Integer((*truth).into()),
         _ if is_number(value) => Value::Real(finite(value)?),
         _ => return Err(expected(&format!("a number for {name}"), value)),
     };
-    event.args.retain(|(earlier, _)| *earlier != name);
-    event.args.push((name, value));
+    if event.args.capacity() == 0 {
+        event.args = reuse::args();
+    }
+    event.args.retain(|(earlier, _)| **earlier != *name);
+    event.args.push((reuse::name(name), value));
     Ok(())
 }
 
@@ -116,7 +119,7 @@ fn with_options(mut event: Event, options: &[Val]) -> Answer<Event> {
         if option == "into" {
             event.fx = Some(effect(value)?);
         } else {
-            set_option(&mut event, option.into(), value)?;
+            set_option(&mut event, option, value)?;
         }
     }
     Ok(event)
@@ -132,7 +135,7 @@ fn start(state: &State, mut event: Event) -> Answer {
 fn play_note(state: &State, a: &[Val]) -> Answer {
     let mut event = sounding(state, EventKind::Synth, synth(state, &a[1])?, &a[0])?;
     let (amp, seconds) = (theory::amplitude(finite(&a[3])?), finite(&a[4])?.max(0.0) / state.context().rate().hz());
-    event.args = vec![("amp".into(), Value::Real(amp)), ("dur".into(), Value::Real(seconds))];
+    event = event.with_numbers([("amp", amp), ("dur", seconds)]);
     if let (Some(placement), Val::NumV(samples)) = (&mut event.placement, &a[4]) {
         placement.length = state.answers().beats_in(*samples, placement.metronome);
     }
@@ -141,21 +144,20 @@ fn play_note(state: &State, a: &[Val]) -> Answer {
     let channel = bare.first().filter(|_| instrument.is_some()).map_or(Ok(0), nodes::channel)?;
     let bare = &bare[bare.len().min(instrument.is_some().into())..];
     if !bare.is_empty() {
-        let options = state.context().library().synth(&event.name)?.options();
-        let further: Vec<_> =
-            options.into_iter().filter(|(name, _)| !["note", "amp", "dur"].contains(&&**name)).collect();
-        if bare.len() > further.len() {
-            return Err(Diagnostic::error(format!("{} has only {} further options", event.name, further.len())));
+        let synth = state.context().library().synth(&event.name)?.clone();
+        let count = synth.further_options().count();
+        if bare.len() > count {
+            return Err(Diagnostic::error(format!("{} has only {count} further options", event.name)));
         }
-        further.into_iter().zip(bare).try_for_each(|((name, _), value)| set_option(&mut event, name.into(), value))?;
+        synth.further_options().zip(bare).try_for_each(|(name, value)| set_option(&mut event, name, value))?;
     }
-    let event = with_options(event, named)?;
+    let mut event = with_options(event, named)?;
     let play = |pitch: &Val, mut event: Event| {
         let note = finite(pitch).map_err(|_| expected("a pitch", pitch))?;
         if note <= 0.0 || theory::frequency(note) <= LOWEST_HZ {
             return Ok(crate::data::nil());
         }
-        set_option(&mut event, "note".into(), pitch)?;
+        set_option(&mut event, "note", pitch)?;
         event.args.rotate_right(1);
         let Some(instrument) = &instrument else { return start(state, event) };
         let name = event.name.clone();
@@ -164,14 +166,16 @@ fn play_note(state: &State, a: &[Val]) -> Answer {
     if !is_nil(&a[2]) && split(&a[2]).is_none() {
         return play(&a[2], event);
     }
-    Ok(list(items(&a[2])?.iter().map(|pitch| play(pitch, event.clone())).collect::<Answer<Vec<_>>>()?))
+    let voices = items(&a[2])?.iter().map(|pitch| play(pitch, event.copy())).collect::<Answer<Vec<_>>>()?;
+    event.recycle();
+    Ok(list(voices))
 }
 
 fn play_sample(state: &State, a: &[Val]) -> Answer {
     let wanted = name(&a[1])?;
     let path = state.find_file(Path::new(wanted));
     let file = state.context_mut().sounds_mut().samples.find(wanted, &path);
-    let name = file.as_deref().and_then(|file| file.file_stem()?.to_str()).unwrap_or(wanted).into();
+    let name = reuse::name(file.as_deref().and_then(|file| file.file_stem()?.to_str()).unwrap_or(wanted));
     let event = with_options(sounding(state, EventKind::Sample, name, &a[0])?, &a[2..])?;
     if file.is_none() {
         state.context_mut().miss_sample(wanted, event.place.as_ref());

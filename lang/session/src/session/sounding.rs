@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dacapo_audio::{BLOCK, Config, Controller, Renderer};
 use dacapo_core::Entry;
-use dacapo_sound::{Bridge, Sounding, Stem, Stock};
+use dacapo_sound::{Bridge, Resources, Sounding, Stem};
 use dacapo_time::Samples;
 
 use super::Session;
@@ -56,8 +56,8 @@ impl Session {
     pub fn play_through(&mut self, controller: Controller) {
         assert_eq!(controller.status().sample_rate(), self.context.rate().0, "the engine's rate is the session's");
         let (sounds, options) = (self.context.sounds_mut(), &self.options);
-        let stock = Stock::new(sounds.library.clone(), options.input.clone(), options.sound_font.clone());
-        sounds.bridge = Some(Bridge::new(controller, stock));
+        let resources = Resources::new(sounds.library.clone(), options.input.clone(), options.sound_font.clone());
+        sounds.bridge = Some(Bridge::new(controller, resources));
     }
 
     /// Fills `sound` with the next frames, interleaved, and runs the tasks that they need, but none from `end` on.

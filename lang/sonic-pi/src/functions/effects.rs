@@ -53,6 +53,6 @@ fn open(pi: &mut Turn, a: Arguments) -> Outcome {
     let opening = pi.event(EventKind::Fx, sound.name.clone(), a.place()).with_args(options.for_event()).with_node(node);
     pi.thread.own.effect = Some(pi.context.hold_open(opening, outer, options.number("kill_delay")));
     let steps = if &*sound.name == "reverb" { 1 } else { 2 };
-    let node = pi.latest_node(Handle::new(Some(&sound), sound.name.clone(), vec![node], options, f64::INFINITY));
+    let node = pi.latest_node(Handle::new(Some(&sound), sound.name.clone(), [node].into(), options, f64::INFINITY));
     pi.take_steps(steps, node)
 }

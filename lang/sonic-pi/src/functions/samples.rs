@@ -15,7 +15,7 @@ use crate::samples::name_of;
 use crate::settings::Setting;
 use crate::sounding::Handle;
 use crate::turn::{Turn, Wish};
-use dacapo_core::{Diagnostic, EventKind};
+use dacapo_core::{Diagnostic, EventKind, reuse};
 use dacapo_ruby::{Arguments, Fault, Outcome, Symbol, Value};
 
 /// With no other options than these and their slides, Sonic Pi uses a simpler player, and checks less.
@@ -125,8 +125,10 @@ fn player(pi: &mut Turn, options: &Options) -> Outcome<Rc<Sound>> {
 
 /// A sample's `cutoff:` is another name for its `lpf:`.
 pub(super) fn rename_cutoff(options: &mut Options, sound: &Sound) {
-    for suffix in ["", "_slide", "_slide_shape", "_slide_curve"].into_iter().filter(|_| sound.name.ends_with("_player"))
-    {
+    if !sound.name.ends_with("_player") || !options.names().any(|name| name.starts_with("cutoff")) {
+        return;
+    }
+    for suffix in ["", "_slide", "_slide_shape", "_slide_curve"] {
         if options.get(&format!("lpf{suffix}")).is_none()
             && let Some(value) = options.take(&format!("cutoff{suffix}"))
         {
@@ -164,7 +166,7 @@ fn play_buffer(pi: &mut Turn, a: Arguments) -> Outcome {
         return Ok(pi.blank_node(options));
     }
     let node = pi.start_node(EventKind::Sample, &name, &options, None, a.place())?;
-    let node = pi.latest_node(Handle::new(Some(&sound), name, vec![node], options, f64::INFINITY));
+    let node = pi.latest_node(Handle::new(Some(&sound), name, [node].into(), options, f64::INFINITY));
     pi.take_steps(2, node)
 }
 
@@ -173,9 +175,10 @@ fn play(pi: &mut Turn, a: Arguments) -> Outcome {
     let facts = pi.shared.samples.facts(&file).map_err(|cause| pi.warn(Diagnostic::warning(cause), a.place()));
     let node = match facts {
         Ok(facts) if pi.is_on(&mut options)? => {
-            let (name, ends_at) = (Arc::from(name_of(&file)), pi.thread.own.time.seconds() + length(&facts, &options));
+            let (name, ends_at) =
+                (reuse::name(name_of(&file)), pi.thread.own.time.seconds() + length(&facts, &options));
             let node = pi.start_node(EventKind::Sample, &name, &options, Some(file), a.place())?;
-            pi.latest_node(Handle::new(Some(&sound), name, vec![node], options, ends_at))
+            pi.latest_node(Handle::new(Some(&sound), name, [node].into(), options, ends_at))
         }
         _ => pi.blank_node(options),
     };

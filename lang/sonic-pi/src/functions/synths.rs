@@ -7,7 +7,7 @@ use super::notes::{is_rest, unknown_name};
 use crate::catalogue::Sound;
 use crate::options::Options;
 use crate::settings::Setting;
-use crate::sounding::Handle;
+use crate::sounding::{Handle, Nodes};
 use crate::turn::Turn;
 use dacapo_core::{EventKind, Place};
 use dacapo_ruby::{Arguments, Fiber, Outcome, Symbol, Value};
@@ -58,7 +58,7 @@ natives! {
     ///
     ///     assert synth_names.include?(:prophet)
     "synth_names" => |pi, _| {
-        let names = catalogue::names(false).into_iter().filter(|name| !catalogue::is_later(name));
+        let names = catalogue::names(false).into_iter().filter(|name| catalogue::find(name, false).is_some_and(|it| !it.is_later));
         Ok(pi.ring(names.map(Value::symbol).collect()))
     },
 
@@ -85,9 +85,7 @@ fn find(pi: &mut Turn, name: &Value) -> Outcome<Rc<Sound>> {
 
 impl Turn<'_> {
     pub(super) fn sound(&mut self, name: &Symbol, is_effect: bool) -> Option<Rc<Sound>> {
-        let key = if is_effect { &Symbol::new(&format!("fx_{name}")) } else { name };
-        let own = || self.context.library().get(name).filter(|sound| sound.is_effect() == is_effect);
-        self.shared.catalogue.sound(key).or_else(|| own().map(Sound::of_the_library).map(Rc::new))
+        self.shared.catalogue.sound(name, is_effect, self.context.library())
     }
 
     /// Sonic Pi's, and then those of the library.
@@ -127,7 +125,7 @@ fn synth(pi: &mut Turn, name: &Value, mut options: Options, a: Arguments) -> Out
         _ = (options.take("notes"), options.take("note"));
         return chord(pi, &sound, &notes.items()?, options, a.place());
     }
-    let note = options.given("note").cloned().unwrap_or_else(|| pi.shared.catalogue.usual_note(&sound));
+    let note = options.given("note").cloned().unwrap_or_else(|| sound.usual_note.into());
     let shift = shift(pi, &options)?;
     options.set("note", pi.pitch(&note, shift)?);
     prepare(pi, &mut options, &sound)?;
@@ -136,7 +134,7 @@ fn synth(pi: &mut Turn, name: &Value, mut options: Options, a: Arguments) -> Out
     let node = match pi.is_on(&mut options)? {
         true => {
             let node = pi.start_node(EventKind::Synth, &sound.name, &options, None, a.place())?;
-            let handle = voices(pi, &sound, vec![node], options);
+            let handle = voices(pi, &sound, [node].into(), options);
             pi.latest_node(handle)
         }
         false => pi.blank_node(options),
@@ -153,9 +151,10 @@ fn prepare(pi: &mut Turn, options: &mut Options, sound: &Sound) -> Outcome<()> {
     Ok(())
 }
 
-fn voices(pi: &Turn, sound: &Rc<Sound>, nodes: Vec<dacapo_core::Node>, options: Options) -> Handle {
-    let stages =
-        ["attack", "decay", "sustain", "release"].iter().filter_map(|stage| options.number_or_default(sound, stage));
+fn voices(pi: &Turn, sound: &Rc<Sound>, nodes: Nodes, options: Options) -> Handle {
+    let stages = ["attack", "decay", "sustain", "release"]
+        .iter()
+        .filter_map(|stage| options.number_or_default(sound, &Symbol::new(stage)));
     let ends_at = pi.thread.own.time.seconds() + stages.sum::<f64>();
     Handle::new(Some(sound), sound.name.clone(), nodes, options, ends_at)
 }
@@ -166,7 +165,7 @@ fn pitches(pi: &mut Turn, notes: &[Value], options: &Options) -> Outcome<Vec<Opt
 }
 
 fn chord(pi: &mut Turn, sound: &Rc<Sound>, notes: &[Value], mut options: Options, place: Option<Place>) -> Outcome {
-    let (pitches, mut nodes) = (pitches(pi, notes, &options)?, Vec::new());
+    let (pitches, mut nodes) = (pitches(pi, notes, &options)?, Nodes::new());
     prepare(pi, &mut options, sound)?;
     options.set("amp", options.number("amp").unwrap_or(1.0) / notes.len() as f64);
     let is_on = pi.is_on(&mut options)?;
@@ -256,7 +255,7 @@ fn live_input(pi: &mut Turn, a: Arguments) -> Outcome {
         (pi.event(EventKind::Synth, sound.name.clone(), a.place()), known.unwrap_or_else(|| pi.context.new_node()));
     (event.node, event.args) = (Some(node), options.for_event());
     pi.emit(event)?;
-    let node = pi.latest_node(Handle::new(Some(&sound), sound.name.clone(), vec![node], options, f64::INFINITY));
+    let node = pi.latest_node(Handle::new(Some(&sound), sound.name.clone(), [node].into(), options, f64::INFINITY));
     pi.shared.live_inputs.insert(name, node.clone());
     Ok(node)
 }

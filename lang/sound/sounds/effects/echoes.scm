@@ -4,12 +4,14 @@
   "Repeats the sound every phase seconds, until it has died after decay seconds. phase can be controlled up to
    max_phase."
   "(with-fx (echo 'phase 0.125) (play-synth (now) 'beep 'release 0.1))"
+  (in-sonic-pi (decay "(0,)" beats slides))
   (+ in (comb in phase (feedback-for (max phase 1e-4) decay) (max phase max_phase))))
 
 (define-fx ping_pong ((phase 0.25) (feedback 0.5) (max_phase 1) (pan_start 1))
   "Echoes that go from side to side every phase seconds, starting at pan_start. Each is feedback times the one before.
    phase can be controlled up to max_phase."
   "(with-fx (ping_pong 'feedback 0.7) (play-synth (now) 'pluck 'note 69 'release 0.2))"
+  (in-sonic-pi (feedback "(0,1)" slides) (pan_start "[-1,1]" fixed))
   (define (later x) (delay x phase (max phase max_phase)))
   (define gain (clip feedback))
   (define ping (later (+ (* 0.5 (+ left right)) (* gain pong))))
@@ -23,6 +25,8 @@
    feedback makes it ring, for decay seconds at most, and invert_flange makes it hollow. The delay can be controlled up
    to max_delay."
   "(with-fx (flanger 'phase 1 'feedback 0.5) (play-synth (now) 'saw 'note 45 'release 2))"
+  (in-sonic-pi (wave "{0,1,2,3,4}") (stereo_invert_wave "{0,1}") (delay slides) (max_delay "[0,)" fixed)
+               (depth slides) (decay "[0,)" slides) (feedback "[0,1]" slides) (invert_flange "{0,1}"))
   (define height (sweep (+ (cycles phase) phase_offset) wave 1/2 invert_wave))
   (define (side x height)
     (define seconds (* 0.001 (+ delay (* depth (lag height 0.003)))))

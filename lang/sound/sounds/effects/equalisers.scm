@@ -3,6 +3,7 @@
 (define-fx band_eq ((freq 100) (res 0.6) (db 0.6))
   "Raises what is near freq by db decibels, or lowers it. More res makes the band narrower."
   "(with-fx (band_eq 'freq 80 'db 12) (play-synth (now) 'saw 'amp 0.4))"
+  (in-sonic-pi (db slides))
   (+ in (* (- (db->amp (min db 60)) 1) (band-pass in (midi->hz freq) (res->q res)))))
 
 (define-fx eq ((low_shelf 0) (low_shelf_note 43.349957) (low_shelf_slope 1)
@@ -13,6 +14,11 @@
   "An equaliser of two shelves and three bands. For each, 1 is 15 dB more and -1 is 15 dB less. A higher q makes a band
    narrower."
   "(with-fx (eq 'low_shelf 0.4 'mid -1) (play-synth (now) 'saw 'note 40 'amp 0.5))"
+  (in-sonic-pi (low_shelf slides) (low_shelf_note "(1,)" note slides) (low_shelf_slope "[0,1]" slides) (low slides)
+               (low_note "(1,)" note slides) (low_q "[0.001,100]" slides) (mid slides) (mid_note "(1,)" note slides)
+               (mid_q "[0.001,100]" slides) (high slides) (high_note "(1,)" note slides)
+               (high_q "[0.001,100]" slides) (high_shelf slides) (high_shelf_note "(1,)" note slides)
+               (high_shelf_slope "[0,1]" slides))
   (define (decibels amount) (* 15 (clip amount -4 4)))
   (define (band x amount note q) (bell x (midi->hz note) (decibels amount) q))
   (define bands (band (band (band in low low_note low_q) mid mid_note mid_q) high high_note high_q))
@@ -33,6 +39,7 @@
   "Makes a bright sound sing a vowel, with a ring to it. vowel_sound, from 1 to 5, is a, e, i, o or u. voice, from 0 to
    4, is a soprano, an alto, a countertenor, a tenor or a bass."
   "(with-fx (vowel 'vowel_sound 4 'voice 3) (play-synth (now) 'saw 'note 45 'amp 0.4))"
+  (in-sonic-pi (vowel_sound "{1,2,3,4,5}") (voice "{0,1,2,3,4}"))
   (define row (+ (* 5 (floor (clip voice 0 4))) (floor (clip vowel_sound 1 5)) -1))
   (define (formant number width)
     (define hz (table-ref formants (+ (* 4 row) number)))

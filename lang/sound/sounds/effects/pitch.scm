@@ -4,12 +4,16 @@
   "Moves the pitch by so many semitones, in grains of window_size seconds, which come in one after another. pitch_dis
    and time_dis scatter the grains in pitch and in time, which hides their metallic ring."
   "(with-fx (pitch_shift 'pitch 7 'time_dis 0.01) (play-synth (now) 'saw))"
+  (in-sonic-pi (window_size "(0.00005,)" slides) (pitch "[-72,24]" slides) (pitch_dis "[0,)" slides)
+               (time_dis "[0,)" slides))
   (grains in pitch window_size pitch_dis time_dis (/ window_size 8)))
 
 (define-fx whammy ((transpose 12) (max_delay_time 1) (deltime 0.05) (grainsize 0.075))
   "A cheap, fluttering pitch pedal, in grains of grainsize seconds that are deltime late, and max_delay_time at most. As
    in Sonic Pi, it adds the transposed frequency to the sound's own, so 0 is an octave up and 12 an octave and a fifth."
   "(with-fx (whammy 'transpose 0) (play-synth (now) 'saw))"
+  (in-sonic-pi (transpose slides-in-seconds) (max_delay_time "[0,)" fixed) (deltime "[0,)" fixed)
+               (grainsize "[0,)" fixed))
   (define size (clip grainsize 1e-3 10))
   (define age (frac (cycles (/ size (interval transpose)))))
   (define late (+ deltime (* size (- 1/2 age))))
@@ -20,6 +24,8 @@
   "A guitarist's octave pedal: growling tones an octave above the sound, an octave below it and two below, each at its
    own level. It follows single low notes best."
   "(with-fx (octaver 'mix 0.7) (play-synth (now) 'pluck 'note 52))"
+  (in-sonic-pi (super_amp "[0,)" slides-in-seconds) (sub_amp "[0,)" slides-in-seconds)
+               (subsub_amp "[0,)" slides-in-seconds))
   (define tone (low-pass in 440))
   (define (halved gate)
     (define is-open (if (> gate (pre gate)) (- 1 (pre is-open)) (pre is-open)))
@@ -42,6 +48,7 @@
   "Pulls a single voice on to the MIDI note, or with a note of 0 on to the nearest semitone. A formant_ratio above 1
    makes the voice smaller, and one below 1 larger. The result is mono."
   "(with-fx (autotuner) (play-synth (now) 'mod_saw 'note 57 'mod_wave 2 'mod_phase 1))"
+  (in-sonic-pi (note "[0,127]" note) (formant_ratio "[0,10]"))
   (define voice (* 0.5 (+ left right)))
   (define mark (period-marks voice))
   (define since (if mark 0 (+ (pre since) (/ 1 sample-rate))))

@@ -3,6 +3,7 @@
 (define-fx reverb ((mix 0.4) (room 0.6) (damp 0.5))
   "A room: room, from 0 to 1, makes it larger, and damp makes its walls softer."
   "(with-fx (reverb 'room 0.9) (play-synth (now) 'pluck 'note 64))"
+  (in-sonic-pi (room "[0,1]" slides) (damp "[0,1]" slides))
   ;; Moorer's design: damped combs side by side, then all-passes in a row. The two ears get different lengths.
   (define heard (* 0.015 (+ left right)))
   (define (wall milliseconds)
@@ -21,6 +22,9 @@
    itself, its first reflections and its tail. damp dulls the tail, a lower pre_damp dulls what enters, and spread
    makes it wider."
   "(with-fx (gverb 'room 40 'release 5) (play-synth (now) 'pluck 'note 64 'amp 0.4))"
+  (in-sonic-pi (spread "[0,1]" slides-in-seconds) (damp "[0,1]" slides-in-seconds)
+               (pre_damp "[0,1]" slides-in-seconds) (dry "[0,)" slides-in-seconds) (room "[1,)") (release "(0,)")
+               (ref_level "[0,)") (tail_level "[0,)"))
   (define heard (one-pole (* 0.5 (+ left right)) (- 1 (clip pre_damp 0.02 1))))
   (define crossing (* (clip room 1 1000) (/ sample-rate 340)))
   (define walls (delay-frames heard (round (* crossing '(0.03 0.17 0.29 0.43))) (* 0.43 (max crossing 4300))))

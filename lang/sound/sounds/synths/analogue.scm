@@ -7,6 +7,12 @@
   "The acid bass. wave is 0 for a saw, 1 for a pulse and 2 for a triangle. The filter opens from cutoff_min by an
    envelope of its own, whose times are the note's unless they are given."
   "(play-synth (now) 'tb303 'note 36 'cutoff 100 'release 0.3)"
+  (in-sonic-pi (attack "[0,)" beats fixed (listed 0)) (cutoff "(,130]" note slides) (cutoff_min "(,130]" note slides)
+               (cutoff_attack "[0,)" beats fixed (follows attack)) (cutoff_decay "[0,)" beats fixed (follows decay))
+               (cutoff_sustain "[0,)" beats fixed (follows sustain))
+               (cutoff_release "[0,)" beats fixed (follows release)) (cutoff_attack_level "[0,1]" fixed)
+               (cutoff_decay_level "[0,1]" fixed (follows cutoff_sustain_level)) (cutoff_sustain_level "[0,1]" fixed)
+               (wave "{0,1,2}"))
   (define hz (midi->hz note))
   (define phase (phasor hz))
   (define (or-else given usual) (if (< given 0) usual given))
@@ -22,6 +28,7 @@
 (define-synth prophet ((note 52) (amp 1) (pan 0) (cutoff 110) (res 0.7) (attack 0.01))
   "Dark and swirling: pulses whose widths drift, each at its own pace, a thin one an octave below, and a rumble."
   "(play-synth (now) 'prophet 'note 45 'cutoff 90 'release 3)"
+  (in-sonic-pi (attack "[0,)" beats fixed (listed 0)))
   (define hz (midi->hz note))
   (define phase (phasor (/ hz 2)))
   (define (drifting rate start reach) (+ 1/2 (* reach (lfo rate start))))
@@ -38,6 +45,8 @@
   "A tearing sweep: a saw that another keeps restarting, and that moves up to range semitones above it every phase
    seconds. wave is 0 for a saw, 1 for a pulse, 2 for a triangle and 3 for a sine; disable_wave holds it at the top."
   "(play-synth (now) 'zawa 'note 45 'phase 0.5 'release 2)"
+  (in-sonic-pi (phase "(0,)" beats slides) (phase_offset "[0,1]" fixed) (wave "{0,1,2,3}") (invert_wave "{0,1}")
+               (range "[0,90]" slides) (disable_wave "{0,1}") (env_curve unlisted))
   (define height (if (> disable_wave 0) 1 (sweep (+ (cycles phase) phase_offset) wave pulse_width invert_wave)))
   (define torn (synced-saw (midi->hz note) (interval (* range height))))
   (voiced (* 0.5 (low-pass torn (midi->hz cutoff) (res->q res)))))
@@ -47,6 +56,8 @@
   "A synthetic string for slow melodies. After vibrato_delay seconds, a vibrato of vibrato_depth semitones grows within
    vibrato_onset seconds."
   "(play-synth (now) 'blade 'note 69 'attack 0.3 'sustain 1.5)"
+  (in-sonic-pi (vibrato_rate "[0,20]") (vibrato_depth "[0,5]") (vibrato_delay "[0,)" fixed)
+               (vibrato_onset "[0,)" fixed))
   (define grown (clip (/ (- time vibrato_delay) (max vibrato_onset 1e-3)) 0 1))
   (define string (saw-wave (midi->hz (+ note (* vibrato_depth grown (lfo vibrato_rate))))))
   (define body (sum (map (lambda (hz q) (band-pass string hz q)) '(295 700 3000) '(3.5 3.5 2))))
@@ -55,6 +66,7 @@
 (define-synth growl ((note 52) (amp 1) (pan 0) (cutoff 130) (res 0.7) (attack 0.1))
   "A deep growl that takes half a second to swell: a sine, slightly sharp, against a dull saw two octaves down."
   "(play-synth (now) 'growl 'note 48 'amp 0.5 'release 2)"
+  (in-sonic-pi)
   (define hz (midi->hz note))
   (define throat (low-pass (+ (* 0.74 (saw-wave (/ hz 4))) (* 1.4 (sine-wave (* 1.01 hz)))) 400))
   (define swell (slowly (expt (min 1 (/ time 0.47)) 2)))

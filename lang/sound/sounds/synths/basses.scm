@@ -3,12 +3,14 @@
 (define-synth bass_foundation ((note 40) (amp 1) (pan 0) (cutoff 83) (res 0.5))
   "A soft, solid bass: a saw whose filter closes a little after the start."
   "(play-synth (now) 'bass_foundation 'note 36 'release 0.5)"
+  (in-sonic-pi later)
   (define closing (* (midi->hz cutoff) (blend 1/3 1.05 (dying 1.1))))
   (voiced (* 0.5 (low-pass (saw-wave (midi->hz note)) closing (res->q res)))))
 
 (define-synth bass_highend ((note 40) (amp 1) (pan 0) (cutoff 102) (res 0.9) (drive 2))
   "The snarl to lay over bass_foundation: three saws, overdriven by drive, under a ringing filter that sweeps down."
   "(play-synth (now) 'bass_highend 'note 36 'release 0.5)"
+  (in-sonic-pi later (drive "[0,)" slides))
   (define saws (sum (map saw-wave (* (midi->hz note) '(1/4 1 3/2)))))
   (define driven (/ (* saws (+ 1 drive)) (+ 1 (* 0.1 drive (abs saws)))))
   (define closing (* (midi->hz cutoff) (blend 1/4 1 (dying 0.9))))
@@ -20,6 +22,8 @@
   "A distorted hardcore kick. Its pitch dives from the note slope_start to slope_intermediate in slope_length1 seconds,
    and on to its own note in slope_length2. boost, in decibels, drives it harder."
   "(play-synth (now) 'gabberkick 'amp 1)"
+  (in-sonic-pi later (decay_level "[0,)" fixed) (slope_start "[0,)" note fixed) (slope_length1 "[0,)" fixed)
+               (slope_intermediate "[0,)" note fixed) (slope_length2 "[0,)" fixed))
   (define pitch (if (< time slope_length1)
                     (blend slope_start slope_intermediate (/ time (max slope_length1 1e-4)))
                     (blend slope_intermediate note (min 1 (/ (- time slope_length1) (max slope_length2 1e-4))))))

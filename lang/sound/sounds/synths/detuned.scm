@@ -17,11 +17,13 @@
 (define-synth dsaw ((note 52) (amp 1) (pan 0) (cutoff 100) (detune 0.1))
   "Two saws, detune semitones apart: thick and restless."
   "(play-synth (now) 'dsaw 'note 45 'detune 0.2 'release 2)"
+  (in-sonic-pi)
   (voiced (* 1.1 (two-saws (midi->hz note) (interval detune) cutoff))))
 
 (define-synth dpulse ((note 52) (amp 1) (pan 0) (cutoff 100) (detune 0.1) (pulse_width 0.5) (dpulse_width -1))
   "Two pulses, detune semitones apart. The second has the width dpulse_width, or else the same as the first."
   "(play-synth (now) 'dpulse 'note 45 'pulse_width 0.3 'release 2)"
+  (in-sonic-pi (dpulse_width "(0,1)" slides (follows pulse_width)))
   (define hz (midi->hz note))
   (define second (square-wave (midi->hz (+ note detune)) (if (< dpulse_width 0) pulse_width dpulse_width)))
   (voiced (* 0.6 (pulse-tone hz cutoff pulse_width (+ (square-wave hz pulse_width) second)))))
@@ -29,6 +31,7 @@
 (define-synth dtri ((note 52) (amp 1) (pan 0) (cutoff 100) (detune 0.1))
   "Two triangles, detune semitones apart. They keep their level as they beat, and grow reedy instead."
   "(play-synth (now) 'dtri 'note 57 'release 2)"
+  (in-sonic-pi)
   (define hz (midi->hz (list note (+ note detune))))
   (define phases (map phasor hz))
   (define gap (blend (apply apart phases) 0.05 (clip (/ (abs (apply - hz)) 20) 0 1)))
@@ -43,6 +46,7 @@
 (define-synth supersaw ((note 52) (amp 1) (pan 0) (cutoff 130) (res 0.7))
   "Five saws that beat a few times a second, with a rumble under them: the sound of trance."
   "(play-synth (now) 'supersaw 'note 57 'cutoff 110 'release 2)"
+  (in-sonic-pi)
   (define hz (midi->hz note))
   (define others (map saw-from '(0.13 0.41 0.58 0.84) (+ hz '(-3.7 -1.6 1.3 3.1))))
   (define rumble (high-pass (gentle-low-pass (noise) 20) 20))
@@ -52,6 +56,7 @@
 (define-synth tech_saws ((note 52) (amp 1) (pan 0) (cutoff 130) (res 0.7))
   "A wall of saws, on the note and an octave below it."
   "(play-synth (now) 'tech_saws 'note 57 'release 2)"
+  (in-sonic-pi)
   (define hz (midi->hz note))
   (define low (map saw-from '(0 0.1 0.85) (* hz (interval '(-11.92 -12.03 -11.88)))))
   (define high (map saw-from '(0.2 0.63 0.45) (* hz (interval '(-0.12 -0.05 0.08)))))
@@ -61,6 +66,7 @@
 (define-synth hoover ((note 52) (amp 1) (pan 0) (cutoff 130) (res 0.1) (attack 0.05))
   "The rave sound: churning saws in three octaves, over a very loud bass two octaves down."
   "(play-synth (now) 'hoover 'note 64 'amp 0.3 'release 2)"
+  (in-sonic-pi)
   (define hz (midi->hz note))
   (define (churning octave rate)
     (define pitch (* hz octave))

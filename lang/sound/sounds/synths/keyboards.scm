@@ -5,6 +5,7 @@
   "An electric piano. vel is how hard it is struck, mod_index how much it barks, and mix the share of the tine's ping. A
    tremolo of depth lfo_width wavers twelve times lfo_rate in a second."
   "(for-each (lambda (note) (play-synth (now) 'rhodey 'note note 'amp 0.3 'decay 2)) '(48 55 64))"
+  (in-sonic-pi later (vel "[0,)") (mod_index "[0,)" slides) (mix "[0,1]" slides))
   (define hz (midi->hz note))
   (define phase (phasor hz))
   (define (bent ratio depth) (sin-turns (+ (* 2 phase) (* depth (sin-turns (* ratio phase))))))
@@ -16,6 +17,7 @@
   "A reedy electric piano of the seventies. A lower rq makes its filter ring. use_chorus doubles it, slightly out of
    tune, and use_compressor evens it out."
   "(play-synth (now) 'rodeo 'note 60 'use_chorus 1)"
+  (in-sonic-pi later (use_chorus "{0,1}") (use_compressor "{0,1}") (rq unlisted))
   (define hz (midi->hz note))
   (define double (* use_chorus (square-wave (midi->hz (+ note 0.06 (* 0.08 (lfo 0.9)))) 0.2)))
   (define reeds (+ (* 0.35 (crossfade (square-wave hz 0.2) double (* 0.5 use_chorus)))
@@ -31,6 +33,10 @@
    with rs_ are its rotating speaker's: turns a second and how much they vary from note to note, how far it moves the
    pitch, the place and the level, and the seconds before it starts and until it is at full depth."
   "(play-synth (now) 'organ_tonewheel 'note 64 'nazard 6 'sifflute 5)"
+  (in-sonic-pi later (bass "[0,)" slides) (quint "[0,)" slides) (fundamental "[0,)" slides) (oct "[0,)" slides)
+               (nazard "[0,)" slides) (blockflute "[0,)" slides) (tierce "[0,)" slides) (larigot "[0,)" slides)
+               (sifflute "[0,)" slides) (rs_freq "[0,)" slides) (rs_freq_var "[0,)") (rs_pitch_depth "[0,)")
+               (rs_delay "[0,)" fixed) (rs_onset "[0,)" fixed) (rs_pan_depth "[0,)") (rs_amplitude_depth "[0,)"))
   (define turns (+ (* time rs_freq (+ 1 (* rs_freq_var (- (random) 1/2)))) (random)))
   (define (rotor shift)
     (slowly (* (clip (/ (- time rs_delay) (max rs_onset 1e-3)) 0 1) (sin-turns (+ turns shift)))))
@@ -49,6 +55,7 @@
   "A singing lead of the early eighties: two pulses that scoop up from ramp_ratio times the pitch within ramp_length
    seconds. Its vibrato moves the pitch by the share lfo_width, lfo_rate times a second."
   "(play-synth (now) 'winwood_lead 'note 72 'sustain 0.5 'release 0.3)"
+  (in-sonic-pi later (ramp_ratio "[0,)" fixed) (ramp_length "[0,)" fixed))
   (define scoop (blend 1 ramp_ratio (dying ramp_length)))
   (define hz (slowly (* (midi->hz note) scoop (+ 1 (* lfo_width (sin-turns (* time lfo_rate)))))))
   (define reeds (+ (square-wave hz 0.15) (square-wave (* 1.002 hz) 0.22)))

@@ -19,35 +19,42 @@
   "One sine bent by another, whose frequency is the note's over divisor. More depth is brighter, and it fades with the
    envelope. A divisor that is no simple ratio sounds like metal."
   "(play-synth (now) 'fm 'note 48 'divisor 1 'depth 3)"
+  (in-sonic-pi)
   (voiced (* 0.8 (low-pass (fm-tone (midi->hz note) divisor (* depth (envelope))) (midi->hz cutoff)))))
 
 (define-synth mod_fm ((note 52) (amp 1) (pan 0) (cutoff 100) (divisor 2) (depth 1))
   "The synth fm, swinging between two notes. The options that begin with mod_ are explained under swinging."
   "(play-synth (now) 'mod_fm 'note 60 'mod_range 7)"
+  (in-sonic-pi (mod_phase "(0,)" beats) (mod_range) (mod_pulse_width "(0,1)"))
   (voiced (low-pass (fm-tone (swinging note) divisor (* depth (envelope))) (midi->hz cutoff))))
 
 (define-synth mod_sine ((note 52) (amp 1) (pan 0) (cutoff 100))
   "A sine that swings between two notes: see swinging. Sonic Pi also calls it mod_beep."
   "(play-synth (now) 'mod_sine 'note 72 'mod_wave 3 'mod_range 1)"
+  (in-sonic-pi also mod_beep)
   (define hz (swinging note))
   (voiced (mellowed (sine-wave hz) hz cutoff)))
 
 (define-synth mod_saw ((note 52) (amp 1) (pan 0) (cutoff 100))
   "A saw that swings between two notes: see swinging."
   "(play-synth (now) 'mod_saw 'note 57 'mod_range 12 'mod_phase 0.125)"
+  (in-sonic-pi)
   (voiced (* 0.8 (saw-tone (swinging note) cutoff))))
 
 (define-synth mod_dsaw ((note 52) (amp 1) (pan 0) (cutoff 100) (detune 0.1))
   "Two saws, detune semitones apart, that swing between two notes: see swinging."
   "(play-synth (now) 'mod_dsaw 'note 45 'mod_range 7)"
+  (in-sonic-pi)
   (voiced (* 1.3 (two-saws (swinging note) (interval detune) cutoff))))
 
 (define-synth mod_tri ((note 52) (amp 1) (pan 0) (cutoff 100))
   "A triangle that swings between two notes: see swinging."
   "(play-synth (now) 'mod_tri 'note 69 'amp 0.5 'mod_wave 0)"
+  (in-sonic-pi)
   (voiced (* 1.5 (triangle-tone (swinging note) cutoff))))
 
 (define-synth mod_pulse ((note 52) (amp 1) (pan 0) (cutoff 100) (pulse_width 0.5))
   "A pulse that swings between two notes: see swinging."
   "(play-synth (now) 'mod_pulse 'note 60 'mod_range 12 'mod_phase 0.1)"
+  (in-sonic-pi)
   (voiced (* 0.8 (pulse-tone (swinging note) cutoff pulse_width))))

@@ -8,32 +8,38 @@
 (define-synth noise ((amp 1) (pan 0))
   "White noise: for hi-hats, snares and wind."
   "(play-synth (now) 'noise 'release 0.1)"
+  (in-sonic-pi)
   (noise-voice (* 0.85 (noise))))
 
 (define-synth pnoise ((amp 1) (pan 0))
   "Pink noise, with the same power in every octave: like rain."
   "(play-synth (now) 'pnoise 'attack 1 'release 1)"
+  (in-sonic-pi)
   (noise-voice (* 1.62 (pink-noise))))
 
 (define-synth bnoise ((amp 1) (pan 0))
   "Brown noise: like thunder or surf."
   "(play-synth (now) 'bnoise 'attack 0.5 'release 2)"
+  (in-sonic-pi)
   (noise-voice (* 1.2 (brown-noise))))
 
 (define-synth gnoise ((amp 1) (pan 0))
   "Grey noise: rough and crackling."
   "(play-synth (now) 'gnoise 'release 0.4)"
+  (in-sonic-pi)
   (noise-voice (grey-noise)))
 
 (define-synth cnoise ((amp 1) (pan 0))
   "Clipped noise: as much hiss as a level can hold."
   "(play-synth (now) 'cnoise 'release 0.2 'cutoff 125)"
+  (in-sonic-pi)
   (noise-voice (* 0.57 (clip-noise))))
 
 (define-synth hollow ((note 52) (amp 1) (pan 0) (cutoff 90) (res 0.99) (noise 1) (norm 0))
   "Breath across a pipe: noise narrowed to the note and two octaves above it, more so as res nears 1. noise is 0 for
    pink, 1 brown, 2 white, 3 clip and 4 grey. norm evens out the level."
   "(play-synth (now) 'hollow 'note 64 'attack 0.5 'release 2)"
+  (in-sonic-pi (norm "{0,1}"))
   (define hz (midi->hz note))
   (define breath (coloured-noise noise))
   (define (pipe octave level) (* level (band-pass breath (* octave hz) (res->q res))))
@@ -45,6 +51,8 @@
   "A drone that gathers in a cavern of room metres, which echoes for reverb_time seconds. Noise rings for ring seconds
    on the note, and detune1 and detune2 semitones above it. noise is 0 for pink, 1 brown, 2 white, 3 clip and 4 grey."
   "(play-synth (now) 'dark_ambience 'note 45 'attack 1 'sustain 1 'release 2)"
+  (in-sonic-pi (detune1 fixed slides) (detune2 fixed slides) (ring "[0.1,50]") (room "[0.1,300]" fixed)
+               (reverb_time "[0,)" fixed))
   (define draught (coloured-noise noise))
   (define (ringing hz) (* 7 ring (band-pass draught hz (* 0.45 hz ring))))
   (define tones (map ringing (midi->hz (+ note (list 0 detune1 detune2)))))

@@ -14,17 +14,21 @@
 (define-synth dull_bell ((note 52) (amp 1) (pan 0))
   "A dark bell whose partials clash."
   "(play-synth (now) 'dull_bell 'note 72 'release 2)"
+  (in-sonic-pi)
   (voiced (* 0.5 (chime (midi->hz note) '(0.56 1.19 3 3.76)))))
 
 (define-synth pretty_bell ((note 52) (amp 1) (pan 0))
   "A clear, sweet bell."
   "(play-synth (now) 'pretty_bell 'note 76 'release 2)"
+  (in-sonic-pi)
   (voiced (* 0.5 (chime (midi->hz note) '(1 4 6.8)))))
 
 (define-synth piano ((note 52) (amp 1) (pan 0) (vel 0.2) (hard 0.5) (stereo_width 0))
   "A piano. vel, from 0 to 1, is how hard the key is struck, and hard how hard the hammer is. stereo_width spreads the
    partials between the sides. Notes die away by themselves, high ones sooner."
   "(for-each (lambda (note) (play-synth (now) 'piano 'note note 'release 2)) '(48 55 64 72))"
+  (in-sonic-pi (note "[0,231)" slides) (vel "[0,1]" fixed) (hard "[0,1]" fixed) (stereo_width "[0,1]" fixed)
+               (env_curve unlisted))
   (define hz (midi->hz note))
   (define blow (-> 1 0))
   (define force (expt (/ vel 0.2) 2.75))
@@ -46,6 +50,7 @@
 (define-synth kalimba ((note 52) (amp 1) (pan 0) (sustain 4) (clickiness 0.1))
   "A thumb piano, as quiet as it is in Sonic Pi. clickiness is the sound of the nail on the tine."
   "(play-synth (now) 'kalimba 'note 72 'amp 6)"
+  (in-sonic-pi later (clickiness "[0,)" fixed))
   (define tine (* (sine-wave (midi->hz note)) (slowly (* (dying 3.6) (min 1 (* time 70))))))
   (define nail (* (band-pass (noise) 3200 4) (* clickiness (dying 0.06))))
   (voiced (+ (* 0.092 tine) (* 0.7 nail))))
@@ -54,6 +59,8 @@
   "A plucked string: a burst of noise that circles in a delay line. coef, from -1 to 1, dulls it as it rings, and
    pluck_decay is how many seconds it would ring without that. max_delay_time is the longest period."
   "(play-synth (now) 'pluck 'note 64 'release 2)"
+  (in-sonic-pi (noise_amp "[0,1]" fixed) (max_delay_time "[0.125,1]" fixed) (pluck_decay "[1,100]" fixed)
+               (coef "[-1,1]" fixed) (env_curve unlisted))
   (define period (max (min (/ 1 (midi->hz note)) max_delay_time) (/ 3 sample-rate)))
   (define keep (clip coef -0.99 0.99))
   ;; The filter in the loop delays the fundamental too, which would make the string flat.

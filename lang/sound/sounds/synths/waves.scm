@@ -25,26 +25,31 @@
 (define-synth beep ((note 52) (amp 1) (pan 0))
   "A sine wave: the purest tone there is. Sonic Pi also calls it sine."
   "(play-synth (now) 'beep 'note 72 'release 0.3)"
+  (in-sonic-pi also sine)
   (voiced (sine-wave (midi->hz note))))
 
 (define-synth saw ((note 52) (amp 1) (pan 0) (cutoff 100))
   "A saw wave through a low-pass filter: bright and buzzing."
   "(play-synth (now) 'saw 'note 48 'cutoff 90)"
+  (in-sonic-pi)
   (voiced (* 0.8 (saw-tone (midi->hz note) cutoff))))
 
 (define-synth square ((note 52) (amp 1) (pan 0) (cutoff 100))
   "A square wave through a low-pass filter: hollow, like a clarinet or an old game."
   "(play-synth (now) 'square 'note 60 'release 0.4)"
+  (in-sonic-pi)
   (voiced (* 0.8 (pulse-tone (midi->hz note) cutoff))))
 
 (define-synth pulse ((note 52) (amp 1) (pan 0) (cutoff 100) (pulse_width 0.5))
   "A square wave that grows thin and nasal as pulse_width moves from 0.5 towards 0 or 1."
   "(play-synth (now) 'pulse 'note 60 'pulse_width 0.15)"
+  (in-sonic-pi)
   (voiced (* 0.8 (pulse-tone (midi->hz note) cutoff pulse_width))))
 
 (define-synth subpulse ((note 52) (amp 1) (pan 0) (cutoff 100) (pulse_width 0.5) (sub_amp 1) (sub_detune -12))
   "A pulse with a sine wave under it, sub_detune semitones away and at the level sub_amp: a full bass."
   "(play-synth (now) 'subpulse 'note 48 'sub_amp 1.5)"
+  (in-sonic-pi (sub_amp slides) (sub_detune slides))
   (define sub (* sub_amp (sine-wave (midi->hz (+ note sub_detune)))))
   (define buzz (* 0.57 (pulse-tone (midi->hz note) cutoff pulse_width)))
   (voiced (* (+ buzz sub) (/ 0.8 (+ 0.57 (abs sub_amp))))))
@@ -52,5 +57,6 @@
 (define-synth tri ((note 52) (amp 1) (pan 0) (cutoff 100) (pulse_width 0.5))
   "A triangle wave: soft, like a flute. It leans towards a saw as pulse_width moves from 0.5."
   "(play-synth (now) 'tri 'note 72)"
+  (in-sonic-pi)
   (define hz (midi->hz note))
   (voiced (* 1.4 (triangle-tone hz cutoff (triangle-wave hz pulse_width)))))

@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, Receiver};
 
 use dacapo_audio::{Controller, DeviceError, Input, Sample};
 
-use super::supplies::in_background;
+use super::loader::in_background;
 use dacapo_core::Diagnostic;
 
 /// What `live_audio`, `sound_in` and `sound-in` hear.

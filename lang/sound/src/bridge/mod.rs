@@ -4,16 +4,16 @@
 //! same samples. Offline, an order waits for its sample to load or its kernel to compile. Live, that work is done on
 //! other threads and the orders queue up behind it for as long as they can afford to; then they overtake it.
 
+mod choice;
 mod clock;
-mod desk;
+mod executor;
 mod input;
+mod loader;
 mod options;
-mod stand_ins;
+mod sample_effects;
 mod stem;
-mod supplies;
 #[cfg(test)]
 mod tests;
-mod treatments;
 mod warnings;
 
 use std::collections::VecDeque;
@@ -23,12 +23,13 @@ use std::time::Duration;
 use dacapo_audio::{Controller, DataBlock, Kernel, Status};
 use dacapo_time::Samples;
 
+use self::choice::Choice;
 pub use self::clock::EngineClock;
-use self::desk::Desk;
+use self::executor::Executor;
 pub use self::input::AudioInput;
+pub use self::loader::Resources;
 use self::stem::Log;
 pub use self::stem::Stem;
-pub use self::supplies::Stock;
 use crate::dsp::Sound;
 use dacapo_core::{Diagnostic, Event, EventKind, Node};
 
@@ -60,11 +61,11 @@ pub enum Order {
 }
 
 pub struct Bridge {
-    desk: Desk,
+    executor: Executor,
     /// Each with its frame.
     queue: VecDeque<(u64, Order)>,
     /// Sounds that were overtaken while they loaded, and the events that concern them.
-    stragglers: Vec<(u64, Event)>,
+    overtaken: Vec<(u64, Event)>,
     /// Orders from this frame on stay in the queue.
     held_from: u64,
     /// Whether the piece shares a data block with a kernel, and so has to keep in step with its sound.
@@ -73,28 +74,23 @@ pub struct Bridge {
 }
 
 impl Bridge {
-    pub fn new(controller: Controller, stock: Stock) -> Self {
-        let (desk, queue, stragglers) = (Desk::new(controller, stock, None), VecDeque::new(), Vec::new());
-        Self { desk, queue, stragglers, held_from: u64::MAX, shares_data: false, log: None }
+    pub fn new(controller: Controller, resources: Resources) -> Self {
+        let (executor, queue, overtaken) = (Executor::new(controller, resources, None), VecDeque::new(), Vec::new());
+        Self { executor, queue, overtaken, held_from: u64::MAX, shares_data: false, log: None }
     }
 
     pub fn status(&self) -> &Status {
-        self.desk.status()
-    }
-
-    pub fn concerns(event: &Event) -> bool {
-        use EventKind::*;
-        matches!(event.kind, Synth | Sample | Fx | FxEnd | Connect | Control | Release | Kill | Mixer)
+        self.executor.status()
     }
 
     /// Looks at files afresh, and begins to compile the sounds that a program names.
     pub fn expect_program(&mut self, text: &str) {
-        self.desk.supplies.expect_program(text);
+        self.executor.loader.expect_program(text);
     }
 
     /// Begins to fetch what an event will need.
     pub fn expect(&mut self, event: &Event) {
-        self.desk.supplies.fetch_for(event);
+        self.executor.loader.fetch_for(event, self.executor.choose(event));
     }
 
     pub fn hold_from(&mut self, time: Samples) {
@@ -106,8 +102,11 @@ impl Bridge {
     }
 
     pub fn keep_log(&mut self, lookahead: Samples) {
-        self.log =
-            Some(Log { stock: self.desk.supplies.stock.clone(), lookahead: frame(lookahead), orders: Vec::new() });
+        self.log = Some(Log {
+            resources: self.executor.loader.resources.clone(),
+            lookahead: frame(lookahead),
+            orders: Vec::new(),
+        });
     }
 
     pub fn take_log(&mut self) -> Option<Log> {
@@ -123,43 +122,53 @@ impl Bridge {
 
     /// Sends the engine the orders that are ready, or that can wait no longer.
     pub fn pass_on(&mut self, may_wait: bool) {
-        self.desk.change_over(self.status().frames());
-        for (at, event) in std::mem::take(&mut self.stragglers) {
+        self.executor.change_over(self.status().frames());
+        for (at, event) in std::mem::take(&mut self.overtaken) {
             self.play_or_set_aside(at, event, may_wait);
         }
         while let Some((at, order)) = self.queue.pop_front_if(|(at, _)| *at < self.held_from) {
-            let is_loading = !self.fetch_for(&order, may_wait);
+            let choice = if let Order::Event(event) = &order { self.executor.choose(event) } else { Choice::default() };
+            let is_loading = !self.fetch_for(&order, choice, may_wait);
             if is_loading && self.queue.back().map_or(at, |&(last, _)| last.min(at)) > self.last_moment() {
                 return self.queue.push_front((at, order));
             }
             match order {
-                Order::Event(event) if is_loading || !self.stragglers.is_empty() => {
+                Order::Event(event) if is_loading || !self.overtaken.is_empty() => {
                     self.play_or_set_aside(at, event, may_wait);
                 }
+                Order::Event(event) => self.play(at, event, choice),
                 order => self.obey(at, order),
             }
         }
     }
 
     /// Whether an order can be obeyed without waiting, or may wait.
-    fn fetch_for(&mut self, order: &Order, may_wait: bool) -> bool {
+    fn fetch_for(&mut self, order: &Order, choice: Choice, may_wait: bool) -> bool {
         match order {
-            Order::Event(event) => may_wait || self.desk.supplies.fetch_for(event),
+            Order::Event(event) => may_wait || self.executor.loader.fetch_for(event, choice),
             Order::Redefine(sounds) => {
                 sounds.iter().filter(|_| may_wait).for_each(|sound| drop(sound.kernel()));
-                sounds.iter().filter(|sound| !supplies::fetch_kernel(sound)).count() == 0
+                sounds.iter().filter(|sound| !loader::fetch_kernel(sound)).count() == 0
             }
-            _ => true,
+            Order::Load(..) | Order::Write(..) | Order::Hush => true,
         }
     }
 
     fn obey(&mut self, at: u64, order: Order) {
         if matches!(order, Order::Hush) {
-            self.stragglers.retain(|(_, event)| !event.starts_a_sound());
+            self.overtaken.retain(|(_, event)| !event.starts_a_sound());
         }
-        self.desk.obey(at, &order);
+        self.executor.obey(at, &order);
         if let Some(log) = &mut self.log {
             log.orders.push((at, order));
+        }
+    }
+
+    fn play(&mut self, at: u64, event: Event, choice: Choice) {
+        self.executor.play(at, &event, choice);
+        match &mut self.log {
+            Some(log) => log.orders.push((at, Order::Event(event))),
+            None => event.recycle(),
         }
     }
 
@@ -169,12 +178,13 @@ impl Bridge {
             let is_inside = earlier.effects().iter().any(|effect| Some(effect.node) == event.node);
             earlier.node == event.node || (event.kind == EventKind::FxEnd && is_inside)
         };
-        let is_behind = (event.node.is_some() || event.kind == EventKind::Mixer) && self.stragglers.iter().any(follows);
-        if is_behind || !(may_wait || self.desk.supplies.fetch_for(&event)) {
-            self.desk.make_way_for(at, &event);
-            self.stragglers.push((at, event));
+        let is_behind = (event.node.is_some() || event.kind == EventKind::Mixer) && self.overtaken.iter().any(follows);
+        let choice = self.executor.choose(&event);
+        if is_behind || !(may_wait || self.executor.loader.fetch_for(&event, choice)) {
+            self.executor.make_way_for(at, &event);
+            self.overtaken.push((at, event));
         } else {
-            self.obey(at, Order::Event(event));
+            self.play(at, event, choice);
         }
     }
 
@@ -186,12 +196,12 @@ impl Bridge {
 
     /// Frees what has ended, and gives what the user should be told.
     pub fn poll(&mut self) -> Vec<Diagnostic> {
-        self.desk.poll()
+        self.executor.poll()
     }
 
     /// How soon it wants another turn. `None` once all is silent.
     pub fn idle_for(&self) -> Option<Duration> {
-        if self.queue.is_empty() && self.stragglers.is_empty() && !self.desk.is_changing_over() {
+        if self.queue.is_empty() && self.overtaken.is_empty() && !self.executor.is_changing_over() {
             (!self.status().is_idle()).then_some(WHILE_SOUNDING)
         } else {
             Some(WHILE_LOADING)

@@ -1,12 +1,12 @@
 //! How an event's options map on to a sound's parameters, and how they slide.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use dacapo_audio::{Patch, Sample, Shape, Slide};
+use dacapo_audio::{Patch, Sample, Shape, Slide, SoundFont};
 use dacapo_time::Rate;
 
-use super::treatments;
-use crate::dsp::{Library, Prepared, Sound, unknown_option};
+use super::sample_effects;
+use crate::dsp::{Library, OptionIds, Prepared, Sound, unknown_option};
 use dacapo_core::{Diagnostic, Event, Value};
 
 /// A sample that took more than this many seconds too long to load joins in where it would have got to.
@@ -34,15 +34,21 @@ pub(super) fn kernel_patch(event: &Event, sound: &Sound, library: &Library) -> R
     library.prepare(sound, values(event).filter(|(option, _)| !has_chosen_a_stand_in(option)))
 }
 
+pub(super) fn font_patch(event: &Event, font: &SoundFont) -> Prepared {
+    static IDS: OnceLock<OptionIds> = OnceLock::new();
+    with_values(Patch::sound_font(font), &IDS, &event.name, values(event))
+}
+
 /// `player` is its name in messages.
-pub(super) fn with_values<'a>(
+fn with_values<'a>(
     mut patch: Patch,
+    ids: &OnceLock<OptionIds>,
     player: &str,
     values: impl Iterator<Item = (&'a str, f64)>,
 ) -> Prepared {
-    let mut unknown_options = Vec::new();
+    let (ids, mut unknown_options) = (ids.get_or_init(|| OptionIds::of(patch.parameters())), Vec::new());
     for (name, value) in values {
-        if !patch.set(name, value) {
+        if !ids.set(&mut patch, name, value) {
             unknown_options.push(unknown_option(player, &patch, name));
         }
     }
@@ -51,8 +57,9 @@ pub(super) fn with_values<'a>(
 
 /// `late_by` is in seconds.
 pub(super) fn sample_patch(event: &Event, sample: &Sample, late_by: f64) -> Prepared {
-    let own = values(event).filter(|(name, _)| !treatments::is_their_option(name));
-    let Prepared { mut patch, unknown_options } = with_values(Patch::sample(sample), "the sample player", own);
+    static IDS: OnceLock<OptionIds> = OnceLock::new();
+    let own = values(event).filter(|(name, _)| !sample_effects::is_their_option(name));
+    let Prepared { mut patch, unknown_options } = with_values(Patch::sample(sample), &IDS, "the sample player", own);
     if late_by > TOO_LATE_TO_BEGIN {
         let number = |name, default| event.number(name).unwrap_or(default);
         let (start, finish, rate) = (number("start", 0.0), number("finish", 1.0), number("rate", 1.0));

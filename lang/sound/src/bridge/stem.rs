@@ -6,8 +6,8 @@ use std::sync::Arc;
 use dacapo_audio::{BLOCK, Config, Renderer, engine};
 
 use super::Order;
-use super::desk::Desk;
-use super::supplies::Stock;
+use super::executor::Executor;
+use super::loader::Resources;
 
 /// The most frames that orders are sent ahead for.
 const STRETCH: usize = 4096;
@@ -15,7 +15,7 @@ const STRETCH: usize = 4096;
 /// All the orders that a bridge has passed on.
 pub struct Log {
     /// As it was before the first.
-    pub stock: Stock,
+    pub resources: Resources,
     /// The most frames by which an order can be earlier than one before it.
     pub lookahead: u64,
     pub orders: Vec<(u64, Order)>,
@@ -24,7 +24,7 @@ pub struct Log {
 /// The sounds of one recursion or loop, through the effects that they were played into. They get the same noise as in
 /// the whole piece, so the stems add up to it as long as no effect that they share, and no limiter, bends the sound.
 pub struct Stem {
-    desk: Desk,
+    executor: Executor,
     renderer: Renderer,
     orders: Rc<[(u64, Order)]>,
     lookahead: u64,
@@ -33,7 +33,10 @@ pub struct Stem {
 
 impl Stem {
     /// With their names, in the order of their first sounds.
-    pub fn all(Log { stock, lookahead, mut orders }: Log, config: Config) -> impl Iterator<Item = (Arc<str>, Self)> {
+    pub fn all(
+        Log { resources, lookahead, mut orders }: Log,
+        config: Config,
+    ) -> impl Iterator<Item = (Arc<str>, Self)> {
         // Loaded code belongs to no part, and has used its data already.
         orders.retain(|(_, order)| !matches!(order, Order::Load(..) | Order::Write(..)));
         let sounds = orders.iter().filter_map(|(_, order)| match order {
@@ -43,8 +46,8 @@ impl Stem {
         let (parts, orders): (indexmap::IndexSet<_>, Rc<[_]>) = (sounds.collect(), orders.into());
         parts.into_iter().map(move |part| {
             let (controller, renderer) = engine(config.clone());
-            let desk = Desk::new(controller, stock.clone(), Some(part.clone()));
-            (part, Self { desk, renderer, orders: orders.clone(), lookahead, sent: 0 })
+            let executor = Executor::new(controller, resources.clone(), Some(part.clone()));
+            (part, Self { executor, renderer, orders: orders.clone(), lookahead, sent: 0 })
         })
     }
 
@@ -53,12 +56,12 @@ impl Stem {
         for stretch in sound.chunks_mut(STRETCH * self.renderer.channels()) {
             let reached = self.renderer.position() + (STRETCH + BLOCK) as u64 + self.lookahead;
             while let Some((at, order)) = self.orders.get(self.sent).filter(|(at, _)| *at < reached) {
-                self.desk.obey(*at, order);
+                self.executor.obey(*at, order);
                 self.sent += 1;
             }
             self.renderer.render(stretch);
             // The user has been told all this for the whole piece.
-            self.desk.poll();
+            self.executor.poll();
         }
     }
 }

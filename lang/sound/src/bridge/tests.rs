@@ -5,7 +5,7 @@ use std::sync::mpsc;
 use dacapo_audio::{Config, engine};
 use dacapo_time::{Rate, Samples};
 
-use super::{Bridge, Order, Stock};
+use super::{Bridge, Order, Resources};
 use crate::dsp::Library;
 use crate::{AudioInput, Options};
 use dacapo_core::{Event, EventKind};
@@ -23,8 +23,9 @@ fn orders_wait_behind_a_slow_one_only_as_long_as_they_can_afford_to() {
     for name in ["beep", "dls"] {
         library.synth(name).unwrap().kernel().unwrap();
     }
-    let stock = Stock::new(library, AudioInput::Silence, None);
-    let ((has_begun, beginning), (finish, finishing), font) = (mpsc::channel(), mpsc::channel(), stock.font.clone());
+    let resources = Resources::new(library, AudioInput::Silence, None);
+    let ((has_begun, beginning), (finish, finishing), font) =
+        (mpsc::channel(), mpsc::channel(), resources.font.clone());
     let reader = std::thread::spawn(move || {
         font.get_or_init(|| {
             has_begun.send(()).unwrap();
@@ -34,7 +35,7 @@ fn orders_wait_behind_a_slow_one_only_as_long_as_they_can_afford_to() {
     beginning.recv().unwrap();
 
     let (controller, mut renderer) = engine(Config::new(48_000));
-    let mut bridge = Bridge::new(controller, stock);
+    let mut bridge = Bridge::new(controller, resources);
     order(&mut bridge, EventKind::Synth, "dls", 1, 2000);
     order(&mut bridge, EventKind::Synth, "beep", 2, 2000);
     order(&mut bridge, EventKind::Kill, "dls", 1, 8000);

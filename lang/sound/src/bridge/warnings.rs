@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use dacapo_core::{Diagnostic, Event};
+use dacapo_core::{Diagnostic, Event, Severity};
 
 /// A program can make up names without end, and they are not all remembered.
 const MOST_REMEMBERED: usize = 1024;
@@ -15,10 +15,9 @@ pub(super) struct Warnings {
 
 impl Warnings {
     /// The music goes on without what went wrong, so even an error is given as a warning.
-    pub fn add(&mut self, problem: &Diagnostic, event: &Event) {
+    pub fn add(&mut self, problem: Diagnostic, event: &Event) {
         if self.told.len() < MOST_REMEMBERED && self.told.insert(problem.message().into()) {
-            let warning = Diagnostic::warning(problem.message()).with_optional_help(problem.help().map(Into::into));
-            self.waiting.push(event.place.iter().fold(warning, Diagnostic::at));
+            self.waiting.push(event.place.iter().fold(problem.with_severity(Severity::Warning), Diagnostic::at));
         }
     }
 

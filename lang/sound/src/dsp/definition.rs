@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use dacapo_audio::graph::Role;
 
+use crate::listing::Listing;
 use dacapo_core::reader::{Datum, Kind, read};
 use dacapo_core::text::{Diagnostic, Source};
 
@@ -75,6 +76,7 @@ pub(super) struct Definition {
     pub shape: Shape,
     pub help: Option<String>,
     pub example: Option<String>,
+    pub listing: Option<Listing>,
     pub body: Vec<Datum>,
 }
 
@@ -126,6 +128,9 @@ impl Definition {
             _ => return Err(wrong()),
         };
         let (texts, body) = rest.split_at(rest.iter().take(2).take_while(|item| item.as_str().is_some()).count());
+        let is_listed = matches!(shape, Shape::Kernel(..)) && body.first().and_then(Datum::head) == Some("in-sonic-pi");
+        let (listing, body) = body.split_at(is_listed.into());
+        let listing = listing.first().and_then(Datum::as_list).map(|items| Listing::parse(&items[1..])).transpose()?;
         let name = name.as_name().filter(|_| !body.is_empty()).ok_or_else(wrong)?.into();
         if let Shape::Kit(drums) = &mut shape {
             let usage = "(note synth (option value) ...)";
@@ -137,7 +142,7 @@ impl Definition {
         let text = |index: usize| texts.get(index).and_then(Datum::as_str);
         let help = text(0).map(|help| help.split_whitespace().collect::<Vec<_>>().join(" "));
         let example = text(1).map(|example| example.replace("\n   ", "\n"));
-        Ok(Arc::new(Self { name, form: form.clone(), shape, help, example, body: body.to_vec() }))
+        Ok(Arc::new(Self { name, form: form.clone(), shape, help, example, listing, body: body.to_vec() }))
     }
 
     pub fn is_effect(&self) -> bool {

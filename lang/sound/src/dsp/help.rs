@@ -4,11 +4,9 @@ use std::borrow::Cow;
 
 use super::definition::{BUILT_IN, Definition, Shape};
 use super::evaluator::signature;
+use super::library::ANY_RATE;
 use super::{Sound, primitives};
 use dacapo_core::{Entry, NotationId};
-
-/// Defaults do not depend on the rate.
-const ANY_RATE: u32 = 48_000;
 
 /// Each form's signature, help and example.
 const DEFINITIONS: [[&str; 3]; 4] = [

@@ -1,9 +1,10 @@
 //! The sounds that a session can play: the built-in ones and the user's, which hide them.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dacapo_audio::{DataBlock, Kernel, Patch};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 use super::definition::{BUILT_IN, Definition, Drum, Functions};
 use super::translate::{self, Context};
@@ -12,12 +13,20 @@ use dacapo_core::Entry;
 use dacapo_core::reader::Datum;
 use dacapo_core::text::{Diagnostic, did_you_mean};
 
+/// Options and their defaults do not depend on the rate.
+pub(super) const ANY_RATE: u32 = 48_000;
+
+/// A name's place in one library. It stays the same when the sound is defined again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SoundId(usize);
+
 #[derive(Clone)]
 pub struct Library {
     sample_rate: u32,
-    sounds: BTreeMap<Arc<str>, Sound>,
+    sounds: IndexMap<Arc<str>, Sound, FxBuildHasher>,
     /// The user's.
     functions: Functions,
+    revision: u64,
 }
 
 pub struct Defined {
@@ -44,7 +53,17 @@ impl Library {
     pub fn new(sample_rate: u32) -> Self {
         let sounds = BUILT_IN.all.iter().filter(|(_, definition)| !definition.is_function());
         let sounds = sounds.map(|(_, definition)| (definition.name.clone(), Sound::built_in(definition, sample_rate)));
-        Self { sample_rate, sounds: sounds.collect(), functions: Functions::new() }
+        Self { sample_rate, sounds: sounds.collect(), functions: Functions::new(), revision: 0 }
+    }
+
+    /// The built-in sounds, to be asked about and not played.
+    pub(crate) fn at_any_rate() -> Self {
+        Self::new(ANY_RATE)
+    }
+
+    /// Changes with each definition, after which what has been derived from the sounds is out of date.
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
     /// The names of the built-in synths and kits, or of the effects.
@@ -66,9 +85,15 @@ impl Library {
         self.sounds.get(name)
     }
 
+    pub fn id_of(&self, name: &str) -> Option<SoundId> {
+        self.sounds.get_index_of(name).map(SoundId)
+    }
+
     /// In the order of their names.
     pub fn sounds(&self) -> impl Iterator<Item = &Sound> {
-        self.sounds.values()
+        let mut sounds: Vec<_> = self.sounds.values().collect();
+        sounds.sort_unstable_by_key(|sound| sound.name());
+        sounds.into_iter()
     }
 
     /// Like every error here that is about a name, this one has no place.
@@ -83,9 +108,8 @@ impl Library {
     /// Refuses a sound that is not there, or an option that it lacks. A kit's options are those of whichever drum plays.
     pub fn check(&self, name: &str, is_effect: bool, option: Option<&str>) -> Result<(), Diagnostic> {
         let sound = self.find(name, is_effect)?;
-        let Some(option) = option.filter(|option| *option != "note" && sound.drums().is_empty()) else { return Ok(()) };
-        let known: Vec<_> = sound.options().into_iter().map(|(name, _)| name).collect();
-        if known.iter().any(|name| name == option) { Ok(()) } else { Err(none_among(name, &known, option)) }
+        let option = option.filter(|option| *option != "note" && sound.drums().is_empty());
+        option.map_or(Ok(()), |option| check_option(sound, option))
     }
 
     fn find(&self, name: &str, is_effect: bool) -> Result<&Sound, Diagnostic> {
@@ -105,23 +129,18 @@ impl Library {
         sound: &Sound,
         options: impl IntoIterator<Item = (&'a str, f64)> + Clone,
     ) -> Result<Prepared, Diagnostic> {
-        let kernel = sound.kernel()?;
-        let mut patch = match &kernel {
-            Some(kernel) => Patch::kernel(kernel),
-            None => {
-                let note = options.clone().into_iter().filter(|&(name, _)| name == "note").last();
-                let note = note.map(|(_, note)| note.round()).or(sound.default_note()).unwrap_or_default();
-                let missing = || Diagnostic::error(format!("{} has no drum on note {note}", sound.name()));
-                self.drum(sound.drums().iter().find(|drum| drum.notes.contains(&note)).ok_or_else(missing)?)?
-            }
-        };
+        let drum = self.drum_for(sound, options.clone())?;
+        let player = drum.map_or(sound, |(_, player)| player);
+        let (mut patch, ids) = (Patch::kernel(&player.kernel()?.ok_or_else(kit_in_a_kit)?), player.option_ids());
+        // The drum may have been replaced since by one with other options.
+        drum.iter().flat_map(|(drum, _)| &drum.options).for_each(|(name, value)| _ = ids.set(&mut patch, name, *value));
         let mut unknown_options = Vec::new();
         for (name, mut value) in options {
-            if kernel.is_none() && name == "amp" {
+            if drum.is_some() && name == "amp" {
                 // A kit's own `amp` is the balance between its drums.
-                value *= patch.parameters().find(|&(name, _)| name == "amp").map_or(1.0, |(_, amp)| amp);
+                value *= ids.get(name).map_or(1.0, |id| patch.value_at(id));
             }
-            let is_known = (kernel.is_none() && name == "note") || patch.set(name, value);
+            let is_known = (drum.is_some() && name == "note") || ids.set(&mut patch, name, value);
             if !is_known && (name != "note" || sound.is_effect()) {
                 unknown_options.push(unknown_option(sound.name(), &patch, name));
             }
@@ -129,12 +148,20 @@ impl Library {
         Ok(Prepared { patch, unknown_options })
     }
 
-    fn drum(&self, drum: &Drum) -> Result<Patch, Diagnostic> {
-        let kernel = self.synth(drum.sound.as_name().unwrap_or_default())?.kernel()?.ok_or_else(kit_in_a_kit)?;
-        let mut patch = Patch::kernel(&kernel);
-        // The drum may have been replaced since by one with other options.
-        drum.options.iter().for_each(|(name, value)| _ = patch.set(name, *value));
-        Ok(patch)
+    /// For a kit, the drum that these options pick, and the sound that plays it.
+    fn drum_for<'a, 'b>(
+        &'a self,
+        kit: &'a Sound,
+        options: impl IntoIterator<Item = (&'b str, f64)>,
+    ) -> Result<Option<(&'a Drum, &'a Sound)>, Diagnostic> {
+        if kit.drums().is_empty() {
+            return Ok(None);
+        }
+        let usual = kit.default_note().unwrap_or_default();
+        let note = options.into_iter().filter(|&(name, _)| name == "note").last().map_or(usual, |(_, it)| it.round());
+        let missing = || Diagnostic::error(format!("{} has no drum on note {note}", kit.name()));
+        let drum = kit.drums().iter().find(|drum| drum.notes.contains(&note)).ok_or_else(missing)?;
+        Ok(Some((drum, self.synth(drum.sound.as_name().unwrap_or_default())?)))
     }
 
     fn check_drum(&self, drum: &Drum) -> Result<(), Diagnostic> {
@@ -142,9 +169,7 @@ impl Library {
         if !sound.drums().is_empty() {
             return Err(kit_in_a_kit());
         }
-        let known: Vec<_> = sound.options().into_iter().map(|(name, _)| name).collect();
-        let unknown = drum.options.iter().find(|(name, _)| !known.contains(name));
-        unknown.map_or(Ok(()), |(name, _)| Err(none_among(sound.name(), &known, name)))
+        drum.options.iter().try_for_each(|(option, _)| check_option(sound, option))
     }
 
     /// Takes a `define-synth`, `define-fx`, `define-kit` or `define-dsp`. If it fails, nothing has changed.
@@ -176,6 +201,7 @@ impl Library {
     /// Takes a sound that another library has defined.
     pub fn put(&mut self, sound: Sound) {
         self.sounds.insert(sound.name().clone(), sound);
+        self.revision += 1;
     }
 
     /// What the definition of `name` has changed; without a name, all that the user has defined.
@@ -192,7 +218,7 @@ impl Library {
     }
 
     pub fn adopt(&mut self, additions: &Additions) {
-        self.sounds.extend(additions.sounds.iter().map(|sound| (sound.name().clone(), sound.clone())));
+        additions.sounds.iter().for_each(|sound| self.put(sound.clone()));
         self.functions.extend(additions.functions.iter().map(|function| (function.name.clone(), function.clone())));
     }
 
@@ -217,17 +243,29 @@ impl Library {
     }
 }
 
+impl std::ops::Index<SoundId> for Library {
+    type Output = Sound;
+
+    fn index(&self, id: SoundId) -> &Sound {
+        &self.sounds[id.0]
+    }
+}
+
 /// The error for an option that a patch does not have.
 pub fn unknown_option(sound: &str, patch: &Patch, name: &str) -> Diagnostic {
-    let known: Vec<_> = patch.parameters().map(|(name, _)| name.to_owned()).collect();
-    none_among(sound, &known, name)
+    none_among(sound, patch.parameters(), name)
+}
+
+fn check_option(sound: &Sound, name: &str) -> Result<(), Diagnostic> {
+    sound.option_ids().get(name).map(drop).ok_or_else(|| none_among(sound.name(), sound.parameters(), name))
 }
 
 fn kit_in_a_kit() -> Diagnostic {
     Diagnostic::error("a kit cannot hold another kit")
 }
 
-fn none_among(sound: &str, known: &[String], name: &str) -> Diagnostic {
-    let help = did_you_mean(name, known).unwrap_or_else(|| format!("It has {}.", known.join(", ")));
+fn none_among<'a>(sound: &str, parameters: impl Iterator<Item = (&'a str, f64)>, name: &str) -> Diagnostic {
+    let known: Vec<_> = parameters.map(|(name, _)| name).collect();
+    let help = did_you_mean(name, &known).unwrap_or_else(|| format!("It has {}.", known.join(", ")));
     Diagnostic::error(format!("{sound} has no option called {name}")).with_help(help)
 }

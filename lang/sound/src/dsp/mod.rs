@@ -8,6 +8,7 @@ mod evaluator;
 mod help;
 mod library;
 mod loops;
+mod option_ids;
 mod primitives;
 mod sound;
 #[cfg(test)]
@@ -16,7 +17,8 @@ mod translate;
 mod value;
 
 pub use help::entries;
-pub use library::{Additions, Library, Prepared, unknown_option};
+pub use library::{Additions, Library, Prepared, SoundId, unknown_option};
+pub(crate) use option_ids::OptionIds;
 pub use sound::Sound;
 
 /// The global variables of the program that a definition stands in. They are read when the definition is made.

@@ -7,8 +7,10 @@ use std::sync::{Arc, OnceLock};
 use dacapo_audio::Kernel;
 use dacapo_audio::graph::Graph;
 
+use super::OptionIds;
 use super::definition::{Definition, Drum, Functions, Shape};
 use super::translate::{self, Context};
+use crate::listing::Listing;
 use dacapo_core::text::Diagnostic;
 
 /// Clones share the kernel. It can be sent to another thread.
@@ -28,6 +30,7 @@ struct Inner {
 struct Code {
     graph: OnceLock<Result<Option<Graph>, Diagnostic>>,
     kernel: OnceLock<Result<Option<Kernel>, Diagnostic>>,
+    option_ids: OnceLock<OptionIds>,
     is_hurried: AtomicBool,
 }
 
@@ -89,11 +92,30 @@ impl Sound {
 
     /// Each option's name and default, without waiting for the compiler.
     pub fn options(&self) -> Vec<(String, f64)> {
-        let own = |(name, default): (&str, f64)| (name.to_owned(), default);
-        match self.graph() {
-            Ok(Some(graph)) => graph.parameters().map(own).collect(),
-            _ => self.default_note().map(|note| own(("note", note))).into_iter().collect(),
-        }
+        self.parameters().map(|(name, default)| (name.to_owned(), default)).collect()
+    }
+
+    /// The options that are not `note`, `amp` or `dur`, in order.
+    pub fn further_options(&self) -> impl Iterator<Item = &str> {
+        self.parameters().map(|(name, _)| name).filter(|name| !["note", "amp", "dur"].contains(name))
+    }
+
+    pub fn default_of(&self, option: &str) -> Option<f64> {
+        self.parameters().nth(self.option_ids().get(option)?).map(|(_, default)| default)
+    }
+
+    pub(crate) fn option_ids(&self) -> &OptionIds {
+        self.0.code.option_ids.get_or_init(|| OptionIds::of(self.parameters()))
+    }
+
+    /// A kit has only a note.
+    pub(super) fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
+        let own = self.graph().ok().flatten().into_iter().flat_map(Graph::parameters);
+        own.chain(self.default_note().map(|note| ("note", note)))
+    }
+
+    pub(crate) fn listing(&self) -> Option<&Listing> {
+        self.0.definition.listing.as_ref()
     }
 
     pub fn compiled_kernel(&self) -> Option<&Kernel> {

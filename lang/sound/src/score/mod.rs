@@ -15,7 +15,7 @@ use indexmap::IndexSet;
 
 use self::general_midi::Instrument;
 use crate::dsp::Library;
-use dacapo_core::{Event, EventKind, Node, Outlet, Value};
+use dacapo_core::{Action, Event, Node, Outlet, SoundAction, Value};
 
 /// How long a drum is taken to be held, and a note that nothing gives a length, in seconds.
 const DRUM_LENGTH: f64 = 0.1;
@@ -40,7 +40,6 @@ struct Notes {
     /// The MIDI notes that wait for their note-off, by channel and key.
     held: HashMap<(u8, u8), usize>,
     library: Library,
-    defaults: HashMap<Arc<str>, Vec<(String, f64)>>,
 }
 
 #[derive(Clone)]
@@ -65,9 +64,9 @@ impl Note {
 
 impl Score {
     pub fn new(rate: Rate) -> Self {
-        let (bpm, tracks, notes, messages, by_node, held, defaults) = Default::default();
+        let (bpm, tracks, notes, messages, by_node, held) = Default::default();
         let library = Library::new(rate.0);
-        Self(Rc::new(RefCell::new(Notes { rate, bpm, tracks, notes, messages, by_node, held, library, defaults })))
+        Self(Rc::new(RefCell::new(Notes { rate, bpm, tracks, notes, messages, by_node, held, library })))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -91,15 +90,17 @@ impl Score {
 impl Outlet for Score {
     fn take(&mut self, event: &Event) {
         let (mut score, time) = (self.0.borrow_mut(), event.seconds.max(0.0));
-        match event.kind {
-            EventKind::Synth | EventKind::Sample => score.start(event, time),
-            EventKind::Control => score.glide(event, time),
-            EventKind::Release | EventKind::Kill => {
+        match event.action() {
+            Action::Sound(SoundAction::Synth | SoundAction::Sample) => score.start(event, time),
+            Action::Sound(SoundAction::Control) => score.glide(event, time),
+            Action::Sound(SoundAction::Release | SoundAction::Kill) => {
                 let index = event.node.and_then(|node| score.by_node.remove(&node));
                 score.cut(index, time);
             }
-            EventKind::Midi => score.take_midi(event, time),
-            _ => {}
+            Action::Midi { .. } => score.take_midi(event, time),
+            Action::Sound(SoundAction::OpenEffect | SoundAction::CloseEffect) => {}
+            Action::Sound(SoundAction::Connect | SoundAction::Mix) | Action::Osc | Action::Graphics => {}
+            Action::Cue | Action::Print | Action::Error | Action::Late | Action::Overrun => {}
         }
     }
 }
@@ -121,10 +122,8 @@ impl Notes {
     }
 
     /// The event's value for an option, or else the built-in sound's.
-    fn option(&mut self, event: &Event, name: &str) -> Option<f64> {
-        let options = || self.library.get(&event.name).map(|sound| sound.options()).unwrap_or_default();
-        let defaults = self.defaults.entry(event.name.clone()).or_insert_with(options);
-        event.number(name).or(defaults.iter().find(|(known, _)| known == name).map(|&(_, value)| value))
+    fn option(&self, event: &Event, name: &str) -> Option<f64> {
+        event.number(name).or_else(|| self.library.get(&event.name)?.default_of(name))
     }
 
     fn start(&mut self, event: &Event, start: f64) {

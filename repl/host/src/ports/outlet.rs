@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
-use dacapo_lang::{Diagnostic, Event, EventKind, Outlet};
+use dacapo_lang::{Action, Diagnostic, Event, Outlet};
 use dacapo_runtime::Samples;
 
 use super::midi_in::MidiIn;
@@ -27,16 +27,17 @@ impl PortOutlet {
 impl Outlet for PortOutlet {
     fn take(&mut self, event: &Event) {
         let OpenPorts { clocks, midi_in: MidiIn { inbox, .. }, streams, osc_sockets, .. } = &*self.ports;
-        let sender = match event.kind {
-            EventKind::Midi => self.midi.get_or_insert_with(|| {
+        let sender = match event.action() {
+            Action::Midi { .. } => self.midi.get_or_insert_with(|| {
                 let (streams, inbox) = (streams[1].clone(), inbox.clone());
                 TimedSender::start("midi out", clocks.card.clone(), || MidiOut::new(streams, inbox))
             }),
-            EventKind::Osc => self.osc.get_or_insert_with(|| {
+            Action::Osc => self.osc.get_or_insert_with(|| {
                 let transport = OscOut::new(clocks.clone(), inbox.clone(), osc_sockets.clone());
                 TimedSender::start("osc out", clocks.card.clone(), || transport)
             }),
-            _ => return,
+            Action::Sound(_) | Action::Graphics | Action::Cue => return,
+            Action::Print | Action::Error | Action::Late | Action::Overrun => return,
         };
         if !sender.take(event) {
             inbox.warn(Diagnostic::warning(

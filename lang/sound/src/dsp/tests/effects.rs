@@ -1,15 +1,15 @@
 use dacapo_audio::Slide;
 
 use super::measure::{cents_off, decibels, largest_step, level_at, peak, rms};
-use super::{Studio, seconds};
+use super::{TestEngine, seconds};
 
 /// A synth with this body, through an effect.
 fn through(body: &str, effect: &str, options: &[(&str, f64)], length: f64) -> [Vec<f32>; 2] {
-    let mut studio = Studio::new();
-    studio.define(&format!("(define-synth source () {body})")).unwrap();
-    studio.start(effect, options);
-    studio.start("source", &[]);
-    studio.stereo(seconds(length))
+    let mut engine = TestEngine::new();
+    engine.define(&format!("(define-synth source () {body})")).unwrap();
+    engine.start(effect, options);
+    engine.start("source", &[]);
+    engine.stereo(seconds(length))
 }
 
 const CLICK: &str = "(end-after 0.01) (-> 1/2 0)";
@@ -21,17 +21,17 @@ fn clicks(sound: &[f32]) -> Vec<(usize, f64)> {
 
 #[test]
 fn every_effect_is_heard_and_then_lets_its_bus_go() {
-    let library = Studio::new().library;
+    let library = TestEngine::new().library;
     for effect in library.sounds().filter(|sound| sound.is_effect()) {
-        let mut studio = Studio::new();
-        let bus = studio.controller.add_bus(0, dacapo_audio::BusId::MASTER, dacapo_audio::Group(0));
-        studio.start_on(bus, effect.name(), &[]);
-        studio.start_on(bus, "saw", &[("amp", 0.5), ("release", 0.3)]);
-        studio.controller.retire_bus(0, bus, u64::MAX);
-        assert!(peak(&studio.stereo(seconds(0.3)).concat()) > 0.03, "{}", effect.name());
+        let mut engine = TestEngine::new();
+        let bus = engine.controller.add_bus(0, dacapo_audio::BusId::MASTER, dacapo_audio::Group(0));
+        engine.start_on(bus, effect.name(), &[]);
+        engine.start_on(bus, "saw", &[("amp", 0.5), ("release", 0.3)]);
+        engine.controller.retire_bus(0, bus, u64::MAX);
+        assert!(peak(&engine.stereo(seconds(0.3)).concat()) > 0.03, "{}", effect.name());
         // The longest tail is au-delay's, which falls by 6 dB a second.
         let has_ended =
-            (0..100).any(|_| peak(&studio.left(seconds(0.25))) == 0.0 && studio.controller.status().is_idle());
+            (0..100).any(|_| peak(&engine.left(seconds(0.25))) == 0.0 && engine.controller.status().is_idle());
         assert!(has_ended, "{}", effect.name());
     }
 }
@@ -82,22 +82,22 @@ fn a_slicer_leaves_out_the_beats_that_sonic_pi_does_and_never_clicks() {
 
 #[test]
 fn a_slicer_stays_on_the_beat_while_it_sleeps() {
-    let mut studio = Studio::new();
-    studio.define("(define-synth steady () 1/2)").unwrap();
-    studio.start("slicer", &[("phase", 0.2)]);
-    studio.left(seconds(1.1));
-    studio.start("steady", &[]);
-    assert_eq!(slices(&studio.left(seconds(0.4))), ".x.x");
+    let mut engine = TestEngine::new();
+    engine.define("(define-synth steady () 1/2)").unwrap();
+    engine.start("slicer", &[("phase", 0.2)]);
+    engine.left(seconds(1.1));
+    engine.start("steady", &[]);
+    assert_eq!(slices(&engine.left(seconds(0.4))), ".x.x");
 }
 
 #[test]
 fn a_sweep_carries_on_from_where_it_is_when_its_phase_changes() {
-    let mut studio = Studio::new();
-    studio.define("(define-synth steady () 1/2)").unwrap();
-    let slicer = studio.start("slicer", &[("phase", 1.0), ("wave", 0.0)]);
-    studio.start("steady", &[]);
-    studio.controller.control(seconds(0.5) as u64, slicer, "phase", 0.25, Slide::JUMP);
-    let sound = studio.left(seconds(0.6));
+    let mut engine = TestEngine::new();
+    engine.define("(define-synth steady () 1/2)").unwrap();
+    let slicer = engine.start("slicer", &[("phase", 1.0), ("wave", 0.0)]);
+    engine.start("steady", &[]);
+    engine.controller.control(seconds(0.5) as u64, slicer, "phase", 0.25, Slide::JUMP);
+    let sound = engine.left(seconds(0.6));
     let levels = [0.49, 0.55].map(|time| (200.0 * sound[seconds(time)]).round());
     assert_eq!(levels, [51.0, 30.0]);
 }

@@ -1,15 +1,15 @@
 use dacapo_audio::{BusId, DataBlock, Group, Patch, Slide};
 
 use super::measure::{largest_step, level_at, peak};
-use super::{Studio, forms, globals, heard, seconds};
+use super::{TestEngine, forms, globals, heard, seconds};
 use crate::dsp::entries;
 
 #[test]
 fn the_table_oscillator_gives_the_papers_values() {
-    let mut studio = Studio::at_rate(44_100);
-    studio.define(include_str!("../../../../../examples/table-oscillator.scm")).unwrap();
-    studio.start("table-oscillator", &[]);
-    for channel in studio.stereo(14) {
+    let mut engine = TestEngine::at_rate(44_100);
+    engine.define(include_str!("../../../../../examples/table-oscillator.scm")).unwrap();
+    engine.start("table-oscillator", &[]);
+    for channel in engine.stereo(14) {
         let printed: Vec<_> = channel.iter().map(|sample| format!("{sample:.4}")).collect();
         let expected =
             "0.0000 0.0626 0.1250 0.1869 0.2481 0.3083 0.3673 0.4249 0.4807 0.5347 0.5866 0.6362 0.6833 0.7277";
@@ -74,23 +74,23 @@ fn slowly_is_exact_at_each_tick_and_straight_between() {
 #[test]
 fn amp_is_applied_once_and_dur_ends_a_synth_without_an_envelope() {
     for body in ["1", "(* 1 amp)"] {
-        let mut studio = Studio::new();
-        studio.define(&format!("(define-synth it () {body})")).unwrap();
-        studio.start("it", &[("amp", 0.5), ("dur", 0.01)]);
-        let sound = studio.left(1000);
+        let mut engine = TestEngine::new();
+        engine.define(&format!("(define-synth it () {body})")).unwrap();
+        engine.start("it", &[("amp", 0.5), ("dur", 0.01)]);
+        let sound = engine.left(1000);
         assert_eq!([sound[0], sound[480], sound[600], sound[720]], [0.5, 0.5, 0.25, 0.0]);
-        assert!(studio.controller.status().is_idle());
+        assert!(engine.controller.status().is_idle());
     }
 }
 
 #[test]
 fn an_effect_runs_for_each_channel_and_has_the_usual_options() {
     let through = |body: &str, options: &[(&str, f64)]| {
-        let mut studio = Studio::new();
-        studio.define(&format!("(define-synth it () '(1/8 1/4)) (define-fx fx () {body})")).unwrap();
-        studio.start("fx", options);
-        studio.start("it", &[]);
-        studio.stereo(2).map(|channel| channel[1])
+        let mut engine = TestEngine::new();
+        engine.define(&format!("(define-synth it () '(1/8 1/4)) (define-fx fx () {body})")).unwrap();
+        engine.start("fx", options);
+        engine.start("it", &[]);
+        engine.stereo(2).map(|channel| channel[1])
     };
     assert_eq!(through("(* 2 (pre in))", &[]), [0.25, 0.5]);
     assert_eq!(through("(list right left)", &[]), [0.25, 0.125]);
@@ -104,13 +104,13 @@ fn an_effect_runs_for_each_channel_and_has_the_usual_options() {
 
 #[test]
 fn redefining_a_function_changes_the_voices_that_use_it_without_a_click() {
-    let mut studio = Studio::new();
-    studio.define("(define-dsp (tone hz) (sine-wave hz)) (define-synth it ((hz 50)) (* 1/2 (tone hz)))").unwrap();
-    let voice = studio.start("it", &[]);
-    studio.controller.control(0, voice, "hz", 110.0, Slide::JUMP);
-    let mut sound = studio.left(seconds(0.1));
-    studio.define("(define-dsp (tone hz) (sine-wave (* 2 hz) 1/4))").unwrap();
-    sound.extend(studio.left(seconds(0.3)));
+    let mut engine = TestEngine::new();
+    engine.define("(define-dsp (tone hz) (sine-wave hz)) (define-synth it ((hz 50)) (* 1/2 (tone hz)))").unwrap();
+    let voice = engine.start("it", &[]);
+    engine.controller.control(0, voice, "hz", 110.0, Slide::JUMP);
+    let mut sound = engine.left(seconds(0.1));
+    engine.define("(define-dsp (tone hz) (sine-wave (* 2 hz) 1/4))").unwrap();
+    sound.extend(engine.left(seconds(0.3)));
     assert!(largest_step(&sound) < 0.016);
     assert!((level_at(&sound[seconds(0.2)..], 220.0) - 0.5).abs() < 1e-3);
 }
@@ -127,21 +127,21 @@ const LOW_PASS: &str = "
       (f64s data 2 p1)
       p1))";
 
-fn load(lambda: &str, data: &DataBlock) -> Studio {
-    let mut studio = Studio::new();
-    let kernel = studio.library.compile_code("code", &forms(lambda)[0], data, &globals).unwrap();
-    studio.controller.start(0, Patch::kernel(&kernel), BusId::MASTER, Group(0));
-    studio
+fn load(lambda: &str, data: &DataBlock) -> TestEngine {
+    let mut engine = TestEngine::new();
+    let kernel = engine.library.compile_code("code", &forms(lambda)[0], data, &globals).unwrap();
+    engine.controller.start(0, Patch::kernel(&kernel), BusId::MASTER, Group(0));
+    engine
 }
 
 #[test]
 fn the_papers_low_pass_filter_runs_on_its_data_block() {
     let data = DataBlock::new(3);
     data.set(0, 0.5);
-    let mut studio = load(LOW_PASS, &data);
-    studio.define("(define-synth it () 1)").unwrap();
-    studio.start("it", &[]);
-    assert_eq!(studio.stereo(2), [[0.25, 0.6875], [0.5, 0.8125]]);
+    let mut engine = load(LOW_PASS, &data);
+    engine.define("(define-synth it () 1)").unwrap();
+    engine.start("it", &[]);
+    assert_eq!(engine.stereo(2), [[0.25, 0.6875], [0.5, 0.8125]]);
     assert_eq!(data.get(2), Some(1.0));
 }
 
@@ -161,11 +161,11 @@ fn statements_take_effect_only_where_their_test_holds() {
 fn every_entry_has_help_and_an_example_that_compiles_and_sounds() {
     for entry in entries() {
         assert!(entry.help.ends_with('.') && !entry.example.is_empty(), "{}", entry.name);
-        let mut studio = Studio::new();
-        studio.define(&entry.example).unwrap_or_else(|error| panic!("{}: {error}", entry.name));
-        if studio.library.get("demo").is_some() {
-            studio.start("demo", &[("amp", 0.3), ("dur", 0.5)]);
-            assert!(peak(&studio.left(seconds(0.4))) > 0.005, "{}", entry.name);
+        let mut engine = TestEngine::new();
+        engine.define(&entry.example).unwrap_or_else(|error| panic!("{}: {error}", entry.name));
+        if engine.library.get("demo").is_some() {
+            engine.start("demo", &[("amp", 0.3), ("dur", 0.5)]);
+            assert!(peak(&engine.left(seconds(0.4))) > 0.005, "{}", entry.name);
         } else if entry.example.contains("(lambda (sample") {
             load(&forms(&entry.example)[0].as_list().unwrap()[2].to_string(), &DataBlock::new(2));
         }

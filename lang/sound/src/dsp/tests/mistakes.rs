@@ -3,13 +3,13 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::{Studio, forms};
+use super::{TestEngine, forms};
 use crate::dsp::entries;
 
 /// The message for a synth with this body, which begins on line 2.
 fn complaint(body: &str) -> String {
     let text = format!("(define-synth it ((hz 440))\n{body})");
-    let define = move || Studio::new().define(&text).unwrap_err().to_string();
+    let define = move || TestEngine::new().define(&text).unwrap_err().to_string();
     // The least that a program's main thread has.
     std::thread::Builder::new().stack_size(8 << 20).spawn(define).unwrap().join().unwrap()
 }
@@ -26,7 +26,7 @@ fn delays_past_the_limits_are_refused_and_not_shortened() {
     for body in ["(delay (noise) 61)", &lines(9)] {
         assert!(complaint(body).contains("this delay asks for too much memory"), "{body}");
     }
-    Studio::new().define(&format!("(define-synth it () {})", lines(8))).unwrap();
+    TestEngine::new().define(&format!("(define-synth it () {})", lines(8))).unwrap();
 }
 
 #[test]
@@ -71,28 +71,28 @@ fn no_definition_runs_without_end() {
 
 #[test]
 fn a_failed_definition_changes_nothing() {
-    let mut studio = Studio::new();
-    studio.define("(define-dsp level 1/2) (define-synth it () level)").unwrap();
-    studio.define("(define-synth it () nonsense)").unwrap_err();
-    let error = studio.define("(define-dsp level nonsense)").unwrap_err();
+    let mut engine = TestEngine::new();
+    engine.define("(define-dsp level 1/2) (define-synth it () level)").unwrap();
+    engine.define("(define-synth it () nonsense)").unwrap_err();
+    let error = engine.define("(define-dsp level nonsense)").unwrap_err();
     assert!(error.help().unwrap().ends_with("it uses level, so both stay as they were."));
-    studio.define("(define-synth other () (/ level 2))").unwrap();
-    studio.start("it", &[]);
-    studio.start("other", &[]);
-    assert_eq!(studio.left(1), [0.75]);
+    engine.define("(define-synth other () (/ level 2))").unwrap();
+    engine.start("it", &[]);
+    engine.start("other", &[]);
+    assert_eq!(engine.left(1), [0.75]);
 }
 
 #[test]
 fn the_users_functions_do_not_change_built_in_ones() {
-    let mut studio = Studio::new();
-    studio.define("(define-dsp (phasor hz) 0) (define-synth it () (+ (phasor 1) (sine-wave 12000)))").unwrap();
-    studio.start("it", &[("amp", 0.5)]);
-    assert!((studio.left(2)[1] - 0.5).abs() < 1e-6);
+    let mut engine = TestEngine::new();
+    engine.define("(define-dsp (phasor hz) 0) (define-synth it () (+ (phasor 1) (sine-wave 12000)))").unwrap();
+    engine.start("it", &[("amp", 0.5)]);
+    assert!((engine.left(2)[1] - 0.5).abs() < 1e-6);
 }
 
 #[test]
 fn unknown_sounds_options_and_drums_are_named() {
-    let library = Studio::new().library;
+    let library = TestEngine::new().library;
     assert_eq!(library.synth("bep").err().unwrap().to_string(), "there is no synth called bep (did you mean beep?)");
     assert_eq!(library.effect("saw").err().unwrap().to_string(), "there is no effect called saw (saw is a synth.)");
     let prepared = library.prepare(library.synth("saw").unwrap(), [("cutof", 1.0)]).unwrap();
@@ -104,7 +104,7 @@ fn unknown_sounds_options_and_drums_are_named() {
 #[test]
 fn an_index_outside_the_data_block_is_refused() {
     let lambda = &forms("(lambda (sample time channel data) (f64g data (+ channel 2)))")[0];
-    let error = Studio::new().library.compile_code("code", lambda, &DataBlock::new(3), &()).unwrap_err();
+    let error = TestEngine::new().library.compile_code("code", lambda, &DataBlock::new(3), &()).unwrap_err();
     assert_eq!(error.to_string(), "test.scm:1:36: the data block holds 3 numbers, so it has no index 3");
 }
 
@@ -121,10 +121,10 @@ fn random_programs_compile_or_get_an_error_with_a_place() {
     }
     let names: Vec<_> =
         entries().iter().filter(|entry| entry.page == "dsp").map(|entry| entry.name.to_string()).collect();
-    let (random, mut studio, mut compiled) = (&mut Pcg64::seed_from_u64(1), Studio::new(), 0);
+    let (random, mut engine, mut compiled) = (&mut Pcg64::seed_from_u64(1), TestEngine::new(), 0);
     for _ in 0..3000 {
         let text = format!("(define-synth it ((hz 1)) (define x (pre x)) (+ x {}))", expression(random, &names, 2));
-        match studio.define(&text) {
+        match engine.define(&text) {
             Ok(()) => compiled += 1,
             Err(error) => assert_eq!(error.place().unwrap().source().name(), "test.scm", "{text}: {error}"),
         }

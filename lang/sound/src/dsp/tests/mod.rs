@@ -9,7 +9,7 @@ mod sounds;
 
 use std::sync::LazyLock;
 
-use dacapo_audio::{BusId, Config, Controller, Group, NodeId, Renderer, engine};
+use dacapo_audio::{BusId, Config, Controller, Group, NodeId, Renderer};
 
 use super::{Library, OuterValue};
 use dacapo_core::reader::{Datum, read};
@@ -17,7 +17,7 @@ use dacapo_core::text::{Diagnostic, Source};
 
 const RATE: u32 = 48_000;
 
-struct Studio {
+struct TestEngine {
     library: Library,
     controller: Controller,
     renderer: Renderer,
@@ -35,16 +35,16 @@ fn globals(name: &str) -> Option<OuterValue> {
     }
 }
 
-impl Studio {
+impl TestEngine {
     fn new() -> Self {
         // Clones share their kernels, so each is compiled once for all the tests.
         static LIBRARY: LazyLock<Library> = LazyLock::new(|| Library::new(RATE));
-        let (controller, renderer) = engine(Config::new(RATE));
+        let (controller, renderer) = dacapo_audio::engine(Config::new(RATE));
         Self { library: LIBRARY.clone(), controller, renderer }
     }
 
     fn at_rate(rate: u32) -> Self {
-        let (controller, renderer) = engine(Config::new(rate));
+        let (controller, renderer) = dacapo_audio::engine(Config::new(rate));
         Self { library: Library::new(rate), controller, renderer }
     }
 
@@ -87,10 +87,10 @@ impl Studio {
 
 /// The left channel of a synth with this body.
 fn heard(body: &str, frames: usize) -> Vec<f32> {
-    let mut studio = Studio::new();
-    studio.define(&format!("(define-synth it () {body})")).unwrap_or_else(|error| panic!("{error}"));
-    studio.start("it", &[]);
-    studio.left(frames)
+    let mut engine = TestEngine::new();
+    engine.define(&format!("(define-synth it () {body})")).unwrap_or_else(|error| panic!("{error}"));
+    engine.start("it", &[]);
+    engine.left(frames)
 }
 
 fn seconds(seconds: f64) -> usize {

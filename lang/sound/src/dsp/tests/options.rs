@@ -8,7 +8,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::measure::peak;
-use super::{Studio, is_a_port, seconds};
+use super::{TestEngine, is_a_port, seconds};
 use crate::catalogue::allowed_values;
 
 type Options = Vec<(String, Vec<f64>)>;
@@ -47,12 +47,12 @@ const RESERVES: [&str; 3] = ["max_phase", "max_delay", "max_delay_time"];
 #[test]
 fn every_option_that_sonic_pi_gives_a_sound_changes_it() {
     let heard = |name: &str, options: &[(&str, f64)]| {
-        let mut studio = Studio::new();
-        studio.start(name, options);
-        if studio.library.get(name).unwrap().is_effect() {
-            studio.start("saw", &[("amp", 0.3), ("pan", 0.3), ("note", 57.3), ("release", 0.1)]);
+        let mut engine = TestEngine::new();
+        engine.start(name, options);
+        if engine.library.get(name).unwrap().is_effect() {
+            engine.start("saw", &[("amp", 0.3), ("pan", 0.3), ("note", 57.3), ("release", 0.1)]);
         }
-        studio.stereo(seconds(0.1))
+        engine.stereo(seconds(0.1))
     };
     let mut deaf = Vec::new();
     for (name, options) in sonic_pis(&[0.03, 0.9, 2.0, 1.0, 0.0, 61.0]) {
@@ -82,7 +82,8 @@ fn is_a_gain(option: &str) -> bool {
 #[test]
 fn no_option_in_its_range_makes_a_sound_blow_up() {
     let (random, mut sounds) = (&mut Pcg64::seed_from_u64(7), sonic_pis(EXTREMES));
-    for sound in Studio::new().library.sounds().filter(|sound| !is_a_port(sound.name()) && sound.drums().is_empty()) {
+    for sound in TestEngine::new().library.sounds().filter(|sound| !is_a_port(sound.name()) && sound.drums().is_empty())
+    {
         let modest = |(option, _)| (option, vec![0.0, 0.001, 0.05, 1.0, 30.0, 130.0]);
         sounds.entry(sound.name().to_string()).or_insert_with(|| sound.options().into_iter().map(modest).collect());
     }
@@ -98,19 +99,19 @@ fn no_option_in_its_range_makes_a_sound_blow_up() {
             });
             drawn.flatten().collect()
         };
-        let (chosen, later, mut studio) = (draw(0.4), draw(0.2), Studio::new());
+        let (chosen, later, mut engine) = (draw(0.4), draw(0.2), TestEngine::new());
         // Turned down by 60 dB, so that the limiter hides nothing.
-        studio.controller.set_volume(0, 1e-3, Slide::JUMP);
-        let node = studio.start(name, &chosen);
-        if studio.library.get(name).unwrap().is_effect() {
-            studio.start("saw", &[("amp", 0.2), ("release", 0.1)]);
+        engine.controller.set_volume(0, 1e-3, Slide::JUMP);
+        let node = engine.start(name, &chosen);
+        if engine.library.get(name).unwrap().is_effect() {
+            engine.start("saw", &[("amp", 0.2), ("release", 0.1)]);
         }
         for (&(option, value), frames) in later.iter().zip([0, 2000].into_iter().cycle()) {
-            studio.controller.control(seconds(0.04) as u64, node, option, value, Slide::linear(frames));
+            engine.controller.control(seconds(0.04) as u64, node, option, value, Slide::linear(frames));
         }
         let mut sound = vec![0.0; 2 * seconds(0.15)];
-        studio.renderer.render(&mut sound);
-        let (level, notices) = (1e3 * peak(&sound), studio.controller.poll());
+        engine.renderer.render(&mut sound);
+        let (level, notices) = (1e3 * peak(&sound), engine.controller.poll());
         assert!(level < 30.0 && notices.is_empty(), "{name} {chosen:?}, then {later:?}: {level} {notices:?}");
     }
 }

@@ -1,10 +1,10 @@
 use super::measure::{brightness, cents_off, decibels, level_at, peak};
-use super::{RATE, Studio, heard, is_a_port, seconds};
+use super::{RATE, TestEngine, heard, is_a_port, seconds};
 
 fn played(name: &str, options: &[(&str, f64)], length: f64) -> Vec<f32> {
-    let mut studio = Studio::new();
-    studio.start(name, options);
-    studio.left(seconds(length))
+    let mut engine = TestEngine::new();
+    engine.start(name, options);
+    engine.left(seconds(length))
 }
 
 fn hz(note: f64) -> f64 {
@@ -13,8 +13,8 @@ fn hz(note: f64) -> f64 {
 
 #[test]
 fn every_synth_is_well_heard_stays_near_full_scale_and_ends() {
-    let mut studio = Studio::new();
-    let names: Vec<_> = studio
+    let mut engine = TestEngine::new();
+    let names: Vec<_> = engine
         .library
         .sounds()
         .filter(|sound| !sound.is_effect())
@@ -24,12 +24,12 @@ fn every_synth_is_well_heard_stays_near_full_scale_and_ends() {
     let drums = (35..=81).map(|note| ("kit", vec![("note", f64::from(note))]));
     for (name, options) in names.iter().map(|name| (&**name, vec![])).chain(drums) {
         // At a quarter of the level, so that the limiter cannot hide anything.
-        studio.start(name, &[&options[..], &[("amp", 0.25)]].concat());
-        let level = 4.0 * peak(&studio.left(seconds(5.1)));
+        engine.start(name, &[&options[..], &[("amp", 0.25)]].concat());
+        let level = 4.0 * peak(&engine.left(seconds(5.1)));
         // These are as loud as they are in Sonic Pi.
         let most = if ["hoover", "growl"].contains(&name) { 3.0 } else { 1.3 };
         assert!((0.03..most).contains(&level), "{name} {options:?}: {level}");
-        assert!(studio.controller.status().is_idle(), "{name} {options:?}");
+        assert!(engine.controller.status().is_idle(), "{name} {options:?}");
     }
 }
 
@@ -130,11 +130,11 @@ fn filters_have_the_textbook_response() {
 #[test]
 fn an_envelope_follows_its_options_its_dur_and_a_release() {
     let levels = |options: &[(&str, f64)], release_at: Option<f64>, times: [f64; 4]| {
-        let mut studio = Studio::new();
-        studio.define("(define-synth it ((attack 0.2) (decay 0.2) (sustain 0.2) (release 0.2)) (envelope))").unwrap();
-        let voice = studio.start("it", options);
-        release_at.inspect(|&at| studio.controller.release(seconds(at) as u64, voice));
-        let sound = studio.left(seconds(1.3));
+        let mut engine = TestEngine::new();
+        engine.define("(define-synth it ((attack 0.2) (decay 0.2) (sustain 0.2) (release 0.2)) (envelope))").unwrap();
+        let voice = engine.start("it", options);
+        release_at.inspect(|&at| engine.controller.release(seconds(at) as u64, voice));
+        let sound = engine.left(seconds(1.3));
         times.map(|time| (f64::from(sound[seconds(time)]) * 100.0).round() / 100.0)
     };
     assert_eq!(levels(&[("sustain_level", 0.5)], None, [0.1, 0.3, 0.5, 0.7]), [0.5, 0.75, 0.5, 0.25]);

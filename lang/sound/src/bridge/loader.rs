@@ -1,23 +1,21 @@
 //! Gets samples and SoundFonts read and kernels compiled, on other threads, before they are needed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
 use dacapo_audio::{Sample, SoundFont};
+use rustc_hash::FxHashMap;
 
 use super::AudioInput;
-use super::stand_ins::sound_for;
-use super::treatments;
+use super::choice::{Choice, FONT_SYNTH};
+use super::sample_effects;
 use crate::dsp::{Library, Sound};
-use dacapo_core::{Diagnostic, Event, EventKind};
+use dacapo_core::{Diagnostic, Event, SoundAction};
 
 /// Past this many frames in all, about 1 GB in stereo, the samples that have waited longest for a use are let go.
 const MOST_FRAMES: usize = 1 << 27;
-
-/// The built-in synth that a SoundFont plays, if there is one.
-const FONT_SYNTH: &str = "dls";
 
 type Decoded = Arc<OnceLock<Result<Sample, String>>>;
 
@@ -32,30 +30,30 @@ struct Stored {
 
 /// What sounds are made from. Clones share all that has been compiled or read.
 #[derive(Clone)]
-pub struct Stock {
+pub struct Resources {
     pub(super) library: Library,
     pub(super) input: AudioInput,
     /// Unless one is given, the system's is read when it is first needed.
     pub(super) font: Arc<OnceLock<Result<SoundFont, String>>>,
 }
 
-impl Stock {
+impl Resources {
     pub fn new(library: Library, input: AudioInput, font: Option<SoundFont>) -> Self {
         let font = font.map_or_else(OnceLock::new, |font| Ok(font).into());
         Self { library, input, font: Arc::new(font) }
     }
 }
 
-pub(super) struct Supplies {
-    pub stock: Stock,
+pub(super) struct Loader {
+    pub resources: Resources,
     is_font_fetched: bool,
-    samples: HashMap<Arc<Path>, Stored>,
+    samples: FxHashMap<Arc<Path>, Stored>,
     uses: u64,
 }
 
-impl Supplies {
-    pub fn new(stock: Stock) -> Self {
-        Self { stock, is_font_fetched: false, samples: HashMap::new(), uses: 0 }
+impl Loader {
+    pub fn new(resources: Resources) -> Self {
+        Self { resources, is_font_fetched: false, samples: FxHashMap::default(), uses: 0 }
     }
 
     pub fn expect_program(&mut self, text: &str) {
@@ -64,7 +62,7 @@ impl Supplies {
         if words.clone().any(|word| word == FONT_SYNTH) {
             self.fetch_font();
         }
-        let (library, mut seen) = (&self.stock.library, HashSet::new());
+        let (library, mut seen) = (&self.resources.library, HashSet::new());
         let named = words.filter_map(|word| library.get(word)).flat_map(|sound| library.parts_of(sound));
         let sounds: Vec<_> = named.filter(|sound| !sound.is_ready() && seen.insert(sound.name())).cloned().collect();
         if !sounds.is_empty() {
@@ -73,44 +71,30 @@ impl Supplies {
     }
 
     /// Whether the event can be played without waiting. If not, the work has begun.
-    pub fn fetch_for(&mut self, event: &Event) -> bool {
-        if self.is_for_the_font(event) && (!self.fetch_font() || self.font().is_ok()) {
+    pub fn fetch_for(&mut self, event: &Event, choice: Choice) -> bool {
+        if choice.is_for_the_font && (!self.fetch_font() || self.font().is_ok()) {
             return self.fetch_font();
         }
-        let library = &self.stock.library;
-        let is_missing = |sound: &&Sound| !fetch_kernel(sound);
-        let missing = match event.kind {
-            EventKind::Sample | EventKind::Control => {
-                treatments::effects_for(event, library).filter(is_missing).count()
-            }
-            EventKind::Synth | EventKind::Fx | EventKind::Mixer => {
-                let parts = sound_for(event, library).into_iter().flat_map(|sound| library.parts_of(sound));
-                parts.filter(is_missing).count()
-            }
-            _ => 0,
-        };
-        let file = event.file.as_ref().filter(|_| event.kind == EventKind::Sample);
+        let (library, action) = (&self.resources.library, event.sound_action());
+        let own = choice.sound.into_iter().flat_map(|id| library.parts_of(&library[id]));
+        let may_need_effects = matches!(action, Some(SoundAction::Sample | SoundAction::Control));
+        let effects = may_need_effects.then(|| sample_effects::effects_for(event, library)).into_iter().flatten();
+        let missing = own.chain(effects).filter(|sound| !fetch_kernel(sound)).count();
+        let file = event.file.as_ref().filter(|_| action == Some(SoundAction::Sample));
         file.is_none_or(|file| self.fetch_sample(file)) && missing == 0
     }
 
-    /// So is any built-in synth that is given a `program`. It plays itself only where there is no SoundFont.
-    pub fn is_for_the_font(&self, event: &Event) -> bool {
-        event.kind == EventKind::Synth
-            && (&*event.name == FONT_SYNTH || event.number("program").is_some())
-            && self.stock.library.get(&event.name).is_some_and(Sound::is_built_in)
-    }
-
     fn fetch_font(&mut self) -> bool {
-        if self.stock.font.get().is_none() && !std::mem::replace(&mut self.is_font_fetched, true) {
-            let font = self.stock.font.clone();
+        if self.resources.font.get().is_none() && !std::mem::replace(&mut self.is_font_fetched, true) {
+            let font = self.resources.font.clone();
             in_background("decoder", move || _ = font.get_or_init(read_system_font));
         }
-        self.stock.font.get().is_some()
+        self.resources.font.get().is_some()
     }
 
     /// Waits until it is read.
     pub fn font(&self) -> &Result<SoundFont, String> {
-        self.stock.font.get_or_init(read_system_font)
+        self.resources.font.get_or_init(read_system_font)
     }
 
     fn fetch_sample(&mut self, file: &Arc<Path>) -> bool {

@@ -8,21 +8,21 @@ use dacapo_audio::{BusId, Controller, Group, NodeId, Patch};
 
 use super::options;
 use crate::dsp::{Library, Sound};
-use dacapo_core::Event;
+use dacapo_core::{Event, reuse};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Treatment {
+enum SampleEffect {
     Pitch,
     LowPass,
     HighPass,
     Dynamics,
 }
 
-/// The player's options that a treatment has too, because it has to know them.
+/// The player's options that an effect has too, because it has to know them.
 const ENVELOPE: [&str; 9] =
     ["attack", "decay", "sustain", "release", "dur", "attack_level", "decay_level", "sustain_level", "env_curve"];
 
-impl Treatment {
+impl SampleEffect {
     const IN_ORDER: [Self; 4] = [Self::Pitch, Self::LowPass, Self::HighPass, Self::Dynamics];
 
     fn of(option: &str) -> Option<Self> {
@@ -45,42 +45,42 @@ impl Treatment {
         })
     }
 
-    fn effect(self, library: &Library) -> Option<&Sound> {
+    fn sound(self, library: &Library) -> Option<&Sound> {
         let name = ["sample-pitch", "sample-lpf", "sample-hpf", "sample-dynamics"][self as usize];
         library.effect(name).ok()
     }
 }
 
 pub(super) fn is_their_option(option: &str) -> bool {
-    Treatment::of(option).is_some()
+    SampleEffect::of(option).is_some()
 }
 
 /// The effects that an event for a sample needs.
 pub(super) fn effects_for<'a>(event: &'a Event, library: &'a Library) -> impl Iterator<Item = &'a Sound> {
-    Treatment::IN_ORDER.into_iter().filter(|it| it.is_asked_for(event)).filter_map(|it| it.effect(library))
+    SampleEffect::IN_ORDER.into_iter().filter(|it| it.is_asked_for(event)).filter_map(|it| it.sound(library))
 }
 
 /// Those of one sample.
-pub(super) struct Treatments {
+pub(super) struct SampleEffects {
     /// Where the sample is heard.
     outer: BusId,
     group: Group,
     bus: Option<BusId>,
-    nodes: [Option<NodeId>; Treatment::IN_ORDER.len()],
-    /// What the sample was started with, for a treatment that a control asks for later.
+    nodes: [Option<NodeId>; SampleEffect::IN_ORDER.len()],
+    /// What the sample was started with, for an effect that a control asks for later.
     given: Vec<(Arc<str>, f64)>,
-    /// The treatment that has taken `amp` and `pan` over from the player.
+    /// The effect that has taken `amp` and `pan` over from the player.
     sets_level: Option<NodeId>,
 }
 
-impl Treatments {
+impl SampleEffects {
     pub fn new(event: &Event, outer: BusId, group: Group) -> Self {
         let given = options::values(event).filter(|(option, _)| is_their_option(option));
-        let given = given.map(|(option, value)| (option.into(), value)).collect();
+        let given = given.map(|(option, value)| (reuse::name(option), value)).collect();
         Self { outer, group, bus: None, nodes: Default::default(), given, sets_level: None }
     }
 
-    /// Starts the player, and the treatments that its event asks for. `length` is in seconds.
+    /// Starts the player, and the effects that its event asks for. `length` is in seconds.
     pub fn play(
         &mut self,
         at: u64,
@@ -89,11 +89,11 @@ impl Treatments {
         library: &Library,
         controller: &mut Controller,
     ) -> NodeId {
-        for treatment in Treatment::IN_ORDER.into_iter().filter(|it| it.is_asked_for(event)) {
-            let is_last = treatment == Treatment::Dynamics;
+        for effect in SampleEffect::IN_ORDER.into_iter().filter(|it| it.is_asked_for(event)) {
+            let is_last = effect == SampleEffect::Dynamics;
             let is_shared = |option| ENVELOPE.contains(&option) || is_last && ["amp", "pan"].contains(&option);
             let shared = options::values(event).filter(|&(option, _)| is_shared(option));
-            let node = self.start(at, treatment, shared.chain([("length", length)]), library, controller);
+            let node = self.start(at, effect, shared.chain([("length", length)]), library, controller);
             if is_last && node.is_some() {
                 // A compressor must hear the sample as it is, whatever its level and its place are to be.
                 (self.sets_level, player) = (node, player.with("amp", SQRT_2).with("pan", 0.0));
@@ -114,11 +114,11 @@ impl Treatments {
         controller: &mut Controller,
     ) {
         let had_a_bus = self.bus.is_some();
-        for treatment in Treatment::IN_ORDER {
-            if self.nodes[treatment as usize].is_none() && treatment.is_asked_for(control) {
+        for effect in SampleEffect::IN_ORDER {
+            if self.nodes[effect as usize].is_none() && effect.is_asked_for(control) {
                 // The player goes on placing the sample, so this one's own panning is made up for.
-                let level = (treatment == Treatment::Dynamics).then_some(("amp", SQRT_2));
-                self.start(at, treatment, level.into_iter(), library, controller);
+                let level = (effect == SampleEffect::Dynamics).then_some(("amp", SQRT_2));
+                self.start(at, effect, level.into_iter(), library, controller);
             }
         }
         if let Some(bus) = self.bus.filter(|_| !had_a_bus) {
@@ -130,24 +130,25 @@ impl Treatments {
     fn start<'a>(
         &mut self,
         at: u64,
-        treatment: Treatment,
+        effect: SampleEffect,
         more: impl Iterator<Item = (&'a str, f64)>,
         library: &Library,
         controller: &mut Controller,
     ) -> Option<NodeId> {
-        let mut patch = Patch::kernel(&treatment.effect(library)?.kernel().ok()??);
-        let own = self.given.iter().filter(|(option, _)| Treatment::of(option) == Some(treatment));
-        own.for_each(|(option, value)| _ = patch.set(option, *value));
-        more.for_each(|(option, value)| _ = patch.set(option, value));
+        let sound = effect.sound(library)?;
+        let (mut patch, ids) = (Patch::kernel(&sound.kernel().ok()??), sound.option_ids());
+        let own = self.given.iter().filter(|(option, _)| SampleEffect::of(option) == Some(effect));
+        own.for_each(|(option, value)| _ = ids.set(&mut patch, option, *value));
+        more.for_each(|(option, value)| _ = ids.set(&mut patch, option, value));
         let bus = *self.bus.get_or_insert_with(|| controller.add_bus(at, self.outer, self.group));
-        Some(*self.nodes[treatment as usize].insert(controller.start(at, patch, bus, self.group)))
+        Some(*self.nodes[effect as usize].insert(controller.start(at, patch, bus, self.group)))
     }
 
-    /// The treatment that a control of this option is for, unless it is for the player.
+    /// The effect that a control of this option is for, unless it is for the player.
     pub fn node_for(&self, option: &str) -> Option<NodeId> {
         match option {
             "amp" | "pan" => self.sets_level,
-            _ => self.nodes[Treatment::of(option)? as usize],
+            _ => self.nodes[SampleEffect::of(option)? as usize],
         }
     }
 

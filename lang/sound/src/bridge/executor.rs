@@ -7,14 +7,15 @@ use dacapo_audio::{BusId, Controller, Group, Kernel, NodeId, Notice, Patch, Slid
 use dacapo_time::{Rate, Samples};
 use rustc_hash::FxHashMap;
 
+use super::choice::Choice;
 use super::input::Listening;
+use super::loader::{Loader, Resources};
 use super::options::{self, Slides};
-use super::supplies::{Stock, Supplies};
-use super::treatments::{self, Treatments};
+use super::sample_effects::{self, SampleEffects};
 use super::warnings::Warnings;
 use super::{Order, Slot};
 use crate::dsp::{Prepared, Sound, unknown_option};
-use dacapo_core::{Diagnostic, Event, EventKind, Node};
+use dacapo_core::{Diagnostic, Event, EventKind, Node, SoundAction};
 
 const EVERYTHING: Group = Group(0);
 
@@ -32,11 +33,11 @@ struct Playing {
     id: NodeId,
     slides: Slides,
     /// Only a sample has them.
-    treatments: Option<Box<Treatments>>,
+    sample_effects: Option<SampleEffects>,
 }
 
-pub(super) struct Desk {
-    pub supplies: Supplies,
+pub(super) struct Executor {
+    pub loader: Loader,
     controller: Controller,
     rate: Rate,
     playing: FxHashMap<Node, Playing>,
@@ -53,13 +54,13 @@ pub(super) struct Desk {
     warnings: Warnings,
 }
 
-impl Desk {
-    pub fn new(controller: Controller, stock: Stock, solo: Option<Arc<str>>) -> Self {
+impl Executor {
+    pub fn new(controller: Controller, resources: Resources, solo: Option<Arc<str>>) -> Self {
         let (playing, buses, slots, warnings) = Default::default();
-        let (listening, supplies) = (Listening::NotYet(stock.input.clone()), Supplies::new(stock));
+        let (listening, loader) = (Listening::NotYet(resources.input.clone()), Loader::new(resources));
         let rate = Rate(controller.status().sample_rate());
         Self {
-            supplies,
+            loader,
             controller,
             rate,
             playing,
@@ -79,7 +80,7 @@ impl Desk {
 
     pub fn obey(&mut self, at: u64, order: &Order) {
         match order {
-            Order::Event(event) => self.play(at, event),
+            Order::Event(event) => self.play(at, event, self.choose(event)),
             Order::Redefine(sounds) => {
                 self.coming.retain(|coming| sounds.iter().all(|sound| sound.name() != coming.name()));
                 self.coming.extend_from_slice(sounds);
@@ -98,7 +99,7 @@ impl Desk {
     /// Lets the new definitions that are ready take over.
     pub fn change_over(&mut self, at: u64) {
         for sound in std::mem::take(&mut self.coming) {
-            let old = self.supplies.stock.library.get(sound.name()).and_then(Sound::compiled_kernel).cloned();
+            let old = self.loader.resources.library.get(sound.name()).and_then(Sound::compiled_kernel).cloned();
             if old.is_some() && !sound.is_ready() {
                 self.coming.push(sound);
                 continue;
@@ -107,7 +108,7 @@ impl Desk {
                 self.listen_for(at, new);
                 self.controller.replace(at, &old, new);
             }
-            self.supplies.stock.library.put(sound);
+            self.loader.resources.library.put(sound);
         }
     }
 
@@ -117,34 +118,38 @@ impl Desk {
         }
     }
 
-    fn play(&mut self, at: u64, event: &Event) {
-        let id = |desk: &Self| Some(desk.playing.get(&event.node?)?.id);
-        match event.kind {
-            EventKind::Synth | EventKind::Sample => self.start(at, event, event.node, self.bus_of(event)),
-            EventKind::Fx => {
+    pub fn choose(&self, event: &Event) -> Choice {
+        Choice::of(event, &self.loader.resources.library)
+    }
+
+    pub fn play(&mut self, at: u64, event: &Event, choice: Choice) {
+        let Some(action) = event.sound_action() else { return };
+        let id = |executor: &Self| Some(executor.playing.get(&event.node?)?.id);
+        match action {
+            SoundAction::Synth | SoundAction::Sample => self.start(at, event, choice, event.node, self.bus_of(event)),
+            SoundAction::OpenEffect => {
                 if let Some(bus) = self.make_way_for(at, event) {
-                    self.start(at, event, event.node, bus);
+                    self.start(at, event, choice, event.node, bus);
                 }
             }
-            EventKind::FxEnd => {
+            SoundAction::CloseEffect => {
                 let bus = event.node.and_then(|node| self.buses.remove(&node));
                 let longest_tail = self.frames(event.number("kill_delay").unwrap_or(LONGEST_TAIL).max(0.0));
                 bus.into_iter().for_each(|bus| self.controller.retire_bus(at, bus, longest_tail));
             }
-            EventKind::Connect => {
+            SoundAction::Connect => {
                 let (bus, target) = (event.node.and_then(|node| self.buses.get(&node)), self.bus_of(event));
                 bus.into_iter().for_each(|&bus| self.controller.connect(at, bus, target));
             }
-            EventKind::Control => event.node.into_iter().for_each(|node| self.control(at, event, node)),
-            EventKind::Release => {
-                if let Some(Playing { id, treatments, .. }) = event.node.and_then(|node| self.playing.get(&node)) {
-                    let others = treatments.iter().flat_map(|treatments| treatments.nodes());
+            SoundAction::Control => event.node.into_iter().for_each(|node| self.control(at, event, node)),
+            SoundAction::Release => {
+                if let Some(Playing { id, sample_effects, .. }) = event.node.and_then(|node| self.playing.get(&node)) {
+                    let others = sample_effects.iter().flat_map(|sample_effects| sample_effects.nodes());
                     others.chain([*id]).for_each(|id| self.controller.release(at, id));
                 }
             }
-            EventKind::Kill => id(self).into_iter().for_each(|id| self.controller.kill(at, id)),
-            EventKind::Mixer => self.mix(at, event),
-            _ => {}
+            SoundAction::Kill => id(self).into_iter().for_each(|id| self.controller.kill(at, id)),
+            SoundAction::Mix => self.mix(at, event, choice),
         }
     }
 
@@ -160,14 +165,15 @@ impl Desk {
         effects.find_map(|effect| self.buses.get(&effect.node).copied()).unwrap_or(BusId::MASTER)
     }
 
-    fn start(&mut self, at: u64, event: &Event, node: Option<Node>, bus: BusId) {
-        let started = match event.kind {
-            EventKind::Sample => self.start_sample(at, event, bus).map(|(id, treatments)| (id, Some(treatments))),
-            _ => self.start_sound(at, event, bus).map(|id| (id, None)),
+    fn start(&mut self, at: u64, event: &Event, choice: Choice, node: Option<Node>, bus: BusId) {
+        let started = if event.kind == EventKind::Sample {
+            self.start_sample(at, event, bus).map(|(id, effects)| (id, Some(effects)))
+        } else {
+            self.start_sound(at, event, choice, bus).map(|id| (id, None))
         };
-        let (id, treatments) = match started {
+        let (id, sample_effects) = match started {
             Ok(started) => started,
-            Err(problem) => return self.warnings.add(&problem, event),
+            Err(problem) => return self.warnings.add(problem, event),
         };
         // Another part's voice is started and ended at once, which leaves the others the numbers that seed them.
         if self.solo.as_ref().is_some_and(|solo| event.starts_a_sound() && event.part() != *solo) {
@@ -175,7 +181,7 @@ impl Desk {
         }
         let mut slides = Slides::default();
         slides.learn(event);
-        if let Some(former) = node.and_then(|node| self.playing.insert(node, Playing { id, slides, treatments })) {
+        if let Some(former) = node.and_then(|node| self.playing.insert(node, Playing { id, slides, sample_effects })) {
             self.controller.kill(at, former.id);
         }
         if self.playing.len() >= self.next_sweep {
@@ -184,68 +190,69 @@ impl Desk {
         }
     }
 
-    fn start_sample(&mut self, at: u64, event: &Event, bus: BusId) -> Result<(NodeId, Box<Treatments>), Diagnostic> {
+    fn start_sample(&mut self, at: u64, event: &Event, bus: BusId) -> Result<(NodeId, SampleEffects), Diagnostic> {
         let missing = || Diagnostic::error(format!("there is no sample called {}", event.name));
-        let sample = self.supplies.sample(event.file.as_ref().ok_or_else(missing)?)?;
+        let sample = self.loader.sample(event.file.as_ref().ok_or_else(missing)?)?;
         let late_by = self.rate.seconds(Samples(self.status().frames().saturating_sub(at) as i64));
         let Prepared { patch, unknown_options } = options::sample_patch(event, &sample, late_by);
-        unknown_options.iter().for_each(|problem| self.tell_of_option(problem, event));
-        let mut treatments = Box::new(Treatments::new(event, bus, EVERYTHING));
+        unknown_options.into_iter().for_each(|problem| self.tell_of_option(problem, event));
+        let mut sample_effects = SampleEffects::new(event, bus, EVERYTHING);
         let player = (patch, options::sample_length(event, &sample));
-        Ok((treatments.play(at, player, event, &self.supplies.stock.library, &mut self.controller), treatments))
+        Ok((
+            sample_effects.play(at, player, event, &self.loader.resources.library, &mut self.controller),
+            sample_effects,
+        ))
     }
 
-    fn start_sound(&mut self, at: u64, event: &Event, bus: BusId) -> Result<NodeId, Diagnostic> {
-        let Prepared { patch, unknown_options } = self.prepare(event)?;
-        unknown_options.iter().for_each(|problem| self.tell_of_option(problem, event));
+    fn start_sound(&mut self, at: u64, event: &Event, choice: Choice, bus: BusId) -> Result<NodeId, Diagnostic> {
+        let Prepared { patch, unknown_options } = self.prepare(event, choice)?;
+        unknown_options.into_iter().for_each(|problem| self.tell_of_option(problem, event));
         patch.as_kernel().inspect(|kernel| self.listen_for(at, kernel));
         Ok(self.controller.start(at, patch, bus, EVERYTHING))
     }
 
-    fn prepare(&mut self, event: &Event) -> Result<Prepared, Diagnostic> {
-        if self.supplies.is_for_the_font(event) {
-            match self.supplies.font() {
-                Ok(font) => {
-                    return Ok(options::with_values(Patch::sound_font(font), &event.name, options::values(event)));
-                }
-                Err(cause) => self.warnings.add(&without_a_font(cause, event), event),
+    fn prepare(&mut self, event: &Event, choice: Choice) -> Result<Prepared, Diagnostic> {
+        if choice.is_for_the_font {
+            match self.loader.font() {
+                Ok(font) => return Ok(options::font_patch(event, font)),
+                Err(cause) => self.warnings.add(without_a_font(cause, event), event),
             }
         }
-        let library = &self.supplies.stock.library;
-        let sound = super::stand_ins::sound_for(event, library);
+        let library = &self.loader.resources.library;
+        let sound = choice.sound.map(|id| &library[id]);
         let missing = || Diagnostic::error(format!("there is no sound for {}, so it is left out", event.name));
         options::kernel_patch(event, sound.ok_or_else(missing)?, library)
     }
 
     /// Sonic Pi hands every sound the same defaults, and a sound takes what it knows.
-    fn tell_of_option(&mut self, problem: &Diagnostic, event: &Event) {
+    fn tell_of_option(&mut self, problem: Diagnostic, event: &Event) {
         if event.means_every_option {
             self.warnings.add(problem, event);
         }
     }
 
     fn control(&mut self, at: u64, event: &Event, node: Node) {
-        let Some(Playing { id, slides, treatments }) = self.playing.get_mut(&node) else { return };
+        let Some(Playing { id, slides, sample_effects }) = self.playing.get_mut(&node) else { return };
         slides.learn(event);
-        if let Some(treatments) = treatments.as_mut().filter(|_| self.controller.patch(*id).is_some()) {
-            treatments.catch_up(at, *id, event, &self.supplies.stock.library, &mut self.controller);
+        if let Some(sample_effects) = sample_effects.as_mut().filter(|_| self.controller.patch(*id).is_some()) {
+            sample_effects.catch_up(at, *id, event, &self.loader.resources.library, &mut self.controller);
         }
         let mut problems = Vec::new();
         for (name, value) in options::values(event) {
-            let id = treatments.as_ref().and_then(|treatments| treatments.node_for(name)).unwrap_or(*id);
-            let is_for_a_treatment = treatments.is_some() && treatments::is_their_option(name);
+            let id = sample_effects.as_ref().and_then(|sample_effects| sample_effects.node_for(name)).unwrap_or(*id);
+            let is_for_an_effect = sample_effects.is_some() && sample_effects::is_their_option(name);
             match self.controller.patch(id) {
-                Some(patch) if !is_for_a_treatment && patch.parameters().all(|(known, _)| known != name) => {
+                Some(patch) if !is_for_an_effect && patch.parameters().all(|(known, _)| known != name) => {
                     problems.push(unknown_option(&event.name, patch, name));
                 }
                 _ => self.controller.control(at, id, name, value, slides.of(name, event, self.rate)),
             }
         }
-        problems.iter().for_each(|problem| self.tell_of_option(problem, event));
+        problems.into_iter().for_each(|problem| self.tell_of_option(problem, event));
     }
 
     /// The mixer's effect joins the master bus when one of its options is first set.
-    fn mix(&mut self, at: u64, event: &Event) {
+    fn mix(&mut self, at: u64, event: &Event, choice: Choice) {
         let mut event = event.clone();
         if let Some(volume) = event.number("volume") {
             let frames = self.frames(VOLUME_SLIDE).min(at);
@@ -253,7 +260,7 @@ impl Desk {
             event.args.retain(|(name, _)| &**name != "volume");
         }
         if !event.args.is_empty() && !self.playing.contains_key(&MIXER) {
-            self.start(at, &event.clone().with_args(Vec::new()), Some(MIXER), BusId::MASTER);
+            self.start(at, &event.clone().with_args(Vec::new()), choice, Some(MIXER), BusId::MASTER);
         }
         self.control(at, &event, MIXER);
     }
