@@ -342,3 +342,22 @@ fn the_duet_starts_with_one_command() {
     let log = running.terminate().log;
     assert!(!log.contains("error") && !log.contains("nothing here cues") && !log.contains("no synth"), "{log}");
 }
+
+#[test]
+fn a_member_that_was_paused_goes_on_with_its_short_loops_and_its_trace_never_steps_back() {
+    let band = Band::new();
+    band.home.write("piece.rb", "live_loop(:short) { play 60, release: 0.05; sleep 0.125 }");
+    let member = band.member("", "a", &format!("piece.rb --listen {} --trace trace", free_port()));
+    let count = || notes(&band.home.lines("trace")).len();
+    for pause in [0.3, 1.5] {
+        let before = count();
+        eventually("it plays", || count() > before + 4);
+        member.signal("STOP");
+        std::thread::sleep(std::time::Duration::from_secs_f64(pause));
+        member.signal("CONT");
+    }
+    let before = count();
+    eventually("it plays on", || count() > before + 24);
+    assert_eq!(band.status("a")["errors"], 0, "{}", member.log());
+    assert!(band.home.lines("trace").is_sorted_by_key(|event| event["t"].as_f64()));
+}

@@ -126,3 +126,54 @@ fn a_replay_has_the_answers_to_osc_and_what_another_process_played() {
     assert_same_sound(&home.sound("live.wav"), &home.sound("again.wav"));
     home.run(&format!("play --resume=journal {LIVE} --seconds 0.2")).succeeded();
 }
+
+#[test]
+fn a_loaded_file_is_watched_and_a_replay_names_the_files_that_have_changed() {
+    let tune =
+        |note: u32| format!("(define (a) (play-note (now) beep {note} 80 900) (schedule (+ (now) 12000) a)) (a)");
+    let home =
+        Home::with("song.scm", "(load \"tune.scm\") (play-sample (now) \"tone.wav\") (play-sample (now) \"same.wav\")");
+    let tone = include_bytes!("../../audio/tests/engine/tones/24-bit.wav");
+    ["tone.wav", "same.wav"].iter().for_each(|name| home.write(name, tone));
+    home.write("tune.scm", tune(60));
+    let playing = home.start(&format!("play song.scm {LIVE} --watch --trace trace --journal night.jsonl"));
+    eventually("the files are in the journal", || home.read("night.jsonl").matches("\"read\"").count() == 3);
+    home.write("tune.scm", tune(62));
+    eventually("the edit is heard", || notes(&home.lines("trace")).iter().any(|note| note.1 == 62.0));
+    playing.terminate();
+    let times: Vec<f64> = notes(&home.lines("trace")).iter().filter(|note| note.1 >= 60.0).map(|note| note.0).collect();
+    assert_eq!(times, Vec::from_iter((0..times.len()).map(|count| count as f64 / 4.0)));
+
+    home.write("tone.wav", include_bytes!("../../audio/tests/engine/tones/8-bit.wav"));
+    let log = home.run("replay night.jsonl --seconds 0.1 -o again.wav").succeeded().log;
+    assert!(
+        log.contains("tune.scm has changed") && log.contains("tone.wav has changed") && !log.contains("same.wav"),
+        "{log}"
+    );
+}
+
+#[test]
+fn a_part_that_a_save_has_lost_ends_if_asked_and_so_it_does_in_the_replay() {
+    let home = Home::with("piece.rb", &(pulse(60) + "live_loop(:gone) { play 30; sleep 0.25 }"));
+    let playing = home.start(&format!("play piece.rb {LIVE} --watch --stop-deleted --record live.wav"));
+    home.let_play(0.3);
+    home.write("piece.rb", pulse(60));
+    eventually("it is stopped", || playing.log().contains("gone has been stopped, since it is no longer in piece.rb"));
+    home.let_play(1.5);
+    home.run("stop gone").ended_with(1, "nothing called gone is running");
+    playing.terminate();
+    home.run("replay -o again.wav").succeeded();
+    assert_same_sound(&home.sound("live.wav"), &home.sound("again.wav"));
+}
+
+#[test]
+fn resuming_shows_the_errors_that_it_meets() {
+    let home = Home::with("piece.rb", &(pulse(60) + "plya 60"));
+    let playing = home.start(&format!("play piece.rb {LIVE} --journal night.jsonl"));
+    home.eval("1 + 1").succeeded();
+    eventually("it is in the journal", || home.read("night.jsonl").contains("1 + 1"));
+    playing.signal("KILL");
+    playing.wait();
+    home.run(&format!("play --resume=night.jsonl {LIVE} --seconds 0.4 --trace trace")).ended_with(1, "plya");
+    assert_eq!(notes(&home.lines("trace")), [(0.0, 60.0), (0.25, 60.0)]);
+}

@@ -100,7 +100,7 @@ impl Opened {
         if setup.tells_systemd {
             feed_the_watchdog(remote.clone())?;
         }
-        let mut run = Run {
+        let run = Run {
             session,
             outside,
             opening: Some((resumption, programs)),
@@ -117,9 +117,6 @@ impl Opened {
             held,
             state: Default::default(),
         };
-        if !run.outside.has_a_beat() {
-            run.begin();
-        }
         Ok(Self { run, remote, files })
     }
 }

@@ -7,9 +7,9 @@ pub fn named(name: &str) -> Builder {
     Builder::new().name(name.into())
 }
 
-/// A thread on which a session can run.
+/// A session brings its own stack for tasks. This has what a main thread would, for reading nested text.
 pub fn session_thread(name: &str) -> Builder {
-    named(name).stack_size(dacapo_lang::STACK_SIZE)
+    named(name).stack_size(8 << 20)
 }
 
 /// What threads share stays sound if one of them panics.

@@ -47,8 +47,10 @@ impl Context {
     /// The user is stopping a part, so an edit of something else in its file is not to start it again.
     pub fn keep_stopped(&mut self, part: RecursionId) {
         let versions = self.parts.get_mut(part).versions().map(|version| version.origin.borrow().clone());
-        let origins: Vec<_> = versions.filter(|origin| origin.file.is_some()).collect();
-        self.parts.get_mut(part).stopped.extend(origins);
+        let origins: Vec<_> = versions.collect();
+        if !origins.is_empty() {
+            self.parts.get_mut(part).stopped = origins;
+        }
         self.record_stop(part);
     }
 
@@ -72,7 +74,10 @@ impl Context {
         };
         let Some(id) = self.scheduler.recursion_ids().find(was_stopped) else { return false };
         let note = Diagnostic::note(format!("{} stays stopped, since it has not been changed", self.name_of(id)));
-        self.report(note.with_help("To start it, evaluate it by itself, or save the file again as it is."));
+        self.report(note.with_help("To start it, evaluate it by itself, or the same text once more."));
+        if origin.file.is_none() {
+            self.parts.get_mut(id).stopped = vec![origin.clone()];
+        }
         true
     }
 

@@ -114,7 +114,7 @@ impl Context {
 
     /// Closes a version's effects, so that they die away.
     pub fn ring_out(&mut self, version: &Version) {
-        self.close_effects(version, None);
+        self.close_effects(version, self.now(), None);
     }
 
     /// Silences a version's voices and its effects.
@@ -122,13 +122,13 @@ impl Context {
         for (node, name) in version.take_voices(self.now()) {
             self.emit_or_report(self.event(EventKind::Kill, name).at(version.place()).with_node(node));
         }
-        self.close_effects(version, Some(0.0));
+        self.close_effects(version, self.now(), Some(0.0));
     }
 
-    fn close_effects(&mut self, version: &Version, kill_delay: Option<f64>) {
+    pub(super) fn close_effects(&mut self, version: &Version, time: Samples, kill_delay: Option<f64>) {
         for innermost in version.take_effects() {
             for effect in std::iter::successors(Some(innermost), |effect| effect.outer.clone()) {
-                self.end_effect(&effect, self.now(), kill_delay);
+                self.end_effect(&effect, time, kill_delay);
             }
         }
     }

@@ -60,7 +60,12 @@ impl Context {
 
     /// Whether any had a task, or an event that had not begun.
     pub fn stop_parts(&mut self, parts: &[RecursionId]) -> bool {
-        let taken_back = self.take_back_events_of(parts);
+        // A task's own moment has begun. Between tasks, what is for the horizon has not.
+        let from = self.scheduler.running().map_or(self.scheduler.horizon(), |_| self.now() + Samples(1));
+        let from = if self.is_resuming { self.now() } else { from };
+        let taken_back = self.take_back_events_of(parts, from);
+        let versions = parts.iter().filter_map(|&part| self.parts.get(part)).flat_map(|part| part.versions());
+        versions.collect::<Vec<_>>().iter().for_each(|version| self.close_effects(version, from, None));
         let mut held = HeldNotes::default();
         parts.iter().for_each(|&part| held.append(&mut self.parts.get_mut(part).held_notes));
         self.end_notes(held);
@@ -69,11 +74,8 @@ impl Context {
     }
 
     /// Gives the number of sounds that will not begin.
-    fn take_back_events_of(&mut self, parts: &[RecursionId]) -> usize {
+    fn take_back_events_of(&mut self, parts: &[RecursionId], from: Samples) -> usize {
         let running = self.scheduler.running();
-        // A task's own moment has begun. Between tasks, what is for the horizon has not.
-        let from = running.map_or(self.scheduler.horizon(), |_| self.now() + Samples(1));
-        let from = if self.is_resuming { self.now() } else { from };
         // A part that stops itself means the last phrase that it has just played.
         let spared = running.filter(|running| parts.contains(running)).map(|_| self.call);
         let names: Vec<_> = parts.iter().map(|&part| self.name_of(part).clone()).collect();

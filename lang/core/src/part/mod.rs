@@ -25,7 +25,7 @@ pub(crate) struct Part {
     /// Oldest first.
     versions: Vec<Weak<Version>>,
     pub held_notes: HeldNotes,
-    /// What was playing from a file when the user stopped it. That stays stopped until it is changed.
+    /// What was playing when the user stopped it. That stays stopped until it is changed.
     pub stopped: Vec<Origin>,
 }
 

@@ -34,6 +34,8 @@ pub struct Origin {
     pub(crate) place: Place,
     /// Set if its text is a whole file, which may be saved again.
     pub(crate) file: Option<Arc<Path>>,
+    /// Whether its text, though it is no file, names other parts too.
+    is_among_others: bool,
 }
 
 impl Origin {
@@ -44,12 +46,22 @@ impl Origin {
 
     #[doc(hidden)]
     pub fn new(notation: NotationId, place: Place, file: Option<&Path>) -> Self {
-        Self { notation, place, file: file.map(Into::into) }
+        Self { notation, place, file: file.map(Into::into), is_among_others: false }
     }
 
-    /// Whether both are the same words in the same file.
+    #[doc(hidden)]
+    pub fn among_others(self, is_among_others: bool) -> Self {
+        Self { is_among_others, ..self }
+    }
+
+    /// Whether both are the same words, and `later` has come for the sake of something else in its text.
     pub(crate) fn is_unchanged_in(&self, later: &Self) -> bool {
-        self.file.is_some() && self.file == later.file && self.place.text() == later.place.text()
+        let (before, now) = (self.place.source(), later.place.source());
+        let is_bystander = match &later.file {
+            Some(_) => self.file == later.file,
+            None => later.is_among_others && before.name() == now.name() && !before.text().contains(now.text().trim()),
+        };
+        self.place.text() == later.place.text() && is_bystander
     }
 }
 

@@ -11,7 +11,7 @@ use crate::data::{
     operate, split, symbol,
 };
 use crate::explain::wrong_count;
-use crate::state::State;
+use crate::state::{Length, State};
 use dacapo_core::{Diagnostic, MetronomeId, Placement};
 
 const NUDGE: Samples = Samples(256);
@@ -29,9 +29,9 @@ natives! {
     };
     "(%led?)" "Whether the beat is an ensemble's, or a MIDI clock's." => |state, _| truth(state.context().is_led());
     "(%ahead-of time samples)" "A time so much earlier, which stays with the same beat." => |state, a| {
-        let (time, lead, hz) = (finite(&a[0])?, finite(&a[1])?, state.context().rate().hz());
+        let (time, lead) = (finite(&a[0])?, finite(&a[1])?);
         let mut answers = state.answers();
-        if let Some(placement) = answers.read(time, hz) {
+        if let Some(placement) = answers.read(time, &state.context()) {
             answers.add_time(time - lead, Placement { offset: placement.offset - lead as f32, ..placement });
         }
         Ok(Val::NumV(time - lead))
@@ -75,8 +75,9 @@ fn tell(state: &State, metro: &Val, message: &str, a: &[Val]) -> Answer {
         }
         "dur" => {
             let beats = Beats(only_number()?);
-            state.answers().add_length(metronome.length_of(beats), id, beats);
-            return Ok(Val::NumV(metronome.length_of(beats)));
+            let (samples, present) = (metronome.length_of(beats), metronome.beat_at(now.0 as f64));
+            state.answers().add_length(Length { samples, beats, metronome: id, present });
+            return Ok(Val::NumV(samples));
         }
         "beat-at-time" => return Ok(Val::NumV(metronome.beat_at(only_number()?).0)),
         "get-beat" => return takes(0, 1).and_then(|()| next_beat(&metronome, now, a.first().unwrap_or(&Val::IntV(1)))),

@@ -119,7 +119,7 @@ pub(super) fn start(state: &State, time: &Val) -> Answer<Start> {
         (_, Some(Object::WallTime(time))) => Ok((**time).into()),
         (Val::NumV(number @ 1e9..), _) if let Some(meant) = bare_wall_time(state, *number) => Ok(meant.into()),
         (Val::NumV(number), _) => {
-            state.answers().read(*number, state.context().rate().hz());
+            state.answers().read(*number, &state.context());
             samples(time).map(Start::Sample)
         }
         _ => {

@@ -20,6 +20,7 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
 use self::beats::Answers;
+pub(crate) use self::beats::Length;
 use self::limits::Limits;
 use self::loan::Loan;
 use self::routes::Routes;

@@ -74,7 +74,8 @@ impl Turn<'_> {
     }
 
     fn origin_of(&self, block: &Proc) -> Origin {
-        Origin::new(NotationId::SonicPi, block.place(), self.thread.run.file.as_deref())
+        let run = &self.thread.run;
+        Origin::new(NotationId::SonicPi, block.place(), run.file.as_deref()).among_others(run.has_several_loops)
     }
 
     /// The new version takes over at the next pass; or at once, if the loop has changed and waits for a cue.

@@ -37,6 +37,7 @@ pub(crate) struct Run {
     pub start: Instant,
     pub file: Option<PathBuf>,
     pub source: std::sync::Arc<Source>,
+    pub has_several_loops: bool,
     pub rate: Rate,
 }
 

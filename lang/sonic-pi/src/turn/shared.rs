@@ -63,7 +63,8 @@ pub(crate) struct Named {
 impl Shared {
     pub fn new_run(&mut self, start: Instant, file: Option<PathBuf>, source: Arc<Source>, rate: Rate) -> Rc<Run> {
         self.runs += 1;
-        Rc::new(Run { number: self.runs, start, file, source, rate })
+        let has_several_loops = file.is_none() && source.text().matches("live_loop").nth(1).is_some();
+        Rc::new(Run { number: self.runs, start, file, source, has_several_loops, rate })
     }
 
     /// A block that runs the script, which gets the head start that it needs.

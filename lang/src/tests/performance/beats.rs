@@ -42,6 +42,13 @@ fn it_moves_a_wait_a_supervised_start_and_a_time_that_is_passed_on() {
 }
 
 #[test]
+fn a_length_in_beats_after_now_or_after_a_beat_is_in_beats() {
+    let text = "(play-note (+ (*metro* 2) (*metro* 'dur 2)) beep 62 80 100)
+                (sys:sleep (*metro* 'dur 3)) (play-note (now) beep 60 80 100)";
+    assert_eq!(Show::of("a.scm", &format!("{SLOWER} {text}")).until(9.0).heard(), "2.5:60 3.5:62");
+}
+
+#[test]
 fn a_metronome_of_ones_own_moves_only_what_it_has_timed() {
     let text = "(define own (make-metro 120)) (play-note (own 3) beep 60 80 100) (play-note (*metro* 4) beep 62 80 100)
                 (schedule 24000 (lambda () (own 'set-tempo 60)))";

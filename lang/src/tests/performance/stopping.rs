@@ -58,3 +58,24 @@ fn a_stop_that_is_written_in_the_file_lasts_only_while_it_stands_there() {
     assert_eq!(show.until(1.0).save("a.scm", &format!("{text} (stop 'a)")).until(2.0).playing(), [""; 0]);
     assert_eq!(show.save("a.scm", text).until(3.0).playing(), ["a"]);
 }
+
+#[test]
+fn evaluating_a_changed_loop_leaves_its_stopped_neighbour_alone() {
+    let text =
+        |pitch| format!("with_fx(:echo) {{ live_loop(:a) {{ play {pitch}; sleep 1 }}; live_loop(:b) {{ sleep 1 }} }}");
+    let mut show = Show::new();
+    assert_eq!(show.typed("rb", &text(60)).until(1.5).stop("b").typed("rb", &text(62)).until(3.0).playing(), ["a"]);
+    assert_eq!(show.typed("rb", &text(62)).until(4.0).playing(), ["a", "b"]);
+    assert_eq!(show.stop("b").typed("rb", "live_loop(:b) { sleep 1 }").until(5.0).playing(), ["a", "b"]);
+}
+
+#[test]
+fn the_effects_of_a_stopped_part_close() {
+    for (file, text, name) in [
+        ("a.phad", "\"c\" >> saw > effect reverb", "saw"),
+        ("a.rb", "with_fx(:echo) { live_loop(:a) { play 60; sleep 1 } }", "a"),
+    ] {
+        let mut show = Show::of(file, text);
+        assert_eq!(show.until(1.2).stop(name).until(2.0).events(EventKind::FxEnd).len(), 1, "{text}");
+    }
+}

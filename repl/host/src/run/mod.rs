@@ -102,6 +102,10 @@ impl Run {
 
     /// Plays until the run ends, then fades out and closes the files. A file that failed counts as an error.
     pub fn play(mut self) -> Result<Report, Failure> {
+        // Not before, since by now the caller listens to what a resumption says.
+        if !self.outside.has_a_beat() {
+            self.guard(Self::begin);
+        }
         // What is due at first runs before the clock starts, so a piece begins at 0 however long it takes to load.
         self.guard(|run| run.session.run_until(run.end));
         self.clock.start();
@@ -134,7 +138,7 @@ impl Run {
     }
 
     /// Queues what the run begins with. Where others may be playing, this waits until the clock runs and has their beat.
-    pub(crate) fn begin(&mut self) {
+    fn begin(&mut self) {
         let Some((resumption, programs)) = self.opening.take() else { return };
         let origin = self.outside.wall_origin(&self.session, true);
         if self.outside.has_a_beat() {
