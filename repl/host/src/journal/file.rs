@@ -137,12 +137,15 @@ mod tests {
 
     /// The format is released, so this has to stay readable.
     const VERSION_1: &str = include_str!("version-1.jsonl");
+    const VERSION_2: &str = include_str!("version-2.jsonl");
 
     #[test]
-    fn a_journal_of_version_1_is_written_as_it_is_read() {
-        let Journal { header, entries } = Journal::parse(VERSION_1).unwrap();
-        let written = [serde_json::to_string(&header)].into_iter().chain(entries.iter().map(serde_json::to_string));
-        assert_eq!(written.map(Result::unwrap).collect::<Vec<_>>(), VERSION_1.lines().collect::<Vec<_>>());
+    fn a_journal_of_each_version_is_written_as_it_is_read() {
+        for text in [VERSION_1, VERSION_2] {
+            let Journal { header, entries } = Journal::parse(text).unwrap();
+            let written = [serde_json::to_string(&header)].into_iter().chain(entries.iter().map(serde_json::to_string));
+            assert_eq!(written.map(Result::unwrap).collect::<Vec<_>>(), text.lines().collect::<Vec<_>>());
+        }
     }
 
     #[test]
@@ -151,7 +154,7 @@ mod tests {
             let options = Options::default();
             Session::new(options.clone(), VirtualClock::jumping(options.settings.rate), |_| {}).unwrap()
         };
-        dacapo_fuzz::text("journal", 300, &[VERSION_1], |text| {
+        dacapo_fuzz::text("journal", 300, &[VERSION_1, VERSION_2], |text| {
             let Ok(Journal { entries, .. }) = Journal::parse(text) else { return false };
             let (mut replay, mut resumed, end) = (session(), session(), Samples(48_000));
             replay.foresee(&entries);
