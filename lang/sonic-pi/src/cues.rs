@@ -67,7 +67,7 @@ impl State {
 
 /// Both tables go by a path's last segment, so that a name is found at once.
 #[derive(Default)]
-pub(crate) struct Board {
+pub(crate) struct History {
     tracks: HashMap<String, Vec<Track>>,
     waiting: HashMap<Option<String>, Vec<Waiter>>,
     expressions: HashMap<String, Rc<Regex>>,
@@ -86,7 +86,7 @@ struct Waiter {
     ticket: Ticket,
 }
 
-impl Board {
+impl History {
     pub fn compile(&mut self, expression: String) -> Option<Rc<Regex>> {
         if !self.expressions.contains_key(&expression) {
             if self.expressions.len() >= MANY_NAMES {

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use super::instant::SONIC_PI_LATENCY;
-use super::turn::{Named, Turn, Wish};
+use super::turn::{Named, Pause, Turn};
 use dacapo_core::{Diagnostic, Outcome};
 use dacapo_ruby::{Fiber, Object, Signal, Value};
 
 impl Turn<'_> {
     /// Gives what the thread waits for, or None once it has ended.
     #[inline]
-    pub fn run(mut self, fiber: &mut Fiber) -> Option<Wish> {
+    pub fn run(mut self, fiber: &mut Fiber) -> Option<Pause> {
         if self.thread.own.time.seconds() > self.thread.life.ends_at.get() {
             return self.end(Outcome::Done(None));
         }
@@ -22,17 +22,17 @@ impl Turn<'_> {
         }
         let answer = std::mem::take(&mut self.thread.answer);
         match self.ruby().resume(fiber, answer) {
-            Err(Signal::Park) => self.wish,
+            Err(Signal::Park) => self.pause,
             ended => self.go_on(fiber, ended),
         }
     }
 
     /// After the Ruby has `ended`: a live loop has more passes to run.
     #[inline(never)]
-    fn go_on(mut self, fiber: &mut Fiber, mut ended: dacapo_ruby::Outcome) -> Option<Wish> {
+    fn go_on(mut self, fiber: &mut Fiber, mut ended: dacapo_ruby::Outcome) -> Option<Pause> {
         loop {
             let result = match ended {
-                Err(Signal::Park) => return self.wish,
+                Err(Signal::Park) => return self.pause,
                 Err(Signal::Raise(exception)) if self.is_quiet_end(&exception) => return self.end(Outcome::Done(None)),
                 Err(signal) => Err(self.diagnose(signal, fiber)),
                 Ok(value) => Ok(value),
@@ -55,9 +55,9 @@ impl Turn<'_> {
     }
 
     fn diagnose(&mut self, signal: Signal, fiber: &Fiber) -> Diagnostic {
-        let error = match (signal, self.wish.take()) {
+        let error = match (signal, self.pause.take()) {
             (Signal::Raise(exception), _) => return self.ruby().diagnose(&exception),
-            (_, Some(Wish::Overrun(budget))) => {
+            (_, Some(Pause::Overrun(budget))) => {
                 self.context.trace_overrun();
                 Diagnostic::error(format!("this ran for {} ms without sleeping, and was stopped", budget.as_millis()))
                     .with_help("Put a sleep in the loop, or allow more with --budget.")

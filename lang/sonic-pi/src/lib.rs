@@ -62,7 +62,7 @@ impl SonicPi {
             classes: Classes { ring, map, node, thread, stop },
             catalogue: catalogue::Catalogue::default(),
             samples: samples::Library::new(context.sounds().samples.folders().clone()),
-            cues: cues::Board::default(),
+            cues: cues::History::default(),
             named: HashMap::default(),
             functions: Default::default(),
             live_inputs: HashMap::default(),
@@ -129,8 +129,8 @@ impl SonicPi {
     fn run_thread(&mut self, context: &mut Context, mut thread: Box<Thread>) {
         let Thread { fiber, state } = &mut *thread;
         let (world, shared, pulse) = (&self.world, &mut self.shared, &*self.pulse);
-        match (Turn { world, shared, context, pulse, thread: state, wish: None }).run(fiber) {
-            Some(wish) => self.shared.grant(context, thread, wish),
+        match (Turn { world, shared, context, pulse, thread: state, pause: None }).run(fiber) {
+            Some(pause) => self.shared.grant(context, thread, pause),
             None => drop(thread),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::decks::LOOP_NAME;
+use super::file_loops::LOOP_NAME;
 use super::instruments::{Instrument, bare};
 use super::pattern::Form;
 use super::score::{Action, Score, Song, Stretch, timed};

@@ -1,11 +1,11 @@
 //! HMusic: patterns of hits and rests, tracks made of them, and enough Haskell to compute with both.
 //!
 //! `haskell` works a text out to a list of actions. It does so on a thread of its own, so that no computation holds
-//! up the music. `decks` turns the actions into a `score`, which a `player` plays.
+//! up the music. `file_loops` turns the actions into a `score`, which a `player` plays.
 
-mod decks;
 mod effect;
 mod export;
+mod file_loops;
 mod grid;
 mod haskell;
 mod instruments;
@@ -30,9 +30,9 @@ use std::time::Duration;
 use dacapo_core::{NotationId, Precedence, on_a_deep_stack};
 use dacapo_time::{Metronome, Task};
 
-use self::decks::Decks;
-pub use self::decks::LOOP_NAME;
 pub(crate) use self::effect::Effect;
+use self::file_loops::FileLoops;
+pub use self::file_loops::LOOP_NAME;
 use self::haskell::{Definitions, Request, Results};
 pub use self::notation::HmusicNotation;
 pub(crate) use self::pattern::Pattern;
@@ -63,7 +63,7 @@ pub(crate) enum Music {
 pub(crate) struct Hmusic {
     /// What the prompt knows: all that has been typed or loaded.
     definitions: Definitions,
-    decks: Decks,
+    file_loops: FileLoops,
     /// The texts that are being worked out or wait for that, first come first.
     queue: VecDeque<Weak<Pending>>,
     /// The metronome that the waiting tasks were timed by, where another leads it.
@@ -122,7 +122,7 @@ impl Hmusic {
 
     fn follow_the_metronome(&mut self, context: &mut Context) {
         if self.timed_by.replace(context.metronome().clone()).as_ref() != Some(context.metronome())
-            && !self.decks.is_empty()
+            && !self.file_loops.is_empty()
         {
             player::reschedule_all(context);
         }
@@ -130,11 +130,11 @@ impl Hmusic {
 
     /// The loop that what is typed acts on.
     pub fn looping(&self) -> Option<Song> {
-        self.decks.looping(None)
+        self.file_loops.looping(None)
     }
 
     pub fn perform(&mut self, action: Action, context: &mut Context) {
-        self.decks.perform(vec![action], None, context);
+        self.file_loops.perform(vec![action], None, context);
     }
 
     /// As if it were typed. Gives its value, if that is music, and how that is shown.
@@ -147,7 +147,7 @@ impl Hmusic {
         let results =
             haskell::work_out(Request { known, looping, most_work: MOST_WORK_AT_ONCE, ..Request::typed(source) })?;
         self.definitions = results.definitions;
-        self.decks.perform(results.actions, None, context);
+        self.file_loops.perform(results.actions, None, context);
         Ok((results.music, results.shown))
     }
 
@@ -198,7 +198,7 @@ impl Hmusic {
         let request = Request {
             is_file: program.file.is_some(),
             known: self.definitions.clone(),
-            looping: self.decks.looping(program.file.as_deref()),
+            looping: self.file_loops.looping(program.file.as_deref()),
             is_abandoned: pending.is_abandoned.clone(),
             ..Request::typed(program.source.clone())
         };
@@ -215,7 +215,7 @@ impl Hmusic {
         self.definitions = results.definitions;
         results.notes.into_iter().for_each(|note| context.report(note));
         context.keep_up();
-        self.decks.perform(results.actions, program.file.as_deref(), context);
+        self.file_loops.perform(results.actions, program.file.as_deref(), context);
         results.shown
     }
 }

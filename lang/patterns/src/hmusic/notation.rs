@@ -9,7 +9,7 @@ use dacapo_core::{
     Syntax,
 };
 
-use super::{Hmusic, Job, decks, haskell, instruments, player};
+use super::{Hmusic, Job, file_loops, haskell, instruments, player};
 
 pub struct HmusicNotation;
 
@@ -70,7 +70,7 @@ impl Player for Hmusic {
         match (job as Box<dyn Any>).downcast().map(|job| *job) {
             Ok(Job::Evaluate(pending, answer)) => self.attend_to(pending, answer, context),
             Ok(Job::Play(turn)) => player::take_turn(turn, context),
-            Ok(Job::Print(text)) => decks::print(text, context),
+            Ok(Job::Print(text)) => file_loops::print(text, context),
             Err(_) => {}
         }
     }

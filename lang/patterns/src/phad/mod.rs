@@ -1,9 +1,8 @@
 //! Phad: notes in quotes, then steps that change them and instruments that loop them.
 //!
-//! `parser` reads a text into `part`s, each a `phrase` with an instrument and filters. `band` decides when each
+//! `parser` reads a text into `part`s, each a `phrase` with an instrument and filters. `parts` decides when each
 //! starts and stops, and a `player` takes a `walk` through the phrase for every pass.
 
-mod band;
 mod drums;
 mod export;
 mod filters;
@@ -13,6 +12,7 @@ mod notation;
 mod offers;
 mod parser;
 mod part;
+mod parts;
 mod phrase;
 mod player;
 mod reference;
@@ -24,11 +24,11 @@ use std::sync::Arc;
 use dacapo_sound::Sounding;
 use indexmap::IndexSet;
 
-use self::band::Band;
 pub use self::notation::PhadNotation;
 pub use self::parser::Saved;
 use self::parser::{Order, Script, parse, parts_in_good_order};
 use self::part::Part;
+use self::parts::Parts;
 use self::phrase::Phrase;
 use dacapo_core::Context;
 use dacapo_core::PartState;
@@ -38,7 +38,7 @@ use dacapo_core::{Diagnostic, Place, Program, Source};
 /// What Phad keeps between evaluations.
 #[derive(Default)]
 pub(crate) struct Phad {
-    band: Band,
+    parts: Parts,
     saved: Saved,
     /// What was typed last, which an entry that begins with an arrow goes on from.
     last_typed: String,
@@ -53,7 +53,7 @@ impl Phad {
         }
         let is_known = |name: &str, is_effect, option: Option<&str>| context.library().check(name, is_effect, option);
         let script = parse(&source, &self.saved).and_then(|script| self.vet(script, is_known)).map_err(|error| {
-            let is_playing = self.band.status().iter().any(|part| part.state != PartState::Stopped);
+            let is_playing = self.parts.status().iter().any(|part| part.state != PartState::Stopped);
             error.with_optional_help(is_playing.then(|| "The music goes on as it was.".into()))
         })?;
         if file.is_none() && script.last_phrase.is_some() {
@@ -63,8 +63,8 @@ impl Phad {
         self.saved.extend(script.saved);
         script.warnings.into_iter().for_each(|warning| context.report(warning));
         context.sounds_mut().expect_program(&script.parts.iter().map(|(_, part)| part.sounds()).collect::<String>());
-        self.band.follow_the_metronome(context);
-        let names = self.band.update(&script.parts, written.as_deref(), program, context);
+        self.parts.follow_the_metronome(context);
+        let names = self.parts.update(&script.parts, written.as_deref(), program, context);
         // Beside lines that an editor has taken out of a text, an order without names is for those lines.
         let is_for_all = written.is_none() || script.last_phrase.is_none();
         for (order, named) in &script.orders {
@@ -72,7 +72,7 @@ impl Phad {
                 true => is_for_all || names.iter().any(|own| **own == *name),
                 false => named.iter().any(|named| named.text() == name),
             };
-            self.band.obey(*order, is_meant, file.is_none(), context);
+            self.parts.obey(*order, is_meant, file.is_none(), context);
         }
         Ok((file.is_none() && !names.is_empty()).then(|| names.join(" ")))
     }
@@ -86,7 +86,7 @@ impl Phad {
             }
         }
         let mut names = names_of(&script);
-        names.extend(self.band.names().cloned());
+        names.extend(self.parts.names().cloned());
         let mut named = script.orders.iter().flat_map(|(_, names)| names);
         let Some(wrong) = named.find(|name| names.iter().all(|known| **known != *name.text())) else {
             return Ok(script);

@@ -10,7 +10,7 @@ use dacapo_core::{
 };
 
 use super::Phad;
-use super::band::{Due, take_turn};
+use super::parts::{Due, take_turn};
 
 pub struct PhadNotation;
 
@@ -76,11 +76,11 @@ impl Player for Phad {
 
     fn hear(&mut self, notice: &Notice, context: &mut Context) {
         if matches!(notice, Notice::Beat) {
-            self.band.follow_the_metronome(context);
+            self.parts.follow_the_metronome(context);
         }
     }
 
     fn written_parts(&self) -> Vec<PartStatus> {
-        self.band.status()
+        self.parts.status()
     }
 }

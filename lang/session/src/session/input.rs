@@ -26,7 +26,7 @@ impl Session {
     /// Wakes whatever waits for `input` at `time`, in every process. What answers it is never muted for being late.
     pub fn hear(&mut self, input: Input, time: Samples) {
         self.note_input(&input, time);
-        self.processes.family.pass_down(&input, time, None);
+        self.processes.links.pass_down(&input, time, None);
         self.take_in(input, time);
     }
 

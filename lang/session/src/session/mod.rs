@@ -22,7 +22,7 @@ use dacapo_time::{Clock, RecursionId, Samples, Task, Timings, Totals};
 
 use self::journal::Journal;
 pub use self::journal::{JournalEntry, resumption};
-use self::processes::{Family, Processes};
+use self::processes::{Links, Processes};
 pub use self::report::{Awaited, RecursionReport, Report};
 pub use self::sounding::Outlook;
 
@@ -53,17 +53,17 @@ impl Session {
         listener: impl FnMut(Message) + 'static,
     ) -> io::Result<Self> {
         let mut context = options.context(clock, Box::new(listener))?;
-        let family = Family::of_the_primary(&mut context);
-        Ok(Self::of(options, context, family))
+        let links = Links::of_the_primary(&mut context);
+        Ok(Self::of(options, context, links))
     }
 
-    fn of(options: Options, mut context: Context, family: Family) -> Self {
+    fn of(options: Options, mut context: Context, links: Links) -> Self {
         let journal = Rc::new(Journal::default());
         context.recorder = Some(journal.clone());
         Self {
             options,
             top_level: context.scheduler.recursion(TOP_LEVEL),
-            processes: Processes::new(family, &mut context),
+            processes: Processes::new(links, &mut context),
             context,
             position: Samples::ZERO,
             settled: None,

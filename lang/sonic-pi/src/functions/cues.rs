@@ -6,7 +6,7 @@ use crate::instant::Instant;
 use crate::paths::{self, Pattern};
 use crate::plain;
 use crate::thread::Maker;
-use crate::turn::{Turn, Wish};
+use crate::turn::{Pause, Turn};
 use dacapo_core::EventKind;
 use dacapo_ruby::{Arguments, Fault, Outcome, Value};
 
@@ -35,7 +35,7 @@ natives! {
             return Err(Fault::new("RuntimeError", message).into());
         }
         let pattern = pattern(pi, &a[0])?;
-        pi.park(Wish::AwaitCue(pattern.into()), Value::Nil)
+        pi.park(Pause::AwaitCue(pattern.into()), Value::Nil)
     },
 }
 

@@ -14,7 +14,7 @@ use crate::options::Options;
 use crate::samples::name_of;
 use crate::settings::Setting;
 use crate::sounding::Handle;
-use crate::turn::{Turn, Wish};
+use crate::turn::{Pause, Turn};
 use dacapo_core::{Diagnostic, EventKind, reuse};
 use dacapo_ruby::{Arguments, Fault, Outcome, Symbol, Value};
 
@@ -63,7 +63,7 @@ natives! {
     "__found_onsets(path)" => |pi, a| {
         let (onsets, scheduler) = (pi.shared.samples.onsets(&file(&a[0])?), &pi.context.scheduler);
         if onsets.get().is_none() && scheduler.clock().is_running() && pi.world.can_park() {
-            return pi.park(Wish::Sleep(scheduler.now().max(scheduler.horizon()) + Samples(64)), Value::Nil);
+            return pi.park(Pause::Sleep(scheduler.now().max(scheduler.horizon()) + Samples(64)), Value::Nil);
         }
         Ok(Value::list(onsets.wait().iter().copied()))
     },

@@ -4,7 +4,7 @@ use dacapo_time::{Occasion, Samples, Timetable};
 
 use super::natives;
 use crate::instant::Instant;
-use crate::turn::{Turn, Wish};
+use crate::turn::{Pause, Turn};
 use dacapo_ruby::{Fault, Outcome, Value};
 
 natives! {
@@ -43,7 +43,7 @@ natives! {
             return Err(Fault::new("RuntimeError", "sleep_until cannot wait inside a time_warp, a lambda or a Fiber").into());
         }
         let occasion = if timetable.has_hours() { Occasion::Open } else { Occasion::Start };
-        pi.park(Wish::AwaitOccasion(Box::new((timetable, occasion))), true.into())
+        pi.park(Pause::AwaitOccasion(Box::new((timetable, occasion))), true.into())
     },
     "__arrive" => |pi, _| {
         let (now, rate) = (pi.context.scheduler.now() + pi.shared.head_start, pi.context.rate());

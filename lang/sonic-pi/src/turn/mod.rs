@@ -25,11 +25,11 @@ pub(crate) struct Turn<'a> {
     pub context: &'a mut Context,
     pub pulse: &'a Pulse,
     pub thread: &'a mut State,
-    pub wish: Option<Wish>,
+    pub pause: Option<Pause>,
 }
 
 /// Why a thread has been parked or halted.
-pub(crate) enum Wish {
+pub(crate) enum Pause {
     Sleep(Samples),
     /// To let those go first that are less far on at this instant.
     StepAside,
@@ -50,8 +50,8 @@ impl Host for Turn<'_> {
 
     fn check_in(&mut self) -> Outcome<()> {
         match self.pulse.take().then(|| self.context.scheduler.check_in()) {
-            Some(Verdict::Overrun(budget)) => self.halt(Wish::Overrun(budget)).map(drop),
-            Some(Verdict::GiveWay) => self.park(Wish::GiveWay, Value::Nil).map(drop),
+            Some(Verdict::Overrun(budget)) => self.halt(Pause::Overrun(budget)).map(drop),
+            Some(Verdict::GiveWay) => self.park(Pause::GiveWay, Value::Nil).map(drop),
             _ => Ok(()),
         }
     }
@@ -64,16 +64,16 @@ impl Turn<'_> {
 
     /// Parks the thread if it can be; the running call then gives `answer` when it goes on.
     #[inline]
-    pub fn park(&mut self, wish: Wish, answer: Value) -> Outcome {
+    pub fn park(&mut self, pause: Pause, answer: Value) -> Outcome {
         if !self.world.can_park() {
             return Ok(answer);
         }
-        (self.wish, self.thread.answer) = (Some(wish), answer);
+        (self.pause, self.thread.answer) = (Some(pause), answer);
         Err(Signal::Park)
     }
 
-    pub fn halt(&mut self, wish: Wish) -> Outcome {
-        self.wish = Some(wish);
+    pub fn halt(&mut self, pause: Pause) -> Outcome {
+        self.pause = Some(pause);
         Err(Signal::Halt)
     }
 
@@ -88,7 +88,7 @@ impl Turn<'_> {
     pub fn step_aside(&mut self, answer: Value) -> Outcome {
         let scheduler = &self.context.scheduler;
         match scheduler.next_time() {
-            Some(next) if next <= scheduler.now() => self.park(Wish::StepAside, answer),
+            Some(next) if next <= scheduler.now() => self.park(Pause::StepAside, answer),
             _ => Ok(answer),
         }
     }
@@ -101,7 +101,7 @@ impl Turn<'_> {
             return Ok(answer);
         }
         self.thread.half_steps = 0;
-        self.park(Wish::Sleep(time), answer)
+        self.park(Pause::Sleep(time), answer)
     }
 
     /// Seconds by which the thread's logical time is ahead of where it was last parked.
@@ -214,27 +214,27 @@ fn task(time: Samples, thread: Box<Thread>) -> Task<Work> {
 
 impl Shared {
     #[inline]
-    pub(crate) fn grant(&mut self, context: &mut Context, mut thread: Box<Thread>, wish: Wish) {
+    pub(crate) fn grant(&mut self, context: &mut Context, mut thread: Box<Thread>, pause: Pause) {
         let state = &mut thread.state;
-        if let (Some(evaluation), Wish::Sleep(_) | Wish::AwaitCue(_) | Wish::AwaitOccasion(_)) =
-            (state.evaluation, &wish)
+        if let (Some(evaluation), Pause::Sleep(_) | Pause::AwaitCue(_) | Pause::AwaitOccasion(_)) =
+            (state.evaluation, &pause)
             && !std::mem::replace(&mut state.has_waited, true)
         {
             context.conclude(evaluation, dacapo_core::Outcome::Waiting);
         }
-        match wish {
-            Wish::Sleep(until) => context.scheduler.schedule(task(until, thread)),
+        match pause {
+            Pause::Sleep(until) => context.scheduler.schedule(task(until, thread)),
             other => self.grant_other(context, thread, other),
         }
     }
 
     #[inline(never)]
-    fn grant_other(&mut self, context: &mut Context, thread: Box<Thread>, wish: Wish) {
+    fn grant_other(&mut self, context: &mut Context, thread: Box<Thread>, pause: Pause) {
         let (scheduler, recursion) = (&mut context.scheduler, thread.state.recursion);
-        match wish {
-            Wish::StepAside => scheduler.step_aside(Work::of(thread)),
-            Wish::GiveWay => scheduler.suspend(Work::of(thread)),
-            Wish::AwaitCue(pattern) => {
+        match pause {
+            Pause::StepAside => scheduler.step_aside(Work::of(thread)),
+            Pause::GiveWay => scheduler.suspend(Work::of(thread)),
+            Pause::AwaitCue(pattern) => {
                 let after = thread.state.listening_position();
                 scheduler.note_awaited(recursion, pattern.text());
                 let life = thread.state.life.clone();
@@ -242,8 +242,8 @@ impl Shared {
                 life.live_loop.borrow_mut().iter_mut().for_each(|live_loop| live_loop.parked = Some(ticket));
                 self.cues.await_cue(scheduler, *pattern, after, ticket);
             }
-            Wish::AwaitOccasion(wanted) => scheduler.schedule_by(wanted.0, wanted.1, task(Samples::NEVER, thread)),
-            Wish::Sleep(_) | Wish::Overrun(_) => {}
+            Pause::AwaitOccasion(wanted) => scheduler.schedule_by(wanted.0, wanted.1, task(Samples::NEVER, thread)),
+            Pause::Sleep(_) | Pause::Overrun(_) => {}
         }
     }
 }

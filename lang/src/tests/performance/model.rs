@@ -1,6 +1,6 @@
 //! A plain account of a performance: which parts are alive, in which version, and on which beats they sound.
 //!
-//! Each part has a file of its own, and plays one short note at a time. The pitch says which part and which version.
+//! Each notation has a file, and each part plays one short note at a time. The pitch says which part and which version.
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -10,11 +10,13 @@ pub enum Kind {
     Recursion,
     Pattern,
     LiveLoop,
+    OtherLoop,
     Phad,
     Hmusic,
 }
 
-pub const KINDS: [Kind; 5] = [Kind::Recursion, Kind::Pattern, Kind::LiveLoop, Kind::Phad, Kind::Hmusic];
+pub const KINDS: [Kind; 6] =
+    [Kind::Recursion, Kind::Pattern, Kind::LiveLoop, Kind::OtherLoop, Kind::Phad, Kind::Hmusic];
 
 #[derive(Clone, Copy, Debug)]
 pub enum Act {
@@ -29,22 +31,24 @@ pub enum Act {
     Stall,
     Overload,
     KillAndResume,
+    Wait,
 }
 
 impl Act {
     pub fn dealt(random: &mut impl Rng) -> Self {
-        let (kind, can_fail) = (*KINDS.choose(random).unwrap(), *KINDS[..3].choose(random).unwrap());
-        match random.random_range(0..20) {
+        let (kind, can_fail) = (*KINDS.choose(random).unwrap(), *KINDS[..4].choose(random).unwrap());
+        match random.random_range(0..22) {
             0..5 => Self::Edit(kind),
             5 => Self::BrokenEdit(kind),
             6..9 => Self::EditThatFailsLate(can_fail),
             9..11 => Self::SetOffFaults,
             11..13 => Self::SaveAComment(kind),
             13..15 => Self::Stop(kind),
-            15..17 => Self::Tempo(random.random_range(70..200)),
+            15..17 => Self::Tempo(random.random_range(70..220)),
             17 => Self::Stall,
             18 => Self::Overload,
-            _ => Self::KillAndResume,
+            19 | 20 => Self::KillAndResume,
+            _ => Self::Wait,
         }
     }
 }
@@ -58,20 +62,20 @@ pub struct Version {
 
 impl Kind {
     pub fn file(self) -> &'static str {
-        ["a.scm", "b.scm", "c.rb", "d.phad", "e.hmusic"][self as usize]
+        ["a.scm", "a.scm", "c.rb", "c.rb", "d.phad", "e.hmusic"][self as usize]
     }
 
     pub fn name(self) -> &'static str {
-        ["a", "b", "c", "beep", "hmusic"][self as usize]
+        ["a", "b", "c", "d", "beep", "hmusic"][self as usize]
     }
 
     pub fn comment(self) -> &'static str {
-        [";", ";", "#", "//", "--"][self as usize]
+        [";", ";", "#", "#", "//", "--"][self as usize]
     }
 
     /// Each has an octave of its own.
     pub fn pitch(self, version: usize) -> u8 {
-        36 + 12 * self as u8 + (version % 12) as u8
+        24 + 12 * self as u8 + (version % 12) as u8
     }
 
     pub fn text(self, Version { pitch, fault }: Version) -> String {
@@ -82,9 +86,9 @@ impl Kind {
                  (let ((beat (*metro* 'get-beat 1))) (schedule (*metro* beat) a beat))"
             ),
             Self::Pattern => format!("(:> b 1 0 (begin {scheme} (play beep @1 80 1/64 'release 0.01)) '({pitch}))"),
-            Self::LiveLoop => {
+            Self::LiveLoop | Self::OtherLoop => {
                 let fault = fault.map_or(String::new(), |fault| format!("raise 'late' if get(:faults, 0) >= {fault};"));
-                format!("live_loop(:c) {{ {fault} play {pitch}, release: 0.02; sleep 1 }}")
+                format!("live_loop(:{}) {{ {fault} play {pitch}, release: 0.02; sleep 1 }}", self.name())
             }
             Self::Phad => {
                 let name = ["c", "c#", "d", "d#", "e", "f", "f#", "g", "g#", "a", "a#", "b"][usize::from(pitch % 12)];
@@ -105,7 +109,7 @@ pub struct Part {
 }
 
 pub struct Model {
-    pub parts: [Part; 5],
+    pub parts: [Part; 6],
     pub faults: u32,
     pub bpm: f64,
     pub seconds: f64,
@@ -138,7 +142,7 @@ impl Model {
         self.parts[kind as usize].next = match kind {
             Kind::Recursion => self.beat.floor() + 1.0,
             Kind::Pattern => (self.beat / 4.0).floor() * 4.0 + 4.0,
-            Kind::LiveLoop => self.beat,
+            Kind::LiveLoop | Kind::OtherLoop => self.beat,
             Kind::Phad => self.beat.ceil(),
             Kind::Hmusic => self.seconds_at(self.beat.ceil()),
         };

@@ -23,7 +23,9 @@ struct Performance {
     model: Model,
     renderer: Renderer,
     sound: Vec<f32>,
-    texts: [String; 5],
+    /// Of each part.
+    texts: [String; 6],
+    saves: usize,
     /// In seconds: where a stall has left out every note, and where it may have left out some.
     gaps: Vec<(Range<f64>, Range<f64>)>,
 }
@@ -41,12 +43,20 @@ impl Performance {
         let mut show = Show::with(options);
         let renderer = with_an_engine(&mut show);
         show.typed("rb", "set_link_bpm! 120");
-        Self { show, model: Model::new(), renderer, sound: Vec::new(), texts: Default::default(), gaps: Vec::new() }
+        Self {
+            show,
+            model: Model::new(),
+            renderer,
+            sound: Vec::new(),
+            texts: Default::default(),
+            saves: 0,
+            gaps: Vec::new(),
+        }
     }
 
     /// Each act comes a little after a beat, and the next has time to hear its effect.
     fn play_on(&mut self) {
-        self.model.play_until(self.model.beat.floor() + 6.0625);
+        self.model.play_until(self.model.beat.floor() + 2.0625);
         while self.model.is_a_note_near() {
             self.model.play_until(self.model.beat + 0.03125);
         }
@@ -56,9 +66,12 @@ impl Performance {
         self.renderer.render(&mut self.sound[heard..]);
     }
 
-    fn save(&mut self, kind: Kind, text: String) {
-        self.show.save(kind.file(), &text);
-        self.texts[kind as usize] = text;
+    /// No two saves are the same, since one that is starts what has been stopped.
+    fn save(&mut self, kind: Kind, ending: &str) {
+        let parts = KINDS.into_iter().filter(|other| other.file() == kind.file());
+        let text: String = parts.map(|part| self.texts[part as usize].clone() + "\n").collect();
+        self.saves += 1;
+        self.show.save(kind.file(), &format!("{text}{} {}\n{ending}", kind.comment(), self.saves));
     }
 
     fn edit(&mut self, kind: Kind, fault: Option<u32>) {
@@ -66,7 +79,8 @@ impl Performance {
         let version = Version { pitch: kind.pitch(part.edits), fault };
         part.edits += 1;
         self.model.edit(kind, version);
-        self.save(kind, kind.text(version));
+        self.texts[kind as usize] = kind.text(version);
+        self.save(kind, "");
     }
 
     /// Lets the clock run in steps, as it does live.
@@ -85,16 +99,12 @@ impl Performance {
         match act {
             Act::Edit(kind) => self.edit(kind, None),
             Act::EditThatFailsLate(kind) if self.model.is_alive(kind) => self.edit(kind, Some(self.model.faults + 1)),
-            Act::BrokenEdit(kind) => {
-                self.save(kind, format!("{}\n\" (", self.texts[kind as usize].replace("\" (", "")))
-            }
+            Act::BrokenEdit(kind) => self.save(kind, "\" ("),
             Act::SetOffFaults => {
                 self.model.faults += 1;
                 self.show.typed("scm", &format!("(set 'faults {})", self.model.faults));
             }
-            Act::SaveAComment(kind) => {
-                self.save(kind, format!("{}\n{} more", self.texts[kind as usize], kind.comment()))
-            }
+            Act::SaveAComment(kind) => self.save(kind, ""),
             Act::Stop(kind) if self.model.is_alive(kind) => {
                 self.model.stop(kind);
                 self.show.session.stop(kind.name()).map_err(|error| error.to_string())?;
@@ -123,6 +133,7 @@ impl Performance {
                 (self.sound, self.gaps) = Default::default();
                 self.model.resume();
             }
+            Act::Wait => self.model.play_until(self.model.beat + 4.0),
             Act::EditThatFailsLate(_) | Act::Stop(_) => {}
         }
         self.play_on();
@@ -202,7 +213,7 @@ fn shrunk(mut acts: Vec<Act>, fails: impl Fn(&[Act]) -> bool) -> Vec<Act> {
 fn dealt(seed: u64) -> Vec<Act> {
     let mut random = Pcg64::seed_from_u64(seed);
     let mut acts: Vec<_> = KINDS.into_iter().filter(|_| random.random_bool(0.6)).map(Act::Edit).collect();
-    acts.extend((0..10).map(|_| Act::dealt(&mut random)));
+    acts.extend((0..14).map(|_| Act::dealt(&mut random)));
     acts
 }
 
@@ -235,7 +246,13 @@ fn a_wrong_version_a_lost_note_and_a_silent_engine_are_each_noticed() {
     for spoil in spoil {
         let mut performance = Performance::new();
         performance.play_on();
-        assert_eq!(performance.act(Act::Edit(Kind::LiveLoop)).and_then(|()| performance.compare()), Ok(()));
+        assert_eq!(
+            performance
+                .act(Act::Edit(Kind::LiveLoop))
+                .and_then(|()| performance.act(Act::Wait))
+                .and_then(|()| performance.compare()),
+            Ok(())
+        );
         spoil(&mut performance);
         assert!(performance.compare().is_err());
     }

@@ -8,7 +8,7 @@ use dacapo_post::PRIMARY;
 use dacapo_sound::{Options, Sounding};
 use dacapo_time::{Clock, VirtualClock};
 
-use super::family::{Family, Figures, Newcomer};
+use super::links::{Figures, Links, PendingChild};
 use super::mailbox::{Mail, Mailbox};
 use super::threads;
 use crate::session::{Report, Session};
@@ -23,7 +23,7 @@ pub(super) struct Child {
 
 /// All that it takes to start a process, on any thread.
 pub(super) struct Launch {
-    pub newcomer: Newcomer,
+    pub child: PendingChild,
     options: Options,
     number: u64,
     figures: Figures,
@@ -40,15 +40,15 @@ impl Outlet for Uplink {
 
 impl Launch {
     pub fn into_child(self, clock: impl Clock + 'static) -> std::io::Result<Child> {
-        let Self { newcomer, options, number, figures } = self;
-        let Newcomer { postbox, mailbox, primary, ports, has_an_engine_behind_it } = newcomer;
+        let Self { child, options, number, figures } = self;
+        let PendingChild { postbox, mailbox, primary, ports, has_an_engine_behind_it } = child;
         let (name, listener) = (postbox.name().clone(), primary.clone());
-        let family = Family::new(name.clone(), mailbox.clone(), Some(primary.clone()));
+        let links = Links::new(name.clone(), mailbox.clone(), Some(primary.clone()));
         let mut context = options.context(clock, Box::new(move |message| listener.post(Mail::Message(message))))?;
         (context.postbox, context.ports) = (postbox, ports);
         context.sounds_mut().has_an_engine_behind_it = has_an_engine_behind_it;
         context.number_nodes_from(number << 48);
-        let mut session = Session::of(options, context, family);
+        let mut session = Session::of(options, context, links);
         session.add_outlet(Uplink(name, primary));
         Ok(Child { session, mailbox, figures })
     }
@@ -62,11 +62,11 @@ impl Child {
 }
 
 impl Session {
-    pub(super) fn start_newcomers(&mut self) {
-        let family = self.processes.family.clone();
-        for newcomer in family.newcomers.take() {
-            let name = newcomer.postbox.name().clone();
-            let Some(figures) = family.children.borrow().get(&name).map(|child| child.figures.clone()) else {
+    pub(super) fn start_pending(&mut self) {
+        let links = self.processes.links.clone();
+        for child in links.pending.take() {
+            let name = child.postbox.name().clone();
+            let Some(figures) = links.children.borrow().get(&name).map(|child| child.figures.clone()) else {
                 continue;
             };
             self.processes.count += 1;
@@ -75,7 +75,7 @@ impl Session {
             options.seed =
                 name.bytes().fold(options.seed, |seed, byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
             options.evaluation_budget = self.context.evaluation_budget;
-            let launch = Launch { newcomer, options, number: self.processes.count % (1 << 15) + 1, figures };
+            let launch = Launch { child, options, number: self.processes.count % (1 << 15) + 1, figures };
             let started = match self.processes.clock.clone() {
                 Some(clock) => threads::start(launch, clock),
                 None => {
@@ -85,7 +85,7 @@ impl Session {
                 }
             };
             if let Err(error) = started {
-                family.end_process(&name, &mut self.context);
+                links.end_process(&name, &mut self.context);
                 self.context.report(Diagnostic::error(format!("cannot start the process {name}: {error}")));
             }
         }
@@ -97,7 +97,7 @@ impl Session {
         let Some(address) = program.process.take().filter(|address| &**address != PRIMARY) else {
             return Some(program);
         };
-        if let Some(child) = self.processes.family.children.borrow_mut().get_mut(&address) {
+        if let Some(child) = self.processes.links.children.borrow_mut().get_mut(&address) {
             // One that is stopped while it sleeps may never have an outcome.
             child.evaluations.drain(..child.evaluations.len().saturating_sub(MOST_EVALUATIONS));
             child.evaluations.push((evaluation, false));
@@ -123,7 +123,7 @@ impl Session {
 
     /// Whether another process was in the middle of an evaluation.
     pub(in crate::session) fn interrupt_others(&mut self) -> bool {
-        let children = self.processes.family.children.borrow();
+        let children = self.processes.links.children.borrow();
         let busy = children.values().filter(|child| child.evaluations.iter().any(|(_, is_waiting)| !is_waiting));
         busy.map(|child| child.mailbox.post(Mail::Interrupt)).count() > 0
     }
@@ -131,7 +131,7 @@ impl Session {
     /// Adds the figures of the other processes. Their recursions are called `process:name`.
     pub(in crate::session) fn with_others(&self, mut report: Report) -> Report {
         self.processes.inline.iter().for_each(Child::publish_figures);
-        for (name, child) in self.processes.family.children.borrow().iter() {
+        for (name, child) in self.processes.links.children.borrow().iter() {
             let mut theirs = child.figures.report().clone();
             report.dispatched += theirs.dispatched;
             report.late += theirs.late;

@@ -4,16 +4,16 @@ use dacapo_core::{Diagnostic, Event, EventKind, Input, Message, Outcome, Peers, 
 use dacapo_post::Letter;
 use dacapo_sound::Sounding;
 
-use super::family::wall_origin;
+use super::links::wall_origin;
 use super::mailbox::Mail;
 use crate::session::Session;
 
 impl Session {
     /// Whether there was any.
     pub(super) fn read_mail(&mut self) -> bool {
-        self.start_newcomers();
+        self.start_pending();
         self.share_metronome();
-        let all = self.processes.family.mailbox.take();
+        let all = self.processes.links.mailbox.take();
         let has_any = !all.is_empty();
         all.into_iter().for_each(|mail| self.read(mail));
         self.share_metronome();
@@ -21,7 +21,7 @@ impl Session {
     }
 
     fn read(&mut self, mail: Mail) {
-        let (family, context) = (self.processes.family.clone(), &mut self.context);
+        let (links, context) = (self.processes.links.clone(), &mut self.context);
         match mail {
             Mail::Evaluate(evaluation, program, time) => {
                 let time = context.first_that_can_be_met(time);
@@ -31,21 +31,21 @@ impl Session {
             Mail::Letter(Letter::Request(request)) => self.processes.requests.push_back(request),
             Mail::Letter(letter) => context.read_letter(letter),
             Mail::Sounds(from, additions) => {
-                if family.is_primary() {
+                if links.is_primary() {
                     context.catch_sound_up(context.now());
                 }
                 context.sounds_mut().library.adopt(&additions);
-                family.tell_children(Some(&from), || Mail::Sounds(from.clone(), additions.clone()));
+                links.tell_children(Some(&from), || Mail::Sounds(from.clone(), additions.clone()));
             }
             Mail::StopAll(from, time) => {
-                family.tell_children(Some(&from), || Mail::StopAll(from.clone(), time));
+                links.tell_children(Some(&from), || Mail::StopAll(from.clone(), time));
                 context.stop_all_own(time);
             }
             Mail::Stop(from, name) => {
-                family.tell_children(Some(&from), || Mail::Stop(from.clone(), name.clone()));
+                links.tell_children(Some(&from), || Mail::Stop(from.clone(), name.clone()));
                 context.stop_own(&name);
             }
-            Mail::Metronome(metronome, is_led) if !family.is_primary() => {
+            Mail::Metronome(metronome, is_led) if !links.is_primary() => {
                 self.processes.metronome = Some(metronome.clone());
                 context.adopt_metronome(metronome, is_led, context.time_of_the_mail());
             }
@@ -56,23 +56,23 @@ impl Session {
             Mail::WallOrigin(origin) => context.scheduler.set_wall_origin(origin, context.scheduler.horizon()),
             // The primary has yet to hear of our own value, so that is the later one.
             Mail::Input(Input::Cue { name, is_setting: true, .. }, _)
-                if family.unconfirmed.borrow().contains_key(&name) => {}
+                if links.unconfirmed.borrow().contains_key(&name) => {}
             Mail::Input(input, time) => self.take_in(input, time),
             Mail::Confirmation(name) => {
-                let mut unconfirmed = family.unconfirmed.borrow_mut();
+                let mut unconfirmed = links.unconfirmed.borrow_mut();
                 unconfirmed.entry(name).and_modify(|count| *count -= 1);
                 unconfirmed.retain(|_, count| *count > 0);
             }
             Mail::Cue(from, input, time) => {
-                family.pass_down(&input, time, Some(&from));
-                family.pass_out(&input, time);
+                links.pass_down(&input, time, Some(&from));
+                links.pass_out(&input, time);
                 self.take_in(input, time);
             }
             Mail::Event(from, event) => self.play_for(&from, *event),
             Mail::Order(time, order) => context.order(time, order),
             Mail::Message(message) => self.relay(message),
             Mail::Died(name) => {
-                family.end_process(&name, context);
+                links.end_process(&name, context);
                 let error = Diagnostic::error(format!("the process {name} has ended through a fault of dacapo's own"));
                 context.report(error.with_help("The others play on. Please report it, with the lines above."));
             }
@@ -80,7 +80,7 @@ impl Session {
     }
 
     fn play_for(&mut self, process: &str, event: Event) {
-        match self.processes.family.children.borrow_mut().get_mut(process) {
+        match self.processes.links.children.borrow_mut().get_mut(process) {
             Some(child) if event.kind == EventKind::Midi => child.held_notes.watch(&event),
             // It has been killed since, and nobody would end the note.
             None if event.kind == EventKind::Midi && &*event.name == "note_on" => return,
@@ -93,7 +93,7 @@ impl Session {
     fn relay(&mut self, message: Message) {
         if let Message::Evaluated { evaluation, outcome } = &message {
             self.journal.note_outcome_elsewhere(*evaluation, outcome, self.context.now());
-            for child in self.processes.family.children.borrow_mut().values_mut() {
+            for child in self.processes.links.children.borrow_mut().values_mut() {
                 child.evaluations.retain_mut(|(sent, is_waiting)| {
                     *is_waiting |= sent == evaluation;
                     sent != evaluation || *outcome == Outcome::Waiting
@@ -117,17 +117,17 @@ impl Session {
     }
 
     pub(super) fn share_metronome(&mut self) {
-        let (family, context) = (&self.processes.family, &mut self.context);
-        if let Some(primary) = family.primary.as_ref().filter(|_| context.is_led()) {
+        let (links, context) = (&self.processes.links, &mut self.context);
+        if let Some(primary) = links.primary.as_ref().filter(|_| context.is_led()) {
             let changes = context.take_tempo_changes();
             changes.into_iter().for_each(|(beat, tempo)| primary.post(Mail::TempoChange(beat, tempo)));
-        } else if family.has_relatives() && self.processes.metronome.as_ref() != Some(context.metronome()) {
+        } else if links.has_others() && self.processes.metronome.as_ref() != Some(context.metronome()) {
             self.processes.metronome = Some(context.metronome().clone());
-            family.tell_relatives(|| Mail::Metronome(context.metronome().clone(), context.is_led()));
+            links.tell_others(|| Mail::Metronome(context.metronome().clone(), context.is_led()));
         }
     }
 
     pub(in crate::session) fn share_wall_origin(&self) {
-        self.processes.family.tell_children(None, || wall_origin(&self.context));
+        self.processes.links.tell_children(None, || wall_origin(&self.context));
     }
 }

@@ -43,7 +43,7 @@ struct Inner {
     has_mail: AtomicBool,
     arrival: Condvar,
     ring: OnceLock<Box<dyn Fn() + Send + Sync>>,
-    /// How many of the family's boxes are busy. One that posts is busy itself, so this is 0 only when all are done.
+    /// How many of the processes' boxes are busy. One that posts is busy itself, so this is 0 only when all are done.
     busy: Arc<AtomicUsize>,
 }
 
@@ -55,7 +55,7 @@ struct State {
 }
 
 impl Mailbox {
-    /// One for another process of the same family.
+    /// One for another process of the same run.
     pub fn sibling(&self) -> Self {
         Self(Arc::new(Inner { busy: self.0.busy.clone(), ..Inner::default() }))
     }
@@ -111,7 +111,7 @@ impl Mailbox {
         }
     }
 
-    pub fn is_family_at_rest(&self) -> bool {
+    pub fn are_all_at_rest(&self) -> bool {
         self.0.busy.load(SeqCst) == 0
     }
 

@@ -5,7 +5,7 @@
 //! they take turns on one, in order of time, so a piece comes out the same every time.
 
 mod children;
-mod family;
+mod links;
 mod mail;
 mod mailbox;
 mod threads;
@@ -22,12 +22,12 @@ use dacapo_sound::{EngineClock, Sounding};
 use dacapo_time::{Metronome, Samples};
 
 use self::children::Child;
-pub(super) use self::family::Family;
+pub(super) use self::links::Links;
 use super::Session;
 
 /// One process's dealings with the others.
 pub(super) struct Processes {
-    pub family: Rc<Family>,
+    pub links: Rc<Links>,
     /// Calls that wait for a task.
     requests: VecDeque<Request>,
     /// When one last got it, by the stopwatch.
@@ -45,13 +45,13 @@ pub(super) struct Processes {
 }
 
 impl Processes {
-    pub fn new(family: Family, context: &mut Context) -> Self {
-        let family = Rc::new(family);
-        context.peers = Some(family.clone());
-        context.sounds_mut().relay = Some(family.clone());
+    pub fn new(links: Links, context: &mut Context) -> Self {
+        let links = Rc::new(links);
+        context.peers = Some(links.clone());
+        context.sounds_mut().relay = Some(links.clone());
         Self {
-            metronome: (!family.is_primary()).then(|| context.metronome().clone()),
-            family,
+            metronome: (!links.is_primary()).then(|| context.metronome().clone()),
+            links,
             requests: VecDeque::new(),
             last_admission: Duration::ZERO,
             clock: None,
@@ -66,19 +66,19 @@ impl Session {
     /// Gives each later process a thread that follows `clock`. `ring` is called, from any thread, when
     /// [`run_until`](Self::run_until) has something to do that [`idle_for`](Self::idle_for) could not foresee.
     pub fn go_live(&mut self, clock: EngineClock, ports: Arc<dyn Ports>, ring: impl Fn() + Send + Sync + 'static) {
-        self.processes.family.mailbox.on_mail(ring);
+        self.processes.links.mailbox.on_mail(ring);
         (self.context.ports, self.processes.clock) = (Some(ports), Some(clock));
     }
 
     /// For an ensemble, which carries this session's calls and tuples through it. From now on its cues and settings
     /// are kept for [`take_announcements`](Self::take_announcements).
     pub fn share(&mut self) -> Post {
-        self.processes.family.announcements.borrow_mut().get_or_insert_default();
+        self.processes.links.announcements.borrow_mut().get_or_insert_default();
         self.context.postbox.post().clone()
     }
 
     pub fn take_announcements(&mut self) -> Vec<Announcement> {
-        self.processes.family.announcements.borrow_mut().as_mut().map(std::mem::take).unwrap_or_default()
+        self.processes.links.announcements.borrow_mut().as_mut().map(std::mem::take).unwrap_or_default()
     }
 
     /// What a [`Program`](dacapo_core::Program) can be sent to: those of this machine, then others as `member/process`.

@@ -17,7 +17,7 @@ const LONGEST_SLEEP: Duration = Duration::from_millis(50);
 
 /// It ends when its mailbox is closed, and nobody waits for that.
 pub(super) fn start(launch: Launch, clock: EngineClock) -> io::Result<()> {
-    let (name, primary) = (launch.newcomer.postbox.name().clone(), launch.newcomer.primary.clone());
+    let (name, primary) = (launch.child.postbox.name().clone(), launch.child.primary.clone());
     let thread = std::thread::Builder::new().name(name.to_string());
     let live = move || {
         if !catch_unwind(AssertUnwindSafe(|| launch.into_child(clock).map(Child::play)))

@@ -30,20 +30,20 @@ impl Session {
             }
         }
         let is_live = self.processes.clock.is_some() || self.context.scheduler.clock().is_running();
-        if is_live || !self.processes.family.is_primary() {
+        if is_live || !self.processes.links.is_primary() {
             self.run_live(end)
         } else {
             self.run_in_turns(end)
         }
-        if self.processes.family.is_primary() {
-            self.processes.family.mailbox.rest();
+        if self.processes.links.is_primary() {
+            self.processes.links.mailbox.rest();
         }
     }
 
     /// Whether there is nothing to see to but this process's own tasks.
     fn is_alone(&self) -> bool {
-        let family = &self.processes.family;
-        let has_others = family.has_relatives() || !family.newcomers.borrow().is_empty();
+        let links = &self.processes.links;
+        let has_others = links.has_others() || !links.pending.borrow().is_empty();
         !has_others && !self.context.has_questions() && !self.has_mail_to_see_to()
     }
 
@@ -66,7 +66,7 @@ impl Session {
                 break;
             }
         }
-        self.start_newcomers();
+        self.start_pending();
         self.share_metronome();
     }
 
@@ -136,7 +136,7 @@ impl Session {
     }
 
     fn has_mail_to_see_to(&self) -> bool {
-        self.processes.family.mailbox.has_mail() || !self.processes.requests.is_empty()
+        self.processes.links.mailbox.has_mail() || !self.processes.requests.is_empty()
     }
 
     /// How long until the mail, a time-out or a process on this thread needs a turn.
@@ -150,7 +150,7 @@ impl Session {
 
     pub(in crate::session) fn are_the_others_finished(&self) -> bool {
         match self.processes.clock {
-            Some(_) => self.processes.family.mailbox.is_family_at_rest(),
+            Some(_) => self.processes.links.mailbox.are_all_at_rest(),
             None => self.processes.inline.iter().all(|child| child.session.is_finished()),
         }
     }

@@ -44,7 +44,7 @@ impl Job for Due {
     }
 }
 
-struct Seat {
+struct NamedPart {
     name: Arc<str>,
     /// Unless it was typed: the file that it is written in, and its position among the parts there.
     file: Option<PathBuf>,
@@ -58,23 +58,23 @@ struct Seat {
 }
 
 #[derive(Default)]
-pub(super) struct Band {
-    seats: Vec<Seat>,
+pub(super) struct Parts {
+    entries: Vec<NamedPart>,
     /// The metronome that the waiting tasks were timed by.
     timed_by: Option<Metronome>,
 }
 
-impl Band {
+impl Parts {
     pub fn names(&self) -> impl Iterator<Item = &Arc<str>> {
-        self.seats.iter().map(|seat| &seat.name)
+        self.entries.iter().map(|entry| &entry.name)
     }
 
     pub fn status(&self) -> Vec<PartStatus> {
-        let status = |seat: &Seat| {
-            let Seat { name, part, .. } = seat;
-            PartStatus::new(name.clone(), part.line.clone(), part.place.clone(), part.length(), seat.state())
+        let status = |entry: &NamedPart| {
+            let NamedPart { name, part, .. } = entry;
+            PartStatus::new(name.clone(), part.line.clone(), part.place.clone(), part.length(), entry.state())
         };
-        self.seats.iter().filter(|seat| !seat.is_leaving || seat.latest().is_some()).map(status).collect()
+        self.entries.iter().filter(|entry| !entry.is_leaving || entry.latest().is_some()).map(status).collect()
     }
 
     /// Takes the parts of a text, and gives their names. A file's parts that are no longer in it stop.
@@ -90,68 +90,71 @@ impl Band {
         self.tidy(context);
         let (all, mut names) = (written.unwrap_or(parts), Vec::new());
         let is_whole = written.is_some() || program.file.is_some();
-        let seats = self.seats_for(all, is_whole, program);
-        for (index, seat) in self.seats.iter_mut().enumerate() {
-            if program.file.is_some() && seat.belongs_to(program) && !seats.contains(&Some(index)) {
-                seat.is_leaving = true;
-                seat.obey(Order::STOP, context);
+        let entries = self.entries_for(all, is_whole, program);
+        for (index, entry) in self.entries.iter_mut().enumerate() {
+            if program.file.is_some() && entry.belongs_to(program) && !entries.contains(&Some(index)) {
+                entry.is_leaving = true;
+                entry.obey(Order::STOP, context);
             }
         }
-        for (position, seat) in seats.iter().enumerate().filter(|_| is_whole) {
-            seat.iter().for_each(|&seat| self.seats[seat].position = Some(position));
+        for (position, entry) in entries.iter().enumerate().filter(|_| is_whole) {
+            entry.iter().for_each(|&entry| self.entries[entry].position = Some(position));
         }
         let mut coming = all.iter().enumerate();
         for (order, part) in parts {
             let position = coming.find(|(_, (_, other))| other.is_written_as(part)).map(|(position, _)| position);
-            let index = position.and_then(|position| seats[position]).unwrap_or_else(|| self.add_seat(part));
-            let is_own = self.seats[index].belongs_to(program);
-            if is_own && self.seats[index].part.name != part.name {
-                self.seats[index].name = self.unused_name(part);
+            let index = position.and_then(|position| entries[position]).unwrap_or_else(|| self.add_entry(part));
+            let is_own = self.entries[index].belongs_to(program);
+            if is_own && self.entries[index].part.name != part.name {
+                self.entries[index].name = self.unused_name(part);
             }
-            let seat = &mut self.seats[index];
+            let entry = &mut self.entries[index];
             if is_own {
-                (seat.part, seat.fingerprint, seat.is_leaving) = (part.clone(), part.fingerprint(), false);
+                (entry.part, entry.fingerprint, entry.is_leaving) = (part.clone(), part.fingerprint(), false);
             }
             if is_whole {
-                (seat.file, seat.position) = (program.file.clone().or(seat.file.take()), position);
+                (entry.file, entry.position) = (program.file.clone().or(entry.file.take()), position);
             }
             let part =
-                context.scheduler.find_recursion(&seat.name).filter(|_| program.file.is_some() && order.is_start);
-            if part.is_none() || !context.stays_stopped(part, &seat.origin()) {
-                seat.obey(*order, context);
+                context.scheduler.find_recursion(&entry.name).filter(|_| program.file.is_some() && order.is_start);
+            if part.is_none() || !context.stays_stopped(part, &entry.origin()) {
+                entry.obey(*order, context);
             }
-            names.push(seat.name.clone());
+            names.push(entry.name.clone());
         }
         names
     }
 
-    /// The seat that each part has had. One that is unchanged is found first, so that it keeps its seat if lines move.
-    fn seats_for(&self, parts: &[(Order, Arc<Part>)], is_whole: bool, program: &Program) -> Vec<Option<usize>> {
+    /// The entry that each part has had. One that is unchanged is found first, so that it keeps its entry if lines move.
+    fn entries_for(&self, parts: &[(Order, Arc<Part>)], is_whole: bool, program: &Program) -> Vec<Option<usize>> {
         let fingerprints: Vec<_> = parts.iter().map(|(_, part)| part.fingerprint()).collect();
-        let (mut seats, mut is_taken) = (vec![None; parts.len()], vec![false; self.seats.len()]);
+        let (mut entries, mut is_taken) = (vec![None; parts.len()], vec![false; self.entries.len()]);
         let mut match_by = |fits: &dyn Fn(usize, usize) -> bool| {
-            for (part, found) in seats.iter_mut().enumerate().filter(|(_, found)| found.is_none()) {
-                *found = (0..self.seats.len()).find(|&seat| !is_taken[seat] && fits(seat, part));
-                found.iter().for_each(|&seat| is_taken[seat] = true);
+            for (part, found) in entries.iter_mut().enumerate().filter(|(_, found)| found.is_none()) {
+                *found = (0..self.entries.len()).find(|&entry| !is_taken[entry] && fits(entry, part));
+                found.iter().for_each(|&entry| is_taken[entry] = true);
             }
         };
-        let is_own: Vec<_> = self.seats.iter().map(|seat| seat.belongs_to(program)).collect();
-        let is_unchanged = |seat: usize, part: usize| self.seats[seat].fingerprint == fingerprints[part];
-        let is_namesake = |seat: usize, part: usize| is_own[seat] && self.seats[seat].part.name == parts[part].1.name;
-        let position = |seat: usize| self.seats[seat].position.filter(|_| is_own[seat] && !self.seats[seat].is_leaving);
-        match_by(&|seat, part| is_own[seat] && is_unchanged(seat, part));
+        let is_own: Vec<_> = self.entries.iter().map(|entry| entry.belongs_to(program)).collect();
+        let is_unchanged = |entry: usize, part: usize| self.entries[entry].fingerprint == fingerprints[part];
+        let is_namesake =
+            |entry: usize, part: usize| is_own[entry] && self.entries[entry].part.name == parts[part].1.name;
+        let position =
+            |entry: usize| self.entries[entry].position.filter(|_| is_own[entry] && !self.entries[entry].is_leaving);
+        match_by(&|entry, part| is_own[entry] && is_unchanged(entry, part));
         if is_whole {
             match_by(&is_namesake);
             // A part that has appeared takes over from one that has gone from the same position.
-            match_by(&|seat, part| position(seat) == Some(part));
-            return seats;
+            match_by(&|entry, part| position(entry) == Some(part));
+            return entries;
         }
         // An editor sends a part of its file on the lines that it has there. At a prompt, every entry is on line 1.
-        let is_on_its_line = |seat: usize, part: usize| self.seats[seat].part.line_number == parts[part].1.line_number;
-        match_by(&|seat, part| is_unchanged(seat, part) && !self.seats[seat].is_leaving);
-        match_by(&|seat, part| is_namesake(seat, part) && is_on_its_line(seat, part));
-        match_by(&|seat, part| position(seat).is_some() && is_on_its_line(seat, part));
-        seats
+        let is_on_its_line =
+            |entry: usize, part: usize| self.entries[entry].part.line_number == parts[part].1.line_number;
+        match_by(&|entry, part| is_unchanged(entry, part) && !self.entries[entry].is_leaving);
+        match_by(&|entry, part| is_namesake(entry, part) && is_on_its_line(entry, part));
+        match_by(&|entry, part| position(entry).is_some() && is_on_its_line(entry, part));
+        entries
     }
 
     fn unused_name(&self, part: &Part) -> Arc<str> {
@@ -159,9 +162,9 @@ impl Band {
         dacapo_core::unused_name(&part.name, |name| taken.contains(name))
     }
 
-    fn add_seat(&mut self, part: &Arc<Part>) -> usize {
+    fn add_entry(&mut self, part: &Arc<Part>) -> usize {
         let (name, part) = (self.unused_name(part), part.clone());
-        self.seats.push(Seat {
+        self.entries.push(NamedPart {
             name,
             file: None,
             position: None,
@@ -170,29 +173,29 @@ impl Band {
             players: Vec::new(),
             is_leaving: false,
         });
-        self.seats.len() - 1
+        self.entries.len() - 1
     }
 
     /// `is_meant` is asked with each part's name.
     pub fn obey(&mut self, order: Order, is_meant: impl Fn(&str) -> bool, is_typed: bool, context: &mut Context) {
         self.tidy(context);
-        for seat in &mut self.seats {
-            if is_meant(&seat.name) && !(order.is_start && seat.is_leaving) {
-                if let Some(part) = context.scheduler.find_recursion(&seat.name).filter(|_| is_typed) {
+        for entry in &mut self.entries {
+            if is_meant(&entry.name) && !(order.is_start && entry.is_leaving) {
+                if let Some(part) = context.scheduler.find_recursion(&entry.name).filter(|_| is_typed) {
                     if order.is_start { context.forget_stop(part) } else { context.keep_stopped(part) }
                 }
-                seat.obey(order, context);
+                entry.obey(order, context);
             }
         }
     }
 
     fn tidy(&mut self, context: &mut Context) {
         let now = context.scheduler.now();
-        for seat in &mut self.seats {
-            seat.players.iter().filter(|player| !is_alive(player)).for_each(|over| over.borrow_mut().finish(context));
-            seat.players.retain(|player| is_alive(player) || player.borrow().version.is_sounding(now));
+        for entry in &mut self.entries {
+            entry.players.iter().filter(|player| !is_alive(player)).for_each(|over| over.borrow_mut().finish(context));
+            entry.players.retain(|player| is_alive(player) || player.borrow().version.is_sounding(now));
         }
-        self.seats.retain(|seat| !seat.is_leaving || seat.latest().is_some());
+        self.entries.retain(|entry| !entry.is_leaving || entry.latest().is_some());
     }
 
     /// Times the waiting tasks afresh if the metronome has changed.
@@ -202,7 +205,7 @@ impl Band {
         }
         let Some(before) = self.timed_by.replace(context.metronome().clone()) else { return };
         let (beat, alive) =
-            (beat_now(context), self.seats.iter().flat_map(|seat| &seat.players).filter(|it| is_alive(it)));
+            (beat_now(context), self.entries.iter().flat_map(|entry| &entry.players).filter(|it| is_alive(it)));
         let alive: Vec<_> = alive.cloned().collect();
         let jump = beat - before.beat_at(context.scheduler.now().0 as f64).0;
         context.cancel(|_, work| work.job::<Due>().is_some());
@@ -215,7 +218,7 @@ impl Band {
     }
 }
 
-impl Seat {
+impl NamedPart {
     fn belongs_to(&self, program: &Program) -> bool {
         match (&self.file, &program.file) {
             (Some(own), Some(file)) => own == file,

@@ -22,7 +22,7 @@ const LONG_WAIT: f64 = 60.0;
 /// How many hits are compared to tell whether a song has been edited.
 const PATIENCE: usize = 10_000;
 
-struct Deck {
+struct FileLoop {
     name: Arc<str>,
     file: Option<PathBuf>,
     looping: Turn,
@@ -34,34 +34,37 @@ struct Deck {
 
 /// The one that was changed last is last.
 #[derive(Default)]
-pub(crate) struct Decks(Vec<Deck>);
+pub(crate) struct FileLoops(Vec<FileLoop>);
 
-impl Decks {
+impl FileLoops {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// What `applyToMusic` in a text from this file would change.
     pub fn looping(&self, file: Option<&Path>) -> Option<Song> {
-        let deck = self.index_of(file).map(|index| &self.0[index]).filter(|deck| is_alive(&deck.looping))?;
-        deck.looping.borrow().score.looping().cloned()
+        let file_loop =
+            self.index_of(file).map(|index| &self.0[index]).filter(|file_loop| is_alive(&file_loop.looping))?;
+        file_loop.looping.borrow().score.looping().cloned()
     }
 
     fn index_of(&self, file: Option<&Path>) -> Option<usize> {
-        let playing = self.0.iter().rposition(|deck| file.is_none() && is_alive(&deck.looping));
-        playing.or_else(|| self.0.iter().position(|deck| deck.file.as_deref() == file))
+        let playing = self.0.iter().rposition(|file_loop| file.is_none() && is_alive(&file_loop.looping));
+        playing.or_else(|| self.0.iter().position(|file_loop| file_loop.file.as_deref() == file))
     }
 
-    fn take(&mut self, file: Option<&Path>) -> Deck {
+    fn take(&mut self, file: Option<&Path>) -> FileLoop {
         self.index_of(file).map(|index| self.0.remove(index)).unwrap_or_else(|| {
             let is_taken = |name: &str| {
-                self.0.iter().any(|deck| *deck.name == *name && (deck.file.is_some() || is_alive(&deck.looping)))
+                self.0.iter().any(|file_loop| {
+                    *file_loop.name == *name && (file_loop.file.is_some() || is_alive(&file_loop.looping))
+                })
             };
             let name = dacapo_core::unused_name(LOOP_NAME, is_taken);
             let file = file.map(Path::to_owned);
             let (looping, once) =
                 (Player::new(name.clone(), file.clone(), true), Player::new(name.clone(), file.clone(), false));
-            Deck { name, file, looping, once, last_run: None }
+            FileLoop { name, file, looping, once, last_run: None }
         })
     }
 
@@ -73,19 +76,19 @@ impl Decks {
         instruments::doubts(&actions, context).into_iter().for_each(|doubt| context.report(doubt));
         if file.is_none() && matches!(actions[..], [Action::Silence, ..]) {
             let stopped: Vec<_> =
-                self.0.iter().filter_map(|deck| context.scheduler.find_recursion(&deck.name)).collect();
+                self.0.iter().filter_map(|file_loop| context.scheduler.find_recursion(&file_loop.name)).collect();
             stopped.into_iter().for_each(|part| context.keep_stopped(part));
             context.cancel(|_, work| matches!(work.job(), Some(Job::Play(_))));
         }
-        let mut deck = self.take(file);
-        if file.is_none() || !deck.stays_stopped(&actions, context) {
-            deck.perform(actions, file.is_some(), context);
+        let mut file_loop = self.take(file);
+        if file.is_none() || !file_loop.stays_stopped(&actions, context) {
+            file_loop.perform(actions, file.is_some(), context);
         }
-        self.0.push(deck);
+        self.0.push(file_loop);
     }
 }
 
-impl Deck {
+impl FileLoop {
     /// Whether the user has stopped it, and its file asks for the same loop as before.
     fn stays_stopped(&self, actions: &[Action], context: &mut Context) -> bool {
         let [before, now] = [self.last_run.as_ref().map_or(&[][..], |(before, _)| before), actions]

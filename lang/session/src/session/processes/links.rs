@@ -13,15 +13,15 @@ use dacapo_time::Samples;
 use super::mailbox::{Mail, Mailbox};
 use crate::session::Report;
 
-pub(crate) struct Family {
+pub(crate) struct Links {
     name: Arc<str>,
     pub(super) mailbox: Mailbox,
     /// `None` in the primary.
     pub(super) primary: Option<Mailbox>,
     /// Empty but in the primary.
-    pub(super) children: RefCell<BTreeMap<Arc<str>, Relative>>,
+    pub(super) children: RefCell<BTreeMap<Arc<str>, ChildLink>>,
     /// Those that have a name and have yet to be started.
-    pub(super) newcomers: RefCell<Vec<Newcomer>>,
+    pub(super) pending: RefCell<Vec<PendingChild>>,
     /// How many of this process's own `set`s of each name the primary has yet to confirm.
     pub(super) unconfirmed: RefCell<HashMap<Arc<str>, usize>>,
     /// `None` outside an ensemble.
@@ -29,7 +29,7 @@ pub(crate) struct Family {
 }
 
 /// What the primary holds of another process.
-pub(super) struct Relative {
+pub(super) struct ChildLink {
     pub mailbox: Mailbox,
     pub figures: Figures,
     /// The evaluations that it has been sent and has not ended, and whether each has gone to sleep.
@@ -38,7 +38,7 @@ pub(super) struct Relative {
     pub held_notes: HeldNotes,
 }
 
-pub(super) struct Newcomer {
+pub(super) struct PendingChild {
     pub postbox: Postbox,
     pub mailbox: Mailbox,
     pub primary: Mailbox,
@@ -57,7 +57,7 @@ impl Figures {
     }
 }
 
-impl Relative {
+impl ChildLink {
     fn is_running(&self, name: &str) -> bool {
         self.figures.report().recursions.iter().any(|it| it.pending > 0 && is_meant(name, &it.name))
     }
@@ -68,7 +68,7 @@ fn open(post: &Post, name: &str, mailbox: &Mailbox) -> Result<Postbox, String> {
     post.open(name, move |letter| mailbox.post(Mail::Letter(letter)))
 }
 
-impl Family {
+impl Links {
     pub fn of_the_primary(context: &mut Context) -> Self {
         let mailbox = Mailbox::default();
         context.postbox = open(&Post::default(), PRIMARY, &mailbox).expect("a new post has room for the primary");
@@ -76,20 +76,20 @@ impl Family {
     }
 
     pub(super) fn new(name: Arc<str>, mailbox: Mailbox, primary: Option<Mailbox>) -> Self {
-        let (children, newcomers, unconfirmed, announcements) = Default::default();
-        Self { name, mailbox, primary, children, newcomers, unconfirmed, announcements }
+        let (children, pending, unconfirmed, announcements) = Default::default();
+        Self { name, mailbox, primary, children, pending, unconfirmed, announcements }
     }
 
     pub(super) fn is_primary(&self) -> bool {
         self.primary.is_none()
     }
 
-    pub(super) fn has_relatives(&self) -> bool {
+    pub(super) fn has_others(&self) -> bool {
         !self.is_primary() || !self.children.borrow().is_empty()
     }
 
     /// Tells the primary; or in the primary, all the others.
-    pub(super) fn tell_relatives(&self, mail: impl Fn() -> Mail) {
+    pub(super) fn tell_others(&self, mail: impl Fn() -> Mail) {
         self.primary.iter().for_each(|primary| primary.post(mail()));
         self.tell_children(None, mail);
     }
@@ -119,9 +119,9 @@ pub(super) fn wall_origin(context: &Context) -> Mail {
     Mail::WallOrigin(context.scheduler.wall_time_of(Samples::ZERO).plus_seconds(-context.scheduler.wall_offset()))
 }
 
-impl Peers for Family {
+impl Peers for Links {
     fn share_cue(&self, name: &str, value: &Value, is_setting: bool, time: Samples) {
-        if !self.has_relatives() && self.announcements.borrow().is_none() {
+        if !self.has_others() && self.announcements.borrow().is_none() {
             return;
         }
         let input = Input::Cue { name: name.into(), value: value.clone(), is_setting };
@@ -143,12 +143,12 @@ impl Peers for Family {
     }
 
     fn share_stop(&self, name: &str) -> bool {
-        self.tell_relatives(|| Mail::Stop(self.name.clone(), name.into()));
+        self.tell_others(|| Mail::Stop(self.name.clone(), name.into()));
         self.children.borrow().values().any(|child| child.is_running(name))
     }
 
     fn share_stop_all(&self, time: Samples) {
-        self.tell_relatives(|| Mail::StopAll(self.name.clone(), time));
+        self.tell_others(|| Mail::StopAll(self.name.clone(), time));
     }
 
     fn start_process(&self, name: &str, context: &mut Context) -> Result<bool, String> {
@@ -163,7 +163,7 @@ impl Peers for Family {
             let setting = Input::Cue { name: name.clone(), value: value.clone(), is_setting: true };
             mailbox.post(Mail::Input(setting, context.now()));
         }
-        self.newcomers.borrow_mut().push(Newcomer {
+        self.pending.borrow_mut().push(PendingChild {
             postbox: open(context.postbox.post(), name, &mailbox).inspect_err(|_| mailbox.close())?,
             mailbox: mailbox.clone(),
             primary: self.mailbox.clone(),
@@ -171,7 +171,7 @@ impl Peers for Family {
             has_an_engine_behind_it: context.sounds().bridge.is_some(),
         });
         let (figures, evaluations, held_notes) = Default::default();
-        self.children.borrow_mut().insert(name.into(), Relative { mailbox, figures, evaluations, held_notes });
+        self.children.borrow_mut().insert(name.into(), ChildLink { mailbox, figures, evaluations, held_notes });
         context.stir();
         Ok(true)
     }
@@ -187,7 +187,7 @@ impl Peers for Family {
     }
 }
 
-impl Relay for Family {
+impl Relay for Links {
     fn is_primary(&self) -> bool {
         self.primary.is_none()
     }
@@ -199,11 +199,11 @@ impl Relay for Family {
     }
 
     fn share_definition(&self, name: &str, library: &Library) {
-        self.tell_relatives(|| Mail::Sounds(self.name.clone(), library.additions(Some(name))));
+        self.tell_others(|| Mail::Sounds(self.name.clone(), library.additions(Some(name))));
     }
 }
 
-impl Drop for Family {
+impl Drop for Links {
     fn drop(&mut self) {
         self.children.get_mut().values().for_each(|child| child.mailbox.close());
         self.mailbox.close();
