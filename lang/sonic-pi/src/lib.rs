@@ -104,6 +104,11 @@ impl SonicPi {
             context.cancel(|_, work| work.job::<Thread>().is_some_and(|thread| thread.is_restarted_by(file)));
         }
         self.tell_of_lost_loops(context, program);
+        // The file's earlier versions have come only for their loops to go back to.
+        if context.is_resuming && program.file.is_some() {
+            let is_its = |place: &dacapo_core::Place| place.source().name() == program.source.name();
+            context.withdraw(|event| event.starts_a_sound() && event.place.as_ref().is_some_and(is_its));
+        }
         self.shared.functions.update(&self.world, self.shared.runs);
         self.shared.warnings.clear();
         self.shared.samples.look_afresh();

@@ -104,14 +104,15 @@ fn resuming_brings_back_what_was_running_once_and_nothing_else() {
 }
 
 #[test]
-fn of_a_file_s_versions_resuming_takes_the_last_and_the_last_without_fault() {
+fn of_a_file_s_versions_resuming_takes_the_last_and_those_that_it_can_go_back_to() {
     let mut live = Live::new();
-    for pitch in ["60", "61", "62", "(car 1)", "(car 2)"] {
+    for pitch in (40..63).map(|pitch| pitch.to_string()).chain(["(car 1)".into(), "(car 2)".into()]) {
+        let pitch = &pitch;
         live.then(|piece| piece.save(&(recursion("a", pitch) + "(a)")));
     }
     let steps = serde_json::json!(resumption(&live.journal.borrow()))["steps"].as_array().unwrap().len();
     let (pitches, said) = live.resumed();
-    assert_eq!((steps, pitches, said.len()), (2, vec![62], 1));
+    assert_eq!((steps, pitches, said.len()), (9, vec![62], 1));
 }
 
 fn typed(text: &str, notation: Notation) -> Program {

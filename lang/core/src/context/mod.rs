@@ -85,6 +85,9 @@ pub struct Context {
     /// While a run is being resumed, no event goes out.
     #[doc(hidden)]
     pub is_resuming: bool,
+    /// A resumption is evaluating a file of which a later version follows, so what is wrong with it is old news.
+    #[doc(hidden)]
+    pub is_outdated: bool,
     /// Whether a part ends by itself when it is no longer in its file.
     #[doc(hidden)]
     pub stops_deleted_parts: bool,
@@ -134,6 +137,7 @@ impl Context {
             peers: None,
             recorder: None,
             is_resuming: false,
+            is_outdated: false,
             stops_deleted_parts: false,
             calls: 0,
             beat: SharedBeat::new(settings.rate),

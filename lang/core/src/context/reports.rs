@@ -72,6 +72,10 @@ impl Context {
     }
 
     pub fn report_at(&mut self, diagnostic: Diagnostic, time: Samples) {
+        if self.is_outdated {
+            let message = Message::Diagnostic { diagnostic, from: self.evaluation };
+            return self.recorder.iter().for_each(|recorder| recorder.hear(&message, self.scheduler.now()));
+        }
         if diagnostic.severity() == Severity::Error {
             let event = Event::new(EventKind::Error, diagnostic.message(), time, self.rate());
             self.queue_event(event.at(diagnostic.place().cloned()));

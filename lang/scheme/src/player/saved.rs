@@ -60,7 +60,7 @@ impl Scheme {
         let voices = gone.iter().filter(is_lost).flat_map(|it| &it.sounds).filter(|it| it.kind != EventKind::Fx);
         let context = &mut *self.state.context_mut();
         let (now, short) = (context.now(), context.rate().samples(SHORT));
-        let (begun, to_come): (Vec<_>, Vec<_>) = voices.partition(|voice| voice.begins <= now);
+        let (begun, to_come): (Vec<_>, Vec<_>) = voices.partition(|voice| voice.begins <= now && !context.is_resuming);
         let to_come: HashSet<_> = to_come.into_iter().map(|voice| voice.node).collect();
         if !to_come.is_empty() {
             context.withdraw(|event| event.node.is_some_and(|node| to_come.contains(&node)));

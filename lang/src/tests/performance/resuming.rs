@@ -73,3 +73,17 @@ fn a_loop_that_had_gone_back_can_go_back_again() {
     show.until(1.5).save("a.rb", "live_loop(:a) { play [62, :nope].tick; sleep 1 }").until(5.0);
     assert_eq!(show.killed_and_resumed().until(2.5).heard(), "0:62 1:60 2:60");
 }
+
+#[test]
+fn a_version_that_fails_only_after_the_resumption_has_one_to_go_back_to_and_that_is_not_heard_before() {
+    let scheme = format!("(play-note (now) beep 3PITCH 80 9) {}", RECURSION.replace("60", "NOTE"));
+    let sonic_pi = format!("play 3PITCH; {}", LOOP.replace("60", "NOTE"));
+    for (file, text, late) in
+        [("a.scm", scheme, "(if (get 'late) (car 0) 62)"), ("a.rb", sonic_pi, "get(:late) ? :nope : 62")]
+    {
+        let mut show = Show::of(file, &text.replace("PITCH", "0").replace("NOTE", "60"));
+        show.until(1.5).save(file, &text.replace("PITCH", "2").replace("NOTE", late)).until(3.0);
+        let heard = show.killed_and_resumed().until(1.5).typed("scm", "(set 'late #t)").until(3.5).heard();
+        assert!(["0:32 0:62 1:62 2:60 3:60", "0:62 0:32 1:62 2:60 3:60"].contains(&&*heard), "{file}: {heard}");
+    }
+}

@@ -38,9 +38,14 @@ impl Session {
 
     fn take_steps(&mut self, steps: &[Happening], now: Samples) {
         let mut is_complete = true;
-        for step in steps {
+        for (index, step) in steps.iter().enumerate() {
             match step {
-                Happening::Evaluate(text) => is_complete = self.evaluate_again(text, now),
+                Happening::Evaluate(text) => {
+                    let is_its = |later: &Happening| matches!(later, Happening::Evaluate(it) if it.file == text.file);
+                    self.context.is_outdated = text.file.is_some() && steps[index + 1..].iter().any(is_its);
+                    is_complete = self.evaluate_again(text, now);
+                    self.context.is_outdated = false;
+                }
                 Happening::Done { id } if is_complete => {
                     self.context.cancel(|_, work| work.evaluation().is_some_and(|it| it.0 == *id));
                 }

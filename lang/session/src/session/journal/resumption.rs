@@ -4,6 +4,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::entry::{Happening, JournalEntry, Text};
 
+/// Of each part: its latest, and as many as it can go back through.
+const MOST_VERSIONS: usize = 9;
+
 /// The one entry that brings back what a journal's run was playing at its end. None if it had evaluated nothing.
 pub fn resumption(entries: &[JournalEntry]) -> Option<JournalEntry> {
     let happenings: Vec<&Happening> = entries
@@ -86,12 +89,12 @@ impl<'a> Course<'a> {
         }
     }
 
-    /// The evaluations from which a playing part has its latest version, or the one that it may have gone back to.
+    /// The evaluations from which a playing part has its latest version, and those that it may have to go back to.
     fn needed_for_parts(&self) -> HashSet<u64> {
         let mut needed = HashSet::new();
         for part in self.parts.values() {
             let sound = part.versions.iter().rfind(|id| !self.raised.contains(id)).or(part.versions.first());
-            needed.extend(sound.into_iter().chain(part.versions.last()));
+            needed.extend(sound.into_iter().chain(part.versions.iter().rev().take(MOST_VERSIONS)));
         }
         needed
     }
