@@ -42,6 +42,7 @@ pub enum Code {
     Arity,
     Unschedulable,
     Undecided,
+    WrongTime,
 }
 
 impl Code {
@@ -117,6 +118,7 @@ impl fmt::Display for Code {
             Self::Arity => "arity",
             Self::Unschedulable => "unschedulable",
             Self::Undecided => "undecided",
+            Self::WrongTime => "wrong-time",
         })
     }
 }

@@ -70,6 +70,12 @@ impl Checker {
         summary.flatten().into_iter().for_each(|summary| self.background.add(program, summary));
     }
 
+    /// Takes note of the names of all parts that have tasks, with that of the top level if it has any. Those that are
+    /// not among them have stopped, and so send no cue that could end a deadlock.
+    pub fn set_playing<'a>(&mut self, parts: impl IntoIterator<Item = &'a str>) {
+        self.background.set_playing(&parts.into_iter().collect());
+    }
+
     /// Takes milliseconds for a piece of ordinary size, so it is not for the thread that schedules the music.
     pub fn check(&self, program: &Program) -> Analysis {
         let analysis = on_a_deep_stack(|| match program.notation {

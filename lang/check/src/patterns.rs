@@ -7,7 +7,7 @@ use std::sync::Arc;
 use dacapo_core::Action;
 use dacapo_time::VirtualClock;
 
-use super::background::{Cued, Summary};
+use super::background::{Cued, Sender, Summary};
 use super::timeline::{self, Activity, Lane, Stretch};
 use super::{Analysis, Checker, Code, Finding, Interval, Thread};
 use dacapo_core::text::name_offered_in;
@@ -64,9 +64,9 @@ pub(crate) fn summary(program: &Program, checker: &mut Checker) -> Option<Summar
         NotationId::Phad => phad::take_note(&program.source, &mut checker.saved_phrases),
         NotationId::Hmusic => vec![hmusic::LOOP_NAME.into()],
         // Nothing is known of a notation that a program has added, so it may cue any name.
-        _ => return Some(Summary { cues: vec![Cued { name: None, live_loop: None }], ..Summary::default() }),
+        _ => return Some(Summary { cues: vec![Cued { name: None, sender: Sender::Unnamed }], ..Summary::default() }),
     };
-    let cues = names.into_iter().map(|name| Cued { name: Some(name), live_loop: None }).collect();
+    let cues = names.into_iter().map(|name| Cued { name: Some(name.clone()), sender: Sender::Part(name) }).collect();
     Some(Summary { cues, ..Summary::default() })
 }
 

@@ -8,6 +8,8 @@ const DUST: f64 = 1e-11;
 /// A sum of more unknowns than this becomes one unknown.
 const MOST_TERMS: usize = 24;
 
+const MOST_BEATS: f64 = 64.0;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Linear {
     constant: f64,
@@ -15,6 +17,8 @@ pub(super) struct Linear {
     terms: Vec<Term>,
     /// The metronome that a part of it was asked of.
     pub metronome: Option<usize>,
+    /// It counts beats, and nothing has made samples of it.
+    pub is_a_beat: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,7 +36,7 @@ impl Unknowns {
     /// A number of its own, even if the bounds leave it only one value.
     pub fn symbol(&mut self, bounds: Interval) -> Linear {
         self.0 += 1;
-        Linear { constant: 0.0, terms: vec![Term { unknown: self.0, bounds, factor: 1.0 }], metronome: None }
+        Linear { terms: vec![Term { unknown: self.0, bounds, factor: 1.0 }], ..Linear::default() }
     }
 
     pub fn within(&mut self, bounds: Interval) -> Linear {
@@ -65,9 +69,10 @@ impl Unknowns {
             constant: 0.0,
             terms: a.terms.iter().filter(|term| b.terms.contains(term)).copied().collect(),
             metronome: a.metronome.or(b.metronome),
+            is_a_beat: false,
         };
         let rest = self.within(a.minus(&shared).bounds().hull(b.minus(&shared).bounds()));
-        self.sum(&shared, &rest)
+        Linear { is_a_beat: a.is_a_beat && b.is_a_beat, ..self.sum(&shared, &rest) }
     }
 }
 
@@ -95,11 +100,20 @@ impl Linear {
     }
 
     pub fn asked_of(self, metronome: usize) -> Self {
-        Self { metronome: Some(metronome), ..self }
+        Self { metronome: Some(metronome), is_a_beat: false, ..self }
+    }
+
+    pub fn as_a_beat(&self) -> Self {
+        Self { is_a_beat: true, ..self.clone() }
+    }
+
+    /// Whether it can be a number of beats, and hardly a length in samples.
+    pub fn may_be_beats(&self) -> bool {
+        self.is_a_beat || self.metronome.is_none() && self.bounds().min.abs().max(self.bounds().max.abs()) <= MOST_BEATS
     }
 
     pub fn times(&self, factor: f64) -> Self {
-        Self::default().plus(self, factor)
+        Self { is_a_beat: false, ..Self::default().plus(self, factor) }
     }
 
     pub fn minus(&self, other: &Self) -> Self {
@@ -120,6 +134,7 @@ impl Linear {
             constant: clean_sum(self.constant, other.constant * factor),
             terms,
             metronome: self.metronome.or(other.metronome),
+            is_a_beat: (self.is_a_beat || other.is_a_beat) && self.may_be_beats() && other.may_be_beats(),
         }
     }
 }

@@ -20,7 +20,7 @@ use self::interpreter::{Pattern, Reading};
 use self::recursions::{Recursion, Recursions};
 use self::survey::Survey;
 use self::tasks::{Effect, visit};
-use super::background::{Cued, Summary};
+use super::background::{Cued, Sender, Summary};
 use super::drift::{Pulse, drifts};
 use super::lines::Lines;
 use super::timeline::{self, Lane};
@@ -41,12 +41,16 @@ pub(super) fn summary(program: &Program, checker: &Checker) -> Option<Summary> {
     let outline = outline(program, checker).ok()?;
     let survey = Survey::of(&outline);
     let started = interpreter::read(&outline, &survey, checker, program.source.text().len()).started;
+    let sender = |definition: Option<Arc<str>>| match definition {
+        Some(name) if started.contains(&name) || checker.background.runs(&name) => Sender::Loop(name),
+        _ => Sender::Function(NotationId::Scheme),
+    };
     Some(Summary {
         names: survey.definitions.into_keys().chain(survey.dsp_functions).collect(),
         macros: survey.macros,
         defines_unseen: survey.has_unseen_code,
         sets_the_linked_tempo: false,
-        cues: survey.cued.into_iter().map(|name| Cued { name, live_loop: None }).collect(),
+        cues: survey.cued_in.into_iter().map(|(name, definition)| Cued { name, sender: sender(definition) }).collect(),
         threads: started.into_iter().collect(),
     })
 }

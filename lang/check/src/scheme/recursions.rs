@@ -13,6 +13,9 @@ use dacapo_core::Place;
 /// Periods are worked out for cycles of up to this many tasks.
 const LARGEST_CYCLE: usize = 64;
 
+/// In samples. A period that is no longer was probably meant in beats or seconds.
+const SHORTEST_PERIOD: f64 = 8.0;
+
 pub(super) struct Recursion {
     pub name: Arc<str>,
     pub place: Place,
@@ -90,6 +93,8 @@ pub(super) fn find(reading: &Reading, may_be_stopped: bool) -> Recursions {
             });
         }
     }
+    let is_hasty = |it: &&Recursion| it.metronome.is_none() && it.period.max > 0.0 && it.period.max <= SHORTEST_PERIOD;
+    found.findings.extend(found.all.iter().filter(is_hasty).map(hasty));
     found.all.sort_by_key(|recursion| recursion.place.bytes().start);
     found
 }
@@ -136,6 +141,13 @@ fn standstill(task: &Task, is_certain: bool) -> Finding {
     let message = format!("{} schedules itself again for no later than the present, {outcome}", task.name);
     let help = "Add a length to the time, both where it is scheduled and in the argument that the next call gets.";
     Code::NoSleep.error_if(is_certain, &task.scheduled_at, message).help(help.to_owned())
+}
+
+fn hasty(recursion: &Recursion) -> Finding {
+    let message =
+        format!("{} comes round every {} samples, thousands of times a second", recursion.name, recursion.period);
+    let help = "A time is in samples. If this is in beats, write (*metro* beat); if in seconds, multiply by *second*.";
+    Code::WrongTime.warning(&recursion.scheduled_at, message).help(help.to_owned())
 }
 
 fn multiplies(task: &Task, surplus: &Task, is_certain: bool) -> Finding {

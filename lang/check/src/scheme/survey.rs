@@ -12,6 +12,9 @@ use dacapo_scheme::outline::{Literal, Outline, literal, loads_code};
 /// The ways in which a text can name the process that it runs in.
 const OWN_PROCESS: [&str; 4] = ["\"primary\"", "ipc:get-process-name", "ipc:processes", "ipc:members"];
 
+/// None if there is none, or it is computed.
+type Name = Option<Arc<str>>;
+
 #[derive(Default)]
 pub(super) struct Survey {
     /// Each with the forms that define it.
@@ -19,6 +22,8 @@ pub(super) struct Survey {
     pub assigned: FxHashSet<Arc<str>>,
     /// Each global that is read, with where.
     pub reads: FxHashMap<Arc<str>, Vec<Place>>,
+    /// Each name that is cued, with the definition that it stands in.
+    pub cued_in: Vec<(Name, Name)>,
     pub macros: Vec<Arc<str>>,
     /// The functions of the DSP language, which a procedure that is a kernel may call.
     pub dsp_functions: FxHashSet<Arc<str>>,
@@ -47,12 +52,15 @@ impl Survey {
             if is_unseen || !matches!(form.datum.head(), Some("sys:load" | "load")) {
                 form.expr.walk(&mut |expr| survey.take(expr, outline));
             }
+            let definition = if let Expr::Define(it) = &form.expr { Some(outline.name(it.global).0) } else { None };
+            survey.cued_in.extend(survey.cued.drain().map(|name| (name, definition.clone())));
         }
         let mentions = |word: &str| outline.forms.iter().any(|form| form.datum.place.text().contains(word));
         survey.is_sent_code = OWN_PROCESS.into_iter().any(mentions)
             && ["ipc:eval", "ipc:define", "ipc:call-string", "'eval"].into_iter().any(mentions);
         survey.has_unseen_code |= survey.is_sent_code || survey.reads_any(&["eval", "load", "sys:load"]);
-        survey.cued.extend(survey.reads_any(&STARTED_FROM_SCHEME).then_some(None));
+        survey.cued_in.extend(survey.reads_any(&STARTED_FROM_SCHEME).then_some((None, None)));
+        survey.cued = survey.cued_in.iter().map(|(name, _)| name.clone()).collect();
         survey
     }
 

@@ -24,6 +24,8 @@ pub(super) struct Task<'p> {
     pub metronome: Option<usize>,
     /// The number of the top-level call that it goes back to.
     pub root: usize,
+    /// Which of the arguments were beats when it was first scheduled.
+    pub beats: Vec<bool>,
     pub effects: Vec<Effect>,
     pub changes: usize,
 }
@@ -38,7 +40,7 @@ pub(super) enum Effect {
     MayHalt,
     /// An error, which ends the call.
     Fault(Box<Finding>),
-    /// A task that fails as soon as it is due.
+    /// A fault that does not end the call, such as a task that fails as soon as it is due.
     Doomed(Box<Finding>),
     /// A `sync` on this name.
     Sync(Arc<str>, Place),

@@ -72,6 +72,16 @@ fn failure(fault: &Fault, is_certain: bool, advises: bool, text: &Text) -> Findi
             let finding = Code::NoSleep.error_if(is_certain, &place, message);
             with_a_sleep(finding.help("Put a sleep in it, such as sleep 1.".to_owned()), fault.span, text)
         }
+        Cause::NoProgress => {
+            let message =
+                "the sleeps of this loop come to nothing or less, so it gets no further in time and is stopped";
+            let help = "Let each pass end later than it began. To play something early, use time_warp.";
+            Code::NoSleep.error_if(is_certain, &place, message).help(help.to_owned())
+        }
+        Cause::TooFarBack => {
+            let message = "this goes back in time by more than a second, which stops the thread";
+            Code::WrongTime.error_if(is_certain, &place, message).help("Is the number meant to be negative?".to_owned())
+        }
     }
 }
 

@@ -11,6 +11,7 @@ mod interpreter;
 mod names;
 mod network;
 mod plan;
+mod progress;
 mod reach;
 mod script;
 mod simulation;

@@ -131,10 +131,21 @@ pub(super) struct Fault {
 #[derive(Debug)]
 pub(super) enum Cause {
     NoSuchFunction(Name),
-    NoSuchSound { name: Name, is_effect: bool },
+    NoSuchSound {
+        name: Name,
+        is_effect: bool,
+    },
     NotYetDefined(Name),
-    Arity { name: Name, least: usize, most: Option<usize>, given: usize },
+    Arity {
+        name: Name,
+        least: usize,
+        most: Option<usize>,
+        given: usize,
+    },
     NoSleep,
+    /// A loop's sleeps come to nothing, or less.
+    NoProgress,
+    TooFarBack,
 }
 
 /// Tells apart two steps, or two loops, of one tree.

@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::{Identity, identity};
-use crate::background::Cued;
+use crate::background::{Cued, Sender};
+use dacapo_core::NotationId;
 use dacapo_ruby::ir::{Block, Call, Function, Header, Kind, Name, Node, Program, Slot, Span, Target, Variable};
 
 const MUTATORS: &str = "<< []= push append pop shift unshift prepend insert concat clear delete delete_at delete_if \
@@ -75,6 +76,8 @@ struct Context<'p> {
     in_class: bool,
     in_lambda: bool,
     live_loop: Option<&'p Name>,
+    /// The name of the innermost thread, if it has one.
+    thread: Option<&'p Name>,
 }
 
 impl<'p> Survey<'p> {
@@ -83,7 +86,15 @@ impl<'p> Survey<'p> {
         let function = &program.main;
         survey.function(
             function,
-            Context { program, function, in_function: false, in_class: false, in_lambda: false, live_loop: None },
+            Context {
+                program,
+                function,
+                in_function: false,
+                in_class: false,
+                in_lambda: false,
+                live_loop: None,
+                thread: None,
+            },
         );
         survey.mutates_anything |= !survey.mutated.is_disjoint(&survey.aliases);
         survey
@@ -258,6 +269,8 @@ impl<'p> Survey<'p> {
         self.keeps_a_thread |= call.receiver.iter().chain(&call.arguments).any(starts_a_thread);
         self.kills |= matches!(&*call.name, "kill" | "exit");
         self.threads.extend(thread_name(call).cloned());
+        context.thread =
+            if matches!(&*call.name, "in_thread" | "at" | "define") { thread_name(call) } else { context.thread };
         self.note_the_linked_tempo(call);
         match (&call.receiver, &*call.name, &call.block) {
             (Some(receiver), name, _) if is_mutator(name) => match receiver.kind {
@@ -277,7 +290,13 @@ impl<'p> Survey<'p> {
             }
             (None, kind @ ("cue" | "set" | "live_loop"), _) => {
                 context.live_loop = if kind == "live_loop" { named } else { context.live_loop };
-                self.cued.push(Cued { name: named.cloned(), live_loop: context.live_loop.cloned() });
+                let sender = match (context.live_loop, context.thread) {
+                    (Some(name), _) => Sender::Loop(name.clone()),
+                    (_, Some(name)) => Sender::Part(name.clone()),
+                    _ if context.in_function => Sender::Function(NotationId::SonicPi),
+                    _ => Sender::Unnamed,
+                };
+                self.cued.push(Cued { name: named.cloned(), sender });
             }
             (_, name, _) => self.defines_unseen |= runs_unseen_code(name),
         }

@@ -2,6 +2,7 @@
 //!
 //! On the way it learns which steps are certain to be reached.
 
+use super::progress::may_go_back;
 use rustc_hash::FxHashMap;
 
 use super::interpreter::Reading;
@@ -286,7 +287,7 @@ impl<'a> Walk<'_, 'a> {
             }
             all
         });
-        if repeated.must_sleep && repeated.passes().any(|pass| can_idle(pass)) {
+        if repeated.must_sleep && repeated.passes().any(|pass| can_idle(pass) || may_go_back(pass)) {
             self.timing.idle_loops.push(repeated.span);
         }
         if let Some(length) =

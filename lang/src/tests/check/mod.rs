@@ -5,6 +5,8 @@ mod generator;
 mod paper;
 mod recursions;
 mod sonic_pi;
+mod stopped_parts;
+mod wrong_times;
 
 use std::cell::RefCell;
 use std::rc::Rc;

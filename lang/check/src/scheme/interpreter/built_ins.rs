@@ -29,6 +29,8 @@ impl<'p> Interpreter<'p> {
         self.fuel = self
             .fuel
             .saturating_sub(arguments.iter().map(|it| if let Value::List(it) = it { it.len() / 4 } else { 0 }).sum());
+        arguments.first().into_iter().for_each(|first| self.check_time(name, first, place));
+        self.unfollowed_calls += usize::from(name == "apply");
         match (name, &arguments[..]) {
             ("schedule" | "callback", [_, _, ..]) => return self.schedule_call(arguments, place),
             ("error" | "raise" | "*sys:toplevel-continuation*", _) => return None,

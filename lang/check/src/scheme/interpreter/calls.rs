@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::beats::taken_as;
 use super::{Flow, Interpreter};
 use crate::finding::wrong_arity;
 use crate::scheme::tasks::Effect;
@@ -42,12 +43,15 @@ impl<'p> Interpreter<'p> {
             Value::BuiltIn(name) => self.built_in(name, arguments, place),
             Value::Metronome(number) => Some(self.ask_metronome(*number, &arguments)),
             _ => {
+                self.unfollowed_calls += 1;
                 self.call_somehow(&arguments);
-                let may_jump = self.survey.has_unseen_code
-                    || self.survey.reads_any(&["call/cc", "call-with-current-continuation"]);
-                if may_jump { self.unfollowed() } else { Some(self.unknown()) }
+                if self.may_jump() { self.unfollowed() } else { Some(self.unknown()) }
             }
         }
+    }
+
+    fn may_jump(&self) -> bool {
+        self.survey.has_unseen_code || self.survey.reads_any(&["call/cc", "call-with-current-continuation"])
     }
 
     /// For procedures that are handed to code that is not followed.
@@ -89,6 +93,13 @@ impl<'p> Interpreter<'p> {
         let (has_waited, conditions, depth) =
             (latest.now != self.now, latest.conditions, self.calls_of(closure).count());
         let is_open = conditions.open < self.conditions.open;
+        let is_timeless =
+            !has_waited && !is_open && latest.unfollowed_calls == self.unfollowed_calls && !self.may_jump();
+        let is_unconditional = conditions == self.conditions;
+        if is_timeless && (is_same_call(latest, closure, &arguments) || is_unconditional && latest.stands_for_all) {
+            self.fault(endless(closure, place));
+            return None;
+        }
         if has_waited && (is_open || conditions == self.conditions) {
             // A procedure that waits and then calls itself is a temporal recursion too.
             self.schedule(self.now.clone(), None, Value::Closure(closure.clone()), arguments, place);
@@ -104,6 +115,9 @@ impl<'p> Interpreter<'p> {
                     .iter()
                     .map(|it| if it.number().is_some() { self.unknown() } else { it.reordered(&mut self.unknowns) }),
             );
+            if is_timeless && is_unconditional {
+                return self.invoke_for(closure, unknown, true).and(None);
+            }
             self.many(|this| this.invoke_for(closure, unknown, true));
         }
         if has_waited {
@@ -134,7 +148,10 @@ impl<'p> Interpreter<'p> {
                 .insert(*var, Value::Closure(if std::ptr::eq(member, lambda) { closure.clone() } else { sibling() }));
         }
         let rest = arguments.split_off(lambda.parameters.len().min(arguments.len()));
-        frame.variables.extend(lambda.parameters.iter().copied().zip(arguments));
+        let variables = &self.outline.forms[closure.form].variables;
+        let taken =
+            lambda.parameters.iter().zip(arguments).map(|(var, it)| (*var, taken_as(&variables[var.0].name, it)));
+        frame.variables.extend(taken);
         frame.variables.extend(lambda.rest.map(|var| (var, Value::list(rest, &mut self.unknowns))));
         frame.stands_for_all = stands_for_all;
         self.frames.push(frame);
@@ -142,6 +159,26 @@ impl<'p> Interpreter<'p> {
         self.frames.pop();
         flow
     }
+}
+
+/// Whether a call would begin just as that of `frame` did, and so come to itself again.
+fn is_same_call<'p>(frame: &super::Frame<'p>, closure: &Closure<'p>, arguments: &[Value<'p>]) -> bool {
+    let is_same = |var: &Var, value: &Value<'p>| {
+        frame.variables.get(var).is_some_and(|known| match known.number().zip(value.number()) {
+            Some((known, value)) => known.minus(value).exact() == Some(0.0),
+            None => known.is_same(value),
+        })
+    };
+    closure.lambda.rest.is_none()
+        && closure.lambda.parameters.iter().zip(arguments).all(|(var, value)| is_same(var, value))
+        && closure.captured.iter().all(|(var, value)| is_same(var, value))
+}
+
+fn endless(closure: &Closure, place: &Place) -> Finding {
+    let name = closure.name.as_deref().unwrap_or("this procedure");
+    let message = format!("{name} calls itself again and again without any time passing, until it is stopped");
+    let help = "Give it a way to end, or let it sleep for a length above 0, as in (sys:sleep *second*).";
+    Code::NoSleep.error_if(true, place, message).help(help.to_owned())
 }
 
 /// The error of calling `callee` with so many arguments, if that is one.

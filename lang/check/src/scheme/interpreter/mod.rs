@@ -1,5 +1,6 @@
 //! Follows a Scheme program without running it: the top level once, and then each task until nothing new is learnt.
 
+mod beats;
 mod built_ins;
 mod calls;
 mod patterns;
@@ -63,6 +64,7 @@ struct Frame<'p> {
     /// As they were when it was called.
     conditions: Conditions,
     now: Linear,
+    unfollowed_calls: usize,
     /// It stands for all further calls of a recursion that is not followed to its end.
     stands_for_all: bool,
 }
@@ -87,6 +89,8 @@ struct Interpreter<'p> {
     waiting_built_ins: FxHashMap<Box<str>, bool>,
     frames: Vec<Frame<'p>>,
     conditions: Conditions,
+    /// How many calls have been met of procedures that are not known, and so may wait.
+    unfollowed_calls: usize,
     effects: Vec<Effect>,
     /// The time of the task that is being followed, and the present, which is later once it has waited.
     start: Linear,
@@ -120,6 +124,7 @@ pub(super) fn read<'p>(outline: &'p Outline, survey: &'p Survey, checker: &'p Ch
         waiting_built_ins: FxHashMap::default(),
         frames: Vec::new(),
         conditions: Conditions::default(),
+        unfollowed_calls: 0,
         effects: Vec::new(),
         start: now.clone(),
         now,
@@ -189,6 +194,7 @@ impl<'p> Interpreter<'p> {
             variables: FxHashMap::default(),
             conditions: self.conditions,
             now: self.now.clone(),
+            unfollowed_calls: self.unfollowed_calls,
             stands_for_all: false,
         }
     }

@@ -83,7 +83,7 @@ impl<'p> Interpreter<'p> {
             _ => present.plus(&self.unknowns.symbol(Interval::FROM_ZERO), 1.0),
         };
         let time = beat.times(length).asked_of(0);
-        self.schedule(time, None, callee.clone(), [&[Value::Number(beat)], rest].concat(), place);
+        self.schedule(time, None, callee.clone(), [&[Value::Number(beat.as_a_beat())], rest].concat(), place);
     }
 
     /// Gives the top level's effects, with a task in the place of each request.
@@ -157,6 +157,7 @@ impl<'p> Interpreter<'p> {
                 budget,
                 metronome,
                 root,
+                beats: arguments.iter().map(|it| matches!(it, Value::Number(it) if it.is_a_beat)).collect(),
                 effects,
                 changes,
             });
@@ -182,6 +183,11 @@ impl<'p> Interpreter<'p> {
                 let shapes = this.reading.tasks[index].shapes.iter();
                 let mut values = Vec::from_iter(shapes.map(|shape| shape.value(&this.now, &rates, &mut this.unknowns)));
                 let Value::Closure(closure) = values.remove(0) else { return None };
+                for (value, &is_a_beat) in values.iter_mut().zip(&this.reading.tasks[index].beats) {
+                    if let Value::Number(number) = value {
+                        number.is_a_beat = is_a_beat;
+                    }
+                }
                 this.invoke(&closure, values)
             });
         }
@@ -223,11 +229,11 @@ impl<'p> Interpreter<'p> {
         };
         Value::Number(match (message, argument.and_then(Value::number)) {
             ("get-time" | "dur", Some(beats)) => beats.times(beat).asked_of(number),
-            ("beat-at-time", Some(time)) => time.times(1.0 / beat),
+            ("beat-at-time", Some(time)) => time.times(1.0 / beat).as_a_beat(),
             ("get-beat", quantum) => {
                 let (quantum, present) =
                     (quantum.map_or(Interval::exactly(1.0), Linear::bounds), self.now.times(1.0 / beat));
-                match quantum.exact().zip(present.exact()).filter(|_| self.root.is_none()) {
+                let next = match quantum.exact().zip(present.exact()).filter(|_| self.root.is_none()) {
                     Some((quantum, present)) if quantum > 0.0 => {
                         (((present / quantum + 1e-9).floor() + 1.0) * quantum).into()
                     }
@@ -235,7 +241,8 @@ impl<'p> Interpreter<'p> {
                         &self.unknowns.within(Interval { min: 1.0 / beat, max: quantum.max.max(1.0 / beat) }),
                         1.0,
                     ),
-                }
+                };
+                next.as_a_beat()
             }
             ("get-tempo", _) if is_steady && self.root.is_none() => (60.0 * self.second() / beat).into(),
             ("set-tempo" | "", _) => {

@@ -10,6 +10,7 @@ use super::value::Value;
 use super::{Flow, Interpreter};
 use crate::Interval;
 use crate::sonic_pi::plan::{Cause, Label, Loop, Step, Steps, can_idle, can_wait, contains, essence};
+use crate::sonic_pi::progress::always_goes_back;
 use dacapo_ruby::ir::{Node, Span};
 
 /// The steps that may be spent on following one loop pass by pass.
@@ -52,6 +53,10 @@ impl<'p> Interpreter<'p> {
                 this.fault(span, Cause::NoSleep);
                 return this.stop();
             }
+            if must_sleep && always_goes_back(&[&this.steps[first..]]) {
+                this.fault(span, Cause::NoProgress);
+                return this.stop();
+            }
             Some(Value::Nil)
         };
         let mut repeated =
@@ -63,6 +68,8 @@ impl<'p> Interpreter<'p> {
         };
         if !repeated.cycle.is_empty() && !repeated.cycle.iter().any(ends_or_waits) {
             repeated.cycle = vec![self.record(|this| (this.fault(span, Cause::NoSleep), this.stop())).0];
+        } else if always_goes_back(&Vec::from_iter(repeated.cycle.iter().map(Vec::as_slice))) {
+            repeated.cycle = vec![self.record(|this| (this.fault(span, Cause::NoProgress), this.stop())).0];
         }
         self.steps.push(Step::Loop(repeated.into()));
         None

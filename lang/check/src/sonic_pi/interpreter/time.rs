@@ -6,19 +6,23 @@ use super::store::Cell;
 use super::value::Value;
 use super::{Flow, Interpreter};
 use crate::Interval;
-use crate::sonic_pi::plan::{Length, Step};
+use crate::sonic_pi::plan::{Cause, Length, Step};
+use dacapo_ruby::ir::Span;
 
 /// A longer sleep is taken as one of unknown length, which keeps sums of times exact.
 const LONGEST_SLEEP: f64 = 1e9;
+
+/// In seconds: how far a `sleep` may go back, and a little for rounding.
+const FURTHEST_BACK: f64 = 1.001;
 
 impl<'p> Interpreter<'p> {
     pub fn time_function(&mut self, request: &Request<'p>) -> Option<Flow<'p>> {
         let (first, beat) = (request.argument(0), self.store.get(&Cell::Beat));
         Some(match request.name {
-            "sleep" => self.sleep(&first),
+            "sleep" => self.checked_sleep(&first, request.span),
             "wait" => match first {
                 Value::Symbol(_) => self.sync(&first, request.span, false, false),
-                Value::Number(_) => self.sleep(&first),
+                Value::Number(_) => self.checked_sleep(&first, request.span),
                 _ => self.opaque(request.span),
             },
             "sleep_until" => self.sleep(&Value::Unknown),
@@ -67,6 +71,15 @@ impl<'p> Interpreter<'p> {
             "play_nested_pattern" => self.sleep(&Value::Unknown),
             _ => return None,
         })
+    }
+
+    /// Inside a `time_warp`, a thread can be ahead of its time, and so go back further.
+    fn checked_sleep(&mut self, beats: &Value<'p>, span: Span) -> Flow<'p> {
+        if !self.thread.is_loose && self.seconds(beats).number().is_some_and(|it| it.bounds.max < -FURTHEST_BACK) {
+            self.fault(span, Cause::TooFarBack);
+            return self.stop();
+        }
+        self.sleep(beats)
     }
 
     pub fn sleep(&mut self, beats: &Value<'p>) -> Flow<'p> {
