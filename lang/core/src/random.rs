@@ -66,10 +66,13 @@ impl Stream {
 
     /// Uses up one draw, however long the list is.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        self.swaps(items.len()).for_each(|(one, other)| items.swap(one, other));
+    }
+
+    /// The places that [`shuffle`](Self::shuffle) swaps in a list of this length.
+    pub fn swaps(&mut self, length: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
         let mut own = Self::seeded((self.draw() * PERIOD).trunc());
-        for _ in 0..items.len() {
-            items.swap(own.below(items.len()), own.below(items.len()));
-        }
+        (0..length).map(move |_| (own.below(length), own.below(length)))
     }
 }
 

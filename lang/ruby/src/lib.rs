@@ -7,14 +7,17 @@ mod code;
 mod core;
 pub mod ir;
 mod machine;
+mod pages;
+mod regexp;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod values;
 
 pub use core::{Arithmetic, rounded};
-pub use machine::{Arguments, Compiled, Fiber, Host, Ruby, Script, World};
+pub use machine::{Arguments, Compiled, Fiber, Host, Loading, Ruby, Script, World};
 pub use syntax::{forms, is_unfinished, parse};
 pub use values::{
-    Array, BuiltIn, Class, Entries, Fault, Hash, Key, Method, Object, Outcome, Proc, Signal, Symbol, Table, Value,
+    Array, BuiltIn, Class, Entries, Fault, Hash, Items, Key, Method, Object, Outcome, Proc, Signal, Symbol, Table,
+    Value,
 };

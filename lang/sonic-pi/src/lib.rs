@@ -46,7 +46,7 @@ use dacapo_sound::Sounding;
 const INHERITED_VARIABLES: &[&str] = &["code", "e", "id", "info", "job", "now", "silent"];
 
 pub(crate) struct SonicPi {
-    world: World,
+    world: Rc<World>,
     shared: Shared,
     pulse: Rc<Pulse>,
 }
@@ -133,7 +133,7 @@ impl SonicPi {
     /// Runs a thread until it sleeps, waits or ends.
     fn run_thread(&mut self, context: &mut Context, mut thread: Box<Thread>) {
         let Thread { fiber, state } = &mut *thread;
-        let (world, shared, pulse) = (&self.world, &mut self.shared, &*self.pulse);
+        let (world, shared, pulse) = (&*self.world, &mut self.shared, &*self.pulse);
         match (Turn { world, shared, context, pulse, thread: state, pause: None }).run(fiber) {
             Some(pause) => self.shared.grant(context, thread, pause),
             None => drop(thread),

@@ -2,16 +2,18 @@
 
 use super::classes::Classes;
 use dacapo_core::Value as Plain;
-use dacapo_ruby::{Array, Fault, Hash, Key, Outcome, Ruby, Value};
+use dacapo_ruby::{Array, Fault, Hash, Key, Outcome, Ruby, Signal, Value};
 
 const DEEPEST: usize = 100;
 
-/// A copy that nobody can change. A hash becomes one of Sonic Pi's maps.
+/// A copy that nobody can change, unless that would take more than a few milliseconds.
+/// A hash becomes one of Sonic Pi's maps.
 pub(crate) fn frozen(ruby: &mut Ruby, value: &Value, map: &std::rc::Rc<dacapo_ruby::Class>, depth: usize) -> Outcome {
     if depth > DEEPEST {
         return Err(Fault::too_deep().into());
     }
-    ruby.tick()?;
+    ruby.spend(work_of_sharing(value))
+        .map_err(|signal| if let Signal::Fault(_) = signal { too_large() } else { signal })?;
     let mut inner = |value: &Value| frozen(ruby, value, map, depth + 1);
     Ok(match value {
         Value::String(text) if !text.is_frozen.get() => {
@@ -36,6 +38,23 @@ pub(crate) fn frozen(ruby: &mut Ruby, value: &Value, map: &std::rc::Rc<dacapo_ru
         }
         other => other.clone(),
     })
+}
+
+/// For the value itself, and not for what it holds.
+fn work_of_sharing(value: &Value) -> usize {
+    match value {
+        Value::String(text) => 8 + text.get().len() / 8,
+        Value::Array(array) => 8 + array.len() * 3 / 2,
+        Value::Hash(hash) => 8 + 4 * hash.entries().len(),
+        Value::Symbol(name) => 2 + name.len() / 8,
+        _ if matches!(value, Value::Integer(_) | Value::Float(_)) || !value.is_truthy() => 0,
+        _ => 32,
+    }
+}
+
+fn too_large() -> Signal {
+    let fault = Fault::argument("this is too large for set or cue, which copy their value");
+    fault.help("Keep it in a variable or a function, which other threads can see.").into()
 }
 
 /// For a value that is not nested deeply, as after [`frozen`]. What others have no kind for becomes its text.

@@ -191,6 +191,7 @@ impl Compiler<'_> {
                     has_rest: rest.is_some(),
                     after: after.len() as u32,
                 });
+                self.emit(Op::Unpack((before.len() + rest.iter().len() + after.len()) as u32));
                 before.iter().chain(rest.as_deref()).chain(after).for_each(|target| self.store(target));
             }
         }

@@ -148,12 +148,14 @@ pub(super) enum Op {
     },
     /// Joins so many values into a string.
     Join(u32),
-    /// Replaces a value by its parts, the first on top.
+    /// Replaces a value by a list that begins with its parts.
     TakeApart {
         before: u32,
         has_rest: bool,
         after: u32,
     },
+    /// Replaces a list by its first so many items, the first on top.
+    Unpack(u32),
     Closure {
         function: u32,
         is_lambda: bool,

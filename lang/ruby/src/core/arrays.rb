@@ -99,7 +99,7 @@ class Array
   def unshift(*items) = insert(0, *items)
   alias prepend unshift
   def insert(index, *items) = tap { self[index < 0 ? index + size + 1 : index, 0] = items }
-  def concat(*others) = push(*others.flat_map(&:to_ary))
+  def concat(*others) = __append_all(others.flat_map(&:to_ary))
   def clear = replace([])
   def delete_at(index) = slice!(index, 1)&.first
 

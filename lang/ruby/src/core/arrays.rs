@@ -1,14 +1,12 @@
 //! The methods of Array that need no block.
 
-use std::collections::HashSet;
-
-use rustc_hash::FxBuildHasher;
+use std::rc::Rc;
 
 use super::MANY;
 use super::arithmetic::Arithmetic;
 use super::comparing::sort;
 use crate::machine::{Arguments, Native, Ruby};
-use crate::values::{Fault, Key, Outcome, Value, check_length};
+use crate::values::{Array, Class, Entries, Fault, Hash, Items, Outcome, Value, check_length};
 
 pub(super) const ARRAY: &[Native] = &[
     Native("size length", 0, 0, |_, a| Ok(a.this.array()?.len().into())),
@@ -18,46 +16,43 @@ pub(super) const ARRAY: &[Native] = &[
         match a.values {
             [sequence @ Value::Object(_)] => ruby.send(sequence, "__pick_from", std::slice::from_ref(a.this)),
             [index] if !matches!(index, Value::Range(_)) => Ok(array.at(index.integer()?)),
-            part => Ok(section(part, array.len())?.map(|part| array.items()[part].to_vec()).into()),
+            part => Ok(section(part, array.len())?.map(|part| ruby.part_of(array, part)).transpose()?.into()),
         }
     }),
-    Native("[]=", 2, 3, |_, a| store(a)),
-    Native("<< push append", 0, MANY, |_, a| a.this.array()?.append(a.values).map(|()| a.this.clone())),
+    Native("[]=", 2, 3, store),
+    Native("<< push append", 0, MANY, |ruby, a| append(ruby, a.this, a.values)),
+    Native("__append_all", 1, 1, |ruby, a| ruby.items_of(&a[0]).and_then(|items| append(ruby, a.this, &items.0))),
     Native("__pop", 0, 0, |_, a| Ok(a.this.array()?.change(&[])?.pop().into())),
-    Native("replace", 1, 1, |_, a| {
-        let items = a[0].items()?;
-        *a.this.array()?.change(&items)? = items.clone();
-        Ok(a.this.clone())
-    }),
-    Native("__to_a", 0, 0, |_, a| Ok(a.this.items()?.into())),
+    Native("replace", 1, 1, |ruby, a| a.this.array()?.replace(ruby.items_of(&a[0])?).map(|()| a.this.clone())),
+    Native("__to_a", 0, 0, |ruby, a| ruby.items_of(a.this).map(Value::from)),
     // A copy of another class, and with another label if one is given.
-    Native("__as", 1, 2, |_, a| {
-        let mut copy = a.this.array()?.copy_as(Some(a[0].class()?.clone()));
+    Native("__as", 1, 2, |ruby, a| {
+        let mut copy = copy_as(ruby, a.this, Some(a[0].class()?.clone()))?;
         if let Value::String(label) = &a[1] {
             copy.label = Some(label.clone());
         }
         Ok(Value::Array(copy.into()))
     }),
     Native("__label", 0, 0, |_, a| Ok(a.this.array()?.label.clone().map(Value::String).into())),
-    Native("+ __plus", 1, 1, |_, a| {
-        check_length(a.this.array()?.len() + a[0].array()?.len())?;
-        Ok([a.this.items()?, a[0].items()?].concat().into())
+    Native("+ __plus", 1, 1, |ruby, a| {
+        let (one, other) = (a.this.array()?, a[0].array()?);
+        joined(ruby, [(one, 0..one.len()), (other, 0..other.len())])
     }),
     Native("*", 1, 1, |ruby, a| {
         if let Value::String(_) = a[0] {
             return join(ruby, a);
         }
-        let items = a.this.array()?.items();
-        Ok(Value::list(items.iter().cycle().take(check_length(items.len() * a[0].count()?)?)))
+        let list = a.this.array()?;
+        let length = list.len();
+        ruby.list((0..length * a[0].count()?).map(|index| list.at((index % length) as i64)))
     }),
-    Native("- difference", 1, 1, |_, a| filtered(a, false)),
-    Native("__common", 1, 1, |_, a| filtered(a, true)),
-    Native("reverse", 0, 0, |_, a| Ok(Value::list(a.this.array()?.items().iter().rev()))),
-    Native("rotate", 0, 1, |_, a| {
-        let mut items = a.this.items()?;
-        let turn = a.integer_or(0, 1)?.checked_rem_euclid(items.len() as i64);
-        items.rotate_left(turn.unwrap_or(0) as usize);
-        Ok(items.into())
+    Native("- difference", 1, 1, |ruby, a| filtered(ruby, a, false)),
+    Native("__common", 1, 1, |ruby, a| filtered(ruby, a, true)),
+    Native("reverse", 0, 0, |ruby, a| ruby.list(a.this.array()?.each().rev())),
+    Native("rotate", 0, 1, |ruby, a| {
+        let list = a.this.array()?;
+        let turn = a.integer_or(0, 1)?.checked_rem_euclid(list.len() as i64).unwrap_or(0) as usize;
+        joined(ruby, [(list, turn..list.len()), (list, 0..turn)])
     }),
     Native("include? member?", 1, 1, |ruby, a| Ok(position(ruby, a)?.is_some().into())),
     Native("__index", 1, 1, |ruby, a| Ok(position(ruby, a)?.into())),
@@ -67,6 +62,30 @@ pub(super) const ARRAY: &[Native] = &[
     Native("__sort_by", 1, 1, |ruby, a| sorted(ruby, a, &a[0])),
     Native("__sum", 1, 1, sum),
 ];
+
+/// With the same items and label, and not frozen.
+pub(super) fn copy_as(ruby: &mut Ruby, list: &Value, class: Option<Rc<Class>>) -> Outcome<Array> {
+    let mut copy = Array::new(ruby.items_of(list)?.into_vec(), class);
+    copy.label = list.array()?.label.clone();
+    Ok(copy)
+}
+
+fn joined(ruby: &mut Ruby, parts: [(&Rc<Array>, std::ops::Range<usize>); 2]) -> Outcome {
+    let mut items = Items(Vec::with_capacity(check_length(parts[0].1.len() + parts[1].1.len())?));
+    parts.into_iter().try_for_each(|(list, part)| ruby.add_part(&mut items, list, part))?;
+    Ok(items.into())
+}
+
+#[inline]
+fn append(ruby: &mut Ruby, list: &Value, added: &[Value]) -> Outcome {
+    let array = list.array()?;
+    if added.len() == 1 && array.len() < array.items().capacity() {
+        array.append(added)?;
+    } else {
+        ruby.splice(array, array.len()..array.len(), added)?;
+    }
+    Ok(list.clone())
+}
 
 /// What a range, or a start and a length, picks out of `size` items.
 pub(super) fn section(selector: &[Value], size: usize) -> Outcome<Option<std::ops::Range<usize>>> {
@@ -80,34 +99,39 @@ pub(super) fn section(selector: &[Value], size: usize) -> Outcome<Option<std::op
     Ok(start.zip(usize::try_from(length).ok()).map(|(start, length)| start..size.min(start + length)))
 }
 
-fn store(a: Arguments) -> Outcome {
+fn store(ruby: &mut Ruby, a: Arguments) -> Outcome {
     let (array, (selector, value)) = (a.this.array()?, a.values.split_at(a.values.len() - 1));
     let is_single = matches!(selector, [index] if !matches!(index, Value::Range(_)));
-    let added = value[0].as_array().filter(|_| !is_single).map_or_else(|| value.to_vec(), |list| list.items().clone());
+    let several = (!is_single && value[0].as_array().is_some()).then(|| ruby.items_of(&value[0])).transpose()?;
     let start = match &selector[0] {
-        Value::Range(range) => range.first.given().map_or(Ok(0), Value::integer)?,
+        Value::Range(range) => range.ends()[0].given().map_or(Ok(0), Value::integer)?,
         start => start.integer()?,
     };
-    let size = array.len().max(start.max(0) as usize);
-    check_length(size + added.len())?;
+    let size = check_length(array.len().max(start.max(0) as usize))?;
     let outside = || Fault::new("IndexError", format!("{} lies outside a list of {size}", selector[0].brief()));
     let part = section(selector, size)?.ok_or_else(outside)?;
-    let mut items = array.change(&added)?;
-    items.resize(size, Value::Nil);
-    items.splice(part, added);
+    ruby.splice(array, part, several.as_ref().map_or(value, |items| &items.0))?;
     Ok(value[0].clone())
 }
 
-fn filtered(a: Arguments, keeps_shared: bool) -> Outcome {
-    #[expect(clippy::mutable_key_type, reason = "no Ruby runs while the set exists")]
-    let others: HashSet<Key, FxBuildHasher> = a[0].items()?.into_iter().map(Key).collect();
-    Ok(Value::list(a.this.items()?.into_iter().filter(|item| others.contains(&Key(item.clone())) == keeps_shared)))
+fn filtered(ruby: &mut Ruby, a: Arguments, keeps_shared: bool) -> Outcome {
+    let (others, mut kept) = (Rc::new(Hash::new(Entries::default(), None)), Items::default());
+    for other in a[0].array()?.each() {
+        ruby.spend(4)?;
+        ruby.store(&others, &other, Value::NIL)?;
+    }
+    for item in a.this.array()?.each() {
+        ruby.spend(4)?;
+        if ruby.place_of(&others, &item)?.is_some() == keeps_shared {
+            ruby.push(&mut kept, item)?;
+        }
+    }
+    Ok(kept.into())
 }
 
 fn position(ruby: &mut Ruby, a: Arguments) -> Outcome<Option<usize>> {
-    let array = a.this.array()?;
-    for index in 0..array.len() {
-        if ruby.equal(&array.at(index as i64), &a[0])? {
+    for (index, item) in a.this.array()?.each().enumerate() {
+        if ruby.equal(&item, &a[0])? {
             return Ok(Some(index));
         }
     }
@@ -115,16 +139,17 @@ fn position(ruby: &mut Ruby, a: Arguments) -> Outcome<Option<usize>> {
 }
 
 /// A negative number of `levels` means all.
-fn flattened(ruby: &mut Ruby, list: &Value, levels: i64) -> Outcome<Vec<Value>> {
-    let (mut flat, mut open) = (Vec::new(), vec![list.items()?.into_iter()]);
-    while let Some(innermost) = open.last_mut() {
-        match innermost.next() {
-            Some(inner @ Value::Array(_)) if levels < 0 || open.len() as i64 <= levels => {
+fn flattened(ruby: &mut Ruby, list: &Value, levels: i64) -> Outcome<Items> {
+    let (mut flat, mut open) = (Items::default(), vec![(list.array()?.clone(), 0)]);
+    while let Some((innermost, index)) = open.last_mut() {
+        let item = innermost.items().get(*index).cloned();
+        *index += 1;
+        match item {
+            Some(Value::Array(inner)) if levels < 0 || open.len() as i64 <= levels => {
                 ruby.descend(open.len())?;
-                check_length(flat.len() + inner.array()?.len())?;
-                open.push(inner.items()?.into_iter());
+                open.push((inner, 0));
             }
-            Some(item) => flat.push(item),
+            Some(item) => ruby.push(&mut flat, item)?,
             None => drop(open.pop()),
         }
     }
@@ -132,29 +157,30 @@ fn flattened(ruby: &mut Ruby, list: &Value, levels: i64) -> Outcome<Vec<Value>> 
 }
 
 fn join(ruby: &mut Ruby, a: Arguments) -> Outcome {
-    let (mut text, separator) = (String::new(), a[0].given().map_or(Ok(String::new()), Value::text)?);
-    for (index, item) in flattened(ruby, a.this, -1)?.iter().enumerate() {
-        text += if index > 0 { &separator } else { "" };
-        text += &ruby.string_of(item)?;
-        check_length(text.len())?;
+    let (mut text, separator) = (String::new(), a[0].given().map_or(Ok(String::new()), |it| ruby.text_of(it))?);
+    for (index, item) in flattened(ruby, a.this, -1)?.0.iter().enumerate() {
+        let item = ruby.string_of(item)?;
+        ruby.add_text(&mut text, if index > 0 { &separator } else { "" })?;
+        ruby.add_text(&mut text, &item)?;
     }
     Ok(text.into())
 }
 
 fn sorted(ruby: &mut Ruby, a: Arguments, keys: &Value) -> Outcome {
-    let (items, keys) = (a.this.items()?, keys.items()?);
-    let mut rank = |x: usize, y: usize| ruby.tick().and_then(|()| ruby.rank(&keys[x], &keys[y], a.block));
-    let order = sort((0..items.len().min(keys.len())).collect(), &mut rank)?;
-    Ok(Value::list(order.into_iter().map(|index| &items[index])))
+    let (items, keys) = (ruby.items_of(a.this)?, ruby.items_of(keys)?);
+    let rank = |ruby: &mut Ruby, x: usize, y: usize| ruby.rank(&keys.0[x], &keys.0[y], a.block);
+    let order = sort(ruby, items.0.len().min(keys.0.len()), &rank)?;
+    ruby.list(order.into_iter().map(|index| &items.0[index as usize]))
 }
 
 /// Ruby sums floats with a correction for what each addition loses.
 fn sum(ruby: &mut Ruby, a: Arguments) -> Outcome {
     let (mut total, mut lost) = (a[0].clone(), 0.0);
-    for item in a.this.items()? {
+    for item in a.this.array()?.each() {
+        ruby.spend(1)?;
         let (before, added) = (total.as_f64(), item.as_f64());
         total = match before.zip(added) {
-            Some(_) => Arithmetic::Add.apply(&total, &item)?,
+            Some(_) => ruby.calculate(Arithmetic::Add, &total, &item)?,
             None => ruby.send(&total, "+", &[item])?,
         };
         if let (Some(x), Some(y), Value::Float(sum)) = (before, added, &total)

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::arithmetic::order;
 use crate::machine::Ruby;
-use crate::values::{Class, Fault, Key, Outcome, Value};
+use crate::values::{Class, Fault, Outcome, Value};
 
 /// Lists that are nested more deeply are refused by whatever walks them.
 pub(super) const DEEPEST: usize = 200;
@@ -15,42 +15,51 @@ impl Ruby<'_> {
     }
 
     fn equal_within(&mut self, a: &Value, b: &Value, depth: usize) -> Outcome<bool> {
-        let pairs = match (a, b) {
-            _ if a.is_number() => return Ok(order(a, b).is_some_and(Ordering::is_eq)),
-            _ if a.address().is_some() && a.address() == b.address() => return Ok(true),
+        self.spend(1)?;
+        match (a, b) {
+            _ if a.is_number() => return Ok(self.order_of_numbers(a, b)?.is_some_and(Ordering::is_eq)),
+            _ if a.address().is_some() && a.address() == b.address() => {}
             (Value::Object(_), _) => return Ok(self.send(a, "==", std::slice::from_ref(b))?.is_truthy()),
             (Value::Array(x), Value::Array(y)) if x.len() == y.len() && kind(&x.class) == kind(&y.class) => {
-                a.items()?.into_iter().zip(b.items()?).collect()
+                self.descend(depth)?;
+                for (a, b) in x.each().zip(y.each()) {
+                    if !self.equal_within(&a, &b, depth + 1)? {
+                        return Ok(false);
+                    }
+                }
             }
             (Value::Hash(x), Value::Hash(y)) if x.entries().len() == y.entries().len() => {
-                let pairs = x.entries().iter().map(|(key, value)| Some((value.clone(), y.get(&key.0)?))).collect();
-                let Some::<Vec<_>>(pairs) = pairs else { return Ok(false) };
-                pairs
+                self.descend(depth)?;
+                for (key, a) in (0..).map_while(|place| x.entry(place)) {
+                    let Some(b) = self.look_up(y, &key.0)? else { return Ok(false) };
+                    if !self.equal_within(&a, &b, depth + 1)? {
+                        return Ok(false);
+                    }
+                }
             }
-            _ => return Ok(Key(a.clone()) == Key(b.clone()) && a.as_array().is_none()),
-        };
-        self.descend(depth)?;
-        for (a, b) in pairs {
-            if !self.equal_within(&a, &b, depth + 1)? {
-                return Ok(false);
-            }
+            _ => return Ok(a.as_array().is_none() && self.alike(a, b)?),
         }
         Ok(true)
     }
 
     pub(super) fn descend(&mut self, depth: usize) -> Outcome<()> {
-        if depth > DEEPEST { Err(Fault::too_deep().into()) } else { self.tick() }
+        if depth > DEEPEST { Err(Fault::too_deep().into()) } else { self.spend(1) }
     }
 
     pub(super) fn order(&mut self, a: &Value, b: &Value, depth: usize) -> Outcome<Option<Ordering>> {
+        self.spend(1)?;
         Ok(match (a, b) {
-            _ if a.is_number() => order(a, b),
-            (Value::String(a), Value::String(b)) => Some(a.get().cmp(&b.get())),
+            _ if a.is_number() => self.order_of_numbers(a, b)?,
+            (Value::String(a), Value::String(b)) => {
+                let shared = a.get().len().min(b.get().len());
+                self.spend(shared / 256)?;
+                Some(a.get().cmp(&b.get()))
+            }
             (Value::Symbol(a), Value::Symbol(b)) => Some((**a).cmp(b)),
             (Value::Array(x), Value::Array(y)) => {
                 self.descend(depth)?;
-                for (a, b) in a.items()?.iter().zip(&b.items()?) {
-                    match self.order(a, b, depth + 1)? {
+                for (a, b) in x.each().zip(y.each()) {
+                    match self.order(&a, &b, depth + 1)? {
                         Some(Ordering::Equal) => {}
                         decided => return Ok(decided),
                     }
@@ -81,20 +90,30 @@ fn sign(number: &Value) -> Option<Ordering> {
     order(number, &Value::Integer(0))
 }
 
-/// A stable merge sort. The standard library's cannot pass on an error, and may panic on an inconsistent order.
-pub(super) fn sort(
-    mut items: Vec<usize>,
-    rank: &mut dyn FnMut(usize, usize) -> Outcome<Ordering>,
-) -> Outcome<Vec<usize>> {
-    if items.len() < 2 {
-        return Ok(items);
+type Rank<'a> = &'a dyn Fn(&mut Ruby, usize, usize) -> Outcome<Ordering>;
+
+/// The numbers below `count`, in order. A stable merge sort: the standard library's cannot pass on an error, and may
+/// panic on an inconsistent order.
+pub(super) fn sort(ruby: &mut Ruby, count: usize, rank: Rank) -> Outcome<Vec<u32>> {
+    let (mut places, mut spare) = (vec![0; count], vec![0; count]);
+    sort_into(ruby, 0, &mut places, &mut spare, rank).map(|()| places)
+}
+
+fn sort_into(ruby: &mut Ruby, first: usize, sorted: &mut [u32], spare: &mut [u32], rank: Rank) -> Outcome<()> {
+    if sorted.len() < 2 {
+        sorted.fill(first as u32);
+        return Ok(());
     }
-    let (length, right) = (items.len(), items.split_off(items.len() / 2));
-    let (mut left, mut right) = (sort(items, rank)?.into_iter().peekable(), sort(right, rank)?.into_iter().peekable());
-    let mut merged = Vec::with_capacity(length);
-    while let (Some(&a), Some(&b)) = (left.peek(), right.peek()) {
-        merged.extend(if rank(a, b)?.is_le() { left.next() } else { right.next() });
+    let (left, right) = spare.split_at_mut(sorted.len() / 2);
+    sort_into(ruby, first, left, &mut sorted[..left.len()], rank)?;
+    sort_into(ruby, first + left.len(), right, &mut sorted[left.len()..], rank)?;
+    let (mut left, mut right) = (left.iter().peekable(), right.iter().peekable());
+    for place in sorted {
+        let is_left = match (left.peek(), right.peek()) {
+            (Some(&&a), Some(&&b)) => rank(ruby, a as usize, b as usize)?.is_le(),
+            (next, _) => ruby.spend(1).map(|()| next.is_some())?,
+        };
+        *place = if is_left { left.next() } else { right.next() }.copied().unwrap_or_default();
     }
-    merged.extend(left.chain(right));
-    Ok(merged)
+    Ok(())
 }

@@ -3,10 +3,12 @@
 use super::numbers::{character, whole};
 use crate::machine::Ruby;
 use crate::values::spelling::float;
-use crate::values::{Fault, Outcome, Value, check_length};
+use crate::values::{Fault, Outcome, Value, symbol_for};
 
 /// More digits than any float has.
 const MOST_PLACES: usize = 1100;
+/// Of a field, in characters. It is filled in one piece.
+const WIDEST: usize = 100_000;
 
 #[derive(Default)]
 struct Directive {
@@ -19,27 +21,31 @@ pub(super) fn format(ruby: &mut Ruby, mut pattern: &str, values: &[Value]) -> Ou
     let (mut text, mut unused) = (String::new(), values.iter().cloned());
     let mut next = || unused.next().ok_or_else(|| Fault::argument("the format needs more values"));
     while let Some((before, rest)) = pattern.split_once('%') {
-        text += before;
+        ruby.add_text(&mut text, before)?;
         pattern = rest;
         let (mut directive, mut named) = (Directive::default(), None);
         let conversion = loop {
+            ruby.spend(1)?;
             let mut characters = pattern.chars();
             let character = characters.next().ok_or_else(|| Fault::argument("the format ends in the middle of a %"))?;
             pattern = characters.as_str();
             let is_in_number = directive.width > 0 || directive.precision.is_some();
             match (character, character.to_digit(10)) {
-                ('-' | '+' | ' ' | '#', _) => directive.flags.push(character),
-                ('0', _) if !is_in_number => directive.flags.push('0'),
+                ('-' | '+' | ' ' | '#', _) => directive.set_flag(character),
+                ('0', _) if !is_in_number => directive.set_flag('0'),
                 ('.', _) => directive.precision = Some(0),
-                ('*', _) => *directive.precision.as_mut().unwrap_or(&mut directive.width) = next()?.count()?,
+                ('*', _) => {
+                    *directive.precision.as_mut().unwrap_or(&mut directive.width) = check_width(next()?.count()?)?
+                }
                 (_, Some(digit)) => {
                     let number = directive.precision.as_mut().unwrap_or(&mut directive.width);
-                    *number = check_length(*number * 10 + digit as usize)?;
+                    *number = check_width(*number * 10 + digit as usize)?;
                 }
                 ('<' | '{', _) => {
                     let name;
-                    (name, pattern) = pattern.split_once(['>', '}']).unwrap_or((pattern, ""));
-                    let value = values.first().unwrap_or(Value::NIL).hash()?.get(&Value::symbol(name));
+                    (name, pattern) = split_name(pattern);
+                    ruby.spend(name.len())?;
+                    let value = values.first().unwrap_or(Value::NIL).hash()?.get(&symbol_for(name)?.into());
                     named = Some(value.ok_or_else(|| Fault::new("KeyError", format!("the format needs {name}:")))?);
                     if character == '{' {
                         break 's';
@@ -48,29 +54,55 @@ pub(super) fn format(ruby: &mut Ruby, mut pattern: &str, values: &[Value]) -> Ou
                 _ => break character,
             }
         };
-        match conversion {
-            '%' => text.push('%'),
-            _ => text += &directive.convert(ruby, conversion, &named.map_or_else(&mut next, Ok)?)?,
-        }
-        check_length(text.len())?;
+        let field = match conversion {
+            '%' => "%".into(),
+            _ => directive.convert(ruby, conversion, &named.map_or_else(&mut next, Ok)?)?,
+        };
+        ruby.add_text(&mut text, &field)?;
     }
-    Ok(text + pattern)
+    ruby.add_text(&mut text, pattern).map(|()| text)
+}
+
+/// A name that is longer than any can be is cut off.
+fn split_name(pattern: &str) -> (&str, &str) {
+    let start = &pattern[..pattern.floor_char_boundary(WIDEST)];
+    start.find(['>', '}']).map_or((start, ""), |end| (&pattern[..end], &pattern[end + 1..]))
+}
+
+fn check_width(width: usize) -> Outcome<usize> {
+    if width > WIDEST {
+        Err(Fault::argument(format!("a field cannot be wider than {WIDEST}")).into())
+    } else {
+        Ok(width)
+    }
 }
 
 impl Directive {
+    fn set_flag(&mut self, flag: char) {
+        self.flags.extend(Some(flag).filter(|&flag| !self.flags.contains(flag)));
+    }
+
     fn convert(&self, ruby: &mut Ruby, conversion: char, value: &Value) -> Outcome<String> {
+        ruby.spend(16 + (self.width + self.precision.unwrap_or(0)) / 4)?;
         let digits = match conversion.to_ascii_lowercase() {
             'c' if value.is_number() => return Ok(self.padded(character(value)?.to_string())),
             's' | 'c' | 'p' => {
-                let text = if conversion == 'p' { ruby.inspect(value)? } else { ruby.string_of(value)? };
-                return Ok(self.padded(text.chars().take(self.precision.unwrap_or(usize::MAX)).collect()));
+                let mut text = if conversion == 'p' { ruby.inspect(value)? } else { ruby.string_of(value)? };
+                text.truncate(
+                    self.precision.and_then(|most| text.char_indices().nth(most)).map_or(text.len(), |it| it.0),
+                );
+                return Ok(self.padded(text));
             }
             'd' | 'i' | 'u' => self.integer(ruby, value, 10)?,
             'x' => self.integer(ruby, value, 16)?,
             'o' => self.integer(ruby, value, 8)?,
             'b' => self.integer(ruby, value, 2)?,
             style @ ('f' | 'e' | 'g') => {
-                let x = ruby.send(Value::NIL, "Float", std::slice::from_ref(value))?.number()?;
+                let x = match value.as_f64() {
+                    Some(x) => x,
+                    None => ruby.send(Value::NIL, "Float", std::slice::from_ref(value))?.number()?,
+                };
+                ruby.spend(8 * self.precision.unwrap_or(0).min(MOST_PLACES))?;
                 real(x, style, self.precision.unwrap_or(6).min(MOST_PLACES))
             }
             _ => return Err(Fault::argument(format!("%{conversion} means nothing in a format")).into()),
@@ -79,8 +111,11 @@ impl Directive {
     }
 
     fn integer(&self, ruby: &mut Ruby, value: &Value, radix: u32) -> Outcome<String> {
-        let number = whole(&ruby.send(Value::NIL, "Integer", std::slice::from_ref(value))?)?;
-        let digits = number.magnitude().to_str_radix(radix);
+        let number = match value {
+            Value::Integer(_) | Value::Big(_) => whole(value)?,
+            _ => whole(&ruby.send(Value::NIL, "Integer", std::slice::from_ref(value))?)?,
+        };
+        let digits = ruby.digits(number.magnitude().clone().into(), radix)?;
         let prefix = match radix {
             16 if self.flags.contains('#') => "0x",
             2 if self.flags.contains('#') => "0b",
@@ -98,6 +133,10 @@ impl Directive {
     }
 
     fn padded(&self, text: String) -> String {
+        // A character has at most four bytes.
+        if text.len() >= 4 * self.width {
+            return text;
+        }
         let blanks = " ".repeat(self.width.saturating_sub(text.chars().count()));
         if self.flags.contains('-') { text + &blanks } else { blanks + &text }
     }

@@ -1,29 +1,58 @@
 //! Reading JSON, in which some pieces keep their notes.
 
+use std::rc::Rc;
+
 use serde_json::Value as Json;
 
-use crate::machine::Native;
-use crate::values::{Entries, Fault, Key, Value};
+use super::texts_in_pieces::string;
+use crate::machine::{FreedElsewhere, Native, Ruby};
+use crate::values::{Entries, Fault, Hash, Items, Outcome, Value, symbol_for};
+
+/// In bytes. The tree of a longer text takes long to free.
+const SHORT: usize = 1 << 14;
 
 pub(super) const JSON: &[Native] = &[
-    Native("__parse", 2, 2, |_, a| match serde_json::from_str(&a[0].text()?) {
-        Ok(json) => Ok(value_of(&json, a[1].is_truthy())),
-        Err(error) => Err(Fault::new("JSON::ParserError", format!("this is no JSON: {error}")).into()),
+    Native("__parse", 2, 2, |ruby, a| {
+        let is_long = string(&a[0])?.get().len() > SHORT;
+        let json = ruby.read_whole(&a[0], 1, |text| serde_json::from_str::<Json>(text))?;
+        let json = json.map_err(|error| Fault::new("JSON::ParserError", format!("this is no JSON: {error}")))?;
+        if is_long {
+            value_of(ruby, &FreedElsewhere(json).0, a[1].is_truthy())
+        } else {
+            value_of(ruby, &json, a[1].is_truthy())
+        }
     }),
-    Native("__quote", 1, 1, |_, a| Ok(Json::from(a[0].text()?).to_string().into())),
+    Native("__quote", 1, 1, |ruby, a| Ok(ruby.read_whole(&a[0], 4, |text| Json::from(text).to_string())?.into())),
 ];
 
 /// The parser has bounded the depth.
-fn value_of(json: &Json, has_symbols: bool) -> Value {
-    match json {
+fn value_of(ruby: &mut Ruby, json: &Json, has_symbols: bool) -> Outcome {
+    ruby.spend(2)?;
+    Ok(match json {
         Json::Null => Value::Nil,
         Json::Bool(truth) => (*truth).into(),
         Json::Number(number) => number.as_i64().map_or_else(|| number.as_f64().into(), Value::from),
-        Json::String(text) => text.as_str().into(),
-        Json::Array(items) => Value::list(items.iter().map(|item| value_of(item, has_symbols))),
-        Json::Object(members) => {
-            let key = |name: &str| Key(if has_symbols { Value::symbol(name) } else { name.into() });
-            members.iter().map(|(name, item)| (key(name), value_of(item, has_symbols))).collect::<Entries>().into()
+        Json::String(text) => copied(ruby, text)?,
+        Json::Array(members) => {
+            let mut items = Items(Vec::with_capacity(members.len()));
+            for member in members {
+                items.0.push(value_of(ruby, member, has_symbols)?);
+            }
+            items.into()
         }
-    }
+        Json::Object(members) => {
+            let hash = Rc::new(Hash::new(Entries::default(), None));
+            for (name, member) in members {
+                let key = if has_symbols { symbol_for(name)?.into() } else { copied(ruby, name)? };
+                let value = value_of(ruby, member, has_symbols)?;
+                ruby.store(&hash, &key, &value)?;
+            }
+            Value::Hash(hash)
+        }
+    })
+}
+
+fn copied(ruby: &mut Ruby, text: &str) -> Outcome {
+    let mut copy = String::new();
+    ruby.add_text(&mut copy, text).map(|()| copy.into())
 }

@@ -1,5 +1,7 @@
 //! Ruby's core classes. What calls a block is written in Ruby, in the `.rb` files; the rest is written in Rust.
 //!
+//! What is written in Rust counts its work with [`Ruby::spend`], and so can be paused, or else is bounded.
+//!
 //! A method whose name starts with `__` is there for the `.rb` files alone.
 
 mod arithmetic;
@@ -7,15 +9,20 @@ mod arrays;
 mod classes;
 mod comparing;
 mod format;
+mod gathering;
 mod hashes;
+mod hashes_in_pieces;
 mod json;
+mod lists_in_pieces;
 mod numbers;
 mod objects;
 mod printing;
 mod regexps;
 mod strings;
 mod surroundings;
+mod texts_in_pieces;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 pub use arithmetic::{Arithmetic, rounded};
@@ -51,15 +58,23 @@ const SOURCES: &[(&str, &str)] = &sources![
 
 impl World {
     /// A world with the core classes.
-    pub fn new() -> Result<Self, Diagnostic> {
-        let mut world = Self::bare();
+    pub fn new() -> Result<Rc<Self>, Diagnostic> {
+        let world = Rc::new_cyclic(|this| Self::bare(this.clone()).with_natives());
+        for (name, text) in SOURCES {
+            world.run_built_in(&world.classes.object, &Source::built_in(name, text))?;
+        }
+        Ok(world)
+    }
+
+    fn with_natives(self) -> Self {
+        let mut world = self;
         let (classes, object) = (&world.classes, &world.classes.object);
         let new = |name: &str, is_module: bool| {
             let class = Class::new((!is_module).then_some(object), is_module);
             object.set_constant(&Symbol::new(name), Value::Class(class.clone()));
             class
         };
-        let tables: [(&std::rc::Rc<Class>, &[Native]); _] = [
+        let tables: [(&Rc<Class>, &[Native]); _] = [
             (object, objects::OBJECT),
             (&classes.proc, objects::PROC),
             (&classes.range, objects::RANGE),
@@ -70,6 +85,7 @@ impl World {
             (&new("Math", true), numbers::MATH),
             (&new("Random", false), numbers::RANDOM),
             (&classes.array, arrays::ARRAY),
+            (&classes.array, gathering::ARRAY),
             (&classes.hash, hashes::HASH),
             (&classes.string, strings::STRING),
             (&classes.regexp, regexps::REGEXP),
@@ -85,10 +101,7 @@ impl World {
         world.define_all(object, "send __send__ public_send", &Method::Send);
         world.define_all(object, "instance_exec", &Method::CallWithSelf);
         world.define_all(&classes.proc, "call [] yield ===", &Method::Call);
-        for (name, text) in SOURCES {
-            world.run_built_in(object, &Source::built_in(name, text))?;
-        }
-        Ok(world)
+        world
     }
 
     fn define_all(&self, class: &Class, names: &str, method: &Method) {
@@ -96,9 +109,10 @@ impl World {
     }
 
     /// Runs a file of definitions, whose top-level ones go into `class`.
-    pub fn run_built_in(&self, class: &std::rc::Rc<Class>, source: &Arc<Source>) -> Result<(), Diagnostic> {
+    pub fn run_built_in(&self, class: &Rc<Class>, source: &Arc<Source>) -> Result<(), Diagnostic> {
         let program = self.load_into(class, Script::new(source, &[]).compile()?.0);
-        let mut ruby = Ruby { world: self, host: &mut NoHost };
+        let mut host = NoHost;
+        let mut ruby = Ruby::new(self, &mut host);
         match ruby.resume(&mut Fiber::calling(&program, &[]), Value::Nil) {
             Err(Signal::Raise(exception)) => Err(ruby.diagnose(&exception).with_help(format!("In {}.", source.name()))),
             _ => Ok(()),

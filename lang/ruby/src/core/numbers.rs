@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use rand_mt::Mt;
 
-use super::arithmetic::{Arithmetic, Rounding, check_size, exact, order};
+use super::arithmetic::{Arithmetic, Rounding, check_size, exact};
 use crate::machine::{Arguments, Native, Ruby};
 use crate::values::{Fault, Outcome, Value};
 
@@ -17,22 +17,22 @@ pub(super) const NUMERIC: &[Native] = &[
     Native("/", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Divide, "/")),
     Native("% modulo", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Modulo, "%")),
     Native("**", 1, 1, |ruby, a| operate(ruby, a, Arithmetic::Power, "**")),
-    Native("== ===", 1, 1, |_, a| Ok(order(a.this, &a[0]).is_some_and(Ordering::is_eq).into())),
-    Native("<=>", 1, 1, |_, a| Ok(order(a.this, &a[0]).map(|order| order as i64).into())),
-    Native("<", 1, 1, |_, a| holds(a, Ordering::is_lt)),
-    Native("<=", 1, 1, |_, a| holds(a, Ordering::is_le)),
-    Native(">", 1, 1, |_, a| holds(a, Ordering::is_gt)),
-    Native(">=", 1, 1, |_, a| holds(a, Ordering::is_ge)),
+    Native("== ===", 1, 1, |ruby, a| Ok(ruby.order_of_numbers(a.this, &a[0])?.is_some_and(Ordering::is_eq).into())),
+    Native("<=>", 1, 1, |ruby, a| Ok(ruby.order_of_numbers(a.this, &a[0])?.map(|order| order as i64).into())),
+    Native("<", 1, 1, |ruby, a| holds(ruby, a, Ordering::is_lt)),
+    Native("<=", 1, 1, |ruby, a| holds(ruby, a, Ordering::is_le)),
+    Native(">", 1, 1, |ruby, a| holds(ruby, a, Ordering::is_gt)),
+    Native(">=", 1, 1, |ruby, a| holds(ruby, a, Ordering::is_ge)),
     Native("to_f", 0, 0, |_, a| Ok(a.this.number()?.into())),
     Native("to_r", 0, 0, |_, a| Ok(exact(a.this)?.into())),
     Native("numerator", 0, 0, |_, a| Ok(exact(a.this)?.numer().clone().into())),
     Native("denominator", 0, 0, |_, a| Ok(exact(a.this)?.denom().clone().into())),
-    Native("to_i to_int truncate", 0, 1, |_, a| Rounding::TowardZero.apply(a.this, a.integer_or(0, 0)?)),
-    Native("floor", 0, 1, |_, a| Rounding::Down.apply(a.this, a.integer_or(0, 0)?)),
-    Native("ceil", 0, 1, |_, a| Rounding::Up.apply(a.this, a.integer_or(0, 0)?)),
+    Native("to_i to_int truncate", 0, 1, |ruby, a| Rounding::TowardZero.apply(ruby, a.this, a.integer_or(0, 0)?)),
+    Native("floor", 0, 1, |ruby, a| Rounding::Down.apply(ruby, a.this, a.integer_or(0, 0)?)),
+    Native("ceil", 0, 1, |ruby, a| Rounding::Up.apply(ruby, a.this, a.integer_or(0, 0)?)),
     Native("round", 0, 2, |ruby, a| match a.values.last() {
         Some(Value::Hash(_)) => ruby.send(a.this, "__round_half", a.values),
-        _ => Rounding::Nearest.apply(a.this, a.integer_or(0, 0)?),
+        _ => Rounding::Nearest.apply(ruby, a.this, a.integer_or(0, 0)?),
     }),
 ];
 
@@ -42,14 +42,14 @@ fn operate(ruby: &mut Ruby, a: Arguments, operation: Arithmetic, name: &str) -> 
         let pair = ruby.send(&a[0], "coerce", std::slice::from_ref(a.this))?;
         return ruby.send(&pair.array()?.at(0), name, &[pair.array()?.at(1)]);
     }
-    operation.apply(a.this, &a[0])
+    ruby.calculate(operation, a.this, &a[0])
 }
 
-fn holds(a: Arguments, test: fn(Ordering) -> bool) -> Outcome {
+fn holds(ruby: &mut Ruby, a: Arguments, test: fn(Ordering) -> bool) -> Outcome {
     if !a[0].is_number() {
         return Err(Fault::argument(format!("{} cannot be compared with {}", a.this.brief(), a[0].brief())).into());
     }
-    Ok(order(a.this, &a[0]).is_some_and(test).into())
+    Ok(ruby.order_of_numbers(a.this, &a[0])?.is_some_and(test).into())
 }
 
 pub(super) const INTEGER: &[Native] = &[
@@ -58,12 +58,15 @@ pub(super) const INTEGER: &[Native] = &[
     Native("^", 1, 1, |_, a| Ok((whole(a.this)? ^ whole(&a[0])?).into())),
     Native("<<", 1, 1, |_, a| shift(whole(a.this)?, a[0].integer()?)),
     Native(">>", 1, 1, |_, a| shift(whole(a.this)?, a[0].integer()?.saturating_neg())),
-    Native("to_s", 0, 1, |_, a| Ok(whole(a.this)?.to_str_radix(radix(a)?).into())),
+    Native("to_s", 0, 1, |ruby, a| Ok(ruby.digits(whole(a.this)?, radix(a)?)?.into())),
     Native("chr", 0, 1, |_, a| Ok(character(a.this)?.to_string().into())),
 ];
 
 pub(super) fn whole(number: &Value) -> Outcome<BigInt> {
-    Ok(exact(number)?.to_integer())
+    let exact = exact(number)?;
+    // To divide a long fraction takes long.
+    check_size(if exact.is_integer() { 0 } else { 8 * number.bits() })?;
+    Ok(exact.to_integer())
 }
 
 pub(super) fn radix(a: Arguments) -> Outcome<u32> {

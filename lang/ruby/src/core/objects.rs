@@ -1,12 +1,16 @@
 //! What every object can do, and the little that Proc, Range and Fiber need of Rust.
 
 use std::cell::{Cell, RefCell};
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use super::MANY;
+use super::arrays::copy_as;
+use super::classes::check_room;
 use crate::machine::{Arguments, Fiber, Native, Ruby};
-use crate::values::{Fault, Hash, Key, Object, Outcome, Range, Signal, Symbol, Value};
+use crate::values::{Fault, Key, Object, Outcome, Range, Signal, Symbol, Value};
+
+/// They are looked through one by one.
+const MOST_FIELDS: usize = 1000;
 
 pub(super) const OBJECT: &[Native] = &[
     Native("==", 1, 1, |ruby, a| match a.this {
@@ -22,10 +26,10 @@ pub(super) const OBJECT: &[Native] = &[
         Value::Object(_) => Ok((a.this.address() == a[0].address()).then_some(0i64).into()),
         this => Ok(ruby.order(this, &a[0], 0)?.map(|order| order as i64).into()),
     }),
-    Native("eql?", 1, 1, |_, a| Ok((Key(a.this.clone()) == Key(a[0].clone())).into())),
+    Native("eql?", 1, 1, |ruby, a| Ok(ruby.alike(a.this, &a[0])?.into())),
     Native("equal?", 1, 1, |_, a| Ok((identity(a.this) == identity(&a[0])).into())),
     Native("object_id", 0, 0, |_, a| Ok(identity(a.this).into())),
-    Native("hash", 0, 0, |_, a| Ok(digest(a.this).into())),
+    Native("hash", 0, 0, |ruby, a| ruby.spend(32).map(|()| digest(a.this).into())),
     Native("!", 0, 0, |_, a| Ok((!a.this.is_truthy()).into())),
     Native("nil?", 0, 0, |_, a| Ok(a.this.is_nil().into())),
     Native("class", 0, 0, |ruby, a| Ok(Value::Class(ruby.world.class_of(a.this)))),
@@ -42,10 +46,18 @@ pub(super) const OBJECT: &[Native] = &[
         Ok(a.this.clone())
     }),
     Native("frozen?", 0, 0, |_, a| Ok(frozen_flag(a.this).is_none_or(Cell::get).into())),
-    Native("__copy", 0, 0, |_, a| copy(a.this)),
+    Native("__copy", 0, 0, |ruby, a| copy(ruby, a.this)),
     Native("instance_variable_get", 1, 1, |ruby, a| Ok(ruby.world.field(a.this, &a[0].name()?))),
     Native("instance_variable_set", 2, 2, |ruby, a| {
-        ruby.world.set_field(a.this, &a[0].name()?, a[1].clone()).map(|()| a[1].clone())
+        let name = a[0].name()?;
+        match a.this {
+            Value::Object(object) if object.field_count() >= MOST_FIELDS && object.field(&name).is_none() => {
+                return Err(Fault::argument(format!("an object cannot have more than {MOST_FIELDS} variables")).into());
+            }
+            Value::Class(class) => check_room(class)?,
+            _ => {}
+        }
+        ruby.world.set_field(a.this, &name, a[1].clone()).map(|()| a[1].clone())
     }),
     Native("instance_variables", 0, 0, |_, a| {
         let fields = if let Value::Object(object) = a.this { object.fields() } else { Vec::new() };
@@ -53,15 +65,16 @@ pub(super) const OBJECT: &[Native] = &[
     }),
     Native("proc", 0, 0, |_, a| Ok(Value::Proc(a.needed_block()?.clone()))),
     Native("lambda", 0, 0, |_, a| Ok(Value::Proc(Rc::new(a.needed_block()?.as_lambda())))),
-    Native("format sprintf", 1, MANY, |ruby, a| Ok(super::format::format(ruby, &a[0].text()?, &a.values[1..])?.into())),
+    Native("format sprintf", 1, MANY, |ruby, a| {
+        let pattern = ruby.text_of(&a[0])?;
+        Ok(super::format::format(ruby, &pattern, &a.values[1..])?.into())
+    }),
     Native("__method__", 0, 0, |_, a| Ok(a.calling_method().into())),
     Native("__raise", 1, 1, |_, a| match &a[0] {
         Value::Object(exception) => Err(Signal::Raise(exception.clone())),
         other => Err(other.is_not("an exception")),
     }),
-    Native("__range", 3, 3, |_, a| {
-        Ok(Value::Range(Rc::new(Range { first: a[0].clone(), last: a[1].clone(), excludes_last: a[2].is_truthy() })))
-    }),
+    Native("__range", 3, 3, |_, a| Ok(Range::between(a[0].clone(), a[1].clone(), a[2].is_truthy()))),
     Native("__yield_fiber", 1, 1, |ruby, a| match ruby.world.can_park() {
         true => Err(Fault::new("FiberError", "Fiber.yield belongs in a Fiber").into()),
         false => Err(Signal::Yield(Box::new(a[0].clone()))),
@@ -69,7 +82,7 @@ pub(super) const OBJECT: &[Native] = &[
 ];
 
 fn digest(value: &Value) -> i64 {
-    (rustc_hash::FxBuildHasher.hash_one(Key(value.clone())) >> 2) as i64
+    (Key(value.clone()).digest() >> 2) as i64
 }
 
 fn identity(value: &Value) -> i64 {
@@ -91,16 +104,17 @@ fn frozen_flag(value: &Value) -> Option<&Cell<bool>> {
     }
 }
 
-fn copy(value: &Value) -> Outcome {
+fn copy(ruby: &mut Ruby, value: &Value) -> Outcome {
     Ok(match value {
-        Value::String(_) => value.text()?.into(),
-        Value::Array(array) => Value::Array(Rc::new(array.copy_as(array.class.clone()))),
+        Value::String(_) => ruby.text_of(value)?.into(),
+        Value::Array(array) => Value::Array(Rc::new(copy_as(ruby, value, array.class.clone())?)),
         Value::Hash(hash) => {
-            let copy = Rc::new(Hash::new(hash.entries().clone(), hash.class.clone()));
+            let copy = Rc::new(ruby.copy_of_hash(hash, hash.class.clone())?);
             copy.set_default(&hash.default(), hash.default_is_block.get());
             Value::Hash(copy)
         }
         Value::Object(object) if !object.holds_anything() => {
+            ruby.spend(object.field_count().pow(2) / 16)?;
             let copy = Rc::new(Object::new(&object.class()));
             object.fields().into_iter().for_each(|(name, value)| copy.set_field(&name, value));
             Value::Object(copy)
@@ -116,8 +130,8 @@ pub(super) const PROC: &[Native] = &[
 ];
 
 pub(super) const RANGE: &[Native] = &[
-    Native("begin", 0, 0, |_, a| Ok(range(a.this)?.first.clone())),
-    Native("end", 0, 0, |_, a| Ok(range(a.this)?.last.clone())),
+    Native("begin", 0, 0, |_, a| Ok(range(a.this)?.ends()[0].clone())),
+    Native("end", 0, 0, |_, a| Ok(range(a.this)?.ends()[1].clone())),
     Native("exclude_end?", 0, 0, |_, a| Ok(range(a.this)?.excludes_last.into())),
 ];
 
@@ -140,6 +154,7 @@ pub(super) const FIBER: &[Native] = &[
 ];
 
 fn resume(ruby: &mut Ruby, a: Arguments) -> Outcome {
+    ruby.commit(usize::MAX)?;
     let taken = a.this.held::<Coroutine>().and_then(|coroutine| Some((coroutine, coroutine.take()?)));
     let (coroutine, mut fiber) = taken.ok_or_else(|| Fault::new("FiberError", "this fiber has ended"))?;
     match ruby.nested(&mut fiber, a[0].clone()) {

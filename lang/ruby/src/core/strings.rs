@@ -6,90 +6,173 @@ use super::MANY;
 use super::arithmetic::check_size;
 use super::arrays::section;
 use super::numbers::{character, radix};
-use crate::machine::{Arguments, Native};
-use crate::values::{Fault, Outcome, Text, Value, check_length};
+use super::texts_in_pieces::{BYTES_IN_A_UNIT, string};
+use crate::machine::{Arguments, Native, Ruby};
+use crate::values::{Fault, Items, Outcome, Text, Value, check_length};
+
+/// A longer string is searched for, or in, by a worker or a piece at a time.
+const SHORT: usize = 1 << 14;
 
 pub(super) const STRING: &[Native] = &[
-    Native("size length", 0, 0, |_, a| read(a, |text| text.chars().count())),
-    Native("bytesize", 0, 0, |_, a| read(a, str::len)),
-    Native("chars", 0, 0, |_, a| read(a, |text| Value::list(text.chars().map(String::from)))),
-    Native("bytes", 0, 0, |_, a| read(a, |text| Value::list(text.bytes().map(i64::from)))),
-    Native("codepoints", 0, 0, |_, a| read(a, |text| Value::list(text.chars().map(|c| c as i64)))),
-    Native("__words", 0, 0, |_, a| read(a, |text| Value::list(text.split_ascii_whitespace()))),
-    Native("upcase", 0, 0, |_, a| read(a, str::to_uppercase)),
-    Native("downcase", 0, 0, |_, a| read(a, str::to_lowercase)),
-    Native("lstrip", 0, 0, |_, a| read(a, |text| text.trim_start_matches(is_blank).to_owned())),
-    Native("rstrip", 0, 0, |_, a| read(a, |text| text.trim_end_matches(is_blank).to_owned())),
-    Native("reverse", 0, 0, |_, a| read(a, |text| text.chars().rev().collect::<String>())),
-    Native("succ next", 0, 0, |_, a| read(a, successor)),
-    Native("to_sym intern", 0, 0, |_, a| read(a, Value::symbol)),
-    Native("to_f", 0, 0, |_, a| read(a, leading_float)),
-    Native("to_i", 0, 1, |_, a| leading_integer(&a.this.text()?, radix(a)?)),
-    Native("__starts_with?", 1, 1, |_, a| Ok(string(a.this)?.get().starts_with(&*string(&a[0])?.get()).into())),
-    Native("end_with?", 0, MANY, |_, a| {
-        let endings = a.values.iter().map(Value::text).collect::<Outcome<Vec<_>>>()?;
-        read(a, |text| endings.iter().any(|ending| text.ends_with(ending)))
+    Native("size length", 0, 0, |ruby, a| ruby.count_characters(string(a.this)?).map(Value::from)),
+    Native("bytesize", 0, 0, |_, a| Ok(string(a.this)?.get().len().into())),
+    Native("chars", 0, 0, |ruby, a| ruby.text_of(a.this).and_then(|text| ruby.list(text.chars().map(String::from)))),
+    Native("bytes", 0, 0, |ruby, a| ruby.text_of(a.this).and_then(|text| ruby.list(text.bytes().map(i64::from)))),
+    Native("codepoints", 0, 0, |ruby, a| {
+        ruby.text_of(a.this).and_then(|text| ruby.list(text.chars().map(|c| c as i64)))
     }),
-    Native("+", 1, 1, |_, a| {
-        let text = a.this.text()? + &string(&a[0])?.get();
-        check_length(text.len()).map(|_| text.into())
+    Native("__words", 0, 0, words),
+    Native("upcase", 0, 0, |ruby, a| read(ruby, a, str::to_uppercase)),
+    Native("downcase", 0, 0, |ruby, a| read(ruby, a, str::to_lowercase)),
+    Native("lstrip", 0, 0, |ruby, a| read(ruby, a, |text| text.trim_start_matches(is_blank).to_owned())),
+    Native("rstrip", 0, 0, |ruby, a| read(ruby, a, |text| text.trim_end_matches(is_blank).to_owned())),
+    Native("reverse", 0, 0, |ruby, a| read(ruby, a, |text| text.chars().rev().collect::<String>())),
+    Native("succ next", 0, 0, |ruby, a| read(ruby, a, successor)),
+    Native("to_sym intern", 0, 0, |_, a| a.this.name().map(Value::from)),
+    Native("to_f", 0, 0, |ruby, a| read(ruby, a, leading_float)),
+    Native("to_i", 0, 1, |ruby, a| {
+        let radix = radix(a)?;
+        Ok(ruby.read_whole(a.this, 1, move |text| leading_integer(text, radix))??.into())
     }),
-    Native("*", 1, 1, |_, a| {
-        let (text, times) = (a.this.text()?, a[0].count()?);
-        check_length(text.len() * times).map(|_| text.repeat(times).into())
+    Native("__starts_with?", 1, 1, |ruby, a| {
+        has_end(ruby, a.this, &a[0], |text, start| text.starts_with(start)).map(Value::from)
     }),
-    Native("<< concat", 0, MANY, |_, a| {
+    Native("end_with?", 0, MANY, |ruby, a| {
+        let mut has_any = false;
+        for ending in a.values {
+            let ending = if let Value::Symbol(name) = ending { &Value::from(&**name) } else { ending };
+            has_any |= has_end(ruby, a.this, ending, |text, ending| text.ends_with(ending))?;
+        }
+        Ok(has_any.into())
+    }),
+    Native("+", 1, 1, |ruby, a| {
+        let lengths = [string(a.this)?.get().len(), string(&a[0])?.get().len()];
+        let mut text = String::with_capacity(check_length(lengths[0] + lengths[1])?);
+        ruby.add_bytes(&mut text, string(a.this)?, 0..lengths[0])?;
+        ruby.add_bytes(&mut text, string(&a[0])?, 0..lengths[1])?;
+        Ok(text.into())
+    }),
+    Native("*", 1, 1, |ruby, a| {
+        let (text, times) = (ruby.text_of(a.this)?, a[0].count()?);
+        let mut repeated = String::with_capacity(check_length(text.len() * times)?);
+        let at_once = (SHORT / text.len().max(1)).clamp(1, times.max(1));
+        let several = if at_once > 1 { &text.repeat(at_once) } else { &text };
+        (0..times / at_once).try_for_each(|_| ruby.add_text(&mut repeated, several))?;
+        ruby.add_text(&mut repeated, &several[..times % at_once * text.len()]).map(|()| repeated.into())
+    }),
+    Native("<< concat", 0, MANY, |ruby, a| {
+        let is_short = |part: &Value| !matches!(part, Value::String(part) if part.get().len() > SHORT);
+        let (text, is_plain) = (string(a.this)?, matches!(a.values, [part] if is_short(part)));
+        ruby.commit(if is_plain { 0 } else { usize::MAX })?;
         for part in a.values {
-            let part = if part.is_number() { character(part)?.to_string() } else { string(part)?.get().clone() };
-            let mut text = string(a.this)?.change()?;
-            check_length(text.len() + part.len())?;
-            *text += &part;
+            let part = match part {
+                _ if part.is_number() => character(part)?.to_string(),
+                _ => string(part).and_then(|_| ruby.text_of(part))?,
+            };
+            ruby.spend(1)?;
+            ruby.append_text(text, &part)?;
         }
         Ok(a.this.clone())
     }),
-    Native("replace", 1, 1, |_, a| {
-        let text = a[0].text()?;
+    Native("replace", 1, 1, |ruby, a| {
+        let text = ruby.text_of(&a[0])?;
         *string(a.this)?.change()? = text;
         Ok(a.this.clone())
     }),
     // The bytes that an index, a range, or a start and a length in characters stand for.
-    Native("__bytes_of", 1, 2, |_, a| {
-        let text = string(a.this)?.get();
-        let size = text.chars().count();
+    Native("__bytes_of", 1, 2, |ruby, a| {
+        let text = string(a.this)?;
+        let size = ruby.count_characters(text)?;
         let is_single = matches!(a.values, [index] if index.is_number());
-        let part = section(a.values, size)?.filter(|part| !(is_single && part.is_empty()));
-        let byte = |index| {
-            if size == text.len() { index } else { text.char_indices().nth(index).map_or(text.len(), |(at, _)| at) }
+        let Some(part) = section(a.values, size)?.filter(|part| !(is_single && part.is_empty())) else {
+            return Ok(Value::Nil);
         };
-        Ok(part.map(|part| Value::list([byte(part.start), byte(part.end)])).into())
+        if size == text.get().len() {
+            return Ok(Value::list([part.start, part.end]));
+        }
+        Ok(Value::list([byte_of(ruby, text, part.start)?, byte_of(ruby, text, part.end)?]))
     }),
-    Native("__between", 2, 2, |_, a| {
-        let (start, end) = (a[0].count()?, a[1].count()?);
-        read(a, |text| text.get(start..end).map(str::to_owned))
+    Native("__between", 2, 2, |ruby, a| {
+        let (text, part) = (string(a.this)?, a[0].count()?..a[1].count()?);
+        let is_there = text.get().get(part.clone()).is_some();
+        Ok(is_there.then(|| ruby.bytes_of(text, part)).transpose()?.into())
     }),
     // As `Regexp#__find`, for a plain string.
-    Native("__find", 2, 2, |_, a| {
-        let (wanted, text, from) = (string(a.this)?.get(), string(&a[0])?.get(), a[1].count()?);
-        let start = text.get(from..).and_then(|rest| rest.find(&*wanted)).map(|at| from + at);
-        Ok(start.map(|start| Value::list([Value::list([start, start + wanted.len()])])).into())
+    Native("__find", 2, 2, |ruby, a| {
+        let (start, length) = (find(ruby, a.this, &a[0], a[1].count()?)?, string(a.this)?.get().len());
+        Ok(start.map(|start| Value::list([Value::list([start, start + length])])).into())
     }),
     // The characters that a set such as `a-f` lists.
-    Native("__spelt_out", 0, 0, |_, a| spelt_out(&a.this.text()?.chars().collect::<Vec<_>>())),
+    Native("__spelt_out", 0, 0, spelt_out),
 ];
 
-pub(super) fn string(value: &Value) -> Outcome<&Text> {
-    if let Value::String(text) = value { Ok(text) } else { Err(value.is_not("a string")) }
+fn read<T: Into<Value> + Send + 'static>(ruby: &mut Ruby, a: Arguments, reader: fn(&str) -> T) -> Outcome {
+    ruby.read_whole(a.this, 1, reader).map(Into::into)
 }
 
-fn read<T: Into<Value>>(a: Arguments, reader: impl FnOnce(&str) -> T) -> Outcome {
-    Ok(reader(&string(a.this)?.get()).into())
+fn has_end(ruby: &mut Ruby, text: &Value, end: &Value, test: fn(&str, &str) -> bool) -> Outcome<bool> {
+    let length = string(end)?.get().len();
+    ruby.spend(1 + length / 256)?;
+    Ok(test(&string(text)?.get(), &string(end)?.get()))
+}
+
+fn byte_of(ruby: &mut Ruby, text: &Text, mut index: usize) -> Outcome<usize> {
+    let length = text.get().len();
+    let found = ruby.find_in_pieces(text, 0..length, |start, piece| match index.checked_sub(piece.chars().count()) {
+        Some(rest) => {
+            index = rest;
+            None
+        }
+        None => piece.char_indices().nth(index).map(|(at, _)| start + at),
+    });
+    Ok(found?.unwrap_or(length))
+}
+
+fn find(ruby: &mut Ruby, wanted: &Value, text: &Value, mut from: usize) -> Outcome<Option<usize>> {
+    let length = string(wanted)?.get().len();
+    if length > SHORT / 4 {
+        let wanted = ruby.text_of(wanted)?;
+        return ruby.read_whole(text, 4, move |text| Some(from + text.get(from..)?.find(&wanted)?));
+    }
+    loop {
+        // The windows overlap, so that each place where it may stand lies within one.
+        let (searched, ending) = {
+            let text = string(text)?.get();
+            let end = text.floor_char_boundary(from + SHORT);
+            let Some(window) = text.get(from..end) else { return Ok(None) };
+            let found = window.find(&*string(wanted)?.get());
+            let ending = (found.is_some() || end == text.len()).then_some(found.map(|at| from + at));
+            from = text.floor_char_boundary(end.saturating_sub(length));
+            (found.unwrap_or(window.len()), ending)
+        };
+        ruby.spend(1 + (length + searched) * 4 / BYTES_IN_A_UNIT)?;
+        if let Some(found) = ending {
+            return Ok(found);
+        }
+    }
+}
+
+fn words(ruby: &mut Ruby, a: Arguments) -> Outcome {
+    let (text, mut words, mut start) = (ruby.text_of(a.this)?, Items::default(), 0);
+    for (at, byte) in text.bytes().chain([b' ']).enumerate() {
+        ruby.spend(usize::from(at % 8 == 0))?;
+        if byte.is_ascii_whitespace() {
+            if start < at {
+                let mut word = String::new();
+                ruby.add_text(&mut word, &text[start..at])?;
+                ruby.push(&mut words, word.into())?;
+            }
+            start = at + 1;
+        }
+    }
+    Ok(words.into())
 }
 
 fn is_blank(character: char) -> bool {
     character.is_ascii_whitespace() || matches!(character, '\0' | '\x0b')
 }
 
-fn leading_integer(text: &str, radix: u32) -> Outcome {
+fn leading_integer(text: &str, radix: u32) -> Result<BigInt, Fault> {
     let text = text.trim_start();
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let prefix = [(16, "0x"), (2, "0b"), (8, "0o")].into_iter().find(|(base, _)| *base == radix);
@@ -97,7 +180,7 @@ fn leading_integer(text: &str, radix: u32) -> Outcome {
     let length = digits.find(|c: char| !c.is_digit(radix) && c != '_').unwrap_or(digits.len());
     check_size(3 * length as u64)?;
     let number = BigInt::parse_bytes(&digits.as_bytes()[..length], radix).unwrap_or_default();
-    Ok(if text.starts_with('-') { -number } else { number }.into())
+    Ok(if text.starts_with('-') { -number } else { number })
 }
 
 fn leading_float(text: &str) -> f64 {
@@ -129,20 +212,21 @@ fn successor(text: &str) -> String {
     characters.into_iter().collect()
 }
 
-fn spelt_out(mut set: &[char]) -> Outcome {
-    let mut all = Vec::new();
+fn spelt_out(ruby: &mut Ruby, a: Arguments) -> Outcome {
+    let (set, mut all) = (ruby.text_of(a.this)?, Items::default());
+    let mut set = set.chars();
     loop {
-        let (first, last);
-        (first, last, set) = match set {
-            [] => return Ok(Value::list(all.into_iter().map(String::from))),
-            ['\\', escaped @ ('-' | '\\' | '^'), rest @ ..] => (*escaped, *escaped, rest),
-            [first, '-', last, ..] if first > last => {
+        let mut ahead = set.clone();
+        let (first, last, length) = match [ahead.next(), ahead.next(), ahead.next()] {
+            [None, ..] => return Ok(all.into()),
+            [Some('\\'), Some(escaped @ ('-' | '\\' | '^')), _] => (escaped, escaped, 2),
+            [Some(first), Some('-'), Some(last)] if first > last => {
                 return Err(Fault::argument(format!("{first}-{last} runs backwards")).into());
             }
-            [first, '-', last, rest @ ..] => (*first, *last, rest),
-            [only, rest @ ..] => (*only, *only, rest),
+            [Some(first), Some('-'), Some(last)] => (first, last, 3),
+            [Some(only), ..] => (only, only, 1),
         };
-        all.extend(first..=last);
-        check_length(all.len())?;
+        set.nth(length - 1);
+        (first..=last).try_for_each(|character| ruby.push(&mut all, String::from(character).into()))?;
     }
 }

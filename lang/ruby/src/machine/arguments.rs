@@ -3,11 +3,14 @@
 use std::ops::Index;
 use std::rc::Rc;
 
-use super::fiber::{Frame, place};
+use super::fiber::{Frame, place, users_frame};
 use super::{Fault, Outcome};
 use crate::code::Shape;
-use crate::values::{Entries, Key, Proc, Symbol, Value};
+use crate::values::{Entries, Items, Key, MOST_AT_ONCE, Proc, Symbol, Value};
 use dacapo_core::text::Place;
+
+/// Each is copied, and moved for each that is taken out.
+const MOST_KEYWORDS: usize = 10_000;
 
 /// The arguments of a method written in Rust. One that is left out reads as nil.
 #[derive(Clone, Copy)]
@@ -16,6 +19,20 @@ pub struct Arguments<'a> {
     pub values: &'a [Value],
     pub block: Option<&'a Rc<Proc>>,
     pub(super) frames: &'a [Frame],
+}
+
+/// Arguments that outlast the turn in which they were given.
+pub(super) struct OwnedArguments {
+    this: Value,
+    values: Items,
+    block: Option<Rc<Proc>>,
+    frames: Vec<Frame>,
+}
+
+impl OwnedArguments {
+    pub fn borrowed(&self) -> Arguments<'_> {
+        Arguments { this: &self.this, values: &self.values.0, block: self.block.as_ref(), frames: &self.frames }
+    }
 }
 
 impl Index<usize> for Arguments<'_> {
@@ -31,6 +48,16 @@ impl<'a> Arguments<'a> {
     /// Where the user's program made the call, or the call that led to it.
     pub fn place(&self) -> Option<Place> {
         place(self.frames)
+    }
+
+    pub(super) fn owned(&self) -> OwnedArguments {
+        let frames = users_frame(self.frames).into_iter().chain(self.frames.last()).cloned().collect();
+        OwnedArguments {
+            this: self.this.clone(),
+            values: Items(self.values.to_vec()),
+            block: self.block.cloned(),
+            frames,
+        }
     }
 
     /// The name of the method in which the call stands.
@@ -67,6 +94,14 @@ fn wrong_count(name: &str, given: usize, fewest: usize, most: usize) -> Fault {
     Fault::argument(format!("{name} takes {wanted}, and was given {given}"))
 }
 
+pub(super) fn check_arguments(count: usize) -> Outcome<()> {
+    if count > MOST_AT_ONCE {
+        let fault = Fault::argument(format!("a call cannot have more than {MOST_AT_ONCE} arguments"));
+        return Err(fault.help("Hand over the list itself, without the *.").into());
+    }
+    Ok(())
+}
+
 /// How closely the arguments must fit.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fit {
@@ -78,8 +113,15 @@ pub(super) enum Fit {
     Loose,
 }
 
-/// Rearranges the arguments, which lie on `stack` from `start` on, to one value for each parameter.
-pub(super) fn bind(stack: &mut Vec<Value>, start: usize, shape: &Shape<Symbol>, fit: Fit, name: &str) -> Outcome<()> {
+/// Rearranges the arguments, which lie on `stack` from `start` on, to one value for each parameter. Gives the work
+/// that this was.
+pub(super) fn bind(
+    stack: &mut Vec<Value>,
+    start: usize,
+    shape: &Shape<Symbol>,
+    fit: Fit,
+    name: &str,
+) -> Outcome<usize> {
     let needed = shape.required + shape.trailing;
     let most = if shape.has_rest { usize::MAX } else { needed + shape.optional };
     let takes_several = match fit {
@@ -90,9 +132,12 @@ pub(super) fn bind(stack: &mut Vec<Value>, start: usize, shape: &Shape<Symbol>, 
     if takes_several && let [Value::Array(list)] = &stack[start..] {
         let list = list.clone();
         stack.truncate(start);
-        stack.extend_from_slice(&list.items());
+        // A block passes over the items that it has no parameters for.
+        let wanted = if fit == Fit::Loose && !shape.takes_keywords() { list.len().min(most) } else { list.len() };
+        check_arguments(wanted)?;
+        stack.extend_from_slice(&list.items()[..wanted]);
     }
-    let keywords = if shape.takes_keywords() { take_keywords(stack, start, shape) } else { None };
+    let keywords = if shape.takes_keywords() { take_keywords(stack, start, shape)? } else { None };
     let given = stack.len() - start;
     if !(needed..=most).contains(&given) {
         if fit != Fit::Loose {
@@ -105,20 +150,32 @@ pub(super) fn bind(stack: &mut Vec<Value>, start: usize, shape: &Shape<Symbol>, 
     let rest = shape.has_rest.then(|| stack.split_off(end_of_optional.min(stack.len())));
     stack.resize(end_of_optional, Value::Unset);
     stack.extend(rest.map(Value::from).into_iter().chain(trailing));
-    if shape.takes_keywords() { bind_keywords(stack, shape, keywords.unwrap_or_default(), name) } else { Ok(()) }
+    let work = given / 4 + keywords.as_ref().map_or(0, Entries::len);
+    if shape.takes_keywords() {
+        bind_keywords(stack, shape, keywords.unwrap_or_default(), name)?;
+    }
+    Ok(work)
 }
 
 /// The last argument, if it is a hash that no required parameter needs and that fits no optional one better.
-fn take_keywords(stack: &mut Vec<Value>, start: usize, shape: &Shape<Symbol>) -> Option<Entries> {
-    let spare = stack.get(start + shape.required + shape.trailing..)?;
-    let entries = spare.last()?.as_hash()?.entries().clone();
+fn take_keywords(stack: &mut Vec<Value>, start: usize, shape: &Shape<Symbol>) -> Outcome<Option<Entries>> {
+    let spare = stack.get(start + shape.required + shape.trailing..).unwrap_or_default();
+    let Some(hash) = spare.last().and_then(Value::as_hash) else { return Ok(None) };
     let is_keyword = |key: &Key| match &key.0 {
         Value::Symbol(name) => shape.has_keyword_rest || shape.keywords.iter().any(|(known, _)| known == name),
         _ => false,
     };
-    let has_other_place = spare.len() <= shape.optional || shape.has_rest;
-    (!has_other_place || entries.is_empty() || entries.keys().any(is_keyword)).then(|| stack.pop())?;
-    Some(entries)
+    let (entries, has_other_place) = (hash.entries(), spare.len() <= shape.optional || shape.has_rest);
+    if has_other_place && !entries.is_empty() && !entries.keys().take(MOST_KEYWORDS).any(is_keyword) {
+        return Ok(None);
+    }
+    if entries.len() > MOST_KEYWORDS {
+        return Err(Fault::argument(format!("a call cannot have more than {MOST_KEYWORDS} keywords")).into());
+    }
+    let keywords = entries.clone();
+    drop(entries);
+    stack.pop();
+    Ok(Some(keywords))
 }
 
 fn bind_keywords(stack: &mut Vec<Value>, shape: &Shape<Symbol>, mut given: Entries, name: &str) -> Outcome<()> {

@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
-use super::arguments::{Fit, bind};
+use super::arguments::{Fit, bind, check_arguments};
 use super::fiber::Frame;
+use super::pace::{ALLOWANCE, Footing, WORK_BETWEEN_CHECK_INS};
+use super::side_stack::Rest;
 use super::{Arguments, Fault, Fiber, Native, Outcome, Ruby, Signal, left_out};
 use crate::code::SiteKind;
 use crate::values::{BuiltIn, Method, Proc, Scope, Site, Symbol, Value};
@@ -11,6 +13,14 @@ use dacapo_core::text::did_you_mean;
 
 /// About what Ruby itself allows.
 const MOST_FRAMES: usize = 10_000;
+/// In values. A higher stack would take long to grow.
+const HIGHEST_STACK: usize = 1 << 19;
+
+/// Most of them do more than a method does, and cannot be paused.
+const WORK_OF_A_HOST_FUNCTION: usize = 7;
+
+/// To guess at a longer name would take long.
+const LONGEST_GUESSED: usize = 100;
 
 type Block = Option<Rc<Proc>>;
 
@@ -34,7 +44,7 @@ impl Ruby<'_> {
             Some(Value::Proc(block)) => Some(block),
             Some(other) => return Err(other.is_not("a block")),
         };
-        let base = base_of_call(fiber, site.arguments)?;
+        let base = self.base_of_call(fiber, site.arguments)?;
         if site.kind == SiteKind::Super {
             return self.call_super(fiber, base, block);
         }
@@ -49,7 +59,7 @@ impl Ruby<'_> {
 
     #[inline(always)]
     pub(super) fn call_block(&mut self, fiber: &mut Fiber, arguments: Option<u32>) -> Outcome<()> {
-        let base = base_of_call(fiber, arguments)?;
+        let base = self.base_of_call(fiber, arguments)?;
         let this = &mut fiber.stack[base];
         let Value::Proc(proc) = std::mem::take(this) else { return Err(no_block()) };
         std::mem::replace(this, proc.this.clone()).discard();
@@ -66,15 +76,44 @@ impl Ruby<'_> {
         built_in: BuiltIn,
         block: Block,
     ) -> Outcome<()> {
-        let (this, values) = (&fiber.stack[base], &fiber.stack[base + 1..]);
-        let arguments = Arguments { this, values, block: block.as_ref(), frames: &fiber.frames };
+        let arguments = fiber.arguments(base, block.as_ref());
         let outcome = match built_in {
-            BuiltIn::Host(function) => self.host.call(function, arguments),
+            BuiltIn::Host(function) => self.call_host(function, arguments),
             BuiltIn::Native(number) => {
                 let Native(_, fewest, most, body) = self.world.natives[number];
+                self.allowance = ALLOWANCE;
                 arguments.check_count(name, fewest, most).and_then(|()| body(self, arguments))
             }
         };
+        if let Err(Signal::TooLong) = outcome {
+            return self.start_again(fiber, base, built_in, block);
+        }
+        self.end_call(fiber, base, block, outcome)
+    }
+
+    #[inline(always)]
+    fn call_host(&mut self, function: usize, arguments: Arguments) -> Outcome {
+        let outcome = self.host.call(function, arguments);
+        let was_long = self.footing != Footing::Host && self.world.work_for_host.take() > 0;
+        self.count(if was_long { WORK_BETWEEN_CHECK_INS as usize } else { WORK_OF_A_HOST_FUNCTION });
+        outcome
+    }
+
+    #[cold]
+    fn start_again(&mut self, fiber: &mut Fiber, base: usize, built_in: BuiltIn, block: Block) -> Outcome<()> {
+        let rest: Rest = match built_in {
+            BuiltIn::Host(_) => self.world.rest.take().ok_or_else(Fault::too_deep)?,
+            BuiltIn::Native(number) => {
+                let (body, arguments) = (self.world.natives[number].3, fiber.arguments(base, block.as_ref()).owned());
+                Box::new(move |ruby| body(ruby, arguments.borrowed()))
+            }
+        };
+        self.run_aside(fiber, base, block, rest)
+    }
+
+    /// Puts a built-in's result in the place of its receiver and arguments.
+    #[inline(always)]
+    pub(super) fn end_call(&mut self, fiber: &mut Fiber, base: usize, block: Block, outcome: Outcome) -> Outcome<()> {
         if let Err(Signal::HandOver(other)) = &outcome {
             return self.dispatch(fiber, base, other, block, false);
         }
@@ -121,6 +160,7 @@ impl Ruby<'_> {
 
     #[cold]
     fn no_method(&self, fiber: &Fiber, base: usize, name: &Symbol, is_function: bool) -> Signal {
+        self.count(ALLOWANCE);
         let receiver = &fiber.stack[base];
         let may_be_variable = is_function && fiber.stack.len() == base + 1;
         let variables = fiber.frames.last().filter(|_| may_be_variable).map_or(&[][..], |it| &it.proc.code.variables);
@@ -128,6 +168,7 @@ impl Ruby<'_> {
             self.world.dispatch_class(receiver).ancestors(true).into_iter().flat_map(|class| class.method_names());
         let help = match variables.iter().any(|variable| **variable == **name) {
             true => Some(format!("The {name} elsewhere cannot be seen from here. Set it earlier, outside any block.")),
+            false if name.len() > LONGEST_GUESSED => None,
             false => did_you_mean(
                 name,
                 methods.filter(|name| !name.starts_with("__")).chain(variables.iter().map(|it| Symbol::new(it))),
@@ -200,11 +241,12 @@ impl Ruby<'_> {
         if fiber.frames.len() >= MOST_FRAMES {
             return Err(Fault::too_deep().into());
         }
+        proc.tracking.touch();
         let (shape, given) = (&proc.code.shape, fiber.stack.len() - base - 1);
         if shape.is_plain && fit == Fit::Loose && shape.required < 2 {
             fiber.drop_from(base + 1 + shape.required);
         } else if !shape.is_plain || given != shape.required {
-            bind(&mut fiber.stack, base + 1, shape, fit, name)?;
+            self.count(bind(&mut fiber.stack, base + 1, shape, fit, name)?);
         }
         while fiber.stack.len() < base + proc.code.slots {
             fiber.stack.push(Value::Nil);
@@ -215,25 +257,30 @@ impl Ruby<'_> {
         fiber.frames.push(Frame { proc, next_op: 0, base, id: self.world.new_frame_id() });
         Ok(())
     }
+
+    /// Where the receiver lies, below so many `arguments`, or below those that have been gathered in an array.
+    #[inline]
+    fn base_of_call(&self, fiber: &mut Fiber, arguments: Option<u32>) -> Outcome<usize> {
+        let count = arguments.map_or_else(|| self.spread(fiber), |count| Ok(count as usize))?;
+        Ok(fiber.stack.len() - count - 1)
+    }
+
+    /// Replaces the array on top of the stack by its items, and counts them.
+    #[inline(never)]
+    fn spread(&self, fiber: &mut Fiber) -> Outcome<usize> {
+        let gathered = fiber.pop();
+        let items = gathered.array()?.items();
+        check_arguments(items.len())?;
+        if fiber.stack.len() > HIGHEST_STACK {
+            return Err(Fault::too_deep().into());
+        }
+        self.count(items.len() / 4);
+        fiber.stack.extend_from_slice(&items);
+        Ok(items.len())
+    }
 }
 
 #[cold]
 fn no_block() -> Signal {
     Fault::new("LocalJumpError", "this needs a block: do … end").into()
-}
-
-/// Where the receiver lies, below so many `arguments`, or below those that have been gathered in an array.
-#[inline]
-fn base_of_call(fiber: &mut Fiber, arguments: Option<u32>) -> Outcome<usize> {
-    let count = arguments.map_or_else(|| spread(fiber), |count| Ok(count as usize))?;
-    Ok(fiber.stack.len() - count - 1)
-}
-
-/// Replaces the array on top of the stack by its items, and counts them.
-#[inline(never)]
-fn spread(fiber: &mut Fiber) -> Outcome<usize> {
-    let gathered = fiber.pop();
-    let items = gathered.array()?.items();
-    fiber.stack.extend_from_slice(&items);
-    Ok(items.len())
 }

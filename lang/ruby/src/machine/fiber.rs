@@ -2,6 +2,9 @@
 
 use std::rc::Rc;
 
+use super::Arguments;
+use super::side_stack::LongCall;
+use crate::code::Op;
 use crate::values::{Proc, Symbol, Value};
 use dacapo_core::text::Place;
 
@@ -14,8 +17,11 @@ pub struct Fiber {
     pub(super) first_call: Option<Symbol>,
     /// Whether it was parked other than in a call, and so expects no answer.
     pub(super) is_between_ops: bool,
+    /// The built-in that it was parked in the middle of.
+    pub(super) long_call: Option<Box<LongCall>>,
 }
 
+#[derive(Clone)]
 pub(super) struct Frame {
     pub proc: Rc<Proc>,
     /// The number of the op after the one that it is at.
@@ -53,6 +59,22 @@ impl Fiber {
     /// Where in the user's program it is.
     pub fn place(&self) -> Option<Place> {
         place(&self.frames)
+    }
+
+    /// If it runs a line from the prompt: sets those of the prompt's variables to nil that the line assigns.
+    pub fn clear_assigned_variables(&self) {
+        let Some(line) = self.frames.first().map(|frame| &frame.proc).filter(|proc| proc.maker == 0) else { return };
+        for op in &line.code.ops {
+            if let Op::SetCaptured(index) = op {
+                line.captures[*index as usize].set(Value::Nil);
+            }
+        }
+    }
+
+    /// Those of the call whose receiver lies at `base`.
+    #[inline(always)]
+    pub(super) fn arguments<'a>(&'a self, base: usize, block: Option<&'a Rc<Proc>>) -> Arguments<'a> {
+        Arguments { this: &self.stack[base], values: &self.stack[base + 1..], block, frames: &self.frames }
     }
 
     #[inline]
@@ -100,8 +122,12 @@ impl Fiber {
     }
 }
 
+pub(super) fn users_frame(frames: &[Frame]) -> Option<&Frame> {
+    frames.iter().rfind(|frame| !frame.proc.code.source.is_built_in())
+}
+
 pub(super) fn place(frames: &[Frame]) -> Option<Place> {
-    let frame = frames.iter().rfind(|frame| !frame.proc.code.source.is_built_in())?;
+    let frame = users_frame(frames)?;
     let code = &frame.proc.code;
     Some(code.spans[frame.next_op.saturating_sub(1)].place(&code.source))
 }

@@ -3,13 +3,17 @@
 use std::convert::Infallible;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::task::Poll;
 
-use super::World;
+use super::pace::Footing;
+use super::{Arguments, Fiber, Host, Ruby, World};
 use crate::code::{Code, compile};
 use crate::ir::{Name, Program};
 use crate::syntax::parse_after;
-use crate::values::{Class, Proc, Routine, Scope};
+use crate::values::{Class, Outcome, Proc, Routine, Scope, Signal, Tracking, Value};
 use dacapo_core::text::{Diagnostic, Source};
+
+const CHECK_INS_IN_A_STEP: usize = 1000;
 
 /// A text, with the variables that it starts with.
 pub struct Script {
@@ -62,12 +66,65 @@ impl World {
 
     /// The script's definitions go into `class`.
     pub(crate) fn load_into(&self, class: &Rc<Class>, Compiled { code, lasting }: Compiled) -> Rc<Proc> {
+        let Ok(code) = Routine::link(code, &mut || Ok::<_, Infallible>(()));
+        self.top_level(class, code, lasting)
+    }
+
+    fn top_level(&self, class: &Rc<Class>, code: Rc<Routine>, lasting: Vec<Name>) -> Rc<Proc> {
         let mut prompt = self.prompt.borrow_mut();
         let (known, needed) = (prompt.len(), lasting.len());
         prompt.extend(lasting.into_iter().skip(known).map(|name| (name, Rc::default())));
         let captures = prompt[..needed].iter().map(|(_, cell)| cell.clone()).collect();
-        let Ok(code) = Routine::link(code, &mut || Ok::<_, Infallible>(()));
         let scope = Rc::new(Scope { class: class.clone(), outer: None, method: None });
-        Rc::new(Proc { code, captures, this: self.main.clone(), scope, is_lambda: true, home: 0, maker: 0 })
+        let (this, tracking) = (self.main.clone(), Tracking::default());
+        Rc::new(Proc { code, captures, this, scope, is_lambda: true, home: 0, maker: 0, tracking })
+    }
+}
+
+impl Ruby<'_> {
+    /// As [`World::load`], in [`World::finish_with`].
+    pub fn load(&mut self, Compiled { code, lasting }: Compiled) -> Outcome<Rc<Proc>> {
+        let code = Routine::link(code, &mut || self.spend(2))?;
+        Ok(self.world.top_level(&self.world.classes.top_level, code, lasting))
+    }
+}
+
+/// [`World::load`] for a large script, in steps of about a millisecond.
+pub struct Loading {
+    fiber: Fiber,
+    compiled: Option<Compiled>,
+}
+
+/// Parks the work after so many check-ins.
+struct Step(usize);
+
+impl Host for Step {
+    fn call(&mut self, _: usize, _: Arguments) -> Outcome {
+        Err(Signal::Halt)
+    }
+
+    fn check_in(&mut self) -> Outcome<()> {
+        self.0.checked_sub(1).map(|left| self.0 = left).ok_or(Signal::Park)
+    }
+}
+
+impl Loading {
+    pub fn of(compiled: Compiled) -> Self {
+        Self { fiber: Fiber::default(), compiled: Some(compiled) }
+    }
+
+    pub fn step(&mut self, world: &World) -> Poll<Option<Rc<Proc>>> {
+        let mut step = Step(CHECK_INS_IN_A_STEP);
+        let mut ruby = Ruby { footing: Footing::Thread, ..Ruby::new(world, &mut step) };
+        let outcome = match self.compiled.take() {
+            Some(compiled) => {
+                ruby.run_aside(&mut self.fiber, 0, None, Box::new(|ruby| ruby.load(compiled).map(Value::Proc)))
+            }
+            None => ruby.resume_long_call(&mut self.fiber),
+        };
+        match outcome {
+            Err(Signal::Park) => Poll::Pending,
+            _ => Poll::Ready(self.fiber.top().as_proc().cloned()),
+        }
     }
 }

@@ -1,27 +1,33 @@
 //! Runs compiled Ruby.
 //!
 //! All of a thread's state is in its [`Fiber`], and none on Rust's stack: methods that call blocks are written in Ruby.
-//! So a thread can be parked anywhere, and costs only the frames that it has open. The exception is Ruby that Rust
-//! calls, such as a `to_s` or the block of a `sort`, which runs to its end: see [`Ruby::call`].
+//! So a thread can be parked anywhere, and costs only the frames that it has open. A built-in that takes long, or that
+//! calls Ruby such as a `to_s` or the block of a `sort`, gets a stack of its own for that time: see `pace`.
 
 mod arguments;
 mod calls;
 mod fiber;
+mod gathering;
 mod left_out;
 mod loading;
 mod names;
+mod pace;
+mod side_stack;
 mod steps;
 mod unwinding;
+mod worker;
 mod world;
 
 use std::rc::Rc;
 
 pub use arguments::Arguments;
 pub use fiber::Fiber;
-pub use loading::{Compiled, Script};
+pub use loading::{Compiled, Loading, Script};
+pub(crate) use worker::FreedElsewhere;
 pub use world::World;
 
-use super::values::{Fault, Outcome, Proc, Signal, Symbol, Value, cycles};
+use self::pace::Footing;
+use super::values::{Fault, Outcome, Proc, Signal, Symbol, Value};
 
 /// How deeply Rust and Ruby may call each other.
 const DEEPEST_NESTING: usize = 40;
@@ -44,28 +50,40 @@ pub struct Native(pub &'static str, pub usize, pub usize, pub fn(&mut Ruby, Argu
 pub struct Ruby<'a> {
     pub world: &'a World,
     pub host: &'a mut dyn Host,
+    footing: Footing,
+    /// The work that the running built-in may still do on the thread's own stack.
+    allowance: usize,
 }
 
-impl Ruby<'_> {
+impl<'a> Ruby<'a> {
+    #[inline]
+    pub fn new(world: &'a World, host: &'a mut dyn Host) -> Self {
+        Self { world, host, footing: Footing::Host, allowance: 0 }
+    }
+
     /// Runs a thread until it ends or a signal leaves it. After [`Signal::Park`] it can go on, and `answer` is then
     /// the result of the call that parked it.
     #[inline]
     pub fn resume(&mut self, fiber: &mut Fiber, answer: Value) -> Outcome {
+        self.footing = Footing::Thread;
         let outcome = self.run(fiber, answer);
-        self.collect_cycles();
+        self.footing = Footing::Host;
+        self.world.work_for_host.set(0);
         outcome
     }
 
-    /// Runs a block to its end. The thread cannot be parked meanwhile.
+    /// Runs a block to its end. It cannot sleep, and if the host calls it, it may only do so much work.
     pub fn call(&mut self, proc: &Rc<Proc>, arguments: &[Value]) -> Outcome {
         self.send(&Value::Proc(proc.clone()), "call", arguments)
     }
 
-    /// Runs a method to its end. The thread cannot be parked meanwhile.
+    /// As [`call`](Self::call), for a method.
     pub fn send(&mut self, receiver: &Value, name: &str, arguments: &[Value]) -> Outcome {
+        self.commit(usize::MAX)?;
         self.nested(&mut Fiber::sending(receiver, Symbol::new(name), arguments), Value::Nil)
     }
 
+    /// Only for a built-in that has [committed](Self::commit) itself to any amount of work.
     pub(crate) fn nested(&mut self, fiber: &mut Fiber, answer: Value) -> Outcome {
         let depth = self.world.nesting.get();
         if depth >= DEEPEST_NESTING {
@@ -75,48 +93,5 @@ impl Ruby<'_> {
         let outcome = self.run(fiber, answer);
         self.world.nesting.set(depth);
         outcome
-    }
-
-    /// Counts a step of work where the thread cannot be parked, such as in a loop of Rust's.
-    #[inline]
-    pub fn tick(&mut self) -> Outcome<()> {
-        if self.is_time_to_check_in() && matches!(self.host.check_in(), Err(Signal::Halt)) {
-            return Err(Signal::Halt);
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn is_time_to_check_in(&self) -> bool {
-        self.world.ticks.update(|ticks| ticks.wrapping_add(1));
-        self.world.ticks.get().is_multiple_of(32)
-    }
-
-    /// Counts a step of work, at the op before `next`. If the thread is parked, it goes on with that op.
-    #[inline(always)]
-    fn count_step(&mut self, fiber: &mut Fiber, next: usize) -> Outcome<()> {
-        if self.is_time_to_check_in() { self.check_in_at(fiber, next) } else { Ok(()) }
-    }
-
-    #[cold]
-    fn check_in_at(&mut self, fiber: &mut Fiber, next: usize) -> Outcome<()> {
-        let Some(frame) = fiber.frames.last_mut() else { return Ok(()) };
-        frame.next_op = next;
-        match self.host.check_in() {
-            Err(Signal::Park) if self.world.can_park() => {
-                frame.next_op = next - 1;
-                fiber.is_between_ops = true;
-                Err(Signal::Park)
-            }
-            Err(Signal::Park) => Ok(()),
-            verdict => verdict,
-        }
-    }
-
-    #[inline]
-    fn collect_cycles(&self) {
-        if self.world.can_park() {
-            cycles::collect_if_due();
-        }
     }
 }

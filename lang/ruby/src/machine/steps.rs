@@ -6,13 +6,14 @@ use super::arguments::Fit;
 use super::fiber::Handler;
 use super::{Fiber, Outcome, Ruby, Signal};
 use crate::code::{Capture, Op, Operator};
-use crate::values::{Cell, Entries, Goal, Jump, Key, Proc, Range, Routine, Scope, Value, check_length};
+use crate::values::{Cell, Goal, Jump, Proc, Range, Routine, Scope, Tracking, Value};
 
 impl Ruby<'_> {
     #[inline]
     pub(super) fn run(&mut self, fiber: &mut Fiber, answer: Value) -> Outcome {
         let started = match fiber.first_call.take() {
             Some(name) => self.dispatch(fiber, 0, &name, None, false),
+            None if fiber.long_call.is_some() => self.resume_long_call(fiber),
             None if std::mem::take(&mut fiber.is_between_ops) => Ok(()),
             None => {
                 fiber.stack.push(answer);
@@ -25,6 +26,11 @@ impl Ruby<'_> {
         }
     }
 
+    #[cold]
+    pub(super) fn resume_long_call(&mut self, fiber: &mut Fiber) -> Outcome<()> {
+        fiber.long_call.take().map_or(Ok(()), |call| self.go_on_aside(fiber, *call))
+    }
+
     /// Takes each exception and jump to its handler, and goes on from there.
     #[inline(never)]
     fn run_on(&mut self, fiber: &mut Fiber, mut stopped: Outcome<()>) -> Outcome {
@@ -34,7 +40,7 @@ impl Ruby<'_> {
                 Err(signal @ (Signal::Park | Signal::Yield(_) | Signal::Halt)) => return Err(signal),
                 Err(signal) => self.unwind(fiber, signal)?,
             }
-            stopped = self.tick().and_then(|()| self.steps(fiber));
+            stopped = self.steps(fiber);
         }
     }
 
@@ -110,6 +116,7 @@ impl Ruby<'_> {
                     Op::Return if proc.is_lambda && fiber.handlers.is_empty() => break fiber.finish_frame(base),
                     _ => {
                         fiber.frames[depth - 1].next_op = next;
+                        self.count_step(fiber, next)?;
                         self.rare_step(fiber, *op, &proc, base)?;
                         if fiber.frames.len() != depth {
                             break;
@@ -128,32 +135,25 @@ impl Ruby<'_> {
         let name = |index: u32| &code.names[index as usize];
         let function = |index: u32| &code.functions[index as usize];
         let value = match op {
-            Op::String(index) => code.literals[index as usize].text()?.into(),
+            Op::String(index) => {
+                let Value::String(text) = &code.literals[index as usize] else { unreachable!("it was compiled so") };
+                self.count(text.get().len() / 32);
+                text.get().clone().into()
+            }
             Op::Named(space, index) => self.world.read(space, name(index), fiber, &proc.scope)?,
             Op::SetNamed(space, index) => return self.world.write(space, name(index), fiber, &proc.scope),
             Op::IsDefined(space, index) => self.world.describe(space, name(index), fiber, &proc.scope).into(),
-            Op::Array(count) => fiber.pop_several(count as usize).into(),
-            Op::Hash(count) => {
-                let start = fiber.stack.len() - 2 * count as usize;
-                let pairs = fiber.stack[start..].chunks_exact(2).map(|pair| (Key::stored(&pair[0]), pair[1].clone()));
-                let entries: Entries = pairs.collect();
-                fiber.stack.truncate(start);
-                entries.into()
+            Op::Array(count) => {
+                self.count(count as usize / 4);
+                fiber.pop_several(count as usize).into()
             }
+            Op::Hash(count) => return self.pair_up(fiber, 2 * count as usize),
             Op::Range { excludes_last } => {
                 let (last, first) = (fiber.pop(), fiber.pop());
-                Value::Range(Rc::new(Range { first, last, excludes_last }))
+                Range::between(first, last, excludes_last)
             }
-            Op::Join(count) => {
-                let mut text = String::new();
-                for part in fiber.pop_several(count as usize) {
-                    text += &self.string_of(&part)?;
-                    check_length(text.len())?;
-                }
-                text.into()
-            }
+            Op::Join(count) => return self.join(fiber, count as usize),
             Op::Closure { function: index, is_lambda } => {
-                self.collect_cycles();
                 Value::Proc(Rc::new(closure(fiber, function(index), proc.scope.clone(), is_lambda)))
             }
             Op::Define { function: index, name: method, is_singleton } => {
@@ -174,54 +174,27 @@ impl Ruby<'_> {
                 let body = Rc::new(closure(fiber, function(index), Rc::new(scope), true));
                 return self.enter(fiber, fiber.stack.len() - 1, body, None, Fit::Exact, "a class");
             }
-            Op::Extend | Op::AppendKeywords | Op::Merge | Op::TakeApart { .. } => return self.rearrange(fiber, op),
+            Op::Extend => return self.extend(fiber),
+            Op::AppendKeywords => {
+                let keywords = fiber.pop();
+                return if keywords.hash()?.entries().is_empty() {
+                    Ok(())
+                } else {
+                    fiber.top().array()?.append(&[keywords])
+                };
+            }
+            Op::Merge => return self.hand_on(fiber, 2, "__merged"),
+            Op::TakeApart { before, has_rest, after } => return self.take_apart(fiber, before, has_rest, after),
+            Op::Unpack(count) => {
+                let parts = fiber.pop();
+                let parts = parts.array()?;
+                fiber.stack.extend((0..count).rev().map(|index| parts.at(index.into())));
+                return Ok(());
+            }
             _ => return control(fiber, op, proc, base),
         };
         fiber.stack.push(value);
         Ok(())
-    }
-
-    fn rearrange(&mut self, fiber: &mut Fiber, op: Op) -> Outcome<()> {
-        let value = fiber.pop();
-        match op {
-            Op::Extend => {
-                let items = self.splat(&value)?;
-                fiber.top().array()?.append(&items)
-            }
-            Op::AppendKeywords if value.hash()?.entries().is_empty() => Ok(()),
-            Op::AppendKeywords => fiber.top().array()?.append(&[value]),
-            Op::TakeApart { before, has_rest, after } => {
-                let mut items = self.parts(&value)?;
-                let (before, after) = (before as usize, after as usize);
-                items.resize(if has_rest { items.len().max(before + after) } else { before }, Value::Nil);
-                if has_rest {
-                    let rest = Value::list(items.drain(before..items.len() - after));
-                    items.insert(before, rest);
-                }
-                fiber.stack.extend(items.into_iter().rev());
-                Ok(())
-            }
-            _ if value.is_nil() => Ok(()),
-            _ => value.hash()?.entries().iter().try_for_each(|(key, value)| fiber.top().hash()?.insert(&key.0, value)),
-        }
-    }
-
-    /// What `*value` stands for.
-    pub fn splat(&mut self, value: &Value) -> Outcome<Vec<Value>> {
-        match value {
-            Value::Array(_) => value.items(),
-            _ if self.world.responds(value, "to_a") => self.send(value, "to_a", &[])?.items(),
-            _ => Ok(vec![value.clone()]),
-        }
-    }
-
-    /// What `a, b = value` takes apart.
-    fn parts(&mut self, value: &Value) -> Outcome<Vec<Value>> {
-        match value {
-            Value::Array(_) => value.items(),
-            _ if self.world.responds(value, "to_ary") => self.send(value, "to_ary", &[])?.items(),
-            _ => Ok(vec![value.clone()]),
-        }
     }
 }
 
@@ -280,6 +253,7 @@ fn cell(fiber: &Fiber, base: usize, slot: u32) -> &Rc<Cell> {
 
 fn closure(fiber: &Fiber, code: &Rc<Routine>, scope: Rc<Scope>, is_lambda: bool) -> Proc {
     let frame = fiber.frame();
+    frame.proc.tracking.touch();
     let captures = code.captures.iter().map(|capture| match *capture {
         Capture::Slot(slot) => cell(fiber, frame.base, slot).clone(),
         Capture::Captured(index) => frame.proc.captures[index as usize].clone(),
@@ -293,6 +267,7 @@ fn closure(fiber: &Fiber, code: &Rc<Routine>, scope: Rc<Scope>, is_lambda: bool)
         is_lambda,
         home: frame.home(),
         maker: frame.id,
+        tracking: Tracking::default(),
     }
 }
 

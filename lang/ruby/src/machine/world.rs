@@ -1,8 +1,10 @@
 //! What all threads of all programs share: classes, methods and globals.
 
 use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
+use super::pace::WORK_BETWEEN_CHECK_INS;
+use super::side_stack::Rest;
 use super::{Fault, Native, Outcome};
 use crate::ir::Name;
 use crate::values::{self, Class, Method, Object, Proc, Scope, Symbol, Table, Value};
@@ -25,7 +27,13 @@ pub struct World {
     edition: Cell<u64>,
     frames_made: Cell<u64>,
     pub(super) nesting: Cell<usize>,
-    pub(super) ticks: Cell<u32>,
+    /// The work that is left to do before the next check-in.
+    pub(super) until_check_in: Cell<isize>,
+    /// What Ruby has done for the host's running function, and what that has left to do.
+    pub(super) work_for_host: Cell<usize>,
+    pub(super) rest: Cell<Option<Rest>>,
+    /// For a side stack to hold.
+    pub(super) this: Weak<World>,
 }
 
 #[derive(Clone)]
@@ -82,7 +90,7 @@ classes! { object:
 
 impl World {
     /// A world without methods: [`crate::core`] adds them.
-    pub(crate) fn bare() -> Self {
+    pub(crate) fn bare(this: Weak<Self>) -> Self {
         let classes = classes();
         Self {
             main: Object::new(&classes.functions).into(),
@@ -94,7 +102,10 @@ impl World {
             edition: Cell::new(0),
             frames_made: Cell::new(0),
             nesting: Cell::new(0),
-            ticks: Cell::new(0),
+            until_check_in: Cell::new(WORK_BETWEEN_CHECK_INS),
+            work_for_host: Cell::new(0),
+            rest: Cell::new(None),
+            this,
         }
     }
 

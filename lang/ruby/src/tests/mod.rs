@@ -1,12 +1,15 @@
 //! The language, against what Ruby 3.1 gives. In the `.txt` files each line is `program  # => inspected value`.
 
+mod pauses;
+
 use super::core::NoHost;
 use super::*;
 use dacapo_core::text::{Diagnostic, Source};
 
 fn run_in(world: &World, text: &str) -> Result<String, Diagnostic> {
     let program = world.load(Script::new(&Source::new("song.rb", text), &[]).compile()?.0);
-    let mut ruby = Ruby { world, host: &mut NoHost };
+    let mut host = NoHost;
+    let mut ruby = Ruby::new(world, &mut host);
     match ruby.resume(&mut Fiber::calling(&program, &[]), Value::Nil).and_then(|value| ruby.inspect(&value)) {
         Ok(text) => Ok(text),
         Err(Signal::Raise(exception)) => Err(ruby.diagnose(&exception)),
@@ -15,7 +18,7 @@ fn run_in(world: &World, text: &str) -> Result<String, Diagnostic> {
 }
 
 fn run(text: &str) -> Result<String, Diagnostic> {
-    run_in(&World::new()?, text)
+    run_in(&*World::new()?, text)
 }
 
 fn check_lines(lines: &str) {
@@ -93,7 +96,7 @@ fn the_prompt_keeps_its_variables() {
     let world = World::new().unwrap();
     let results = ["a = 1; f = -> { a += 1 }", "b = 10; f.call", "a + b"].map(|line| {
         let line = world.load(world.line(&Source::new("prompt", line)).compile().unwrap().0);
-        Ruby { world: &world, host: &mut NoHost }.call(&line, &[]).ok().unwrap().brief()
+        Ruby::new(&world, &mut NoHost).call(&line, &[]).ok().unwrap().brief()
     });
     assert_eq!(results[2], "12");
 }

@@ -120,6 +120,11 @@ impl Class {
         self.methods.borrow().iter().filter_map(written).collect()
     }
 
+    /// Its methods, constants and variables.
+    pub(crate) fn size(&self) -> usize {
+        self.methods.borrow().len() + self.constants.borrow().len() + self.variables.borrow().len()
+    }
+
     pub fn method_names(&self) -> Vec<Symbol> {
         self.methods.borrow().keys().cloned().collect()
     }

@@ -6,11 +6,12 @@ mod collections;
 pub(super) mod cycles;
 mod key;
 mod object;
-mod release;
+pub(crate) mod release;
 mod routine;
 mod signal;
 pub(crate) mod spelling;
 mod symbol;
+mod tracking;
 
 use std::rc::Rc;
 
@@ -19,13 +20,21 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 pub use class::{BuiltIn, Class, Method};
-pub use collections::{Array, Entries, Hash, Range, Text, check_length};
+pub use collections::{Array, Entries, Hash, Items, Range, Text, check_length};
 pub use key::Key;
+pub(crate) use key::alike;
 pub use object::{Cell, Object, Proc, Scope};
 pub(crate) use routine::{Routine, Site};
 pub use signal::{Fault, Outcome, Signal};
 pub(crate) use signal::{Goal, Jump, Origin};
 pub use symbol::{Symbol, Table};
+pub(crate) use tracking::Tracking;
+
+/// The most items that are copied in one piece: for a function of the host's, or as the arguments of a call.
+pub(crate) const MOST_AT_ONCE: usize = 130_000;
+/// Likewise, the bytes of a string.
+const LONGEST_AT_ONCE: usize = 1_000_000;
+const LONGEST_NAME: usize = 10_000;
 
 /// Each kind holds at most one word, and none a float or a byte, so that a value is passed in two registers.
 #[derive(Clone, Default)]
@@ -189,9 +198,12 @@ impl Value {
         check_length(usize::try_from(count).map_err(|_| Fault::argument(format!("a size cannot be {count}")))?)
     }
 
-    /// The characters of a string or a symbol.
+    /// The characters of a string or a symbol, unless they are too many to copy at once.
     pub fn text(&self) -> Outcome<String> {
         match self {
+            Self::String(text) if text.get().len() > LONGEST_AT_ONCE => {
+                Err(Fault::argument(format!("a string cannot be longer than {LONGEST_AT_ONCE} bytes here")).into())
+            }
             Self::String(text) => Ok(text.get().clone()),
             Self::Symbol(symbol) => Ok(symbol.to_string()),
             other => Err(other.is_not("a string")),
@@ -202,7 +214,7 @@ impl Value {
     pub fn name(&self) -> Outcome<Symbol> {
         match self {
             Self::Symbol(symbol) => Ok(symbol.clone()),
-            Self::String(text) => Ok(Symbol::new(&text.get())),
+            Self::String(text) => symbol_for(&text.get()),
             other => Err(other.is_not("a name, such as :bass")),
         }
     }
@@ -211,7 +223,11 @@ impl Value {
         self.as_array().ok_or_else(|| self.is_not("a list"))
     }
 
+    /// Those of a list, unless they are too many to copy at once.
     pub fn items(&self) -> Outcome<Vec<Value>> {
+        if self.array()?.len() > MOST_AT_ONCE {
+            return Err(Fault::argument(format!("a list cannot have more than {MOST_AT_ONCE} items here")).into());
+        }
         Ok(self.array()?.items().clone())
     }
 
@@ -258,6 +274,14 @@ impl Value {
     }
 }
 
+/// For a name that a program has worked out.
+pub(crate) fn symbol_for(name: &str) -> Outcome<Symbol> {
+    if name.len() > LONGEST_NAME {
+        return Err(Fault::argument(format!("a name cannot be longer than {LONGEST_NAME} bytes")).into());
+    }
+    Ok(Symbol::new(name))
+}
+
 macro_rules! conversions {
     ($($from:ty => |$value:ident| $to:expr,)*) => {
         $(impl From<$from> for Value {
@@ -280,6 +304,7 @@ conversions! {
     String => |value| Self::String(Rc::new(Text::new(value))),
     &str => |value| value.to_owned().into(),
     Vec<Value> => |value| Self::Array(Rc::new(Array::new(value, None))),
+    Items => |value| value.into_vec().into(),
     Entries => |value| Self::Hash(Rc::new(Hash::new(value, None))),
     Object => |value| Self::Object(Rc::new(value)),
     &Value => |value| value.clone(),

@@ -4,23 +4,22 @@ use std::any::Any;
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
-use super::release::release;
-use super::{Class, Routine, Symbol, Value, cycles};
-
-type Flag = std::cell::Cell<bool>;
+use super::cycles::Suspect;
+use super::release::{release, release_one};
+use super::{Class, Routine, Symbol, Tracking, Value};
 
 pub struct Object {
     class: RefCell<Rc<Class>>,
     pub(super) fields: RefCell<Vec<(Symbol, Value)>>,
     held: OnceCell<Box<dyn Any>>,
-    pub is_frozen: Flag,
-    pub(super) is_suspect: Flag,
+    pub is_frozen: std::cell::Cell<bool>,
+    pub(super) tracking: Tracking,
 }
 
 impl Object {
     pub fn new(class: &Rc<Class>) -> Self {
-        let [is_frozen, is_suspect] = Default::default();
-        Self { class: class.clone().into(), fields: RefCell::default(), held: OnceCell::new(), is_frozen, is_suspect }
+        let (is_frozen, tracking) = Default::default();
+        Self { class: class.clone().into(), fields: RefCell::default(), held: OnceCell::new(), is_frozen, tracking }
     }
 
     /// An object that stands for something of Rust's.
@@ -62,15 +61,22 @@ impl Object {
     }
 
     pub fn fields(&self) -> Vec<(Symbol, Value)> {
+        self.tracking.touch();
         self.fields.borrow().clone()
     }
 
+    pub(crate) fn field_count(&self) -> usize {
+        self.fields.borrow().len()
+    }
+
     pub fn field(&self, name: &Symbol) -> Option<Value> {
+        self.tracking.touch();
         self.fields.borrow().iter().find(|(known, _)| known == name).map(|(_, value)| value.clone())
     }
 
     /// The list of values by which a `Struct` is compared.
     pub(super) fn members(&self) -> Option<Value> {
+        self.tracking.touch();
         let fields = self.fields.borrow();
         fields
             .first()
@@ -79,9 +85,7 @@ impl Object {
     }
 
     pub fn set_field(self: &Rc<Self>, name: &Symbol, value: Value) {
-        if value.is_container() && !self.is_suspect.replace(true) {
-            cycles::suspect(cycles::Suspect::Object(Rc::downgrade(self)));
-        }
+        self.tracking.receive(&value, || Suspect::Object(Rc::downgrade(self)));
         let mut fields = self.fields.borrow_mut();
         match fields.iter_mut().find(|(known, _)| known == name) {
             Some(field) => field.1 = value,
@@ -92,7 +96,7 @@ impl Object {
 
 impl Drop for Object {
     fn drop(&mut self) {
-        release(self.fields.get_mut().iter_mut().map(|(_, value)| value));
+        release(std::mem::take(self.fields.get_mut()));
     }
 }
 
@@ -109,6 +113,7 @@ pub struct Proc {
     pub(crate) home: u64,
     /// The frame that made it, where `break` goes on.
     pub(crate) maker: u64,
+    pub(crate) tracking: Tracking,
 }
 
 impl Proc {
@@ -135,7 +140,7 @@ impl Proc {
 
 impl Drop for Proc {
     fn drop(&mut self) {
-        release([&mut self.this].into_iter());
+        release_one(&mut self.this);
     }
 }
 
@@ -149,16 +154,17 @@ pub struct Scope {
 #[derive(Default)]
 pub struct Cell {
     pub(super) value: RefCell<Value>,
-    pub(super) is_suspect: Flag,
+    pub(super) tracking: Tracking,
 }
 
 impl Cell {
     pub fn new(value: Value) -> Rc<Self> {
-        Rc::new(Self { value: value.into(), is_suspect: false.into() })
+        Rc::new(Self { value: value.into(), tracking: Tracking::default() })
     }
 
     #[inline]
     pub fn get(&self) -> Value {
+        self.tracking.touch();
         self.value.borrow().clone()
     }
 
@@ -170,15 +176,13 @@ impl Cell {
 
     #[inline]
     pub fn set(self: &Rc<Self>, value: Value) {
-        if value.is_container() && !self.is_suspect.replace(true) {
-            cycles::suspect(cycles::Suspect::Cell(Rc::downgrade(self)));
-        }
+        self.tracking.receive(&value, || Suspect::Cell(Rc::downgrade(self)));
         self.value.replace(value).discard();
     }
 }
 
 impl Drop for Cell {
     fn drop(&mut self) {
-        release([self.value.get_mut()].into_iter());
+        release_one(self.value.get_mut());
     }
 }

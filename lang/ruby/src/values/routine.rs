@@ -1,9 +1,11 @@
 //! Compiled code whose names and literals have become the symbols and values of the thread that runs it.
 
 use std::cell::Cell;
+use std::mem::take;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::release::release;
 use super::{BuiltIn, Symbol, Value};
 use crate::code::{self, Capture, Code, Literal, Op, Shape, SiteKind};
 use crate::ir::{Name, Span};
@@ -61,6 +63,14 @@ impl Routine {
             shape,
             slots,
         }))
+    }
+}
+
+impl Drop for Routine {
+    fn drop(&mut self) {
+        release(take(&mut self.literals));
+        release(take(&mut self.sites));
+        release(take(&mut self.functions));
     }
 }
 

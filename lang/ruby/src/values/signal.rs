@@ -17,6 +17,8 @@ pub enum Signal {
     Halt,
     /// A method written in Rust hands its call, as it is, to the receiver's method of this name.
     HandOver(Symbol),
+    /// A built-in has more to do than it may where it cannot be paused. The machine starts it again where it can.
+    TooLong,
     /// An error found by Rust, which becomes an exception where it reaches Ruby.
     Fault(Box<Fault>),
     Raise(Rc<Object>),

@@ -34,7 +34,7 @@ pub fn part(container: &Value, index: usize) -> ([&'static str; 2], Option<(&'st
             (["{", "}"], item.map(|(separator, item)| (separator, item.clone())))
         }
         Value::Range(range) => {
-            let (dots, ends) = (if range.excludes_last { "..." } else { ".." }, [&range.first, &range.last]);
+            let (dots, ends) = (if range.excludes_last { "..." } else { ".." }, range.ends());
             let end = ends.into_iter().filter(|end| !end.is_nil()).nth(index);
             let brackets = ends.map(|end| if end.is_nil() { dots } else { "" });
             (brackets, end.map(|end| (if index > 0 { dots } else { "" }, end.clone())))

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::fmt;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Deref;
 use std::rc::Rc;
 
@@ -28,19 +28,24 @@ impl Borrow<str> for Known {
     }
 }
 
+/// Names are spread over so many tables, so that none takes long to grow or to weed.
+const TABLES: usize = 256;
+
 thread_local! {
-    static KNOWN: RefCell<HashSet<Known, FxBuildHasher>> = RefCell::default();
+    static KNOWN: RefCell<[HashSet<Known, FxBuildHasher>; TABLES]> =
+        RefCell::new(std::array::from_fn(|_| HashSet::default()));
 }
 
 impl Symbol {
     pub fn new(name: &str) -> Self {
-        KNOWN.with_borrow_mut(|known| {
+        KNOWN.with_borrow_mut(|tables| {
+            let known = &mut tables[(FxBuildHasher.hash_one(name) >> 24) as usize % TABLES];
             if let Some(found) = known.get(name) {
                 return Self(found.0.clone());
             }
             if known.len() == known.capacity() {
                 known.retain(|symbol| Rc::strong_count(&symbol.0) > 1);
-                known.reserve(known.len().max(2048));
+                known.reserve(known.len().max(14));
             }
             let spelling = Rc::new(Spelling(name.into()));
             known.insert(Known(spelling.clone()));

@@ -1,8 +1,12 @@
 //! Reading and moving the thread's stream of random numbers.
 
 use super::natives;
+use crate::turn::Turn;
 use dacapo_core::random::{PERIOD, Stream};
-use dacapo_ruby::{Arithmetic, Object, Outcome, Value};
+use dacapo_ruby::{Arguments, Arithmetic, Object, Outcome, Value};
+
+/// A longer list is shuffled where that can be paused.
+const SHORT: usize = 1024;
 
 natives! {
     /// The seed that would give the random numbers that come next.
@@ -30,16 +34,33 @@ natives! {
     },
 
     "__draw" => |pi, _| Ok(pi.thread.own.stream.draw().into()),
-    "__shuffled(list)" => |pi, a| {
-        let mut items = a[0].items()?;
-        pi.thread.own.stream.shuffle(&mut items);
-        Ok(items.into())
-    },
+    "__shuffled(list)" => shuffled,
     // Takes a seed, or what an earlier call gave: the stream as it was before.
     "__seed(seed)" => |pi, a| {
         let stream = a[0].held().copied().map_or_else(|| seeded(&a[0]), Ok)?;
         Ok(Object::holding(&pi.world.classes.object, std::mem::replace(&mut pi.thread.own.stream, stream)).into())
     },
+}
+
+fn shuffled(pi: &mut Turn, a: Arguments) -> Outcome {
+    let (list, length) = (a[0].clone(), a[0].array()?.len());
+    if length <= SHORT {
+        let mut items = list.items()?;
+        pi.thread.own.stream.shuffle(&mut items);
+        return Ok(items.into());
+    }
+    let swaps = pi.thread.own.stream.swaps(length);
+    pi.world.finish_with(move |ruby| {
+        let mut items = ruby.items_of(&list)?;
+        for (one, other) in swaps {
+            ruby.spend(2)?;
+            // Another thread may have shortened the list before it was copied.
+            if one.max(other) < items.0.len() {
+                items.0.swap(one, other);
+            }
+        }
+        Ok(items.into())
+    })
 }
 
 fn seeded(seed: &Value) -> Outcome<Stream> {

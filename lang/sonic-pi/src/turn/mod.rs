@@ -59,7 +59,7 @@ impl Host for Turn<'_> {
 
 impl Turn<'_> {
     pub fn ruby(&mut self) -> Ruby<'_> {
-        Ruby { world: self.world, host: self }
+        Ruby::new(self.world, self)
     }
 
     /// Parks the thread if it can be; the running call then gives `answer` when it goes on.
