@@ -1,21 +1,46 @@
 //! What can be read off the text of running threads: whether their file still has them, and what they may cue.
 
-use dacapo_core::{Context, Cueing, NotationId, Program};
+use std::rc::Rc;
+use std::sync::{Arc, Weak};
+
+use dacapo_core::{Context, Cueing, NotationId, Program, Source};
 
 use crate::SonicPi;
 use crate::history::words;
 use crate::thread::Thread;
 
+/// The names of the loops and threads in the texts that are still in use, so that none is parsed for them twice.
+#[derive(Default)]
+pub(crate) struct Written(Vec<(Weak<Source>, Rc<[String]>)>);
+
+impl Written {
+    pub fn note(&mut self, source: &Arc<Source>, names: Vec<String>) -> Rc<[String]> {
+        self.0.retain(|(source, _)| source.strong_count() > 0);
+        let names = Rc::<[String]>::from(names);
+        self.0.push((Arc::downgrade(source), names.clone()));
+        names
+    }
+
+    fn names_in(&mut self, source: &Arc<Source>) -> Rc<[String]> {
+        let known =
+            self.0.iter().find(|(known, _)| known.as_ptr() == Arc::as_ptr(source)).map(|(_, names)| names.clone());
+        known.unwrap_or_else(|| self.note(source, names_in(source)))
+    }
+}
+
+pub(crate) fn names_in(source: &Arc<Source>) -> Vec<String> {
+    dacapo_ruby::forms(source).into_iter().flat_map(|form| form.names).map(|name| name.0).collect()
+}
+
 impl SonicPi {
     /// Of the live loops and named threads that an earlier version of the file has named, and this one does not.
-    pub(crate) fn tell_of_lost_loops(&self, context: &mut Context, program: &Program) {
+    pub(crate) fn tell_of_lost_loops(&mut self, context: &mut Context, program: &Program) {
         let Some(file) = program.file.as_deref() else { return };
         let is_its = |version: &dacapo_core::Version| {
             let is_written_here = version.place().source().name() == program.source.name();
             version.notation() == NotationId::SonicPi && version.file().as_deref() == Some(file) && is_written_here
         };
-        let names_in =
-            |source| Vec::from_iter(dacapo_ruby::forms(&source).into_iter().flat_map(|it| it.names).map(|it| it.0));
+        let mut names_in = |source: Arc<Source>| self.written.names_in(&source);
         let mut present = None;
         for version in context.versions().filter(|version| is_its(version)).collect::<Vec<_>>() {
             let (name, place) = (context.name_of(version.part()).to_string(), version.place());

@@ -62,6 +62,10 @@ impl Turn<'_> {
                 Diagnostic::error(format!("this ran for {} ms without sleeping, and was stopped", budget.as_millis()))
                     .with_help("Put a sleep in the loop, or allow more with --budget.")
             }
+            (_, Some(Pause::TooMuchMemory(error))) => {
+                fiber.clear_assigned_variables();
+                *error
+            }
             _ => Diagnostic::error("there is nothing here for break or return to leave"),
         };
         fiber.place().iter().fold(error, Diagnostic::at)

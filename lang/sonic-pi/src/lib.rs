@@ -9,11 +9,13 @@ mod classes;
 mod cues;
 mod edits;
 mod ending;
+mod evaluating;
 mod functions;
 mod head_start;
 mod history;
 mod instant;
 mod live_loop;
+mod loading;
 mod notation;
 mod options;
 mod paths;
@@ -22,6 +24,7 @@ mod samples;
 mod settings;
 mod sounding;
 mod thread;
+mod tidying;
 mod turn;
 mod vocabulary;
 
@@ -33,13 +36,14 @@ use dacapo_time::{Metronome, Pulse, Samples, Task, Tempo};
 use self::classes::Classes;
 pub use self::functions::is_replaceable;
 use self::instant::Instant;
+use self::loading::Loaded;
 pub use self::notation::SonicPiNotation;
 use self::thread::{Leader, Thread};
 use self::turn::{Shared, Turn};
 pub use self::vocabulary::function_names;
 use dacapo_core::{Context, Cue, Work};
 use dacapo_core::{Diagnostic, Evaluation, Outcome, Program};
-use dacapo_ruby::{Entries, Fiber, Hash, Script, World};
+use dacapo_ruby::{Entries, Fiber, Hash, World};
 use dacapo_sound::Sounding;
 
 /// Variables of Sonic Pi's own that every piece can see. One that a piece forgot to set is a rest, not an error.
@@ -49,6 +53,9 @@ pub(crate) struct SonicPi {
     world: Rc<World>,
     shared: Shared,
     pulse: Rc<Pulse>,
+    queue: evaluating::Queue,
+    written: edits::Written,
+    garbage: tidying::Garbage,
 }
 
 impl SonicPi {
@@ -78,7 +85,8 @@ impl SonicPi {
             threads: 0,
             census: Default::default(),
         };
-        let mut sonic_pi = Self { world, shared, pulse: context.pulse.clone() };
+        let (queue, written, garbage) = Default::default();
+        let mut sonic_pi = Self { world, shared, pulse: context.pulse.clone(), queue, written, garbage };
         let time = Samples::ZERO;
         for (name, value) in context.state.clone() {
             sonic_pi.take_in(context, &Cue { name, value, is_setting: true, time });
@@ -88,13 +96,17 @@ impl SonicPi {
     }
 
     /// Starts a run, which has the budget of an evaluation until it first sleeps. Text that cannot be read changes nothing.
-    fn start_run(&mut self, context: &mut Context, evaluation: Evaluation, program: &Program) {
-        let script = match program.file {
-            Some(_) => Script::new(&program.source, INHERITED_VARIABLES),
-            None => self.world.line(&program.source),
-        };
-        let top_level = match self.shared.load(&self.world, &script, context.rate()) {
-            Ok(top_level) => top_level,
+    /// A replay may know the `time` already.
+    fn start_run(
+        &mut self,
+        context: &mut Context,
+        evaluation: Evaluation,
+        program: &Program,
+        loaded: Result<Loaded, Diagnostic>,
+        time: Option<Samples>,
+    ) {
+        let top_level = match loaded {
+            Ok(loaded) => self.shared.allow_for(loaded, context.rate()),
             Err(error) => {
                 context.report(error);
                 return context.conclude(evaluation, Outcome::Failed);
@@ -113,7 +125,7 @@ impl SonicPi {
         self.shared.warnings.clear();
         self.shared.samples.look_afresh();
         // Reading the text has taken time, which a clock that runs does not give back.
-        let delayed = context.delay(Some(context.scheduler.now().max(context.scheduler.horizon())));
+        let delayed = time.or_else(|| context.delay(Some(context.scheduler.now().max(context.scheduler.horizon()))));
         let (rate, scheduler) = (context.rate(), &mut context.scheduler);
         let Some(recursion) = scheduler.running() else { return };
         let mut start = delayed.map_or(scheduler.now(), |time| time + self.shared.head_start);
@@ -134,9 +146,14 @@ impl SonicPi {
     fn run_thread(&mut self, context: &mut Context, mut thread: Box<Thread>) {
         let Thread { fiber, state } = &mut *thread;
         let (world, shared, pulse) = (&*self.world, &mut self.shared, &*self.pulse);
-        match (Turn { world, shared, context, pulse, thread: state, pause: None }).run(fiber) {
+        let pause = Turn { world, shared, context, pulse, thread: state, pause: None }.run(fiber);
+        let has_ended = pause.is_none();
+        match pause {
             Some(pause) => self.shared.grant(context, thread, pause),
             None => drop(thread),
+        }
+        if self.world.is_untidy() {
+            self.tidy_after_a_turn(context, has_ended);
         }
     }
 

@@ -9,6 +9,7 @@ use dacapo_core::{
 };
 
 use crate::SonicPi;
+use crate::evaluating::PutOff;
 use crate::thread::Thread;
 
 pub struct SonicPiNotation;
@@ -55,12 +56,14 @@ impl Syntax for SonicPiNotation {
 
 impl Player for SonicPi {
     fn evaluate(&mut self, evaluation: Evaluation, program: Program, context: &mut Context) {
-        self.start_run(context, evaluation, &program);
+        self.take_up(context, evaluation, program);
     }
 
     fn resume(&mut self, job: Box<dyn Job>, context: &mut Context) {
-        if let Ok(thread) = (job as Box<dyn Any>).downcast::<Thread>() {
-            self.run_thread(context, thread);
+        match (job as Box<dyn Any>).downcast::<Thread>().map_err(|other| other.downcast::<PutOff>()) {
+            Ok(thread) => self.run_thread(context, thread),
+            Err(Ok(text)) => self.attend_to(context, text),
+            Err(Err(other)) => other.downcast().into_iter().for_each(|task| self.tidy(context, task)),
         }
     }
 

@@ -13,6 +13,8 @@ use dacapo_ruby::{Entries, Fault, Key, Outcome, Symbol, Value};
 /// Options that steer a function, and mean nothing to the sound.
 const STEERING: [&str; 10] =
     ["on", "reps", "kill_delay", "buffer", "beat_stretch", "pitch_stretch", "rpitch", "onset", "slice", "num_slices"];
+/// They are looked through one by one.
+const MOST_OPTIONS: usize = 256;
 
 #[derive(Clone, Default)]
 pub(crate) struct Options(SmallVec<[(Symbol, Value); 8]>);
@@ -20,6 +22,10 @@ pub(crate) struct Options(SmallVec<[(Symbol, Value); 8]>);
 impl Options {
     /// Hashes, and after them names and values in turn. Later ones win.
     pub fn read(arguments: &[Value]) -> Outcome<Self> {
+        let sizes = arguments.iter().map(|value| value.as_hash().map_or(1, |hash| hash.entries().len().max(1)));
+        if sizes.sum::<usize>() > MOST_OPTIONS {
+            return Err(Fault::argument(format!("a function cannot have more than {MOST_OPTIONS} options")).into());
+        }
         let mut options = Self::default();
         let (hashes, pairs) =
             arguments.split_at(arguments.iter().take_while(|value| value.as_hash().is_some()).count());

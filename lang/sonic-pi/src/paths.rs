@@ -8,6 +8,8 @@ use dacapo_ruby::{Fault, Outcome, Value};
 
 /// Where a symbol is looked for.
 const FOLDERS: [&str; 3] = ["/cue/", "/set/", "/live_loop/"];
+/// Each takes time to compile.
+const MOST_WILDCARDS: usize = 64;
 
 /// The path of `cue key` or `set key`.
 pub(crate) fn of_key(key: &Value, text: &str, is_setting: bool) -> String {
@@ -61,6 +63,9 @@ impl Pattern {
         let path = if text.starts_with('/') { text.trim().to_owned() } else { format!("/cue/{}", text.trim()) };
         if !path.contains(['*', '?', '[', '{']) {
             return Ok(Self::Path(path.trim_end_matches('/').into()));
+        }
+        if path.matches(['*', '?', '[', '{']).count() > MOST_WILDCARDS {
+            return Err(Fault::argument(format!("a path cannot have more than {MOST_WILDCARDS} wildcards")).into());
         }
         let unreadable = || Fault::argument(format!("the brackets of the path {path} do not pair up")).into();
         compile(expression(&path)).map(Self::Wild).ok_or_else(unreadable)

@@ -5,6 +5,7 @@ use dacapo_core::Value as Plain;
 use dacapo_ruby::{Array, Fault, Hash, Key, Outcome, Ruby, Signal, Value};
 
 const DEEPEST: usize = 100;
+const LONGEST_LABEL: usize = 4096;
 
 /// A copy that nobody can change, unless that would take more than a few milliseconds.
 /// A hash becomes one of Sonic Pi's maps.
@@ -94,4 +95,13 @@ pub(crate) fn to_ruby(value: &Plain, classes: &Classes) -> Value {
         }
         _ => Value::Nil,
     }
+}
+
+/// The `to_s` of what names a cue, a thread, a file or the like.
+pub(crate) fn label(ruby: &mut Ruby, value: &Value) -> Outcome<String> {
+    let text = ruby.string_of(value)?;
+    if text.len() > LONGEST_LABEL {
+        return Err(Fault::argument(format!("a name or a path cannot be longer than {LONGEST_LABEL} bytes")).into());
+    }
+    Ok(text)
 }

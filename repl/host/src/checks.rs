@@ -45,6 +45,12 @@ impl Checks {
         diagnostics
     }
 
+    /// For the names of all parts that have tasks.
+    pub fn set_playing(&self, parts: &[Arc<str>]) {
+        let memory = &mut *self.memory.lock().unwrap_or_else(PoisonError::into_inner);
+        memory.checker.set_playing(parts.iter().map(|name| &**name));
+    }
+
     /// Hands the verdict to `evaluate`. Programs get there in the order in which they were checked.
     pub fn pass(&self, program: Program, evaluate: impl FnOnce(Program, Verdict)) {
         let memory = &mut *self.memory.lock().unwrap_or_else(PoisonError::into_inner);

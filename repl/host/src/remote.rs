@@ -19,6 +19,8 @@ use crate::threads::lock;
 
 /// Longer than anything may keep the scheduler's thread.
 const PATIENCE: Duration = Duration::from_secs(20);
+/// For an answer that an evaluation can do without.
+const GLANCE: Duration = Duration::from_millis(200);
 
 #[derive(Clone)]
 pub struct Remote {
@@ -73,6 +75,11 @@ impl Remote {
 
     fn check_and_evaluate(&self, program: Program, prints_value: bool) -> Listener<Message> {
         let (asker, replies) = channel();
+        // The report has the top level and other processes too, which can cue as well as any part.
+        let has_tasks = |run: &mut Run| run.session.report().recursions.into_iter().filter(|it| it.pending > 0);
+        if let Ok(parts) = self.ask_within(GLANCE, move |run| Vec::from_iter(has_tasks(run).map(|it| it.name))) {
+            self.checks.set_playing(&parts);
+        }
         self.checks.pass(program, |program, verdict| {
             self.send(move |run| run.evaluate(program, verdict, asker, prints_value));
         });

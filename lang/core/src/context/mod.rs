@@ -9,6 +9,7 @@ mod editor;
 mod figures;
 mod files;
 mod hooks;
+mod memory;
 mod output;
 mod parts;
 mod player;
@@ -92,6 +93,7 @@ pub struct Context {
     #[doc(hidden)]
     pub stops_deleted_parts: bool,
     calls: u64,
+    memory: memory::MemoryWatch,
     beat: SharedBeat,
     parts: Parts,
     files: Files,
@@ -140,6 +142,7 @@ impl Context {
             is_outdated: false,
             stops_deleted_parts: false,
             calls: 0,
+            memory: Default::default(),
             beat: SharedBeat::new(settings.rate),
             parts: Parts::default(),
             files: Files::default(),

@@ -8,16 +8,11 @@ use super::{Fault, FaultKind, State};
 use dacapo_core::Diagnostic;
 
 const DEEPEST_CALLS: usize = 250_000;
-/// Asking the system for the memory in use is slow, so only one check-in of this many does.
-const CHECK_INS_FOR_EACH_MEASURE: u32 = 8;
 /// Nothing else can run while a macro does, so it gets less than the text around it.
 const MACRO_BUDGET: Duration = Duration::from_millis(250);
 
 #[derive(Default)]
 pub(crate) struct Limits {
-    check_ins: u32,
-    /// A call that has been seen running, and the process's memory then.
-    watched: Vec<(u64, usize)>,
     /// The stopwatch when the running macro began.
     pub macro_began: Duration,
 }
@@ -30,13 +25,9 @@ pub(crate) fn check_in(state: &State, depth: usize) -> Result<bool, Fault> {
         let message = format!("this recursion is more than {DEEPEST_CALLS} calls deep");
         return fault(FaultKind::Limit, message, "Give it a way to end, or make the recursive call its last act.");
     }
-    let (mut limits, mut context) = (state.limits.borrow_mut(), state.context_mut());
-    if let Some(most) = context.most_memory
-        && limits.measure().is_some_and(|memory| limits.growth(context.call, memory) > most)
-    {
-        let message = format!("this has taken more than {} MB of memory", most >> 20);
-        return fault(FaultKind::Limit, message, "Does it build something without end?");
-    }
+    let (limits, mut context) = (state.limits.borrow(), state.context_mut());
+    let call = context.call;
+    context.check_memory(call).map_err(|diagnostic| Fault { diagnostic, kind: FaultKind::Limit })?;
     let verdict = match context.scheduler.check_in() {
         Verdict::Overrun(budget) => Verdict::Overrun(budget),
         verdict if !state.is_expanding.get() => verdict,
@@ -53,25 +44,4 @@ pub(crate) fn check_in(state: &State, depth: usize) -> Result<bool, Fault> {
 
 pub(crate) fn overrun(budget: Duration) -> String {
     format!("this ran for longer than its budget of {} ms", budget.as_micros() as f64 / 1e3)
-}
-
-impl Limits {
-    fn measure(&mut self) -> Option<usize> {
-        self.check_ins = (self.check_ins + 1) % CHECK_INS_FOR_EACH_MEASURE;
-        (self.check_ins == 0).then(memory_stats::memory_stats)?.map(|stats| stats.physical_mem)
-    }
-
-    fn growth(&mut self, call: u64, memory: usize) -> usize {
-        const MOST_WATCHED: usize = 256;
-        if let Some(at) = self.watched.iter().position(|(watched, _)| *watched == call) {
-            let entry = self.watched.remove(at);
-            self.watched.push(entry);
-            return memory.saturating_sub(entry.1);
-        }
-        if self.watched.len() == MOST_WATCHED {
-            self.watched.remove(0);
-        }
-        self.watched.push((call, memory));
-        0
-    }
 }

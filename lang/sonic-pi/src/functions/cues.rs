@@ -40,7 +40,7 @@ natives! {
 }
 
 fn pattern(pi: &mut Turn, key: &Value) -> Outcome<Pattern> {
-    let text = pi.ruby().string_of(key)?;
+    let text = plain::label(&mut pi.ruby(), key)?;
     Pattern::new(key, &text, |expression| pi.shared.cues.compile(expression))
 }
 
@@ -49,7 +49,8 @@ fn facts(path: &str, cue: &Cue) -> Value {
 }
 
 fn announce(pi: &mut Turn, a: Arguments) -> Outcome {
-    let (text, is_setting, map) = (pi.ruby().string_of(&a[0])?, a[2].is_truthy(), pi.shared.classes.map.clone());
+    let (text, is_setting, map) =
+        (plain::label(&mut pi.ruby(), &a[0])?, a[2].is_truthy(), pi.shared.classes.map.clone());
     let value = plain::frozen(&mut pi.ruby(), &a[1], &map, 0)?;
     if !is_setting {
         let name = text.strip_prefix("/cue/").or(text.strip_prefix('/')).unwrap_or(&text);

@@ -2,6 +2,7 @@
 
 use super::natives;
 use crate::options::Options;
+use crate::plain;
 use crate::settings::Setting;
 use crate::turn::Turn;
 use dacapo_core::text::did_you_mean;
@@ -30,7 +31,7 @@ natives! {
         steps.ok_or_else(|| unknown("scale", &a[0], scale_table::names().into_iter().chain(makam_table::names())))
     },
     "__chord_intervals(name)" => |pi, a| {
-        let name = pi.ruby().string_of(&a[0])?;
+        let name = plain::label(&mut pi.ruby(), &a[0])?;
         let intervals = chord_table::intervals(&name).ok_or_else(|| unknown("chord", &a[0], chord_table::names()))?;
         Ok(Value::list(intervals.iter().copied().map(i64::from)))
     },

@@ -6,6 +6,9 @@ use crate::thread::Tick;
 use crate::turn::Turn;
 use dacapo_ruby::{Arguments, Arithmetic, Fault, Outcome, Symbol, Value};
 
+/// They are looked through one by one, and copied for each pass of a live loop.
+const MOST_COUNTERS: usize = 10_000;
+
 natives! {
     /// Counts up one of the thread's counters, and gives it: 0 the first time. `step:` is how far, and `offset:` is
     /// added to the result. `list.tick` gives the item at that place, going round.
@@ -24,7 +27,7 @@ natives! {
     "tick_set(name = nil, value)" => |pi, a| {
         let (name, value) = if a[0].is_number() { (None, &a[0]) } else { (Some(a[0].name()?), &a[1]) };
         value.number()?;
-        let counter = counter(pi, name);
+        let counter = counter(pi, name)?;
         (counter.current, counter.next) = (value.clone(), value.clone());
         Ok(value.clone())
     },
@@ -69,18 +72,21 @@ fn name_and_options(a: Arguments) -> Outcome<(Option<Symbol>, Options)> {
     }
 }
 
-fn counter<'a>(pi: &'a mut Turn, name: Option<Symbol>) -> &'a mut Tick {
+fn counter<'a>(pi: &'a mut Turn, name: Option<Symbol>) -> Outcome<&'a mut Tick> {
     let ticks = &mut pi.thread.own.ticks;
-    let index = ticks.iter().position(|tick| tick.name == name).unwrap_or_else(|| {
+    let index = ticks.iter().position(|tick| tick.name == name).unwrap_or(ticks.len());
+    if index == MOST_COUNTERS {
+        return Err(Fault::argument(format!("a thread cannot have more than {MOST_COUNTERS} counters")).into());
+    }
+    if index == ticks.len() {
         ticks.push(Tick { name, current: Value::Integer(0), next: Value::Integer(0) });
-        ticks.len() - 1
-    });
-    &mut ticks[index]
+    }
+    Ok(&mut ticks[index])
 }
 
 fn tick(pi: &mut Turn, a: Arguments) -> Outcome {
     let (name, options) = name_and_options(a)?;
-    let (counter, one) = (counter(pi, name), Value::Integer(1));
+    let (counter, one) = (counter(pi, name)?, Value::Integer(1));
     counter.next = Arithmetic::Add.apply(&counter.next, options.given("step").unwrap_or(&one))?;
     counter.current = Arithmetic::Subtract.apply(&counter.next, &one)?;
     with_offset(counter, &options)
@@ -88,7 +94,7 @@ fn tick(pi: &mut Turn, a: Arguments) -> Outcome {
 
 fn look(pi: &mut Turn, a: Arguments) -> Outcome {
     let (name, options) = name_and_options(a)?;
-    with_offset(counter(pi, name), &options)
+    with_offset(counter(pi, name)?, &options)
 }
 
 fn with_offset(counter: &Tick, options: &Options) -> Outcome {

@@ -10,9 +10,12 @@ use crate::settings::Setting;
 use crate::sounding::{Handle, Nodes};
 use crate::turn::Turn;
 use dacapo_core::{EventKind, Place};
-use dacapo_ruby::{Arguments, Fiber, Outcome, Symbol, Value};
+use dacapo_ruby::{Arguments, Fault, Fiber, Outcome, Symbol, Value};
 use dacapo_sound::Sounding;
 use dacapo_sound::catalogue;
+
+/// Those of a chord are started in one piece.
+const MOST_NOTES: usize = 1000;
 
 natives! {
     /// Plays a note, or a list of notes as a chord, on the thread's synth. Options such as `amp:`, `pan:`, `attack:`,
@@ -160,6 +163,9 @@ fn voices(pi: &Turn, sound: &Rc<Sound>, nodes: Nodes, options: Options) -> Handl
 }
 
 fn pitches(pi: &mut Turn, notes: &[Value], options: &Options) -> Outcome<Vec<Option<f64>>> {
+    if notes.len() > MOST_NOTES {
+        return Err(Fault::argument(format!("a chord cannot have more than {MOST_NOTES} notes")).into());
+    }
     let shift = shift(pi, options)?;
     notes.iter().map(|note| pi.pitch(note, shift)).collect()
 }

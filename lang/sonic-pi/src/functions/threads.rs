@@ -1,13 +1,19 @@
 //! Starting and ending threads, live loops and runs, and defining functions.
 
+use std::cell::Cell;
 use std::rc::{Rc, Weak};
 
 use super::natives;
 use crate::INHERITED_VARIABLES;
+use crate::loading::{self, Loaded};
+use crate::plain;
 use crate::thread::{Body, Interruption, Life, LiveLoop, Thread};
 use crate::turn::Turn;
 use dacapo_core::{Diagnostic, NotationId, Origin, PartState, Source};
-use dacapo_ruby::{Arguments, Fault, Fiber, Object, Outcome, Proc, Script, Symbol, Value};
+use dacapo_ruby::{Arguments, Fault, Fiber, Object, Outcome, Proc, Ruby, Script, Symbol, Value};
+
+/// Enough for a worker to do it, since a disk can take any time.
+const WORK_OF_READING: usize = 50_000;
 
 natives! {
     /// Ends the thread or the live loop that calls it. Its sounds ring out.
@@ -25,22 +31,21 @@ natives! {
     ///
     ///     run_code "play 60; sleep 1; play 67"
     "run_code(code)" => |pi, a| {
-        let code = pi.ruby().string_of(&a[0])?;
-        start_run(pi, &Source::new("run_code", code))
+        let script = Script::new(&Source::new("run_code", pi.ruby().string_of(&a[0])?), INHERITED_VARIABLES);
+        pi.world.finish_with(|ruby| load_and_hand_to("__start_run", ruby, script))
     },
 
-    "__run_file(path)" => |pi, a| {
-        let source = read(pi, &a[0])?;
-        start_run(pi, &source)
-    },
-    "__load_file(path)" => |pi, a| {
-        let source = read(pi, &a[0])?;
-        pi.shared.load(pi.world, &Script::new(&source, &[]), pi.context.rate()).map(Value::Proc).map_err(|error| fault("SyntaxError", &error))
+    "__run_file(path)" => |pi, a| load_file(pi, &a[0], INHERITED_VARIABLES, "__start_run"),
+    "__load_file(path)" => |pi, a| load_file(pi, &a[0], &[], "__block_of"),
+    "__start_run(loaded)" => |pi, a| start_run(pi, &a[0]),
+    "__block_of(loaded)" => |pi, a| match take_loaded(&a[0])? {
+        Ok(loaded) => Ok(Value::Proc(pi.shared.allow_for(loaded, pi.context.rate()))),
+        Err(error) => Err(fault("SyntaxError", &error)),
     },
     "__is_defined?(name)" => |pi, a| Ok(pi.world.classes.top_level.own_method(&a[0].name()?).is_some().into()),
     // The thread runs the block, and is known by the place of the user's own.
     "__spawn(users_block, name, seed, &block)" => |pi, a| {
-        let name = a[1].given().map(|name| pi.ruby().string_of(name)).transpose()?;
+        let name = a[1].given().map(|name| plain::label(&mut pi.ruby(), name)).transpose()?;
         let thread = pi.spawn(Fiber::calling(a.needed_block()?, &[]), a[0].proc()?, name.as_deref(), a[2].as_f64());
         let handle = Object::holding(&pi.shared.classes.thread, thread).into();
         pi.let_children_start(handle)
@@ -150,11 +155,26 @@ fn define(pi: &mut Turn, a: Arguments) -> Outcome {
     Ok(name.into())
 }
 
-fn read(pi: &mut Turn, path: &Value) -> Outcome<std::sync::Arc<Source>> {
-    let path = pi.ruby().string_of(path)?;
+fn load_file(pi: &mut Turn, path: &Value, variables: &'static [&str], function: &'static str) -> Outcome {
+    let path = plain::label(&mut pi.ruby(), path)?;
     let path = pi.locate(&path);
     pi.context.tell_of_file(path.clone(), pi.thread.run.file.as_deref());
-    Source::read(&path).map_err(|error| fault("IOError", &error))
+    pi.world.finish_with(move |ruby| {
+        let source = ruby.in_one_piece(WORK_OF_READING, move || Source::read(&path))?;
+        load_and_hand_to(function, ruby, Script::new(&source.map_err(|error| fault("IOError", &error))?, variables))
+    })
+}
+
+/// A text on its way to one of the functions above.
+type Parcel = Cell<Option<Result<Loaded, Diagnostic>>>;
+
+fn load_and_hand_to(function: &str, ruby: &mut Ruby, script: Script) -> Outcome {
+    let parcel = Parcel::new(Some(loading::load(ruby, script)?));
+    ruby.send(&ruby.world.main, function, &[Object::holding(&ruby.world.classes.object, parcel).into()])
+}
+
+fn take_loaded(parcel: &Value) -> Outcome<Result<Loaded, Diagnostic>> {
+    parcel.held().and_then(Parcel::take).ok_or_else(|| parcel.is_not("a text that has been loaded"))
 }
 
 fn fault(class: &'static str, error: &Diagnostic) -> dacapo_ruby::Signal {
@@ -162,9 +182,11 @@ fn fault(class: &'static str, error: &Diagnostic) -> dacapo_ruby::Signal {
 }
 
 /// A fault in the text is told, and does not end the thread that asked for it.
-fn start_run(pi: &mut Turn, source: &std::sync::Arc<Source>) -> Outcome {
-    match pi.shared.load(pi.world, &Script::new(source, INHERITED_VARIABLES), pi.context.rate()) {
-        Ok(top_level) => {
+fn start_run(pi: &mut Turn, parcel: &Value) -> Outcome {
+    match take_loaded(parcel)? {
+        Ok(loaded) => {
+            let source = loaded.facts.source.clone();
+            let top_level = pi.shared.allow_for(loaded, pi.context.rate());
             let run =
                 pi.shared.new_run(pi.thread.own.time, pi.thread.run.file.clone(), source.clone(), pi.context.rate());
             let recursion = pi.context.scheduler.recursion(source.name());

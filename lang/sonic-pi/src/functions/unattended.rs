@@ -4,7 +4,8 @@ use dacapo_time::{Occasion, Samples, Timetable};
 
 use super::natives;
 use crate::instant::Instant;
-use crate::turn::{Pause, Turn};
+use crate::plain;
+use crate::turn::{Turn, Pause};
 use dacapo_ruby::{Fault, Outcome, Value};
 
 natives! {
@@ -54,7 +55,9 @@ natives! {
 }
 
 fn timetable(pi: &mut Turn, phrase: &Value) -> Outcome<Timetable> {
-    Ok(pi.ruby().string_of(phrase)?.parse::<Timetable>().map_err(|error| Fault::argument(error.to_string()))?)
+    Ok(plain::label(&mut pi.ruby(), phrase)?
+        .parse::<Timetable>()
+        .map_err(|error| Fault::argument(error.to_string()))?)
 }
 
 impl Turn<'_> {

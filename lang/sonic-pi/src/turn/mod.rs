@@ -38,6 +38,7 @@ pub(crate) enum Pause {
     AwaitCue(Box<Pattern>),
     AwaitOccasion(Box<(dacapo_time::Timetable, dacapo_time::Occasion)>),
     Overrun(Duration),
+    TooMuchMemory(Box<Diagnostic>),
 }
 
 impl Host for Turn<'_> {
@@ -49,9 +50,17 @@ impl Host for Turn<'_> {
     }
 
     fn check_in(&mut self) -> Outcome<()> {
-        match self.pulse.take().then(|| self.context.scheduler.check_in()) {
-            Some(Verdict::Overrun(budget)) => self.halt(Pause::Overrun(budget)).map(drop),
-            Some(Verdict::GiveWay) => self.park(Pause::GiveWay, Value::Nil).map(drop),
+        if !self.pulse.take() {
+            return Ok(());
+        }
+        // A call is what one thread does at one time.
+        let call = Rc::as_ptr(&self.thread.life).addr() as u64 ^ self.thread.own.time.seconds().to_bits();
+        if let Err(error) = self.context.check_memory(call) {
+            return self.halt(Pause::TooMuchMemory(error.into())).map(drop);
+        }
+        match self.context.scheduler.check_in() {
+            Verdict::Overrun(budget) => self.halt(Pause::Overrun(budget)).map(drop),
+            Verdict::GiveWay => self.park(Pause::GiveWay, Value::Nil).map(drop),
             _ => Ok(()),
         }
     }
@@ -243,7 +252,7 @@ impl Shared {
                 self.cues.await_cue(scheduler, *pattern, after, ticket);
             }
             Pause::AwaitOccasion(wanted) => scheduler.schedule_by(wanted.0, wanted.1, task(Samples::NEVER, thread)),
-            Pause::Sleep(_) | Pause::Overrun(_) => {}
+            Pause::Sleep(_) | Pause::Overrun(_) | Pause::TooMuchMemory(_) => {}
         }
     }
 }

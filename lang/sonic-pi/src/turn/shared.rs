@@ -5,16 +5,17 @@ use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
-use dacapo_core::{Diagnostic, MetronomeId, Source};
-use dacapo_ruby::{Arguments, Outcome, Proc, Script, Symbol, Table, Value, World};
+use dacapo_core::{MetronomeId, Source};
+use dacapo_ruby::{Arguments, Outcome, Proc, Symbol, Table, Value};
 use dacapo_time::{Metronome, Rate, Samples};
 
 use super::Turn;
 use crate::classes::Classes;
 use crate::history::FunctionHistory;
 use crate::instant::Instant;
+use crate::loading::Loaded;
 use crate::thread::{Life, Run};
-use crate::{catalogue, cues, head_start, samples};
+use crate::{catalogue, cues, samples};
 
 /// A function that is written in Rust.
 pub(crate) struct Native {
@@ -67,11 +68,10 @@ impl Shared {
         Rc::new(Run { number: self.runs, start, file, source, has_several_loops, rate })
     }
 
-    /// A block that runs the script, which gets the head start that it needs.
-    pub fn load(&mut self, world: &World, script: &Script, rate: Rate) -> Result<Rc<Proc>, Diagnostic> {
-        let (compiled, tree) = script.compile()?;
-        self.head_start = self.head_start.max(rate.samples(head_start::needed_by(&tree)));
-        Ok(world.load(compiled))
+    /// Gives the text's block, and the head start that it needs.
+    pub fn allow_for(&mut self, Loaded { top_level, facts }: Loaded, rate: Rate) -> Rc<Proc> {
+        self.head_start = self.head_start.max(rate.samples(facts.head_start));
+        top_level
     }
 
     pub fn living(&self, name: &Symbol) -> Option<Rc<Life>> {

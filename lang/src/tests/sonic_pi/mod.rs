@@ -2,6 +2,7 @@
 
 mod files;
 mod live;
+mod long_work;
 mod mistakes;
 mod scores;
 mod with_scheme;
