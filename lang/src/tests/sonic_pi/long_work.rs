@@ -83,7 +83,7 @@ fn what_would_hold_the_scheduler_is_refused_and_the_rest_plays_on() {
         ("puts 'a' * 1_000_001", "1000000 bytes"),
         ("cue 'a' * 5000", "4096 bytes"),
         ("get '?' * 65", "64 wildcards"),
-        ("osc '/a', *['a' * 100_000] * 100", "too much work"),
+        ("use_osc 'localhost'; osc '/a', *['a' * 100_000] * 100", "too much work"),
     ] {
         let piece = Piece::played(&format!("live_loop(:pulse) {{ play 72; sleep 1 }}\n{text}"), 1.5);
         assert!(piece.complaint().message().contains(words), "{text}: {}", piece.complaint());
