@@ -30,10 +30,13 @@ pub(crate) struct PutOff {
     time: Option<Samples>,
 }
 
+/// With the names of the text's loops and threads.
+type Answer = Result<(Compiled, Facts, Vec<String>), Diagnostic>;
+
 enum Stage {
     Queued,
-    Compiling(Receiver<Result<(Compiled, Facts, Vec<String>), Diagnostic>>),
-    Loading(Loading, Facts),
+    Compiling(Receiver<Answer>),
+    Loading(Box<Loading>, Facts),
 }
 
 impl Job for PutOff {
@@ -105,7 +108,7 @@ impl SonicPi {
             Stage::Compiling(answer) => match answer.recv_timeout(GLANCE) {
                 Ok(Ok((compiled, facts, names))) => {
                     self.written.note(&facts.source, names);
-                    Stage::Loading(Loading::of(compiled), facts)
+                    Stage::Loading(Loading::of(compiled).into(), facts)
                 }
                 Ok(Err(error)) => return Poll::Ready(Err(error)),
                 Err(RecvTimeoutError::Disconnected) => return Poll::Ready(Err(failure())),

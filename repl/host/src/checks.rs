@@ -46,9 +46,9 @@ impl Checks {
     }
 
     /// For the names of all parts that have tasks.
-    pub fn set_playing(&self, parts: &[Arc<str>]) {
+    pub fn set_playing(&self, parts: &[String]) {
         let memory = &mut *self.memory.lock().unwrap_or_else(PoisonError::into_inner);
-        memory.checker.set_playing(parts.iter().map(|name| &**name));
+        memory.checker.set_playing(parts.iter().map(String::as_str));
     }
 
     /// Hands the verdict to `evaluate`. Programs get there in the order in which they were checked.

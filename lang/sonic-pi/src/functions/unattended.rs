@@ -5,7 +5,7 @@ use dacapo_time::{Occasion, Samples, Timetable};
 use super::natives;
 use crate::instant::Instant;
 use crate::plain;
-use crate::turn::{Turn, Pause};
+use crate::turn::{Pause, Turn};
 use dacapo_ruby::{Fault, Outcome, Value};
 
 natives! {
