@@ -5,16 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use dacapo_core::{Diagnostic, Export, Program, notations, on_a_deep_stack};
 use dacapo_sound::Options;
 
-/// `options` give the sample folders and the seed that the piece would be played with.
-///
-/// ```
-/// use dacapo_lang::{Notation, Options, Program, Source, export_to_sonic_pi};
-///
-/// let source = Source::new("beat.hmusic", r#"main = loop 100 (MakeTrack "kick" (X :| O))"#);
-/// let export = export_to_sonic_pi(&Program::typed(source, Notation::Hmusic), &Options::default())?;
-/// assert!(export.text.starts_with("live_loop :hmusic do\n  sample :drum_bass_hard\n  sleep 0.6\n"));
-/// # Ok::<(), dacapo_lang::Diagnostic>(())
-/// ```
+#[doc = include_str!("export.md")]
 pub fn export_to_sonic_pi(program: &Program, options: &Options) -> Result<Export, Diagnostic> {
     let Some(export) = program.notation.notation().and_then(|notation| notation.exporter()) else {
         let able: Vec<_> = notations().iter().filter(|it| it.exporter().is_some()).map(|it| it.title()).collect();

@@ -1,4 +1,5 @@
-//! The shape of the source: no crate is huge, no modules form a cycle, and `runtime` and `audio` say who may call what.
+//! The shape of the source: no crate is huge, no modules form a cycle, a notation keeps to its crate, and `runtime` and
+//! `audio` say who may call what.
 //!
 //! It needs nothing but `std`, so it also runs without a build, from the root of the checkout:
 //! `rustc --edition 2024 --test tests/main/layout.rs -o target/layout && target/layout`. Hence the `path`s.
@@ -27,6 +28,18 @@ fn oversized(tree: &Tree) -> Vec<String> {
     large.map(|it| format!("{} has {} lines", it.root.display(), it.lines)).collect()
 }
 
+/// The source files outside its own crate. Tests, documents and examples may name what they like.
+fn naming_hmusic(tree: &Tree) -> Vec<String> {
+    let is_source = |path: &Path| {
+        let is_exempt = path
+            .iter()
+            .any(|it| ["tests", "tests.rs", "docs", "examples", "Cargo.toml"].iter().any(|name| it == *name));
+        !is_exempt && !path.starts_with("lang/patterns")
+    };
+    let naming = tree.0.iter().filter(|(path, text)| is_source(path) && text.to_lowercase().contains("hmusic"));
+    naming.map(|(path, _)| path.display().to_string()).collect()
+}
+
 fn assert_none(faults: Vec<String>) {
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }
@@ -39,6 +52,12 @@ fn no_crate_has_over_15000_lines() {
 #[test]
 fn no_modules_of_a_crate_form_a_cycle() {
     assert_none(workspace().crates().iter().flat_map(cycles::find).collect());
+}
+
+#[test]
+fn hmusic_is_named_in_at_most_6_source_files_outside_its_crate() {
+    let files = naming_hmusic(&workspace());
+    assert!((1..=6).contains(&files.len()), "\n{}", files.join("\n"));
 }
 
 #[test]
@@ -70,6 +89,18 @@ fn a_crate_that_is_one_line_too_long_is_found_and_one_within_it_counts_apart() {
         ("src/inner/cli/b.rs", "\n"),
     ];
     assert_eq!(oversized(&made_up(&files)), ["src/inner/cli/main.rs has 15001 lines"]);
+}
+
+#[test]
+fn hmusic_is_found_in_capitals_or_not_but_not_in_its_crate_or_in_tests() {
+    let files = [
+        ("lang/a.scm", "(hmusic)"),
+        ("lang/b.rs", "// Phad"),
+        ("lang/patterns/src/lib.rs", "mod hmusic;"),
+        ("lang/src/tests/mod.rs", "mod hmusic;"),
+        ("repl/a.ts", "// HMusic"),
+    ];
+    assert_eq!(naming_hmusic(&made_up(&files)), ["lang/a.scm", "repl/a.ts"]);
 }
 
 /// Those of a crate in which `a` needs `b`, and `b` has this in a file of its own folder.

@@ -18,6 +18,7 @@ pub mod random;
 pub mod reader;
 pub mod reuse;
 mod stack;
+pub mod syntax;
 pub mod text;
 pub mod theory;
 mod trace;
@@ -28,20 +29,21 @@ pub use context::{
     Answer, Context, Cue, Cueing, Engine, Job, Notice, Peers, Player, Precedence, Question, Recorder, TempoChange,
     Work, is_meant,
 };
-pub use entry::Entry;
+pub use entry::{Entry, EntryKind};
 pub use event::{Effect, Event, EventKind, Node, Outlet};
 pub use form::Form;
 pub use input::{Input, Ports};
 #[doc(hidden)]
 pub use inventory;
 pub use looping::Pass;
-pub use notation::{Export, Exporter, Notation, Registered, Syntax, notations, reference};
+pub use notation::{Export, Exporter, Notation, Registered, notations, reference};
 pub use notation_id::NotationId;
 pub use part::{Backoff, HeldNotes, OpenEffect, Origin, PartState, PartStatus, PartSummary, Version, unused_name};
 pub use placement::{MetronomeId, Placement};
 pub use program::{Evaluation, Message, Outcome, Program};
 pub use reader::Token;
 pub use stack::{STACK_SIZE, on_a_deep_stack};
+pub use syntax::Syntax;
 pub use text::{Diagnostic, Place, Severity, Source, decode};
 pub use trace::Trace;
 pub use value::Value;

@@ -5,8 +5,11 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
+use dacapo_time::Tempo;
+
 use crate::context::{Context, Player, SharedPlayer};
 use crate::offer::Offer;
+use crate::syntax::{Lines, Syntax};
 use crate::{Diagnostic, Entry, Form, NotationId, Source};
 
 /// A language. [`register!`](crate::register) makes it known to every session, prompt and editor of the program.
@@ -37,6 +40,24 @@ pub trait Notation: Sync {
         Vec::new()
     }
 
+    /// Set for one whose own instruments stand in its help in the stead of the sounds that all share.
+    #[doc(hidden)]
+    fn has_own_instruments(&self) -> bool {
+        false
+    }
+
+    /// Set for one whose evaluations give nothing but the names of their parts.
+    #[doc(hidden)]
+    fn answers_with_part_names(&self) -> bool {
+        false
+    }
+
+    /// What an ensemble begins at if a piece in it opens one, where that is not the usual tempo.
+    #[doc(hidden)]
+    fn opening_tempo(&self) -> Option<Tempo> {
+        None
+    }
+
     #[doc(hidden)]
     fn exporter(&self) -> Option<Exporter> {
         None
@@ -53,33 +74,6 @@ pub trait Notation: Sync {
     #[doc(hidden)]
     fn remote_evaluator(&self) -> Option<fn(&str, &str) -> String> {
         None
-    }
-}
-
-/// What a prompt or an editor needs to know of a text, even one that is half typed.
-pub trait Syntax {
-    /// Whether the text breaks off in the middle of something.
-    fn is_unfinished(&self, text: &str) -> bool;
-
-    /// In the order of the text.
-    fn forms(&self, source: &Arc<Source>) -> Vec<Form>;
-}
-
-/// Each line stands alone.
-struct Lines;
-
-impl Syntax for Lines {
-    fn is_unfinished(&self, _: &str) -> bool {
-        false
-    }
-
-    fn forms(&self, source: &Arc<Source>) -> Vec<Form> {
-        let mut start = 0;
-        let lines = source.text().split_inclusive('\n').map(|line| {
-            start += line.len();
-            start - line.len()..start - line.len() + line.trim_end().len()
-        });
-        lines.filter(|bytes| !bytes.is_empty()).map(Form::of).collect()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Scheme's top-level forms, as a prompt or an editor sees them.
+//! Scheme, as a prompt or an editor sees it.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,6 +15,42 @@ impl Syntax for SchemeSyntax {
 
     fn forms(&self, source: &Arc<Source>) -> Vec<Form> {
         forms(source.text())
+    }
+
+    fn is_in_a_name(&self, c: char) -> bool {
+        !c.is_whitespace() && !"()[]'`,\";".contains(c)
+    }
+
+    fn tokens(&self, text: &str) -> Vec<(Token, Range<usize>)> {
+        tokens(text).collect()
+    }
+
+    /// The innermost that is open.
+    fn callee<'a>(&self, text: &'a str) -> Option<&'a str> {
+        let mut open = Vec::new();
+        for (token, bytes) in tokens(text) {
+            match token {
+                Token::Open => open.push(bytes.end),
+                Token::Close => _ = open.pop(),
+                _ => {}
+            }
+        }
+        text[open.pop()?..].split_once(char::is_whitespace).map(|(name, _)| name)
+    }
+
+    fn language_ids(&self) -> &'static [&'static str] {
+        &["extempore"]
+    }
+
+    /// A pattern says its own length: `(:> name beats …)`.
+    fn written_lengths<'a>(&self, text: &'a str) -> Vec<(usize, &'a str)> {
+        let tokens: Vec<_> = tokens(text).filter(|(token, _)| *token != Token::Comment).collect();
+        let length = |[opening, head, _, beats]: &[(Token, Range<usize>); 4]| {
+            let (head, beats) = (&text[head.1.clone()], &text[beats.1.clone()]);
+            let is_one = opening.0 == Token::Open && head == ":>" && beats.starts_with(char::is_numeric);
+            is_one.then_some((opening.1.start, beats))
+        };
+        tokens.array_windows().filter_map(length).collect()
     }
 }
 

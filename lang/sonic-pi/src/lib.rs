@@ -23,6 +23,7 @@ mod plain;
 mod samples;
 mod settings;
 mod sounding;
+mod syntax;
 mod thread;
 mod tidying;
 mod turn;

@@ -1,15 +1,15 @@
 //! Sonic Pi as one of a session's notations.
 
 use std::any::Any;
-use std::sync::Arc;
 
-use dacapo_core::Cueing;
 use dacapo_core::{
-    Context, Diagnostic, Entry, Evaluation, Form, Job, Notation, NotationId, Notice, Player, Program, Source, Syntax,
+    Context, Cueing, Diagnostic, Entry, Evaluation, Job, Notation, NotationId, Notice, Player, Program, Syntax,
 };
+use dacapo_time::Tempo;
 
 use crate::SonicPi;
 use crate::evaluating::PutOff;
+use crate::syntax::SonicPiSyntax;
 use crate::thread::Thread;
 
 pub struct SonicPiNotation;
@@ -32,25 +32,20 @@ impl Notation for SonicPiNotation {
     }
 
     fn syntax(&self) -> &dyn Syntax {
-        self
+        &SonicPiSyntax
     }
 
     fn reference(&self) -> Vec<Entry> {
         crate::functions::reference()
     }
 
+    /// What a piece plays at unless it says otherwise.
+    fn opening_tempo(&self) -> Option<Tempo> {
+        Tempo::from_bpm(60.0)
+    }
+
     fn start(&self, context: &mut Context) -> Result<Box<dyn Player>, Diagnostic> {
         Ok(Box::new(SonicPi::new(context)?))
-    }
-}
-
-impl Syntax for SonicPiNotation {
-    fn is_unfinished(&self, text: &str) -> bool {
-        dacapo_ruby::is_unfinished(text)
-    }
-
-    fn forms(&self, source: &Arc<Source>) -> Vec<Form> {
-        dacapo_ruby::forms(source)
     }
 }
 

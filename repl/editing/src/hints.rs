@@ -1,9 +1,8 @@
 //! The analyzer's times, as remarks at the ends of lines.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
-use dacapo_lang::{Analysis, Notation, Program, Token, scheme_tokens};
+use dacapo_lang::{Analysis, Program};
 
 /// By the byte at which each line ends: the period of a thread that begins on it, or else the virtual time after it.
 pub fn hints(program: &Program, analysis: &Analysis) -> BTreeMap<usize, String> {
@@ -25,21 +24,11 @@ pub fn hints(program: &Program, analysis: &Analysis) -> BTreeMap<usize, String> 
         };
         hints.insert(end_of_line(text, thread.place.bytes().start), period);
     }
-    if program.notation == Notation::Scheme {
-        hints.extend(lengths_of_patterns(text));
+    for (start, beats) in program.notation.syntax().written_lengths(text) {
+        let period = if beats == "1" { "every beat".into() } else { format!("every {beats} beats") };
+        hints.insert(end_of_line(text, start), period);
     }
     hints
-}
-
-/// A pattern says its own length: `(:> name beats …)`.
-fn lengths_of_patterns(text: &str) -> Vec<(usize, String)> {
-    let tokens: Vec<_> = scheme_tokens(text).filter(|(token, _)| *token != Token::Comment).collect();
-    let length = |[opening, head, _, beats]: &[(Token, Range<usize>); 4]| {
-        let (at, beats) = (end_of_line(text, opening.1.start), &text[beats.1.clone()]);
-        let is_one = opening.0 == Token::Open && &text[head.1.clone()] == ":>" && beats.starts_with(char::is_numeric);
-        is_one.then(|| (at, if beats == "1" { "every beat".into() } else { format!("every {beats} beats") }))
-    };
-    tokens.array_windows().filter_map(length).collect()
 }
 
 fn end_of_line(text: &str, from: usize) -> usize {

@@ -1,7 +1,6 @@
 //! What any editor asks about a text. The language server and the stage give the same answers, from here.
 
 mod excerpt;
-mod expectation;
 mod hints;
 mod manual;
 mod offsets;
@@ -11,4 +10,4 @@ pub use self::excerpt::{Excerpt, Stop};
 pub use self::hints::hints;
 pub use self::manual::{Manual, in_markdown, summary};
 pub use self::offsets::Offsets;
-pub use self::vocabulary::{Vocabulary, is_in_a_name};
+pub use self::vocabulary::Vocabulary;

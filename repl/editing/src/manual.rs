@@ -9,12 +9,11 @@ pub struct Manual {
 }
 
 impl Manual {
-    /// Sounds belong to every language but Phad, which has instruments of its own.
+    /// Sounds belong to every language that has no instruments of its own.
     pub fn of(notation: Option<Notation>) -> Self {
+        let has_sounds = !notation.and_then(Notation::notation).is_some_and(|it| it.has_own_instruments());
         let mut entries = dacapo_lang::reference();
-        entries.retain(|entry| {
-            notation.is_none_or(|it| it == entry.notation) || entry.page == "sounds" && notation != Some(Notation::Phad)
-        });
+        entries.retain(|entry| notation.is_none_or(|it| it == entry.notation) || has_sounds && entry.is_sound());
         Self { entries }
     }
 
@@ -110,11 +109,7 @@ fn in_full(entry: &Entry) -> String {
 }
 
 pub fn in_markdown(entry: &Entry) -> String {
-    let fence = match entry.notation {
-        Notation::SonicPi => "ruby",
-        Notation::Hmusic => "haskell",
-        other => other.name(),
-    };
+    let fence = entry.notation.syntax().fence().unwrap_or(entry.notation.name());
     let quote = if entry.signature.contains('`') { "`` " } else { "`" };
     let unquote: String = quote.chars().rev().collect();
     let mut text = format!("\n### {quote}{}{unquote}\n\n{}\n", entry.signature, as_prose(&entry.help));

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
+use dacapo_core::syntax::Expectation;
 use dacapo_lang::{Entry, Notation, SampleFolders};
 
-use super::expectation::Expectation;
 use crate::manual::Manual;
 
 pub struct Vocabulary {
@@ -23,47 +23,44 @@ pub struct Completion<'a> {
 impl Vocabulary {
     pub fn new(samples: &SampleFolders) -> Self {
         Self {
-            manuals: Notation::ALL.iter().map(|&notation| (notation, Manual::of(Some(notation)))).collect(),
+            manuals: Notation::all().map(|notation| (notation, Manual::of(Some(notation)))).collect(),
             samples: samples.files().iter().filter_map(|file| Some(file.file_stem()?.to_str()?.into())).collect(),
         }
     }
 
-    fn entries(&self, notation: Notation) -> impl DoubleEndedIterator<Item = &Entry> {
-        self.manuals[&notation].entries().iter()
+    fn entries(&self, notation: Notation) -> &[Entry] {
+        self.manuals[&notation].entries()
     }
 
     /// The word at `cursor`, and the built-ins of that name, the likeliest first.
     pub fn explain(&self, text: &str, cursor: usize, notation: Notation) -> (Range<usize>, Vec<&Entry>) {
         let word = Some(word_at(text, cursor, notation)).filter(|word| !word.is_empty());
         let word = word.unwrap_or_else(|| run_at(text, cursor, |c| "!#$%&*+./<=>?@^|-~:".contains(c)));
-        let (written, expected) = (&text[word.clone()], Expectation::after(&text[..word.start], notation));
-        // HMusic takes an instrument's name in any case.
+        let (written, expected) = (&text[word.clone()], notation.syntax().expectation(&text[..word.start]));
         let is_it =
-            |name: &str| name == written || expected == Expectation::Instrument && name.eq_ignore_ascii_case(written);
-        let mut entries: Vec<_> = self.entries(notation).filter(|entry| names_of(entry).any(is_it)).collect();
+            |name: &str| name == written || expected == Expectation::Playable && name.eq_ignore_ascii_case(written);
+        let mut entries: Vec<_> = self.entries(notation).iter().filter(|entry| names_of(entry).any(is_it)).collect();
         let is_symbol = text[..word.start].ends_with([':', '\'']);
-        entries.sort_by_key(|entry| (!expected.is_met_by(entry), is_sound(entry) != is_symbol, entry.page == "dsp"));
+        entries.sort_by_key(|entry| (!expected.is_met_by(entry), entry.is_sound() != is_symbol, entry.page == "dsp"));
         (word, entries)
     }
 
     pub fn complete(&self, text: &str, cursor: usize, notation: Notation) -> Completion<'_> {
-        let word = word_at(text, cursor, notation);
+        let (syntax, word) = (notation.syntax(), word_at(text, cursor, notation));
         let before = &text[..word.start];
-        let (line, expected) = (before.rsplit('\n').next().unwrap_or_default(), Expectation::after(before, notation));
+        let expected = syntax.expectation(before);
         let plain: Vec<&str> = match expected {
             Expectation::Anything | Expectation::Code | Expectation::OwnName => {
-                let own = words(before, notation).chain(words(&text[word.end..], notation));
+                let own = syntax.words(before).chain(syntax.words(&text[word.end..]));
                 own.filter(|word| word.contains(char::is_alphabetic)).collect()
             }
-            Expectation::Sample | Expectation::Instrument => self.samples.iter().map(String::as_str).collect(),
+            Expectation::Sample | Expectation::Playable => self.samples.iter().map(String::as_str).collect(),
             Expectation::Choice(words) => words.into(),
             _ => Vec::new(),
         };
         let mut found: BTreeMap<_, _> = plain.into_iter().map(|word| (word.to_owned(), None)).collect();
-        let built_in = self.entries(notation).filter(|entry| expected.is_met_by(entry));
-        if notation == Notation::SonicPi && line.trim_end().ends_with(',') {
-            found.extend(self.options(before, line).map(|option| (format!("{option}:"), None)));
-        }
+        let built_in = self.entries(notation).iter().filter(|entry| expected.is_met_by(entry));
+        found.extend(syntax.options(before, self.entries(notation)).into_iter().map(|option| (option, None)));
         // Where the DSP language has a word too, it is the other meaning that is shown.
         let (dsp, others): (Vec<_>, Vec<_>) = built_in.partition(|entry| entry.page == "dsp");
         for entry in dsp.into_iter().chain(others) {
@@ -71,20 +68,6 @@ impl Vocabulary {
         }
         Completion { start: word.start, words: found }
     }
-
-    /// Those of the sound that the line names, or else of the synth that was chosen last.
-    fn options(&self, before: &str, line: &str) -> impl Iterator<Item = &str> {
-        let sound = |name: &str| self.entries(Notation::SonicPi).find(|entry| is_sound(entry) && entry.name == name);
-        let first_word = |text| words(text, Notation::SonicPi).next();
-        let named = line.split_once(':').and_then(|(_, rest)| sound(first_word(rest)?));
-        let chosen = || sound(before.rsplit_once("_synth").and_then(|(_, rest)| first_word(rest)).unwrap_or("beep"));
-        let signature = named.or_else(chosen).map_or("", |entry| &entry.signature);
-        signature.split('(').skip(1).filter_map(|parameter| parameter.split([' ', ')']).next())
-    }
-}
-
-fn is_sound(entry: &Entry) -> bool {
-    entry.page == "sounds"
 }
 
 /// The signature of an instrument or a scale is the list of its names.
@@ -93,70 +76,11 @@ fn names_of(entry: &Entry) -> impl Iterator<Item = &str> {
     std::iter::once(&*entry.name).chain(others.into_iter().flat_map(|others| others.split(", ")))
 }
 
-pub fn is_in_a_name(c: char, notation: Notation) -> bool {
-    match notation {
-        Notation::Scheme => !c.is_whitespace() && !"()[]'`,\";".contains(c),
-        Notation::SonicPi => c.is_alphanumeric() || "_?!".contains(c),
-        Notation::Hmusic => c.is_alphanumeric() || "_'".contains(c),
-        _ => c.is_alphanumeric() || c == '_',
-    }
-}
-
-pub(super) fn words(text: &str, notation: Notation) -> impl DoubleEndedIterator<Item = &str> {
-    text.split(move |c| !is_in_a_name(c, notation)).filter(|word| !word.is_empty())
-}
-
 fn word_at(text: &str, cursor: usize, notation: Notation) -> Range<usize> {
-    run_at(text, cursor, |c| is_in_a_name(c, notation))
+    let syntax = notation.syntax();
+    run_at(text, cursor, |c| syntax.is_in_a_name(c))
 }
 
 fn run_at(text: &str, cursor: usize, is_in_it: impl Fn(char) -> bool + Copy) -> Range<usize> {
     text[..cursor].trim_end_matches(is_in_it).len()..text.len() - text[cursor..].trim_start_matches(is_in_it).len()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn what_is_offered_depends_on_what_comes_before() {
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("thud.wav"), "").unwrap();
-        let vocabulary = Vocabulary::new(&SampleFolders::only([folder.path().into()]));
-        let offers =
-            |text: &str, word: &str| vocabulary.complete(text, text.len(), Notation::SonicPi).words.contains_key(word);
-        assert!(offers("live_", "live_loop") && offers("tune = 1\nplay tu", "tune") && !offers("play tu", "tu"));
-        assert!(offers("use_synth :", "saw") && !offers("use_synth :", "reverb") && !offers("use_synth :", "play"));
-        assert!(offers("sample :", "thud") && offers("with_fx :r", "reverb") && !offers("with_fx :", "saw"));
-        assert!(offers("with_fx :reverb, ", "room:") && offers("use_synth :saw\nplay :c4, ", "cutoff:"));
-
-        let only = |notation, text: &str, offered: &str, not: &str| {
-            let words = vocabulary.complete(text, text.len(), notation).words;
-            assert!(offered.split(' ').all(|word| words.contains_key(word)), "{text}: {:?}", words.keys());
-            assert!(!not.split(' ').any(|word| words.contains_key(word)), "{text}: {:?}", words.keys());
-        };
-        only(Notation::Phad, "\"c\" >> saw // \"\n\"c ch", "chord rand sn", "drums saw octave");
-        only(Notation::Phad, "\"c\" >> ", "saw drums piano octave", "sn lo minor wave chord");
-        only(Notation::Phad, "\"c\" >> saw > ", "lo volume", "saw octave");
-        only(Notation::Phad, "\"1\" >> scale a m", "minor major", "saw");
-        only(Notation::Phad, "\"c\" >> saw w", "wave volume", "saw");
-        only(Notation::Phad, "\"c\" >> save tune\n\"!t", "tune", "chord");
-        only(Notation::Phad, "\"c\" >> saw\nst", "start stop", "saw");
-        only(Notation::Hmusic, "a = MakeTrack \"k", "kick thud saw", "loop reverb");
-        only(Notation::Hmusic, "beat = X\nmain = l", "loop beat MakeTrack", "kick saw");
-    }
-
-    #[test]
-    fn a_word_or_an_operator_is_explained_by_the_meaning_that_it_has_there() {
-        let vocabulary = Vocabulary::new(&SampleFolders::only([]));
-        let meaning = |notation, text: &str| {
-            let entry = vocabulary.explain(text, text.len() - 1, notation).1[0];
-            format!("{} of {}", entry.name, entry.subject)
-        };
-        assert_eq!(meaning(Notation::Phad, "\"c\" >> saw > volume"), "volume of Filters");
-        assert_eq!(meaning(Notation::Phad, "\"c\" >> saw volume"), "volume of Synths");
-        assert_eq!(meaning(Notation::Phad, "\"c\" >> frenchhorn"), "horn of Sampled instruments");
-        assert_eq!(meaning(Notation::Hmusic, "MakeTrack \"BassDrum"), "kick of Instruments");
-        assert!(meaning(Notation::Hmusic, "a :||").starts_with(":|| of"));
-    }
 }

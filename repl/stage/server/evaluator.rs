@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Sender};
 use std::thread;
 
 use dacapo_host::internal::Remote;
-use dacapo_lang::{Diagnostic, Message, Notation, Outcome, Program};
+use dacapo_lang::{Diagnostic, Message, Outcome, Program};
 use serde_json::json;
 
 use super::page::Page;
@@ -45,8 +45,9 @@ fn give(order: Order, remote: &Remote) {
             remote.stop(name).err().into_iter().for_each(|error| remote.tell(Diagnostic::note(error.message())));
         }
         Order::Evaluate(program, page, request) => {
-            // Phad's value is its parts' names, which the badges show.
-            let is_quiet = program.file.is_some() || program.notation == Notation::Phad;
+            // The badges show the names of parts.
+            let gives_names = program.notation.notation().is_some_and(|it| it.answers_with_part_names());
+            let is_quiet = program.file.is_some() || gives_names;
             let mut replies = if is_quiet { remote.evaluate(program) } else { remote.enter(program) };
             let outcome = |message| match message {
                 Message::Evaluated { outcome, .. } => Some(json!({"ok": outcome != Outcome::Failed})),

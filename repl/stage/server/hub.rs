@@ -93,7 +93,7 @@ impl Hub {
     }
 
     fn welcome(&mut self, page: Page) {
-        let notations = Notation::ALL.iter().map(|it| json!({"name": it.name(), "extensions": it.extensions()}));
+        let notations = Notation::all().map(|it| json!({"name": it.name(), "extensions": it.extensions()}));
         let is_performer = page.role == Role::Performer;
         page.send(&text(&json!({
             "type": "welcome", "page": page.id, "role": page.role, "notations": Vec::from_iter(notations),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::tokens::{self, Token, text};
 
-/// The manifests and the Rust files, by their paths from the top.
+/// The manifests and the files of Rust, Scheme and TypeScript, by their paths from the top.
 pub struct Tree(pub BTreeMap<PathBuf, String>);
 
 pub struct Crate {
@@ -29,7 +29,7 @@ impl Tree {
         while let Some(folder) = folders.pop() {
             for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
                 let name = path.file_name().unwrap().to_string_lossy();
-                if name == "Cargo.toml" || name.ends_with(".rs") {
+                if name == "Cargo.toml" || [".rs", ".scm", ".ts"].iter().any(|it| name.ends_with(it)) {
                     files.insert(path.strip_prefix(top).unwrap().into(), fs::read_to_string(&path).unwrap());
                 } else if path.is_dir() && !name.starts_with('.') && name != "target" && name != "node_modules" {
                     folders.push(path);
@@ -53,7 +53,8 @@ impl Tree {
             for root in roots.into_iter().filter(|root| self.0.contains_key(root)) {
                 let folder = root.parent().unwrap();
                 let is_its_own = |path: &Path| path.starts_with(folder) && self.package_of(path) == Some(package);
-                let sources = self.0.iter().filter(|(path, _)| !path.ends_with("Cargo.toml") && is_its_own(path));
+                let sources =
+                    self.0.iter().filter(|(path, _)| path.extension() == Some("rs".as_ref()) && is_its_own(path));
                 let (lines, mut files) = (sources.map(|(_, source)| source.lines().count()).sum(), Vec::new());
                 self.gather(&root, folder, Vec::new(), &mut files);
                 crates.push(Crate { root, lines, files });

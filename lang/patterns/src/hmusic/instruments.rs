@@ -11,7 +11,7 @@ use crate::loops::OwnOptions;
 use dacapo_core::Context;
 use dacapo_core::Severity;
 use dacapo_core::text::did_you_mean;
-use dacapo_core::{Diagnostic, Entry, NotationId, Place};
+use dacapo_core::{Diagnostic, Entry, EntryKind, NotationId, Place};
 use dacapo_sound::Sounding;
 use dacapo_sound::dsp::Library;
 
@@ -96,7 +96,7 @@ pub(super) fn reference() -> impl Iterator<Item = Entry> {
         let help = format!("Sonic Pi's sample `{sample}`, or a synth where that is missing.");
         let example = format!("play 240 (MakeTrack \"{name}\" (X :| O :| X))");
         let words = [name.into(), names.replace(' ', ", ").into(), help.into(), example.into()];
-        Entry::new(NotationId::Hmusic, "hmusic", "Instruments", words)
+        Entry::new(NotationId::Hmusic, "hmusic", "Instruments", words).of_kind(EntryKind::Instrument)
     })
 }
 

@@ -17,6 +17,7 @@ mod pace;
 mod pattern;
 mod player;
 mod score;
+mod syntax;
 mod track;
 
 use std::cell::Cell;

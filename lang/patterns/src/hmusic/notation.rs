@@ -1,14 +1,13 @@
 //! HMusic as one of a session's notations.
 
 use std::any::Any;
-use std::sync::Arc;
 
 use dacapo_core::offer::Offer;
 use dacapo_core::{
-    Context, Diagnostic, Entry, Evaluation, Exporter, Form, Notation, NotationId, Notice, Player, Program, Source,
-    Syntax,
+    Context, Diagnostic, Entry, Evaluation, Exporter, Notation, NotationId, Notice, Player, Program, Syntax,
 };
 
+use super::syntax::HmusicSyntax;
 use super::{Hmusic, Job, file_loops, haskell, instruments, player};
 
 pub struct HmusicNotation;
@@ -31,7 +30,7 @@ impl Notation for HmusicNotation {
     }
 
     fn syntax(&self) -> &dyn Syntax {
-        self
+        &HmusicSyntax
     }
 
     fn reference(&self) -> Vec<Entry> {
@@ -48,16 +47,6 @@ impl Notation for HmusicNotation {
 
     fn offers(&self) -> &'static [Offer] {
         super::offers::OFFERS
-    }
-}
-
-impl Syntax for HmusicNotation {
-    fn is_unfinished(&self, text: &str) -> bool {
-        haskell::is_unfinished(text)
-    }
-
-    fn forms(&self, source: &Arc<Source>) -> Vec<Form> {
-        haskell::forms(source)
     }
 }
 

@@ -17,6 +17,7 @@ mod phrase;
 mod player;
 mod reference;
 mod shape;
+mod syntax;
 mod walk;
 
 use std::sync::Arc;

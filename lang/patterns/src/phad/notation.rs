@@ -1,16 +1,16 @@
 //! Phad as one of a session's notations.
 
 use std::any::Any;
-use std::sync::Arc;
 
 use dacapo_core::offer::Offer;
 use dacapo_core::{
-    Context, Diagnostic, Entry, Evaluation, Exporter, Form, Job, Notation, NotationId, Notice, Outcome, PartStatus,
-    Player, Program, Source, Syntax,
+    Context, Diagnostic, Entry, Evaluation, Exporter, Job, Notation, NotationId, Notice, Outcome, PartStatus, Player,
+    Program, Syntax,
 };
 
 use super::Phad;
 use super::parts::{Due, take_turn};
+use super::syntax::PhadSyntax;
 
 pub struct PhadNotation;
 
@@ -32,7 +32,7 @@ impl Notation for PhadNotation {
     }
 
     fn syntax(&self) -> &dyn Syntax {
-        self
+        &PhadSyntax
     }
 
     fn reference(&self) -> Vec<Entry> {
@@ -43,22 +43,20 @@ impl Notation for PhadNotation {
         Ok(Box::new(Phad::default()))
     }
 
+    fn has_own_instruments(&self) -> bool {
+        true
+    }
+
+    fn answers_with_part_names(&self) -> bool {
+        true
+    }
+
     fn exporter(&self) -> Option<Exporter> {
         Some(|source, context| super::export::export(source, context.seed))
     }
 
     fn offers(&self) -> &'static [Offer] {
         super::offers::OFFERS
-    }
-}
-
-impl Syntax for PhadNotation {
-    fn is_unfinished(&self, text: &str) -> bool {
-        super::parser::is_unfinished(text)
-    }
-
-    fn forms(&self, source: &Arc<Source>) -> Vec<Form> {
-        super::forms::forms(source.text()).into_iter().map(Form::of).collect()
     }
 }
 

@@ -6,10 +6,12 @@ use super::drums::DRUMS;
 use super::filters::FILTERS;
 use super::instruments::{INSTRUMENTS, Voice};
 use super::shape::SCALES;
-use dacapo_core::{Entry, NotationId};
+use dacapo_core::{Entry, EntryKind, NotationId};
 
 /// Subject, signature, help and example. The name is the first word of the signature.
-const WORDS: [[&str; 4]; 17] = [
+type Words = [&'static str; 4];
+
+const GROUPS_AND_MODIFIERS: [Words; 9] = [
     [
         "Groups",
         "chord(items)",
@@ -54,6 +56,9 @@ const WORDS: [[&str; 4]; 17] = [
         "Keeps the notes as they are now, for `!name` to use. The parts further along the line take this name.",
         "\"c e\" >> save up\n\"!up g !up a\" >> piano",
     ],
+];
+
+const ATTRIBUTES: [Words; 2] = [
     [
         "Synths",
         "wave sine|triangle|square|sawtooth",
@@ -66,24 +71,30 @@ const WORDS: [[&str; 4]; 17] = [
         "After a synth: makes it louder, or with a minus quieter.",
         "\"c e g\" >> saw volume -6",
     ],
-    [
-        "Synths",
-        "synth name [option number]…",
-        "Any of dacapo's synths, or one that Scheme has defined. Its times are in seconds.",
-        "\"c e g\" >> synth prophet cutoff 90 release 0.3",
-    ],
-    [
-        "Filters",
-        "effect name [option number]…",
-        "After one arrow: any of dacapo's effects, or one that Scheme has defined. Its times are in seconds.",
-        "\"c e g\" >> saw > effect reverb room 0.8",
-    ],
-    [
-        "Filters",
-        "&",
-        "Before a filter: the sound as it is at this point is heard too.",
-        "\"c e g _\" >> piano & > pingpong 0.75",
-    ],
+];
+
+const ANY_SYNTH: Words = [
+    "Synths",
+    "synth name [option number]…",
+    "Any of dacapo's synths, or one that Scheme has defined. Its times are in seconds.",
+    "\"c e g\" >> synth prophet cutoff 90 release 0.3",
+];
+
+const ANY_EFFECT: Words = [
+    "Filters",
+    "effect name [option number]…",
+    "After one arrow: any of dacapo's effects, or one that Scheme has defined. Its times are in seconds.",
+    "\"c e g\" >> saw > effect reverb room 0.8",
+];
+
+const DRY_TOO: Words = [
+    "Filters",
+    "&",
+    "Before a filter: the sound as it is at this point is heard too.",
+    "\"c e g _\" >> piano & > pingpong 0.75",
+];
+
+const ORDERS: [Words; 3] = [
     [
         "Orders",
         "start [names]",
@@ -105,9 +116,6 @@ const WORDS: [[&str; 4]; 17] = [
 ];
 
 pub(crate) fn reference() -> Vec<Entry> {
-    let words = WORDS.map(|[subject, signature, help, example]| {
-        entry(subject, signature.split([' ', '(']).next().unwrap_or(signature), signature, help, example)
-    });
     let drums = DRUMS.iter().map(|drum| {
         entry(
             "Drums",
@@ -130,14 +138,23 @@ pub(crate) fn reference() -> Vec<Entry> {
         };
         let name = instrument.names[0];
         entry(subject, name, instrument.names.join(", "), instrument.help, format!("\"{notes}\" >> {name}"))
+            .of_kind(EntryKind::Instrument)
     });
     let filters = FILTERS.iter().map(|filter| {
         let numbers: Vec<_> = filter.numbers.iter().map(|(meaning, _)| *meaning).collect();
         let example = format!("\"c e g\" >> saw > {} {}", filter.name, filter.example);
         entry("Filters", filter.name, format!("> {} {}", filter.name, numbers.join(" ")), filter.help, example)
     });
-    let (early, late) = words.split_at(WORDS.iter().take_while(|[subject, ..]| *subject != "Synths").count());
-    early.iter().cloned().chain(scales).chain(instruments).chain(drums).chain(filters).chain(late.to_vec()).collect()
+    let mut entries = Vec::from(GROUPS_AND_MODIFIERS.map(written));
+    entries.extend(scales.chain(instruments).chain(drums).chain(filters).chain(ATTRIBUTES.map(written)));
+    entries.push(written(ANY_SYNTH).of_kind(EntryKind::Instrument));
+    entries.extend([written(ANY_EFFECT), written(DRY_TOO).of_kind(EntryKind::Sign)]);
+    entries.extend(ORDERS.map(written));
+    entries
+}
+
+fn written([subject, signature, help, example]: Words) -> Entry {
+    entry(subject, signature.split([' ', '(']).next().unwrap_or(signature), signature, help, example)
 }
 
 fn entry(

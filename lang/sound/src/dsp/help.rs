@@ -6,7 +6,7 @@ use super::definition::{BUILT_IN, Definition, Shape};
 use super::evaluator::signature;
 use super::library::ANY_RATE;
 use super::{Sound, primitives};
-use dacapo_core::{Entry, NotationId};
+use dacapo_core::{Entry, EntryKind, NotationId};
 
 /// Each form's signature, help and example.
 const DEFINITIONS: [[&str; 3]; 4] = [
@@ -82,5 +82,5 @@ pub(super) fn sound_entry(subject: &'static str, sound: &Sound) -> Entry {
     let (definition, signature) = (sound.definition(), format!("{}{options}", sound.name()));
     let mut entry = defined_entry(subject, definition, signature, definition.example.clone().unwrap_or_default());
     entry.page = "sounds";
-    entry
+    entry.of_kind(if sound.is_effect() { EntryKind::Effect } else { EntryKind::Synth })
 }

@@ -6,15 +6,13 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use dacapo_host::internal::{Failure, OutsideSetup, PortSetup, log, socket_folder, state_folder};
 use dacapo_lang::{Diagnostic, Notation};
-use dacapo_runtime::{Membership, Tempo};
+use dacapo_runtime::Membership;
 
 use crate::address::address;
 
 /// Bytes. A shorter secret can be guessed from a recording of the traffic.
 const SHORTEST_GOOD_SECRET: usize = 16;
 const LONGEST_SECRET: u64 = 4096;
-/// What a Sonic Pi piece plays at unless it says otherwise.
-const SONIC_PI_TEMPO: f64 = 60.0;
 const NEW_SECRET: &str = "Make one with `head -c 24 /dev/urandom | base64 > FILE`, and copy it to every machine.";
 
 #[derive(Args, Clone, Debug)]
@@ -93,8 +91,8 @@ impl OutsideArguments {
         membership.name = self.member.clone().unwrap_or_else(machine_name);
         (membership.listen, membership.join) = (self.listen.clone(), self.join.clone());
         membership.discovers = self.discover;
-        if notation == Notation::SonicPi {
-            membership.opening_tempo = Tempo::from_bpm(SONIC_PI_TEMPO).unwrap_or_default();
+        if let Some(tempo) = notation.notation().and_then(|it| it.opening_tempo()) {
+            membership.opening_tempo = tempo;
         }
         membership.folder = state_folder().or_else(|_| socket_folder())?.join("members");
         Ok(Some(membership))

@@ -20,11 +20,9 @@ impl Document {
     /// None if it is in no language of dacapo's.
     pub fn open(item: lsp::TextDocumentItem, notation: Option<Notation>) -> Option<Self> {
         let path = path_of(&item.uri);
-        let notation = notation.or_else(|| Notation::of_file(&path)).or_else(|| match &*item.language_id {
-            "ruby" | "sonicpi" => Some(Notation::SonicPi),
-            "extempore" => Some(Notation::Scheme),
-            other => Notation::named(other),
-        })?;
+        let called =
+            |id| Notation::named(id).or_else(|| Notation::all().find(|it| it.syntax().language_ids().contains(&id)));
+        let notation = notation.or_else(|| Notation::of_file(&path)).or_else(|| called(&*item.language_id))?;
         let program = Program::file(Source::new(path.display().to_string(), item.text), notation, path);
         Some(Self { uri: item.uri, program, version: item.version, analysis: OnceCell::new(), is_published: false })
     }

@@ -2,16 +2,12 @@
 
 use std::ops::Range;
 
-use dacapo_editing::is_in_a_name;
-use dacapo_lang::{Notation, Token, scheme_tokens};
+use dacapo_lang::{Notation, Token};
 use nu_ansi_term::{Color, Style};
 use reedline::{Highlighter, StyledText};
 
 use super::commands::is_command;
 use super::completion::Names;
-
-const RUBY_KEYWORDS: &str = "and begin break case class def do else elsif end ensure false for if in module next nil \
-                             not or rescue return self then true unless until when while yield";
 
 type Tokens = Vec<(Token, Range<usize>)>;
 
@@ -25,8 +21,7 @@ impl Highlighter for Colours {
             return styled;
         }
         let notation = self.0.notation();
-        let tokens =
-            if notation == Notation::Scheme { scheme_tokens(text).collect() } else { rough_tokens(text, notation) };
+        let tokens = notation.syntax().tokens(text);
         let (marked, strays) = brackets(&tokens, cursor);
         let mut done = 0;
         for (index, (token, bytes)) in tokens.into_iter().enumerate() {
@@ -52,7 +47,7 @@ impl Colours {
         let is_number = word.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit());
         if is_number || word.starts_with([':', '#']) {
             Color::Yellow.normal()
-        } else if notation == Notation::SonicPi && RUBY_KEYWORDS.split(' ').any(|keyword| keyword == word) {
+        } else if notation.syntax().is_keyword(word) {
             Color::Magenta.normal()
         } else if self.0.built_in(word).is_some() {
             Color::Cyan.normal()
@@ -78,44 +73,4 @@ fn brackets(tokens: &Tokens, cursor: usize) -> ([Option<usize>; 2], Vec<usize>) 
     let just_closed = pairs.iter().find(|[_, closing]| tokens[*closing].1.end == cursor);
     let under = || pairs.iter().find(|pair| pair.iter().any(|&index| tokens[index].1.contains(&cursor)));
     (just_closed.or_else(under).map_or([None; 2], |pair| pair.map(Some)), strays)
-}
-
-/// Enough of Ruby, Phad or Haskell to colour it by.
-fn rough_tokens(text: &str, notation: Notation) -> Tokens {
-    let comment = match notation {
-        Notation::Phad => "//",
-        Notation::Hmusic => "--",
-        _ => "#",
-    };
-    let (mut tokens, mut characters) = (Vec::new(), text.char_indices().peekable());
-    while let Some((start, first)) = characters.next() {
-        let mut take_while = |belongs: &mut dyn FnMut(char) -> bool| {
-            while characters.next_if(|&(_, c)| belongs(c)).is_some() {}
-        };
-        let token = match first {
-            '(' | '[' | '{' => Token::Open,
-            ')' | ']' | '}' => Token::Close,
-            _ if text[start..].starts_with(comment) => {
-                take_while(&mut |c| c != '\n');
-                Token::Comment
-            }
-            '"' | '\'' if first == '"' || notation == Notation::SonicPi => {
-                let mut is_escaped = false;
-                take_while(&mut |c| {
-                    let belongs = is_escaped || c != first;
-                    is_escaped = !is_escaped && c == '\\';
-                    belongs
-                });
-                characters.next();
-                Token::String
-            }
-            _ if first == ':' || is_in_a_name(first, Notation::SonicPi) => {
-                take_while(&mut |c| is_in_a_name(c, Notation::SonicPi));
-                Token::Word
-            }
-            _ => continue,
-        };
-        tokens.push((token, start..characters.peek().map_or(text.len(), |&(end, _)| end)));
-    }
-    tokens
 }

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use dacapo_editing::{Manual, is_in_a_name, summary};
+use dacapo_editing::{Manual, summary};
 use dacapo_host::internal::Remote;
-use dacapo_lang::{Entry, Notation, Token, scheme_tokens};
+use dacapo_lang::{Entry, Notation};
 use nu_ansi_term::Style;
 use reedline::{Completer, CompletionResult, Span, StatusLine, Suggestion};
 
@@ -24,7 +24,7 @@ pub(super) struct Names {
 
 impl Names {
     pub fn new(remote: Remote) -> Self {
-        let manuals = Notation::ALL.iter().map(|&notation| (notation, Manual::of(Some(notation)))).collect();
+        let manuals = Notation::all().map(|notation| (notation, Manual::of(Some(notation)))).collect();
         Self { manuals: Arc::new(manuals), remote }
     }
 
@@ -48,20 +48,18 @@ impl Names {
         let start_of = |argument: &str| text.len() - argument.trim_start().len();
         match command {
             Some(None) => (start_of(text), COMMANDS.map(|(name, _, help)| (name.into(), Some(help.into()))).into()),
-            Some(Some((",lang", name))) => {
-                (start_of(name), bare(Notation::ALL.iter().map(|it| it.to_string()).collect()))
-            }
+            Some(Some((",lang", name))) => (start_of(name), bare(Notation::all().map(|it| it.to_string()).collect())),
             Some(Some((",load", path))) => (start_of(path), bare(paths_beside(path.trim_start()))),
             Some(Some((",stop", name))) => {
                 let running = self.remote.status().map(|status| status.report.recursions).unwrap_or_default();
                 (start_of(name), bare(running.into_iter().map(|recursion| recursion.name).collect()))
             }
             _ => {
-                let notation = self.notation();
+                let syntax = self.notation().syntax();
                 let own = self.remote.ask_within(PATIENCE, |run| run.session.names());
                 let mut names: BTreeMap<_, _> = bare(own.unwrap_or_default());
                 names.extend(self.built_ins().map(|entry| (entry.name.to_string(), Some(summary(entry).to_owned()))));
-                (text.trim_end_matches(|c| is_in_a_name(c, notation)).len(), names)
+                (text.trim_end_matches(|c| syntax.is_in_a_name(c)).len(), names)
             }
         }
     }
@@ -84,29 +82,13 @@ impl Completer for Names {
 
 impl StatusLine for Names {
     fn status(&mut self, line: &str, cursor: usize, columns: u16, colour: bool) -> String {
-        let Some(entry) = callee(&line[..cursor], self.notation()).and_then(|name| self.built_in(name)) else {
+        let Some(entry) = self.notation().syntax().callee(&line[..cursor]).and_then(|name| self.built_in(name)) else {
             return String::new();
         };
         let text = format!("{}  {}", entry.signature, summary(entry));
         let text: String = text.chars().take(usize::from(columns).saturating_sub(1)).collect();
         if colour { Style::new().dimmed().paint(text).to_string() } else { text }
     }
-}
-
-/// The name of the innermost call that is open at the end of `text`.
-fn callee(text: &str, notation: Notation) -> Option<&str> {
-    if notation != Notation::Scheme {
-        return text.rsplit('\n').next()?.trim_start().split_once([' ', '(']).map(|(name, _)| name);
-    }
-    let mut open = Vec::new();
-    for (token, bytes) in scheme_tokens(text) {
-        match token {
-            Token::Open => open.push(bytes.end),
-            Token::Close => _ = open.pop(),
-            _ => {}
-        }
-    }
-    text[open.pop()?..].split_once(char::is_whitespace).map(|(name, _)| name)
 }
 
 /// The folders and programs in the folder that `path` has got to.

@@ -36,7 +36,7 @@ impl Folder {
             return Err("a song's name cannot begin with a dot, have / \\ or : in it, or be that long".into());
         }
         if Notation::of_file(Path::new(name)).is_none() {
-            let extensions: Vec<_> = Notation::ALL.iter().map(|notation| notation.extensions()[0]).collect();
+            let extensions: Vec<_> = Notation::all().filter_map(|it| it.extensions().first().copied()).collect();
             return Err(format!("a song's name has to end in .{}", extensions.join(", .")));
         }
         Ok(self.path.join(name))

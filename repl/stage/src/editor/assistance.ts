@@ -8,18 +8,11 @@ import { Decoration, type DecorationSet, EditorView, ViewPlugin, hoverTooltip } 
 import { element, prose } from "../dom";
 import type { Link } from "../link";
 import { type Analysis, type Buffer, type Entry, type Finding, fingerprint } from "../protocol";
+import { language } from "./languages";
 import { Remark } from "./marks";
 
 const PAUSE_MS = 250;
 const RETRY_MS = 1000;
-
-/** What has to stand before the cursor for completions to be offered unasked. */
-const BEGUN: Record<string, RegExp> = {
-  scheme: /[a-z*][^\s()[\]'`,";]+/i,
-  "sonic-pi": /[a-z_]\w+|\s:\w*/i,
-  phad: /[a-z]{2,}|(?:>|scale|copy|wave) \w*|!\w*/,
-  hmusic: /[a-z]\w+|Track\w? "\w*/i,
-};
 
 const analysed = StateEffect.define<Analysis>();
 /** Something else has been evaluated, which may define what this text lacks. */
@@ -98,9 +91,8 @@ export function help({ signature, help }: Entry): HTMLElement {
 
 export function vocabulary(link: Link, buffer: () => Buffer): Extension {
   const complete = async (context: CompletionContext): Promise<CompletionResult | null> => {
-    const isScheme = buffer().notation === "scheme";
-    const word = isScheme ? /^[^\s()[\]'`,";]*$/ : /^[\w?!]*$/;
-    const isBegun = context.matchBefore(BEGUN[buffer().notation] ?? /\w\w+/);
+    const { word, begun } = language(buffer().notation);
+    const isBegun = context.matchBefore(begun);
     if (!context.explicit && (!isBegun || context.tokenBefore(["comment"]))) return null;
     const answer = await link.ask("complete", { buffer: buffer(), cursor: context.pos }).catch(() => null);
     const options = answer?.words.map(({ word, entry }) => ({

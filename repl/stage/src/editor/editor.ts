@@ -50,7 +50,7 @@ export class Editor {
         this.places.follow(changes);
         this.layout = "";
       }),
-      [language(notation), findings(link, buffer, isPerformer), marks, badges, setup],
+      [language(notation).mode, findings(link, buffer, isPerformer), marks, badges, setup],
     ];
     this.view = new EditorView({ doc: text, extensions });
     stage.editors.set(name, this);

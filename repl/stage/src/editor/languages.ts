@@ -1,17 +1,21 @@
-// Colours and indentation for each notation. They only look at words; what the text means is dacapo's to say.
+// What the page knows of each notation. It only looks at words; what the text means is dacapo's to say.
 
 import { type IndentContext, StreamLanguage, type StreamParser, type StringStream } from "@codemirror/language";
 import { haskell } from "@codemirror/legacy-modes/mode/haskell";
 import { ruby } from "@codemirror/legacy-modes/mode/ruby";
 import type { Extension } from "@codemirror/state";
 
-export const TITLES: Record<string, string> = {
-  scheme: "Scheme",
-  "sonic-pi": "Sonic Pi",
-  phad: "Phad",
-  hmusic: "HMusic",
-};
+export interface Language {
+  title: string;
+  /** Its colours and indentation. */
+  mode: Extension;
+  /** What may be typed on without asking for completions anew. */
+  word: RegExp;
+  /** What has to stand before the cursor for completions to be offered unasked. */
+  begun: RegExp;
+}
 
+const WORD = /^[\w?!]*$/;
 const CALL = "variableName.standard";
 
 /** The forms whose bodies are indented, and not lined up under their first argument. */
@@ -162,13 +166,24 @@ const hmusic: StreamParser<unknown> = {
   },
 };
 
-const LANGUAGES: Record<string, Extension> = {
-  scheme: StreamLanguage.define(scheme),
-  "sonic-pi": StreamLanguage.define(sonicPi),
-  phad: StreamLanguage.define(phad),
-  hmusic: StreamLanguage.define(hmusic),
+const LANGUAGES: Record<string, Language> = {
+  scheme: {
+    title: "Scheme",
+    mode: StreamLanguage.define(scheme),
+    word: /^[^\s()[\]'`,";]*$/,
+    begun: /[a-z*][^\s()[\]'`,";]+/i,
+  },
+  "sonic-pi": { title: "Sonic Pi", mode: StreamLanguage.define(sonicPi), word: WORD, begun: /[a-z_]\w+|\s:\w*/i },
+  phad: {
+    title: "Phad",
+    mode: StreamLanguage.define(phad),
+    word: WORD,
+    begun: /[a-z]{2,}|(?:>|scale|copy|wave) \w*|!\w*/,
+  },
+  hmusic: { title: "HMusic", mode: StreamLanguage.define(hmusic), word: WORD, begun: /[a-z]\w+|Track\w? "\w*/i },
 };
 
-export function language(notation: string): Extension {
-  return LANGUAGES[notation] ?? [];
+/** One that a program has added is plain text. */
+export function language(notation: string): Language {
+  return LANGUAGES[notation] ?? { title: notation, mode: [], word: WORD, begun: /\w\w+/ };
 }

@@ -1,7 +1,7 @@
 // The list of songs, and the ways to a new one.
 
 import { button, element } from "../dom";
-import { TITLES } from "../editor/languages";
+import { language } from "../editor/languages";
 import type { Stage } from "../stage";
 import type { OpenSongs } from "./open";
 
@@ -24,7 +24,7 @@ export function songsPanel(stage: Stage, openSongs: OpenSongs, close: () => void
 
   const name = element("input", { "aria-label": "Name of the new song", placeholder: "name", required: "" });
   const { notations } = stage.welcome;
-  const options = notations.map(({ name }) => element("option", { value: name }, TITLES[name] ?? name));
+  const options = notations.map(({ name }) => element("option", { value: name }, language(name).title));
   const notation = element("select", { "aria-label": "Language" }, ...options);
   notation.value = openSongs.shown?.editor.notation ?? stage.welcome.notation;
   const copy = element("button", {}, "Copy this song");
@@ -37,7 +37,7 @@ export function songsPanel(stage: Stage, openSongs: OpenSongs, close: () => void
   });
 
   const playgrounds = notations.map(({ name }) =>
-    button(TITLES[name] ?? name, () => attempt(openSongs.showPlayground(name))),
+    button(language(name).title, () => attempt(openSongs.showPlayground(name))),
   );
   return element(
     "div",
