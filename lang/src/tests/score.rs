@@ -81,3 +81,13 @@ fn a_piano_roll_has_a_box_for_each_note_and_names_stay_text() {
     assert_eq!((places.len(), (places[1].0 - places[0].0).round(), places[1].1 - places[0].1), (3, 360.0, 120.0));
     assert!(picture.contains("&lt;b&gt;&amp;") && !picture.contains("<b>") && picture.contains(">sc808_clap</text>"));
 }
+
+#[test]
+fn parts_that_hit_one_drum_at_once_each_keep_their_note() {
+    let hits = |name| {
+        format!("in_thread(name: :{name}) {{ 2.times {{ synth :kit, note: 36 }}; sleep 1; synth :kit, note: 36 }}\n")
+    };
+    let tracks = midi(&["a", "b", "c"].map(hits).concat());
+    let notes = "0/9 on 36 127, 96/9 off 36, 960/9 on 36 127, 1056/9 off 36";
+    assert_eq!(tracks[1..], ["a", "b", "c"].map(|name| format!("{name}, {notes}")));
+}

@@ -32,27 +32,29 @@ pub(super) fn write(score: &Notes, notes: &[Note], out: impl Write) -> io::Resul
         tracks[*track].extend(message(event).map(|(channel, message)| (tick(*time), Turn::Setting, channel, message)));
     }
 
-    let (mut channels, mut ends) = (Channels::beside(notes), HashMap::<_, (usize, usize)>::new());
+    // For each key of a channel, the note-offs of the notes that began last: their tracks, and their places there.
+    let (mut channels, mut ends) = (Channels::beside(notes), HashMap::<_, Vec<(usize, usize)>>::new());
     for note in notes {
         let (start, (channel, program)) = (tick(note.start), channels.take(note));
         let (key, vel) = (note.key().into(), note.velocity.into());
-        let mut end = tick(note.end).max(start + 1);
-        // A channel has each key only once, so a note that still sounds there ends, or is the same note.
-        if let Some(&(track, index)) = ends.get(&(channel, key)) {
-            let (began, former_end) = (tracks[track][index - 1].0, &mut tracks[track][index].0);
-            if began == start {
-                *former_end = end.max(*former_end);
-                continue;
-            }
+        let (mut end, former) = (tick(note.end).max(start + 1), ends.entry((channel, key)).or_default());
+        // A channel has each key only once. So notes that begin together end together, and one that began before ends.
+        let is_together = former.first().is_some_and(|&(track, index)| tracks[track][index - 1].0 == start);
+        for &(track, index) in &*former {
+            let former_end = &mut tracks[track][index].0;
             end = end.max(*former_end);
-            *former_end = start.min(*former_end);
+            *former_end = if is_together { end } else { start.min(*former_end) };
+        }
+        former.retain(|_| is_together);
+        if former.iter().any(|&(track, _)| track == note.track) {
+            continue;
         }
         let track = &mut tracks[note.track];
         track.extend(
             program.map(|number| (start, Turn::Start, channel, MidiMessage::ProgramChange { program: number.into() })),
         );
         track.push((start, Turn::Start, channel, MidiMessage::NoteOn { key, vel }));
-        ends.insert((channel, key), (note.track, track.len()));
+        former.push((note.track, track.len()));
         track.push((end, Turn::End, channel, MidiMessage::NoteOff { key, vel: 64.into() }));
     }
 
