@@ -124,6 +124,15 @@ impl Bus {
         }
     }
 
+    pub fn cut(&mut self, now: u64) {
+        self.tail_left = Some(0);
+        self.hush(now, frames_in(2.0 * KILL_SECONDS, self.sample_rate));
+    }
+
+    pub fn cost(&self) -> usize {
+        self.chain.iter().map(|effect| effect.cost()).sum()
+    }
+
     pub fn dismantle(&mut self, returns: &mut Returns) {
         self.chain.drain(..).for_each(|effect| returns.give(Spent::Effect(effect)));
     }

@@ -48,8 +48,8 @@ pub(super) enum Command {
     SwapVoice(Voice),
     ChangeVoice(NodeId, Change),
     KillVoice(NodeId),
-    /// The batch is used only if no other on that bus has room.
-    Reroute(NodeId, BusId, Box<Batch>),
+    /// A voice that shares a pack needs an empty one. The batch is used only if no other on that bus has room.
+    Reroute(NodeId, BusId, Option<Box<dyn Unit>>, Box<Batch>),
     AddEffect(Box<Effect>, BusId),
     SwapEffect(Box<Effect>, BusId),
     ChangeEffect(NodeId, BusId, Change),
@@ -58,6 +58,8 @@ pub(super) enum Command {
     Connect(BusId, BusId),
     /// With the most frames that its tail may last.
     Retire(BusId, u64),
+    /// Ends the tail of a bus that is retired.
+    Cut(BusId),
     Listen(Box<Source>),
     Fade {
         group: Option<Group>,
@@ -72,7 +74,7 @@ impl Command {
     pub fn objects(&self) -> usize {
         match self {
             Self::Start(..) | Self::SwapVoice(_) => 3,
-            Self::Reroute(..) => 1,
+            Self::Reroute(_, _, pack, _) => 1 + usize::from(pack.is_some()),
             Self::AddEffect(..) | Self::SwapEffect(..) | Self::AddBus(..) | Self::Listen(_) | Self::Write(..) => 1,
             _ => 0,
         }

@@ -3,8 +3,6 @@
 use std::collections::VecDeque;
 use std::mem::discriminant;
 
-use rustc_hash::FxHashMap;
-
 use super::batch::Unit;
 use super::bus::{Bus, CHAIN_LIMIT};
 use super::buses::BUS_LIMIT;
@@ -14,7 +12,9 @@ use super::font_player::FontPlayer;
 use super::node::{Change, Key, Node};
 use super::patch::Source;
 use super::player::Player;
+use super::records::{BusRecord, NodeRecord, Records};
 use super::rings::{Report, Sender};
+use super::shedding::{Shedder, Victim};
 use super::spares::Spares;
 use super::{BusId, Config, Group, NodeId, Notice, Patch, Slide, Status};
 use crate::graph::Role;
@@ -31,9 +31,8 @@ pub struct Controller {
     status: Status,
     sent: u64,
     last_id: u64,
-    /// The voices and effects that have not come back yet.
-    nodes: FxHashMap<NodeId, Record>,
-    buses: FxHashMap<BusId, BusRecord>,
+    records: Records,
+    shedder: Shedder,
     spares: Spares,
     faulty: VecDeque<Kernel>,
     told: Vec<Notice>,
@@ -42,30 +41,17 @@ pub struct Controller {
     recorder: Option<cpal::Stream>,
 }
 
-struct Record {
-    patch: Patch,
-    bus: BusId,
-    group: Group,
-    starts: u64,
-}
-
-struct BusRecord {
-    starts: u64,
-    /// The frame of the last thing that was sent to it.
-    last_used: u64,
-}
-
 impl Controller {
     pub(super) fn new(config: &Config, sender: Sender, status: Status) -> Self {
-        let (nodes, buses, faulty, told, was_device_lost) = Default::default();
+        let (records, shedder, faulty, told, was_device_lost) = Default::default();
         Self {
             config: config.clone(),
             sender,
             status,
             sent: 0,
             last_id: 0,
-            nodes,
-            buses,
+            records,
+            shedder,
             spares: Spares::default(),
             faulty,
             told,
@@ -89,7 +75,7 @@ impl Controller {
             Some(kernel) => Command::AddEffect(self.effect(id, group, &patch, kernel), bus),
             None => Command::Start(self.voice(id, group, &patch), bus),
         };
-        self.nodes.insert(id, Record { patch, bus, group, starts: at });
+        self.records.nodes.insert(id, NodeRecord { patch, bus, group, starts: at, is_shed: false });
         self.send_about(at, id, |_, _| command);
         id
     }
@@ -98,7 +84,7 @@ impl Controller {
     ///
     /// Thread: the controller's. Real-time safe: yes.
     pub fn patch(&self, node: NodeId) -> Option<&Patch> {
-        self.nodes.get(&node).map(|record| &record.patch)
+        self.records.nodes.get(&node).map(|record| &record.patch)
     }
 
     /// Moves a parameter to a value. A name that is not among the node's [`patch`](Self::patch) changes nothing.
@@ -129,12 +115,21 @@ impl Controller {
     ///
     /// Thread: the controller's. Real-time safe: no.
     pub fn reroute(&mut self, at: u64, node: NodeId, bus: BusId) {
-        if let Some(record) = self.nodes.get_mut(&node).filter(|it| matches!(it.patch.source, Source::Sample(_))) {
+        if self.patch(node).is_some_and(|patch| matches!(patch.source, Source::Sample(_))) {
+            self.move_voice(at, node, bus);
+        }
+    }
+
+    /// [`reroute`](Self::reroute), for any voice.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
+    #[doc(hidden)]
+    pub fn move_voice(&mut self, at: u64, node: NodeId, bus: BusId) {
+        if let Some(record) = self.records.nodes.get_mut(&node).filter(|it| it.patch.role() == Role::Synth) {
             record.bus = bus;
-            let at = at.max(record.starts);
-            let at = self.use_bus(bus, at);
-            let batch = self.spares.batch();
-            self.send(at, None, Command::Reroute(node, bus, batch));
+            let (at, pack) = (at.max(record.starts), record.patch.as_kernel().map(|kernel| self.spares.pack(kernel)));
+            let (at, batch) = (self.use_bus(bus, at), self.spares.batch());
+            self.send(at, None, Command::Reroute(node, bus, pack, batch));
         }
     }
 
@@ -143,7 +138,8 @@ impl Controller {
     ///
     /// Thread: the controller's. Real-time safe: no.
     pub fn swap(&mut self, at: u64, node: NodeId, kernel: &Kernel) {
-        let Some(record) = self.nodes.get_mut(&node).filter(|record| record.patch.role() == kernel.role()) else {
+        let Some(record) = self.records.nodes.get_mut(&node).filter(|record| record.patch.role() == kernel.role())
+        else {
             return;
         };
         record.patch = record.patch.carried_to(kernel);
@@ -159,7 +155,7 @@ impl Controller {
     ///
     /// Thread: the controller's. Real-time safe: no.
     pub fn replace(&mut self, at: u64, old: &Kernel, new: &Kernel) {
-        let users = self.nodes.iter().filter(|(_, record)| record.patch.as_kernel() == Some(old));
+        let users = self.records.nodes.iter().filter(|(_, record)| record.patch.as_kernel() == Some(old));
         let mut users: Vec<_> = users.map(|(&node, _)| node).collect();
         users.sort_unstable();
         users.into_iter().for_each(|node| self.swap(at, node, new));
@@ -170,7 +166,9 @@ impl Controller {
     /// Thread: the controller's. Real-time safe: no.
     pub fn add_bus(&mut self, at: u64, target: BusId, group: Group) -> BusId {
         let (id, at) = (BusId(self.next_id()), self.use_bus(target, at));
-        self.buses.insert(id, BusRecord { starts: at, last_used: at });
+        self.records
+            .buses
+            .insert(id, BusRecord { target, group, starts: at, last_used: at, is_retired: false, is_shed: false });
         self.send(at, None, Command::AddBus(Box::new(Bus::new(id, group, self.config.sample_rate)), target));
         id
     }
@@ -181,6 +179,10 @@ impl Controller {
     pub fn connect(&mut self, at: u64, bus: BusId, target: BusId) {
         let at = self.use_bus(bus, at);
         let at = self.use_bus(target, at);
+        let mut onward = std::iter::successors(Some(target), |bus| Some(self.records.buses.get(bus)?.target));
+        if onward.all(|other| other != bus) {
+            self.records.buses.entry(bus).and_modify(|record| record.target = target);
+        }
         self.send(at, None, Command::Connect(bus, target));
     }
 
@@ -189,8 +191,10 @@ impl Controller {
     ///
     /// Thread: the controller's. Real-time safe: no.
     pub fn retire_bus(&mut self, at: u64, bus: BusId, longest_tail: u64) {
-        if let Some(record) = self.buses.get(&bus) {
-            self.send(at.max(record.last_used), None, Command::Retire(bus, longest_tail));
+        if let Some(record) = self.records.buses.get_mut(&bus) {
+            record.is_retired = true;
+            let at = at.max(record.last_used);
+            self.send(at, None, Command::Retire(bus, longest_tail));
         }
     }
 
@@ -250,6 +254,32 @@ impl Controller {
         notices
     }
 
+    /// If an output cannot keep up, ends some of the sound of the groups that cost most, and gives those. Call it as
+    /// often as [`poll`](Self::poll), and after it.
+    ///
+    /// Thread: the controller's. Real-time safe: no.
+    #[doc(hidden)]
+    pub fn shed(&mut self) -> Vec<Group> {
+        let (now, mut groups) = (self.status.frames(), Vec::new());
+        // Far enough ahead not to count as late.
+        let at = now + 2 * self.status.largest_callback().next_multiple_of(crate::BLOCK) as u64;
+        for (group, victim) in self.shedder.choose(&self.status, &self.records) {
+            match victim {
+                Victim::Voice(node) => {
+                    self.records.nodes.entry(node).and_modify(|record| record.is_shed = true);
+                    self.kill(at, node);
+                }
+                Victim::Tail(bus) => {
+                    self.records.buses.entry(bus).and_modify(|record| record.is_shed = true);
+                    let last_used = self.records.buses.get(&bus).map_or(at, |record| record.last_used);
+                    self.send(at.max(last_used), None, Command::Cut(bus));
+                }
+            }
+            groups.extend((!groups.contains(&group)).then_some(group));
+        }
+        groups
+    }
+
     fn tell_once(&mut self, notice: Notice) -> Option<Notice> {
         let is_new = self.told.iter().all(|told| discriminant(told) != discriminant(&notice));
         is_new.then_some(notice).inspect(|notice| self.told.push(notice.clone()))
@@ -270,14 +300,14 @@ impl Controller {
             match spent {
                 Spent::Node(node) => {
                     if !node.is_superseded {
-                        self.nodes.remove(&node.id);
+                        self.records.nodes.remove(&node.id);
                     }
                     self.spares.keep_node(node);
                 }
                 Spent::Unit(unit) => self.spares.keep_unit(unit),
                 Spent::Batch(batch) => self.spares.keep_batch(batch),
-                Spent::Effect(effect) if !effect.node.is_superseded => drop(self.nodes.remove(&effect.node.id)),
-                Spent::Bus(bus) => drop(self.buses.remove(&bus.id)),
+                Spent::Effect(effect) if !effect.node.is_superseded => drop(self.records.nodes.remove(&effect.node.id)),
+                Spent::Bus(bus) => drop(self.records.buses.remove(&bus.id)),
                 _ => {}
             }
         }
@@ -290,7 +320,7 @@ impl Controller {
 
     /// The first frame from `at` on at which the bus exists.
     fn use_bus(&mut self, bus: BusId, at: u64) -> u64 {
-        let Some(record) = self.buses.get_mut(&bus) else { return at };
+        let Some(record) = self.records.buses.get_mut(&bus) else { return at };
         record.last_used = record.last_used.max(at);
         at.max(record.starts)
     }
@@ -320,7 +350,7 @@ impl Controller {
     }
 
     fn send_about(&mut self, at: u64, node: NodeId, command: impl FnOnce(Role, BusId) -> Command) {
-        if let Some(&Record { ref patch, bus, group, starts }) = self.nodes.get(&node) {
+        if let Some(&NodeRecord { ref patch, bus, group, starts, .. }) = self.records.nodes.get(&node) {
             let role = patch.role();
             self.send(at.max(starts), (role == Role::Synth).then_some((group, starts)), command(role, bus));
         }

@@ -64,6 +64,10 @@ impl Effect {
         }
     }
 
+    pub fn cost(&self) -> usize {
+        self.machine.kernel().cost()
+    }
+
     /// Drops its tail.
     pub fn forget(&mut self) {
         self.machine.forget(self.node.seed);

@@ -35,6 +35,9 @@ const CONTROL_CHANGE: i32 = 0xB0;
 const PROGRAM_CHANGE: i32 = 0xC0;
 const PITCH_BEND: i32 = 0xE0;
 
+/// Roughly the instructions that a frame takes.
+pub(super) const COST: usize = 80;
+
 pub(super) struct FontPlayer {
     node: [Option<Box<Node>>; 1],
     synthesizer: Synthesizer,
@@ -122,7 +125,7 @@ impl FontPlayer {
 
 impl Unit for FontPlayer {
     fn cost(&self) -> usize {
-        80
+        COST
     }
 
     fn nodes(&mut self) -> &mut [Option<Box<Node>>] {

@@ -24,6 +24,14 @@ pub(super) enum Source {
 }
 
 impl Patch {
+    /// The names and defaults of [`sample`](Self::sample)'s parameters.
+    #[doc(hidden)]
+    pub const OF_A_SAMPLE: &[(&str, f64)] = &player::PARAMETERS;
+
+    /// Those of [`sound_font`](Self::sound_font)'s.
+    #[doc(hidden)]
+    pub const OF_A_SOUND_FONT: &[(&str, f64)] = &font_player::PARAMETERS;
+
     /// Thread: any. Real-time safe: no.
     pub fn kernel(kernel: &Kernel) -> Self {
         Self { source: Source::Kernel(kernel.clone()), values: smallvec![None; kernel.parameters().count()] }
@@ -111,6 +119,15 @@ impl Patch {
         match &self.source {
             Source::Kernel(kernel) => Some(kernel),
             Source::Sample(_) | Source::Font(_) => None,
+        }
+    }
+
+    /// Roughly the instructions that a frame takes. For a kernel, four voices on one bus take no more than one.
+    pub(super) fn cost(&self) -> usize {
+        match &self.source {
+            Source::Kernel(kernel) => kernel.cost(),
+            Source::Sample(_) => player::COST,
+            Source::Font(_) => font_player::COST,
         }
     }
 

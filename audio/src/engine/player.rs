@@ -34,6 +34,9 @@ const AMP: usize = 0;
 const PAN: usize = 1;
 const RATE: usize = 2;
 
+/// Roughly the instructions that a frame takes.
+pub(super) const COST: usize = 160;
+
 pub(super) struct Player {
     node: [Option<Box<Node>>; 1],
     sample: Sample,
@@ -120,7 +123,7 @@ impl Player {
 
 impl Unit for Player {
     fn cost(&self) -> usize {
-        160
+        COST
     }
 
     fn nodes(&mut self) -> &mut [Option<Box<Node>>] {

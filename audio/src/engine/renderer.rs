@@ -62,6 +62,15 @@ impl Renderer {
         self.next_block - (BLOCK - self.taken) as u64
     }
 
+    /// Roughly the instructions that a frame takes at present.
+    ///
+    /// Thread: the audio thread. Real-time safe: yes.
+    #[doc(hidden)]
+    pub fn cost(&mut self) -> usize {
+        let awake = self.buses.all().filter(|bus| bus.users > 0 || bus.is_awake(self.next_block));
+        self.voices.cost() + awake.map(|bus| bus.cost()).sum::<usize>()
+    }
+
     /// Fills `sound` with the next frames, interleaved.
     ///
     /// Whole blocks are rendered, and the rest of the last is kept for the next call. So every command for a frame
@@ -113,8 +122,8 @@ impl Renderer {
             Command::SwapVoice(voice) => self.voices.swap(voice, context),
             Command::ChangeVoice(id, change) => self.voices.change(id, change, context),
             Command::KillVoice(id) => self.voices.kill(id, context),
-            Command::Reroute(id, bus, spare) => {
-                self.voices.reroute(id, context.buses.find_or_master(bus), spare, context)
+            Command::Reroute(id, bus, pack, batch) => {
+                self.voices.reroute(id, context.buses.find_or_master(bus), (pack, batch), context)
             }
             Command::AddEffect(mut effect, bus) => {
                 effect.begin(now);
@@ -144,6 +153,7 @@ impl Renderer {
                     bus.tail_left = Some(longest_tail);
                 }
             }
+            Command::Cut(bus) => context.buses.get(bus).into_iter().for_each(|bus| bus.cut(now)),
             Command::Listen(mut input) => {
                 let captured = &context.workers.scratch.input;
                 captured.clear();

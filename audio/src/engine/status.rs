@@ -6,6 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64, AtomicUsize
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+/// Callbacks are timed together in stretches of at least this, since a short one may render nothing.
+const STRETCH_SECONDS: f32 = 0.01;
+const STRETCHES: u32 = 4;
+
 /// Clones share one engine.
 #[derive(Clone, Debug)]
 pub struct Status(Arc<Figures>);
@@ -24,6 +28,10 @@ struct Figures {
     underruns: AtomicU64,
     /// The bits of an `f32`.
     load: AtomicU32,
+    /// The frames and the nanoseconds of the callbacks since the last stretch ended.
+    stretch: (AtomicUsize, AtomicU64),
+    /// How many stretches have ended since the steady load was taken, and the bits of the least load among them.
+    stretches: (AtomicU32, AtomicU32),
     /// When the first frame was heard.
     began: OnceLock<Instant>,
     /// Nanoseconds by which the latest buffer is heard later than its frame's number says.
@@ -146,7 +154,39 @@ impl Status {
         self.0.underruns.fetch_add(1, Relaxed);
     }
 
-    pub(crate) fn note_callback(&self, frames: usize, took: Duration) {
+    /// The least load of the last few hundredths of a second, each time that those have passed. A thread that is put
+    /// aside now and then raises the mean, but only too much sound raises this.
+    pub(super) fn take_steady_load(&self) -> Option<f64> {
+        let (count, least) = &self.0.stretches;
+        (count.load(Acquire) >= STRETCHES)
+            .then(|| {
+                count.store(0, Relaxed);
+                f32::from_bits(least.swap(f32::INFINITY.to_bits(), Relaxed)).into()
+            })
+            .filter(|load: &f64| load.is_finite())
+    }
+
+    fn note_stretch(&self, frames: usize, took: Duration) {
+        let ((all_frames, all_nanos), (count, least)) = (&self.0.stretch, &self.0.stretches);
+        let nanos = all_nanos.load(Relaxed) + took.as_nanos() as u64;
+        let frames = all_frames.load(Relaxed) + frames;
+        let seconds = frames as f32 / self.0.sample_rate as f32;
+        let is_over = seconds >= STRETCH_SECONDS;
+        if is_over {
+            // Numbers that are not negative are in the order of their bits.
+            least.fetch_min((nanos as f32 * 1e-9 / seconds).to_bits(), Relaxed);
+            count.fetch_add(1, Release);
+        }
+        all_frames.store(if is_over { 0 } else { frames }, Relaxed);
+        all_nanos.store(if is_over { 0 } else { nanos }, Relaxed);
+    }
+
+    /// For an output to call, with how long the frames took to render.
+    ///
+    /// Thread: the audio thread. Real-time safe: yes.
+    #[doc(hidden)]
+    pub fn note_callback(&self, frames: usize, took: Duration) {
+        self.note_stretch(frames, took);
         self.0.largest_callback.fetch_max(frames, Relaxed);
         let seconds = (frames as f32 / self.0.sample_rate as f32).min(1.0);
         self.0.load.store((self.load() * (1.0 - seconds) + took.as_secs_f32()).to_bits(), Relaxed);

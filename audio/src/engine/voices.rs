@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::batch::{Batch, Entry};
+use super::batch::{Batch, Entry, Unit};
 use super::buses::Buses;
 use super::command::{Spent, Voice};
 use super::fade::{Fade, KILL_SECONDS, SWAP_SECONDS};
@@ -102,15 +102,45 @@ impl Voices {
         }
     }
 
-    /// Only for a voice that has its unit to itself.
-    pub fn reroute(&mut self, id: NodeId, bus: usize, spare: Box<Batch>, context: &mut Context) {
-        if self.reach(id, context).is_none() {
-            return context.returns.give(Spent::Batch(spare));
-        }
-        let (place, lane) = self.seats[&id];
-        let entry = self.remove(place, context);
-        let place = self.add(entry, spare, bus, context);
+    pub fn reroute(
+        &mut self,
+        id: NodeId,
+        bus: usize,
+        spares: (Option<Box<dyn Unit>>, Box<Batch>),
+        context: &mut Context,
+    ) {
+        let (pack, batch) = (spares.0.map(|pack| Entry::new(pack, context.now)), spares.1);
+        let seat = self.reach(id, context).is_some().then(|| self.seats[&id]);
+        // The voice may have another kernel by now.
+        let Some((place, lane)) =
+            seat.filter(|&(place, _)| self.entry(place).kind == pack.as_ref().and_then(|it| it.kind))
+        else {
+            pack.into_iter().for_each(|pack| context.returns.give(Spent::Unit(pack.unit)));
+            return context.returns.give(Spent::Batch(batch));
+        };
+        let entry = match pack {
+            Some(pack) => self.move_out(place, lane, pack, context),
+            None => self.remove(place, context),
+        };
+        let place = self.add(entry, batch, bus, context);
         self.seats.insert(id, (place, lane));
+    }
+
+    /// Takes a voice from its pack to the same lane of an empty one.
+    fn move_out(&mut self, place: Place, lane: usize, mut empty: Entry, context: &mut Context) -> Entry {
+        let former = self.entry(place);
+        let (to, from) = empty.unit.as_pack().zip(former.unit.as_pack()).expect("units that have a kind are packs");
+        to.take_over(lane, from, lane);
+        (empty.voices, empty.free_lanes) = (1, empty.free_lanes - 1);
+        (former.voices, former.free_lanes) = (former.voices - 1, former.free_lanes + 1);
+        self.batch(place.0).free_lanes += 1;
+        self.let_go(place, context);
+        empty
+    }
+
+    /// Roughly the instructions that a frame of them all takes.
+    pub fn cost(&self) -> usize {
+        self.batches.iter().flatten().map(|batch| batch.cost).sum()
     }
 
     pub fn fade(&mut self, group: Option<Group>, frames: u64, context: &mut Context) {
