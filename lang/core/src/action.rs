@@ -3,7 +3,7 @@
 //! [`EventKind`] is released and may grow, so outside this crate a match on it needs a wildcard, which would drop a new
 //! kind in silence. dacapo's own consumers match on [`Action`], and name every case.
 
-use crate::{Event, EventKind};
+use crate::{Diagnostic, Event, EventKind, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -67,6 +67,19 @@ impl Event {
             Action::Midi { .. } | Action::Osc | Action::Graphics => None,
             Action::Cue | Action::Print | Action::Error | Action::Late | Action::Overrun => None,
         }
+    }
+
+    /// Refuses NaN and infinity in a sound's options, which would silence it or all that it plays into.
+    pub fn check_numbers(&self) -> Result<(), Diagnostic> {
+        let is_wrong = |(_, value): &&(_, Value)| matches!(value, Value::Real(number) if !number.is_finite());
+        // An effect must close, whatever its tail is to be.
+        let is_checked = self.sound_action().is_some_and(|action| action != SoundAction::CloseEffect);
+        let Some((option, Value::Real(number))) = self.args.iter().find(is_wrong).filter(|_| is_checked) else {
+            return Ok(());
+        };
+        let found = if number.is_nan() { "NaN" } else { "infinite" };
+        let error = Diagnostic::error(format!("{option} must be a finite number, and is {found}"));
+        Err(self.place.iter().fold(error.with_help("Look for a division by 0."), Diagnostic::at))
     }
 
     /// Only such events are ever muted.

@@ -16,7 +16,7 @@ pub enum EventKind {
     Fx,
     /// Nothing more will play into an effect. It lives on until its sounds and its tail have died. Not traced.
     FxEnd,
-    /// Makes an open effect play into another, or into none. Not traced.
+    /// Makes an open effect or a voice play into another effect, or into none. Not traced.
     Connect,
     Control,
     /// Begins a voice's release. Traced as `kill`.

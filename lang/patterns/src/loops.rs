@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dacapo_sound::Sounding;
+use dacapo_sound::{Pending, Sounding};
 use dacapo_time::{Rate, Samples};
 
 use dacapo_core::Context;
@@ -69,10 +69,11 @@ pub(crate) fn sample<'a>(
     place: &Place,
     context: &mut Context,
 ) -> Event {
-    if let Some(file) = context.sounds_mut().samples.called(sample) {
-        return stamp.event(EventKind::Sample, sample, options, place).with_file(file);
+    match context.samples().called(sample) {
+        Ok(Some(file)) => return stamp.event(EventKind::Sample, sample, options, place).with_file(file),
+        Ok(None) => context.miss_sonic_pis_samples(),
+        Err(Pending) => {}
     }
-    context.miss_sonic_pis_samples();
     let amp = options.into_iter().filter(|(option, _)| *option == "amp");
     stamp.event(EventKind::Synth, synth, [("note", note.into())].into_iter().chain(amp), place)
 }

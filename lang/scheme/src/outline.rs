@@ -85,6 +85,11 @@ impl Outline {
         (global.name.clone(), global.owner == Owner::Library)
     }
 
+    /// The built-in ones.
+    pub fn sounds(&self) -> &Library {
+        &self.sounds
+    }
+
     pub fn is_a_sound(&self, name: &str) -> bool {
         self.sounds.get(name).is_some()
     }

@@ -45,7 +45,6 @@ pub use self::vocabulary::function_names;
 use dacapo_core::{Context, Cue, Work};
 use dacapo_core::{Diagnostic, Evaluation, Outcome, Program};
 use dacapo_ruby::{Entries, Fiber, Hash, World};
-use dacapo_sound::Sounding;
 
 /// Variables of Sonic Pi's own that every piece can see. One that a piece forgot to set is a rest, not an error.
 const INHERITED_VARIABLES: &[&str] = &["code", "e", "id", "info", "job", "now", "silent"];
@@ -69,7 +68,7 @@ impl SonicPi {
             natives,
             classes: Classes { ring, map, node, thread, stop },
             catalogue: catalogue::Catalogue::default(),
-            samples: samples::Library::new(context.sounds().samples.folders().clone()),
+            samples: samples::Loaded::default(),
             cues: cues::History::default(),
             named: HashMap::default(),
             functions: Default::default(),
@@ -124,7 +123,7 @@ impl SonicPi {
         }
         self.shared.functions.update(&self.world, self.shared.runs);
         self.shared.warnings.clear();
-        self.shared.samples.look_afresh();
+        self.shared.samples.files.clear();
         // Reading the text has taken time, which a clock that runs does not give back.
         let delayed = time.or_else(|| context.delay(Some(context.scheduler.now().max(context.scheduler.horizon()))));
         let (rate, scheduler) = (context.rate(), &mut context.scheduler);

@@ -2,19 +2,22 @@
 
 mod bridge;
 pub mod catalogue;
+mod disk;
 pub mod dsp;
 mod listing;
 mod options;
 mod range;
+mod sample_files;
 mod sample_folders;
-mod sample_names;
 mod score;
 mod sounding;
 mod sounds;
 
-pub use bridge::{AudioInput, Bridge, EngineClock, Order, Resources, Slot, Stem};
+pub use bridge::{AudioInput, Bridge, EngineClock, OptionCheck, Order, Resources, Slot, Stem};
+pub use disk::Pending;
 pub use options::Options;
-pub use sample_folders::{SampleFolders, samples_in};
+pub use sample_files::{Files, SampleFiles, locate, sample_name};
+pub use sample_folders::SampleFolders;
 pub use score::Score;
 pub use sounding::Sounding;
 pub use sounds::{Relay, Sounds};

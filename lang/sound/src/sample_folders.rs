@@ -60,7 +60,7 @@ fn usual_places() -> Vec<PathBuf> {
 }
 
 /// Sorted by path. Hidden files are passed over, and so are links to folders, which could lead round in a circle.
-pub fn samples_in(folder: &Path, is_deep: bool) -> Vec<PathBuf> {
+pub(crate) fn samples_in(folder: &Path, is_deep: bool) -> Vec<PathBuf> {
     let (mut samples, mut pending, mut allowance) = (Vec::new(), vec![folder.to_owned()], MOST_ENTRIES);
     while let Some(folder) = pending.pop() {
         for entry in folder.read_dir().into_iter().flatten().flatten().take(allowance) {

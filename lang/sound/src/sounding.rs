@@ -1,5 +1,6 @@
 //! What a notation can do about sound, beyond making events.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use dacapo_audio::DataBlock;
@@ -9,6 +10,7 @@ use dacapo_time::{Samples, Scheduler};
 
 use crate::bridge::{Order, Slot};
 use crate::dsp::{Library, Outer};
+use crate::sample_files::SampleFiles;
 use crate::sounds::{Sounds, may_wait};
 
 const MADE_BY_OPTIONS: &str = "every context is made by Options, with Sounds for its engine";
@@ -53,6 +55,12 @@ pub trait Sounding {
 
     /// Passes on what has loaded meanwhile, and tells the user what the engine has to say.
     fn attend_to_sound(&mut self);
+
+    fn samples(&mut self) -> &mut SampleFiles;
+
+    /// Follows a [`find`](SampleFiles::find) that was pending. An event can carry what this gives as its file, and then
+    /// sounds once that has been found.
+    fn sample_to_come(&mut self, name: &str, piece: &str) -> Arc<Path>;
 
     /// Says, once, that synths play the drums.
     fn miss_sonic_pis_samples(&mut self);
@@ -109,9 +117,32 @@ impl Sounding for Context {
     }
 
     fn attend_to_sound(&mut self) {
-        let (Sounds { bridge: Some(bridge), .. }, scheduler) = parts(self) else { return };
-        bridge.pass_on(may_wait(bridge, scheduler));
-        bridge.poll().into_iter().for_each(|diagnostic| self.report(diagnostic));
+        let (sounds, scheduler) = parts(self);
+        sounds.samples.set_live(sounds.is_live(scheduler));
+        let diagnostics = match &mut sounds.bridge {
+            Some(bridge) => {
+                bridge.pass_on(may_wait(bridge, scheduler));
+                bridge.poll()
+            }
+            None => sounds.option_check.take_warnings(),
+        };
+        diagnostics.into_iter().for_each(|diagnostic| self.report(diagnostic));
+    }
+
+    fn samples(&mut self) -> &mut SampleFiles {
+        let (sounds, scheduler) = parts(self);
+        sounds.samples.set_live(sounds.is_live(scheduler));
+        &mut sounds.samples
+    }
+
+    fn sample_to_come(&mut self, name: &str, piece: &str) -> Arc<Path> {
+        // Outlets see it before it has been found, so it is where a file of that name is likeliest to be.
+        let folder = Path::new(piece).parent().filter(|_| name.contains('.') && !name.starts_with('~'));
+        let (written, sounds) = (Arc::<Path>::from(folder.unwrap_or(Path::new("")).join(name)), self.sounds_mut());
+        if let Some((bridge, search)) = sounds.bridge.as_mut().zip(sounds.samples.search(name, piece)) {
+            bridge.follow(written.clone(), search);
+        }
+        written
     }
 
     fn miss_sonic_pis_samples(&mut self) {
@@ -119,7 +150,9 @@ impl Sounding for Context {
     }
 
     fn miss_sample(&mut self, name: &str, place: Option<&Place>) {
-        if let Some(warning) = self.sounds_mut().samples.miss(name) {
+        let now = self.rate().seconds(self.now());
+        self.samples().look_again(now);
+        if let Some(warning) = self.samples().miss(name) {
             self.report(place.into_iter().fold(warning, Diagnostic::at));
         }
     }

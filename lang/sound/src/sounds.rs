@@ -6,10 +6,10 @@ use dacapo_audio::Status;
 use dacapo_core::{Engine, Event, Work};
 use dacapo_time::{Rate, Samples, Scheduler};
 
-use crate::bridge::{Bridge, Order};
+use crate::bridge::{Bridge, OptionCheck, Order};
 use crate::dsp::Library;
+use crate::sample_files::SampleFiles;
 use crate::sample_folders::SampleFolders;
-use crate::sample_names::SampleNames;
 
 /// Keeps the sound of several processes as one. Only the primary has an engine.
 pub trait Relay {
@@ -23,9 +23,10 @@ pub trait Relay {
 
 pub struct Sounds {
     pub library: Library,
-    pub samples: SampleNames,
+    pub(crate) samples: SampleFiles,
     /// None if events make no sound here.
     pub bridge: Option<Bridge>,
+    pub(crate) option_check: OptionCheck,
     pub relay: Option<Rc<dyn Relay>>,
     /// In a process that is not the primary: whether the primary's events sound.
     pub has_an_engine_behind_it: bool,
@@ -33,17 +34,30 @@ pub struct Sounds {
 
 impl Sounds {
     pub(crate) fn new(rate: Rate, folders: SampleFolders) -> Self {
-        let (library, samples) = (Library::new(rate.0), SampleNames::new(folders));
-        Self { library, samples, bridge: None, relay: None, has_an_engine_behind_it: false }
+        let (library, samples) = (Library::new(rate.0), SampleFiles::new(folders));
+        Self {
+            library,
+            samples,
+            bridge: None,
+            option_check: OptionCheck::default(),
+            relay: None,
+            has_an_engine_behind_it: false,
+        }
     }
 
     pub fn status(&self) -> Option<&Status> {
         self.bridge.as_ref().map(Bridge::status)
     }
 
-    /// Begins to make ready the sounds that these words name.
+    /// Looks at files afresh, and begins to make ready the sounds that these words name.
     pub fn expect_program(&mut self, text: &str) {
+        self.samples.look_afresh();
         self.bridge.iter_mut().for_each(|bridge| bridge.expect_program(text));
+    }
+
+    /// Whether an output is waiting for the sound, so that this thread must wait for nothing.
+    pub(crate) fn is_live(&self, scheduler: &Scheduler<Work>) -> bool {
+        self.bridge.as_ref().is_some_and(|bridge| !may_wait(bridge, scheduler))
     }
 
     fn uplink(&self) -> Option<&Rc<dyn Relay>> {
@@ -86,7 +100,13 @@ impl Engine for Sounds {
             Some(bridge) => {
                 bridge.order(event.time.max(event.not_before), Order::Event(event), may_wait(bridge, scheduler))
             }
-            None => event.recycle(),
+            None => {
+                // Another process's events are looked at in the primary.
+                if self.uplink().is_none() {
+                    self.option_check.look_at(&event, &self.library);
+                }
+                event.recycle();
+            }
         }
     }
 

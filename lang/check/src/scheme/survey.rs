@@ -92,7 +92,7 @@ impl Survey {
     }
 }
 
-fn written_name(expr: &Expr) -> Option<Arc<str>> {
+pub(super) fn written_name(expr: &Expr) -> Option<Arc<str>> {
     match expr {
         Expr::Constant(value) => {
             if let Literal::Name(name) = literal(value) {

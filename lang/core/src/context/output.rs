@@ -56,6 +56,7 @@ impl Context {
 
     /// Sends an event out when its time nears, unless it is a new sound of a late task.
     pub fn emit(&mut self, mut event: Event) -> Result<(), Diagnostic> {
+        event.check_numbers()?;
         if event.starts_a_sound() && self.scheduler.mutes(event.time) || !self.survives_the_jump(&mut event) {
             return Ok(());
         }

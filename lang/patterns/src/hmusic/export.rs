@@ -144,7 +144,7 @@ impl Writer<'_> {
                 return Err(error.with_help("Give this lane a sample, or one of Sonic Pi's synths."));
             }
             // Where the program is run, there may be such a sample. If not, it is passed over, as it is here.
-            Instrument::Unknown => {
+            Instrument::Unknown | Instrument::Awaited(_) => {
                 let sound = if name.contains(['/', '.']) { string(name) } else { symbol(name) };
                 return Ok(Hit { effects: Vec::new(), line: call("sample", Some(sound), &options) });
             }

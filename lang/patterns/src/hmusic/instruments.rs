@@ -1,7 +1,7 @@
 //! What an instrument's name stands for: a sample by its name or path, a common name for one, or a synth.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::Effect;
@@ -11,9 +11,9 @@ use crate::loops::OwnOptions;
 use dacapo_core::Context;
 use dacapo_core::Severity;
 use dacapo_core::text::did_you_mean;
-use dacapo_core::{Diagnostic, Entry, EntryKind, NotationId, Place};
-use dacapo_sound::Sounding;
+use dacapo_core::{Diagnostic, Entry, EntryKind, NotationId};
 use dacapo_sound::dsp::Library;
+use dacapo_sound::{Pending, Sounding, catalogue};
 
 const MOST_DOUBTS: usize = 16;
 
@@ -55,6 +55,8 @@ static ALIASES: [Alias; 19] = [
 
 pub(super) enum Instrument {
     File(Arc<Path>),
+    /// A file that the disk has yet to find, or not.
+    Awaited(Arc<Path>),
     Alias(&'static Alias),
     /// One of Sonic Pi's, with the name and the note that it has there.
     Synth(Arc<str>, f64),
@@ -66,18 +68,29 @@ impl Instrument {
     pub fn of(lane: &Lane, context: &mut Context) -> Self {
         let name = bare(&lane.instrument);
         let plain: String = name.chars().filter(|c| !" -_".contains(*c)).flat_map(char::to_lowercase).collect();
-        if let Some(file) = context.sounds_mut().samples.find(name, &path_of(name, &lane.place)) {
-            Self::File(file)
-        } else if let Some(alias) =
-            ALIASES.iter().find(|alias| alias.sample == name || alias.names.split(' ').any(|it| it == plain))
-        {
-            Self::Alias(alias)
-        } else if context.library().synth(name).is_ok() {
-            dacapo_sound::catalogue::find(name, false)
-                .map_or(Self::OwnSynth, |it| Self::Synth(it.name.clone(), it.usual_note()))
-        } else {
-            Self::Unknown
+        let (piece, synth) =
+            (lane.place.source().name(), context.library().get(name).filter(|it| !it.is_effect()).cloned());
+        if let Some(own) = synth.as_ref().filter(|synth| !synth.is_built_in()) {
+            return Self::synth(own.name());
         }
+        let found = context.samples().find(name, piece);
+        let alias = ALIASES.iter().find(|alias| alias.sample == name || alias.names.split(' ').any(|it| it == plain));
+        match (found, alias, synth) {
+            (Ok(Some(file)), ..) => Self::File(file),
+            (_, Some(alias), _) => Self::Alias(alias),
+            (_, _, Some(synth)) => Self::synth(synth.name()),
+            (Err(Pending), ..) => Self::Awaited(context.sample_to_come(name, piece)),
+            (Ok(None), ..) => {
+                let now = context.rate().seconds(context.now());
+                context.samples().look_again(now);
+                Self::Unknown
+            }
+        }
+    }
+
+    fn synth(name: &Arc<str>) -> Self {
+        let listed = catalogue::find(name, false).filter(|listed| listed.name == *name);
+        listed.map_or(Self::OwnSynth, |listed| Self::Synth(name.clone(), listed.usual_note()))
     }
 
     /// Adds the note that Sonic Pi would play, unless there is one.
@@ -103,15 +116,6 @@ pub(super) fn reference() -> impl Iterator<Item = Entry> {
 /// A colon before a name or a path makes no difference.
 pub(super) fn bare(name: &str) -> &str {
     name.strip_prefix(':').unwrap_or(name)
-}
-
-/// `~` is the user's folder. A relative path counts from the piece's folder, if a file is there.
-fn path_of(name: &str, place: &Place) -> PathBuf {
-    if let Some((rest, home)) = name.strip_prefix("~/").zip(dirs::home_dir()) {
-        return home.join(rest);
-    }
-    let beside = Path::new(place.source().name()).parent().map(|folder| folder.join(name));
-    beside.filter(|beside| beside.is_file()).unwrap_or_else(|| name.into())
 }
 
 /// A warning for each of the first few instruments that there is no sound for, and effects or options that are not there.
@@ -148,7 +152,7 @@ fn check_effects(lane: &Lane, instrument: &Instrument, sounds: &Library) -> Resu
 }
 
 fn unknown(lane: &Lane, context: &mut Context) -> Diagnostic {
-    let mut known = context.sounds_mut().samples.names();
+    let mut known = context.samples().names();
     known.extend(ALIASES.iter().flat_map(|alias| alias.names.split(' ')).map(String::from));
     let usual = "Use kick, snare or hihat, a sample that `dacapo samples` lists, the path of a sound file, or a synth.";
     let message = format!("there is no instrument {}, so its lane is silent", super::grid::quoted(&lane.instrument));

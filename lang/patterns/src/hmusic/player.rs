@@ -96,7 +96,7 @@ impl Player {
         let within = step % stretch.song.track.steps();
         if within == 0 {
             self.pass = Some(step);
-            self.voices.iter_mut().for_each(|voice| voice.hits = voice.lane.pattern.hits().peekable());
+            self.voices.iter_mut().for_each(|voice| voice.begin_pass(context));
             if self.is_loop && is_heard {
                 loops::cue(stamp, &self.name, None, &stretch.song.place, context);
             }
@@ -117,10 +117,19 @@ impl Voice {
         Self { lane, instrument, enclosing, options, hits }
     }
 
+    /// An instrument that was missing may have been added since the last.
+    fn begin_pass(&mut self, context: &mut Context) {
+        self.hits = self.lane.pattern.hits().peekable();
+        if matches!(self.instrument, Instrument::Unknown | Instrument::Awaited(_)) {
+            self.instrument = Instrument::of(&self.lane, context);
+            self.instrument.complete(&mut self.options);
+        }
+    }
+
     fn sound(&self, stamp: Stamp, place: &Place, context: &mut Context) {
         let options = borrowed(&self.options);
         let event = match &self.instrument {
-            Instrument::File(file) => {
+            Instrument::File(file) | Instrument::Awaited(file) => {
                 let name = file.file_stem().unwrap_or_default().to_string_lossy();
                 stamp.event(EventKind::Sample, &name, options, place).with_file(file.clone())
             }

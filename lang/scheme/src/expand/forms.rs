@@ -5,7 +5,6 @@ use super::{Expander, Macro, Use, conditionals, quotation};
 use crate::data::{Answer, Object};
 use crate::ir::{Definition, Expr};
 use crate::keywords::Keyword;
-use crate::library::is_built_in;
 use dacapo_core::reader::{Datum, Kind, Symbol};
 use dacapo_core::{Diagnostic, Place};
 
@@ -104,10 +103,17 @@ fn define_sound(expander: &mut Expander, form: &Use) -> Answer<Expr> {
     let definition = Expr::Constant(Object::Form(form.whole.clone().into()).into());
     let value = expander.call_built_in("%define-sound", vec![definition], &form.whole.place);
     let name = form.args.first().and_then(Datum::as_name).filter(|_| form.form.name() != "define-dsp");
-    Ok(match name.filter(|name| !is_built_in(name)).map(|name| expander.host.global(form.scope.owner, name)) {
-        Some(global) => Expr::Define(Box::new(Definition { global, value, source: form.whole.clone() })),
-        None => Expr::Sequence(vec![value, Expr::VOID]),
-    })
+    let Some(name) = name else { return Ok(Expr::Sequence(vec![value, Expr::VOID])) };
+    if !matches!(expander.top_level_binding(form.scope.owner, name), Binding::Global(_)) {
+        expander.macros().insert(sound_mark(name), None);
+    }
+    let global = expander.host.global(form.scope.owner, name);
+    Ok(Expr::Define(Box::new(Definition { global, value, source: form.whole.clone() })))
+}
+
+/// Among the macros, this says that a sound has the name of some syntax. That stays syntax at the head of a list.
+pub(super) fn sound_mark(name: &str) -> std::sync::Arc<str> {
+    format!("{name} as a sound").into()
 }
 
 fn lambda(expander: &mut Expander, form: &Use) -> Answer<Expr> {

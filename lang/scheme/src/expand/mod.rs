@@ -114,6 +114,9 @@ impl<'a> Expander<'a> {
             (Kind::Symbol(symbol), _) if !code::is_embedded(symbol) => match self.resolve(symbol, scope) {
                 Binding::Local(var) => Ok(Expr::Local(var)),
                 Binding::Global(owner) => Ok(Expr::Global(self.host.global(owner, &symbol.name), datum.place)),
+                _ if self.macros().contains_key(&forms::sound_mark(&symbol.name)) => {
+                    Ok(Expr::Global(self.host.global(Owner::User, &symbol.name), datum.place))
+                }
                 _ => Err(Diagnostic::error(format!("{} is syntax, not a value", symbol.name))
                     .with_help("It can only stand first in a list.")),
             },

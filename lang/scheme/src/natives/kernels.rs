@@ -1,5 +1,7 @@
 //! The way from Scheme to the DSP language: definitions of sounds, and Impromptu's code nodes with their data.
 
+use std::sync::Arc;
+
 use dacapo_audio::DataBlock;
 use dacapo_sound::Sounding;
 
@@ -22,7 +24,7 @@ natives! {
         let form = object(&a[0]);
         let Some(Object::Form(form)) = form.as_deref() else { return Err(expected("a definition", &a[0])) };
         let name = state.context_mut().define_sound(form, &|name: &str| outer_value(state, name))?;
-        Ok(users_global(state, &name).filter(is_procedure).unwrap_or(Object::Sound(name).into()))
+        Ok(value_of_sound(state, name))
     };
     "(sounds)" "The names of all synths and effects." "(pair? (memq 'beep (sounds))) ; => #t"
     => |state, _| Ok(list(state.context().library().sounds().map(|sound| symbol(sound.name())).collect::<Vec<_>>()));
@@ -68,6 +70,15 @@ fn data(value: &Val) -> Answer<DataBlock> {
 
 fn edit_data<T>(value: &Val, edit: impl FnOnce(&mut Data) -> T) -> Option<T> {
     change(value, |it| if let Object::Data(data) = it { Some(edit(data)) } else { None })
+}
+
+/// A procedure of the same name stays, so that its callers go on working. Where a sound is wanted it means the sound.
+fn value_of_sound(state: &State, name: Arc<str>) -> Val {
+    let Some(procedure) = users_global(state, &name).filter(is_procedure) else { return Object::Sound(name).into() };
+    if state.name_of(&procedure).is_none() && state.routes.borrow().sound_named_as(&procedure).as_ref() != Some(&name) {
+        state.routes.borrow_mut().namesakes.push((procedure.clone(), name));
+    }
+    procedure
 }
 
 fn users_global(state: &State, name: &str) -> Option<Val> {

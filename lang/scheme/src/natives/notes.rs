@@ -1,9 +1,8 @@
 //! Notes, samples and effects, and the control of those that are sounding.
 
-use std::path::Path;
 use std::sync::Arc;
 
-use dacapo_sound::Sounding;
+use dacapo_sound::{Pending, Sounding, sample_name};
 use dacapo_time::Samples;
 
 use super::arguments::{finite, name, or_false};
@@ -45,7 +44,7 @@ natives! {
     "(define room (start-fx (now) reverb 'mix 0.4))\n(play-note (now) keys 60 80 *second* 'into room)"
     => |state, a| start_fx(state, a);
     "(%play-into effect)" "Makes an effect, or with `#f` none, that of the running code. Gives the one before." => |state, a| {
-        let before = state.effect.replace(if matches!(a[0], Val::BoolV(false)) { None } else { Some(effect(&a[0])?) });
+        let before = state.effect.replace(effect_or_none(&a[0])?);
         or_false(before.map(|effect| Object::Effect(effect).into()))
     };
     "(route synth effect)" "Sends all later notes of a synth through an open effect, or with `#f` straight out."
@@ -58,7 +57,8 @@ natives! {
         Ok(Val::Void)
     };
     "(control time voice option …)"
-    "Changes options of a voice, an open effect or a list of them. `slide` is the seconds that the change takes."
+    "Changes options of a voice, an open effect or a list of them. `slide` is the seconds that the change takes, and \
+     `into` another effect to play into, or `#f`."
     "(control (now) (play-note (now) saw 48 80 *second*) 'note 60 'slide 0.5)"
     => |state, a| act_on(state, EventKind::Control, a);
     "(release time voice)" "Begins a voice's release, or closes an effect once its tail has died."
@@ -75,7 +75,10 @@ fn sound_name(state: &State, sound: &Val) -> Answer<Arc<str>> {
             node.instrument.as_ref().map(|it| it.borrow().synth.clone()).ok_or_else(|| expected("an instrument", sound))
         }
         _ => state
-            .name_of(sound)
+            .routes
+            .borrow()
+            .sound_named_as(sound)
+            .or_else(|| state.name_of(sound))
             .map_or_else(|| name(sound).map(reuse::name).map_err(|_| expected("a sound or its name", sound)), Ok),
     }
 }
@@ -90,6 +93,10 @@ fn effect(open: &Val) -> Answer<Arc<Effect>> {
         _ if let Some(node) = handle::<AudioNode>(open) => Ok(node.bus.clone()),
         _ => Err(expected("an effect from start-fx", open)),
     }
+}
+
+fn effect_or_none(open: &Val) -> Answer<Option<Arc<Effect>>> {
+    (!matches!(open, Val::BoolV(false))).then(|| effect(open)).transpose()
 }
 
 pub(super) fn sounding(state: &State, kind: EventKind, name: Arc<str>, time: &Val) -> Answer<Event> {
@@ -112,12 +119,16 @@ fn set_option(event: &mut Event, name: &str, value: &Val) -> Answer<()> {
     Ok(())
 }
 
+fn option_name(option: &Val) -> Option<&str> {
+    Some(name(option).ok()?.trim_matches(':'))
+}
+
 fn with_options(mut event: Event, options: &[Val]) -> Answer<Event> {
     for pair in options.chunks(2) {
-        let option = name(&pair[0]).map_err(|_| expected("an option's name", &pair[0]))?.trim_matches(':');
+        let option = option_name(&pair[0]).ok_or_else(|| expected("an option's name", &pair[0]))?;
         let value = pair.get(1).ok_or_else(|| Diagnostic::error(format!("expects a value after {option}")))?;
         if option == "into" {
-            event.fx = Some(effect(value)?);
+            event.fx = effect_or_none(value)?;
         } else {
             set_option(&mut event, option, value)?;
         }
@@ -173,9 +184,11 @@ fn play_note(state: &State, a: &[Val]) -> Answer {
 
 fn play_sample(state: &State, a: &[Val]) -> Answer {
     let wanted = name(&a[1])?;
-    let path = state.find_file(Path::new(wanted));
-    let file = state.context_mut().sounds_mut().samples.find(wanted, &path);
-    let name = reuse::name(file.as_deref().and_then(|file| file.file_stem()?.to_str()).unwrap_or(wanted));
+    let place = state.callers_place();
+    let piece = place.as_ref().map_or("", |place| place.source().name());
+    let found = state.context_mut().samples().find(wanted, piece);
+    let file = found.unwrap_or_else(|Pending| Some(state.context_mut().sample_to_come(wanted, piece)));
+    let name = reuse::name(file.as_deref().map_or(wanted, sample_name));
     let event = with_options(sounding(state, EventKind::Sample, name, &a[0])?, &a[2..])?;
     if file.is_none() {
         state.context_mut().miss_sample(wanted, event.place.as_ref());
@@ -194,11 +207,12 @@ pub(super) fn open_effect(state: &State, mut event: Event) -> Answer<Arc<Effect>
     let effect = Effect::new(event.name.clone(), state.context_mut().new_node(), event.fx.clone());
     event.node = Some(effect.node);
     state.emit(event)?;
-    let open = &mut state.routes.borrow_mut().open;
-    for forgotten in open.extract_if(.., |effect| Arc::strong_count(effect) == 1).collect::<Vec<_>>() {
+    let routes = &mut *state.routes.borrow_mut();
+    for forgotten in routes.open.extract_if(.., |effect| Arc::strong_count(effect) == 1).collect::<Vec<_>>() {
+        routes.moved.remove(&forgotten.node);
         state.emit(acting(state, EventKind::FxEnd, state.now(), forgotten.node, &forgotten.name))?;
     }
-    open.push(effect.clone());
+    routes.open.push(effect.clone());
     Ok(effect)
 }
 
@@ -220,7 +234,20 @@ fn act_on(state: &State, kind: EventKind, a: &[Val]) -> Answer {
             _ if is_nil(&target) => continue,
             _ => return Err(expected("a voice or an open effect", &target)),
         };
-        state.emit(with_options(event, &a[2..])?)?;
+        let event = with_options(event, &a[2..])?;
+        if kind == EventKind::Control && a[2..].iter().step_by(2).any(|option| option_name(option) == Some("into")) {
+            send_elsewhere(state, &event)?;
+        }
+        state.emit(event)?;
     }
     Ok(Val::Void)
+}
+
+/// Makes what a control acts on play into the control's effect.
+fn send_elsewhere(state: &State, control: &Event) -> Answer<()> {
+    let Some(node) = control.node else { return Ok(()) };
+    if !state.routes.borrow_mut().move_into(node, control.fx.clone()) {
+        return Err(Diagnostic::error(format!("would send the sound of {} round in a circle", control.name)));
+    }
+    state.emit(acting(state, EventKind::Connect, control.time, node, &control.name).with_fx(control.fx.clone()))
 }

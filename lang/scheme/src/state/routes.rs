@@ -5,16 +5,37 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
-use dacapo_core::Effect;
+use dacapo_core::{Effect, Node};
 
 use super::instrument::Instrument;
-use crate::data::Handle;
+use crate::data::{Handle, Val, is_same};
 
 #[derive(Default)]
 pub(crate) struct Routes {
     pub of_synths: HashMap<Arc<str>, Arc<Effect>>,
     pub open: Vec<Arc<Effect>>,
+    /// The open effects that a control has sent elsewhere, with what each now plays into, which that keeps open.
+    pub moved: HashMap<Node, Option<Arc<Effect>>>,
+    /// The built-in procedures whose names the user has given to sounds. They can still be called.
+    pub namesakes: Vec<(Val, Arc<str>)>,
     pub nodes: Nodes,
+}
+
+impl Routes {
+    /// Notes that a voice or an effect now plays into `outer`. False if its sound would go round in a circle.
+    pub fn move_into(&mut self, node: Node, outer: Option<Arc<Effect>>) -> bool {
+        let next = |effect: &Arc<Effect>| self.moved.get(&effect.node).unwrap_or(&effect.outer).clone();
+        let is_a_circle =
+            std::iter::successors(outer.clone(), next).take(self.open.len() + 1).any(|it| it.node == node);
+        if !is_a_circle && self.open.iter().any(|effect| effect.node == node) {
+            self.moved.insert(node, outer);
+        }
+        !is_a_circle
+    }
+
+    pub fn sound_named_as(&self, procedure: &Val) -> Option<Arc<str>> {
+        self.namesakes.iter().rev().find(|(known, _)| is_same(known, procedure)).map(|(_, name)| name.clone())
+    }
 }
 
 /// Apple's name and unit, our option, and the way from one to the other.

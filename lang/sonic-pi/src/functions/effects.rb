@@ -14,7 +14,10 @@ end
 
 # Sets the volume of everything, from 0 to 5.
 #     set_volume! 0.5; assert_equal current_volume, 0.5
-def set_volume!(volume, *) = __mix(volume: @__volume = volume.clamp(0, 5))
+def set_volume!(volume, *)
+  volume = volume.clamp(0, 5) if volume.finite?
+  __mix(volume: volume).tap { @__volume = volume }
+end
 
 # The volume of everything.
 #     set_volume! 1; assert_equal current_volume, 1

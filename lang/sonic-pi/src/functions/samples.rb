@@ -7,6 +7,7 @@ end
 
 def __matching_samples(wanted)
   return wanted if wanted.empty?
+  nil until __knows_samples?(wanted)
   return [*__sample_called(wanted[0])] if wanted.size == 1 && wanted[0].is_a?(Symbol)
   sources = wanted.take_while { |part| part.is_a?(String) && __samples_at(part) }
   paths = sources.empty? ? __all_samples : sources.flat_map { |source| __samples_at(source) }
@@ -26,7 +27,11 @@ end
 
 def __has_word?(path, word) = __sample_name(path).downcase.include?(word.downcase) || path.end_with?("/#{word}")
 
-def __one_sample(wanted) = __matching_samples(wanted)[0] || __tell_of_missing_sample(wanted)
+def __one_sample(wanted)
+  path = __matching_samples(wanted)[0]
+  nil until !path || __knows_header?(path)
+  path || __tell_of_missing_sample(wanted)
+end
 
 def __onsets(path)
   nil until (found = __found_onsets(path))
@@ -65,7 +70,15 @@ def __cut(buffer, options)
   options.merge(start: within.(options[:start] || 0), finish: [within.(options[:finish] || 1), 1].min)
 end
 
-def __buffer_of(path) = SonicPi::SampleBuffer.new(path, *__sample_facts(path))
+def __buffer_of(path)
+  nil until __knows_header?(path)
+  SonicPi::SampleBuffer.new(path, *__sample_facts(path))
+end
+
+def __sample_names(prefix)
+  nil until __knows_samples?([])
+  __listed_samples(prefix)
+end
 
 # Plays a sample: by its name, by its path, or from a folder, where a number, a word, a pattern or a lambda chooses
 # among the files. Among its options are `amp:`, `pan:`, `rate:`, `start:` and `finish:`, an envelope, `lpf:` and

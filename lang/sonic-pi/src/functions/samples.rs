@@ -6,12 +6,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use dacapo_audio::SampleFacts;
+use dacapo_sound::{Files, Pending, SampleFiles, Sounding, sample_name};
 use dacapo_time::Samples;
 
 use super::natives;
 use crate::catalogue::Sound;
 use crate::options::Options;
-use crate::samples::name_of;
 use crate::settings::Setting;
 use crate::sounding::Handle;
 use crate::turn::{Pause, Turn};
@@ -39,31 +39,46 @@ natives! {
         let facts = facts(pi, &file(&a[0])?)?;
         Ok(Value::list([facts.frames, facts.channels, facts.sample_rate as usize]))
     },
-    "__is_loaded?(path)" => |pi, a| Ok(pi.shared.samples.is_loaded(&file(&a[0])?).into()),
+    "__is_loaded?(path)" => |pi, a| Ok(pi.shared.samples.files.contains(&file(&a[0])?).into()),
     "__forget_sample(path)" => |pi, a| {
-        pi.shared.samples.forget(a[0].given().map(file).transpose()?.as_deref());
+        let forgotten = a[0].given().map(file).transpose()?;
+        pi.shared.samples.files.retain(|known| forgotten.as_ref().is_some_and(|forgotten| known != forgotten));
         Ok(Value::Nil)
     },
-    "__all_samples" => |pi, _| Ok(paths(&pi.shared.samples.all())),
-    "__sample_names(prefix)" => |pi, a| {
-        let (files, prefix) = (pi.shared.samples.all(), a[0].text()?);
-        let names: BTreeSet<_> = files.iter().map(|file| name_of(file)).filter(|&name| name != UNLISTED).collect();
+    // These two give false, after a pause, until the disk has answered. The others would hold the music up for it.
+    "__knows_samples?(wanted)" => |pi, a| {
+        let piece = pi.piece();
+        let answer = ask_for(&a[0].items()?, &piece, pi.context.samples());
+        pi.is_known(answer)
+    },
+    "__knows_header?(path)" => |pi, a| {
+        let answer = pi.context.samples().facts(&file(&a[0])?).map(drop);
+        pi.is_known(answer)
+    },
+    "__all_samples" => |pi, _| Ok(paths(&all(pi))),
+    "__listed_samples(prefix)" => |pi, a| {
+        let (files, prefix) = (all(pi), a[0].text()?);
+        let names: BTreeSet<_> = files.iter().map(|file| sample_name(file)).filter(|&name| name != UNLISTED).collect();
         Ok(pi.ring(names.into_iter().filter(|name| name.starts_with(&prefix)).map(Value::symbol).collect()))
     },
-    "__samples_folder" => |pi, _| Ok(pi.shared.samples.last_folder().map_or("".into(), path)),
-    "__sample_called(name)" => |pi, a| Ok(pi.shared.samples.named(&a[0].text()?).map(|file| path(&file)).into()),
-    "__samples_at(path)" => |pi, a| {
-        let path = a[0].text()?;
-        let place = pi.locate(if path.is_empty() { "." } else { &path });
-        Ok(pi.shared.samples.source(place).map(|files| paths(&files)).into())
+    "__samples_folder" => |pi, _| Ok(pi.context.samples().folders().folders().last().map_or("".into(), |it| path(it))),
+    "__sample_called(name)" => |pi, a| {
+        let name = a[0].text()?;
+        Ok(pi.context.samples().insist(|samples| samples.called(&name)).map(|file| path(&file)).into())
     },
-    "__sample_name(path)" => |_, a| Ok(name_of(&file(&a[0])?).into()),
+    "__samples_at(path)" => |pi, a| {
+        let (path, piece) = (a[0].text()?, pi.piece());
+        Ok(pi.context.samples().insist(|samples| samples.source(or_here(&path), &piece)).map(|it| paths(&it)).into())
+    },
+    "__sample_name(path)" => |_, a| Ok(sample_name(&file(&a[0])?).into()),
     "__tell_of_missing_sample(wanted)" => missing,
     // Gives nil, after a pause, while they are still being looked for and the music cannot wait.
     "__found_onsets(path)" => |pi, a| {
-        let (onsets, scheduler) = (pi.shared.samples.onsets(&file(&a[0])?), &pi.context.scheduler);
-        if onsets.get().is_none() && scheduler.clock().is_running() && pi.world.can_park() {
-            return pi.park(Pause::Sleep(scheduler.now().max(scheduler.horizon()) + Samples(64)), Value::Nil);
+        let file = file(&a[0])?;
+        let frames = header(pi, &file).map_or(0, |facts| facts.frames);
+        let onsets = pi.shared.samples.onsets(&file, frames);
+        if onsets.get().is_none() && pi.context.scheduler.clock().is_running() && pi.world.can_park() {
+            return pi.wait_a_moment(Value::Nil);
         }
         Ok(Value::list(onsets.wait().iter().copied()))
     },
@@ -82,29 +97,65 @@ fn paths(files: &[Arc<Path>]) -> Value {
 }
 
 fn facts(pi: &mut Turn, file: &Arc<Path>) -> Outcome<SampleFacts> {
-    pi.shared.samples.facts(file).map_err(|cause| Fault::new("IOError", cause).into())
+    header(pi, file).map_err(|cause| Fault::new("IOError", cause).into())
 }
 
 impl Turn<'_> {
-    /// `~` is the user's folder. A relative path counts from the piece's folder, if anything is there.
+    /// The file of the running code, or nothing.
+    fn piece(&self) -> Arc<str> {
+        reuse::name(self.thread.run.file.as_ref().and_then(|piece| piece.to_str()).unwrap_or_default())
+    }
+
     pub(super) fn locate(&self, path: &str) -> std::path::PathBuf {
-        if let Some((rest, home)) = path.strip_prefix("~/").zip(dirs::home_dir()) {
-            return home.join(rest);
-        }
-        let beside = self.thread.run.file.as_ref().and_then(|piece| piece.parent()).map(|folder| folder.join(path));
-        let exists = |beside: &std::path::PathBuf| {
-            beside.to_str().is_some_and(|it| Path::new(it.trim_end_matches("**")).exists())
-        };
-        beside
-            .filter(|beside| Path::new(path).is_relative() && !path.is_empty() && exists(beside))
-            .unwrap_or_else(|| path.into())
+        dacapo_sound::locate(path, Path::new(&*self.piece()))
+    }
+
+    /// Gives `answer` a moment later, by which another thread may have done its work.
+    fn wait_a_moment(&mut self, answer: Value) -> Outcome {
+        let scheduler = &self.context.scheduler;
+        self.park(Pause::Sleep(scheduler.now().max(scheduler.horizon()) + Samples(64)), answer)
+    }
+
+    /// True if there is no need to wait, or no way to.
+    fn is_known(&mut self, answer: Result<(), Pending>) -> Outcome {
+        if answer.is_ok() || !self.world.can_park() { Ok(Value::True) } else { self.wait_a_moment(Value::False) }
     }
 }
 
+/// Asks the disk all that choosing among samples by these parts will.
+fn ask_for(wanted: &[Value], piece: &str, samples: &mut SampleFiles) -> Result<(), Pending> {
+    if let [Value::Symbol(name)] = wanted {
+        return samples.called(name).map(drop);
+    }
+    let mut sources = 0;
+    for path in wanted.iter().map_while(|part| part.text().ok().filter(|_| !matches!(part, Value::Symbol(_)))) {
+        if samples.source(or_here(&path), piece)?.is_none() {
+            break;
+        }
+        sources += 1;
+    }
+    if sources == 0 { samples.all().map(drop) } else { Ok(()) }
+}
+
+fn or_here(path: &str) -> &str {
+    if path.is_empty() { "." } else { path }
+}
+
+fn all(pi: &mut Turn) -> Files {
+    pi.context.samples().insist(SampleFiles::all)
+}
+
+fn header(pi: &mut Turn, file: &Arc<Path>) -> Result<SampleFacts, String> {
+    pi.shared.samples.files.insert(file.clone());
+    pi.context.samples().insist(|samples| samples.facts(file))
+}
+
 fn missing(pi: &mut Turn, a: Arguments) -> Outcome {
-    let (wanted, all) = (a[0].items()?, pi.shared.samples.all());
+    let (wanted, all) = (a[0].items()?, all(pi));
+    pi.context.samples().look_again(pi.thread.own.time.seconds());
     let words: Vec<_> = wanted.iter().map(|part| pi.ruby().inspect(part)).collect::<Outcome<_>>()?;
-    let guess = dacapo_core::text::did_you_mean(&words.concat(), all.iter().map(|file| format!(":{}", name_of(file))));
+    let guess =
+        dacapo_core::text::did_you_mean(&words.concat(), all.iter().map(|file| format!(":{}", sample_name(file))));
     let help = guess.unwrap_or_else(|| match wanted.first() {
         Some(Value::Symbol(_)) => format!(
             "Get Sonic Pi's samples with dacapo samples install{}, or name a folder with --samples.",
@@ -172,11 +223,11 @@ fn play_buffer(pi: &mut Turn, a: Arguments) -> Outcome {
 
 fn play(pi: &mut Turn, a: Arguments) -> Outcome {
     let (file, (sound, mut options)) = (file(&a[0])?, prepare(pi, &a[1])?);
-    let facts = pi.shared.samples.facts(&file).map_err(|cause| pi.warn(Diagnostic::warning(cause), a.place()));
+    let facts = header(pi, &file).map_err(|cause| pi.warn(Diagnostic::warning(cause), a.place()));
     let node = match facts {
         Ok(facts) if pi.is_on(&mut options)? => {
             let (name, ends_at) =
-                (reuse::name(name_of(&file)), pi.thread.own.time.seconds() + length(&facts, &options));
+                (reuse::name(sample_name(&file)), pi.thread.own.time.seconds() + length(&facts, &options));
             let node = pi.start_node(EventKind::Sample, &name, &options, Some(file), a.place())?;
             pi.latest_node(Handle::new(Some(&sound), name, [node].into(), options, ends_at))
         }

@@ -29,7 +29,7 @@ pub(crate) struct Shared {
     pub natives: Vec<Native>,
     pub classes: Classes,
     pub catalogue: catalogue::Catalogue,
-    pub samples: samples::Library,
+    pub samples: samples::Loaded,
     pub cues: cues::History,
     /// The threads that have names, by name. A live loop's starts with `live_loop_`.
     pub named: Table<Named>,

@@ -1,6 +1,6 @@
 //! Which sound plays for an event. That is the one it names, unless an option asks for another.
 
-use crate::dsp::{Library, SoundId};
+use crate::dsp::{Library, Sound, SoundId};
 use dacapo_core::{Event, SoundAction};
 
 /// The built-in synth that a SoundFont plays, if there is one.
@@ -29,7 +29,7 @@ impl Choice {
             Some(Sample | CloseEffect | Connect | Control | Release | Kill) | None => return Self::default(),
         };
         let named = library.id_of(&event.name);
-        let sound = substitute(event).map_or(named, |name| library.id_of(name));
+        let sound = substitute(event, named.map(|id| &library[id])).map_or(named, |name| library.id_of(name));
         let is_for_the_font = !is_effect
             && named.is_some_and(|id| library[id].is_built_in())
             && (&*event.name == FONT_SYNTH || event.number("program").is_some());
@@ -37,12 +37,14 @@ impl Choice {
     }
 }
 
-fn substitute(event: &Event) -> Option<&'static str> {
+fn substitute(event: &Event, named: Option<&Sound>) -> Option<&'static str> {
     let is_a_drum = match &*event.name {
         FONT_SYNTH => event.number("bank") == Some(128.0),
         "samp1" => matches!(event.number("bank"), Some(3.0 | 4.0)),
         _ => false,
     };
     let meant = SUBSTITUTES.iter().find(|(named, meant)| *named == &*event.name && event.number(meant).is_some());
-    is_a_drum.then_some("kit").or(meant.map(|&(_, meant)| meant))
+    // In a sound of the user's own, such an option may mean something else.
+    let is_an_option = |option| named.is_some_and(|named| !named.is_built_in() && named.default_of(option).is_some());
+    is_a_drum.then_some("kit").or(meant.map(|&(_, meant)| meant).filter(|meant| !is_an_option(meant)))
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use dacapo_audio::{BusId, Controller, Group, Kernel, NodeId, Notice, Patch, Slide, Status};
+use dacapo_audio::{BusId, Controller, Kernel, NodeId, Notice, Patch, Slide, Status};
 use dacapo_time::{Rate, Samples};
 use rustc_hash::FxHashMap;
 
@@ -11,13 +11,12 @@ use super::choice::Choice;
 use super::input::Listening;
 use super::loader::{Loader, Resources};
 use super::options::{self, Slides};
+use super::parts::{Groups, NO_PART};
 use super::sample_effects::{self, SampleEffects};
 use super::warnings::Warnings;
 use super::{Order, Slot};
 use crate::dsp::{Prepared, Sound, unknown_option};
 use dacapo_core::{Diagnostic, Event, EventKind, Node, SoundAction};
-
-const EVERYTHING: Group = Group(0);
 
 /// Seconds that it takes for all to fade when it is stopped, and for the volume to change.
 const HUSH: f64 = 0.25;
@@ -48,6 +47,7 @@ pub(super) struct Executor {
     slots: HashMap<Slot, NodeId>,
     /// New definitions that are still being compiled. Meanwhile the old ones play on.
     coming: Vec<Sound>,
+    groups: Groups,
     listening: Listening,
     /// For a stem: the only part that is heard.
     solo: Option<Arc<str>>,
@@ -68,6 +68,7 @@ impl Executor {
             buses,
             slots,
             coming: Vec::new(),
+            groups: Groups::default(),
             listening,
             solo,
             warnings,
@@ -137,10 +138,7 @@ impl Executor {
                 let longest_tail = self.frames(event.number("kill_delay").unwrap_or(LONGEST_TAIL).max(0.0));
                 bus.into_iter().for_each(|bus| self.controller.retire_bus(at, bus, longest_tail));
             }
-            SoundAction::Connect => {
-                let (bus, target) = (event.node.and_then(|node| self.buses.get(&node)), self.bus_of(event));
-                bus.into_iter().for_each(|&bus| self.controller.connect(at, bus, target));
-            }
+            SoundAction::Connect => event.node.into_iter().for_each(|node| self.connect(at, event, node)),
             SoundAction::Control => event.node.into_iter().for_each(|node| self.control(at, event, node)),
             SoundAction::Release => {
                 if let Some(Playing { id, sample_effects, .. }) = event.node.and_then(|node| self.playing.get(&node)) {
@@ -153,10 +151,22 @@ impl Executor {
         }
     }
 
+    /// Makes an open effect or a voice play into the event's effect.
+    fn connect(&mut self, at: u64, event: &Event, node: Node) {
+        let target = self.bus_of(event);
+        let voice = self.playing.get_mut(&node);
+        let own_bus = voice.and_then(|voice| voice.sample_effects.as_mut()?.play_into(target));
+        match (self.buses.get(&node).copied().or(own_bus), self.playing.get(&node)) {
+            (Some(bus), _) => self.controller.connect(at, bus, target),
+            (None, Some(voice)) => self.controller.move_voice(at, voice.id, target),
+            (None, None) => {}
+        }
+    }
+
     /// Gives an effect its bus, into which sounds can play even before its kernel is ready.
     pub fn make_way_for(&mut self, at: u64, event: &Event) -> Option<BusId> {
         let (node, outer) = (event.node.filter(|_| event.kind == EventKind::Fx)?, self.bus_of(event));
-        Some(*self.buses.entry(node).or_insert_with(|| self.controller.add_bus(at, outer, EVERYTHING)))
+        Some(*self.buses.entry(node).or_insert_with(|| self.controller.add_bus(at, outer, self.groups.of(event))))
     }
 
     /// That of the innermost effect that is open.
@@ -196,7 +206,7 @@ impl Executor {
         let late_by = self.rate.seconds(Samples(self.status().frames().saturating_sub(at) as i64));
         let Prepared { patch, unknown_options } = options::sample_patch(event, &sample, late_by);
         unknown_options.into_iter().for_each(|problem| self.tell_of_option(problem, event));
-        let mut sample_effects = SampleEffects::new(event, bus, EVERYTHING);
+        let mut sample_effects = SampleEffects::new(event, bus, self.groups.of(event));
         let player = (patch, options::sample_length(event, &sample));
         Ok((
             sample_effects.play(at, player, event, &self.loader.resources.library, &mut self.controller),
@@ -208,7 +218,7 @@ impl Executor {
         let Prepared { patch, unknown_options } = self.prepare(event, choice)?;
         unknown_options.into_iter().for_each(|problem| self.tell_of_option(problem, event));
         patch.as_kernel().inspect(|kernel| self.listen_for(at, kernel));
-        Ok(self.controller.start(at, patch, bus, EVERYTHING))
+        Ok(self.controller.start(at, patch, bus, self.groups.of(event)))
     }
 
     fn prepare(&mut self, event: &Event, choice: Choice) -> Result<Prepared, Diagnostic> {
@@ -270,7 +280,7 @@ impl Executor {
         self.listen_for(at, kernel);
         match self.slots.get(&slot).filter(|&&id| self.controller.patch(id).is_some()) {
             Some(&id) => self.controller.swap(at, id, kernel),
-            None => _ = self.slots.insert(slot, self.controller.start(at, Patch::kernel(kernel), bus, EVERYTHING)),
+            None => _ = self.slots.insert(slot, self.controller.start(at, Patch::kernel(kernel), bus, NO_PART)),
         }
     }
 
@@ -291,6 +301,10 @@ impl Executor {
             Notice::DeviceBack => Diagnostic::note(notice.to_string()),
             _ => Diagnostic::warning(notice.to_string()),
         }));
+        for group in self.controller.shed() {
+            self.warnings.add_whole(self.groups.overload(group));
+        }
+        diagnostics.extend(self.warnings.take());
         diagnostics
     }
 

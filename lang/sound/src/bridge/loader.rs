@@ -11,19 +11,23 @@ use rustc_hash::FxHashMap;
 use super::AudioInput;
 use super::choice::{Choice, FONT_SYNTH};
 use super::sample_effects;
+use crate::disk::{Answers, Pending, Worth};
 use crate::dsp::{Library, Sound};
+use crate::sample_files::Search;
 use dacapo_core::{Diagnostic, Event, SoundAction};
 
 /// Past this many frames in all, about 1 GB in stereo, the samples that have waited longest for a use are let go.
 const MOST_FRAMES: usize = 1 << 27;
 
+/// A file's size and time.
+type Version = Option<(u64, SystemTime)>;
+
 type Decoded = Arc<OnceLock<Result<Sample, String>>>;
 
 struct Stored {
     decoded: Decoded,
-    /// The file's size and time when it was read.
-    version: Option<(u64, SystemTime)>,
-    is_checked: bool,
+    /// That of the file when it was read. The reading does not wait for the disk to tell it.
+    version: Option<Version>,
     is_fetched: bool,
     last_use: u64,
 }
@@ -48,16 +52,44 @@ pub(super) struct Loader {
     pub resources: Resources,
     is_font_fetched: bool,
     samples: FxHashMap<Arc<Path>, Stored>,
+    versions: Answers<Arc<Path>, Version>,
+    /// Paths that events carry as they were written, because the disk had not said yet what they stand for.
+    searches: Vec<(Arc<Path>, Search)>,
     uses: u64,
 }
 
 impl Loader {
     pub fn new(resources: Resources) -> Self {
-        Self { resources, is_font_fetched: false, samples: FxHashMap::default(), uses: 0 }
+        let versions = Answers::new(|file: &Arc<Path>| {
+            file.metadata().ok().and_then(|facts| Some((facts.len(), facts.modified().ok()?)))
+        });
+        Self {
+            resources,
+            is_font_fetched: false,
+            samples: FxHashMap::default(),
+            versions,
+            searches: Vec::new(),
+            uses: 0,
+        }
+    }
+
+    pub fn set_live(&mut self, is_live: bool) {
+        self.versions.is_live = is_live;
+    }
+
+    /// Events that carry this very `written` are for the file that the search finds.
+    pub fn follow(&mut self, written: Arc<Path>, search: Search) {
+        self.searches.retain(|(written, _)| Arc::strong_count(written) > 1);
+        self.searches.push((written, search));
+    }
+
+    fn file_for(&self, carried: &Arc<Path>) -> Result<Option<Arc<Path>>, Pending> {
+        let search = self.searches.iter().find(|(written, _)| Arc::ptr_eq(written, carried));
+        search.map_or_else(|| Ok(Some(carried.clone())), |(_, search)| search.outcome())
     }
 
     pub fn expect_program(&mut self, text: &str) {
-        self.samples.values_mut().for_each(|stored| stored.is_checked = false);
+        self.versions.look_afresh();
         let words = text.split(|c: char| !c.is_alphanumeric() && !"_-".contains(c));
         if words.clone().any(|word| word == FONT_SYNTH) {
             self.fetch_font();
@@ -81,7 +113,7 @@ impl Loader {
         let effects = may_need_effects.then(|| sample_effects::effects_for(event, library)).into_iter().flatten();
         let missing = own.chain(effects).filter(|sound| !fetch_kernel(sound)).count();
         let file = event.file.as_ref().filter(|_| action == Some(SoundAction::Sample));
-        file.is_none_or(|file| self.fetch_sample(file)) && missing == 0
+        file.is_none_or(|file| self.fetch_sample(file) == Ok(true)) && missing == 0
     }
 
     fn fetch_font(&mut self) -> bool {
@@ -97,33 +129,42 @@ impl Loader {
         self.resources.font.get_or_init(read_system_font)
     }
 
-    fn fetch_sample(&mut self, file: &Arc<Path>) -> bool {
-        let stored = self.stored(file);
+    fn fetch_sample(&mut self, carried: &Arc<Path>) -> Result<bool, Pending> {
+        let Some(file) = self.file_for(carried)? else { return Ok(true) };
+        let version = self.version(&file);
+        let stored = self.stored(&file, version);
+        if version.is_none() && stored.version.is_some() {
+            return Err(Pending);
+        }
         if stored.decoded.get().is_none() && !std::mem::replace(&mut stored.is_fetched, true) {
-            let (decoded, file) = (stored.decoded.clone(), file.clone());
+            let decoded = stored.decoded.clone();
             in_background("decoder", move || _ = decode(&decoded, &file));
         }
-        stored.decoded.get().is_some()
+        Ok(stored.decoded.get().is_some())
     }
 
-    /// Waits until it is decoded.
-    pub fn sample(&mut self, file: &Arc<Path>) -> Result<Sample, Diagnostic> {
-        decode(&self.stored(file).decoded, file).clone().map_err(Diagnostic::error)
+    /// Live, it must have been fetched. Otherwise this waits until it is decoded.
+    pub fn sample(&mut self, carried: &Arc<Path>) -> Result<Sample, Diagnostic> {
+        let missing = || Diagnostic::error(format!("there is no sample {}, so it is left out", carried.display()));
+        let file = self.file_for(carried).ok().flatten().ok_or_else(missing)?;
+        let version = if self.versions.is_live { None } else { self.version(&file) };
+        decode(&self.stored(&file, version).decoded, &file).clone().map_err(Diagnostic::error)
     }
 
-    fn stored(&mut self, file: &Arc<Path>) -> &mut Stored {
+    fn version(&mut self, file: &Arc<Path>) -> Option<Version> {
+        self.versions.get(file, |_| Worth::Some).ok().copied()
+    }
+
+    fn stored(&mut self, file: &Arc<Path>, version: Option<Version>) -> &mut Stored {
         self.uses += 1;
-        if !self.samples.get(file).is_some_and(|stored| stored.is_checked) {
-            let version = file.metadata().ok().and_then(|facts| Some((facts.len(), facts.modified().ok()?)));
-            if self.samples.get(file).is_none_or(|stored| stored.version != version) {
-                self.make_room();
-                let stored =
-                    Stored { decoded: Arc::default(), version, is_checked: true, is_fetched: false, last_use: 0 };
-                self.samples.insert(file.clone(), stored);
-            }
+        if self.samples.get(file).is_none_or(|stored| stored.version.zip(version).is_some_and(|(old, new)| old != new))
+        {
+            self.make_room();
+            self.samples
+                .insert(file.clone(), Stored { decoded: Arc::default(), version, is_fetched: false, last_use: 0 });
         }
         let stored = self.samples.get_mut(file).expect("it has just been stored");
-        (stored.is_checked, stored.last_use) = (true, self.uses);
+        (stored.version, stored.last_use) = (version.or(stored.version), self.uses);
         stored
     }
 

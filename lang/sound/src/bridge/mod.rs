@@ -9,7 +9,9 @@ mod clock;
 mod executor;
 mod input;
 mod loader;
+mod option_check;
 mod options;
+mod parts;
 mod sample_effects;
 mod stem;
 #[cfg(test)]
@@ -17,6 +19,7 @@ mod tests;
 mod warnings;
 
 use std::collections::VecDeque;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -28,9 +31,11 @@ pub use self::clock::EngineClock;
 use self::executor::Executor;
 pub use self::input::AudioInput;
 pub use self::loader::Resources;
+pub use self::option_check::OptionCheck;
 use self::stem::Log;
 pub use self::stem::Stem;
 use crate::dsp::Sound;
+use crate::sample_files::Search;
 use dacapo_core::{Diagnostic, Event, EventKind, Node};
 
 /// An order stops waiting for a slow one before it when its time is this near, beyond the device's buffer.
@@ -90,7 +95,13 @@ impl Bridge {
 
     /// Begins to fetch what an event will need.
     pub fn expect(&mut self, event: &Event) {
+        self.executor.loader.set_live(true);
         self.executor.loader.fetch_for(event, self.executor.choose(event));
+    }
+
+    /// Events that carry this very `written` are for the file that the search finds.
+    pub(crate) fn follow(&mut self, written: Arc<Path>, search: Search) {
+        self.executor.loader.follow(written, search);
     }
 
     pub fn hold_from(&mut self, time: Samples) {
@@ -122,6 +133,7 @@ impl Bridge {
 
     /// Sends the engine the orders that are ready, or that can wait no longer.
     pub fn pass_on(&mut self, may_wait: bool) {
+        self.executor.loader.set_live(!may_wait);
         self.executor.change_over(self.status().frames());
         for (at, event) in std::mem::take(&mut self.overtaken) {
             self.play_or_set_aside(at, event, may_wait);

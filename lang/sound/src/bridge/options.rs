@@ -1,16 +1,21 @@
 //! How an event's options map on to a sound's parameters, and how they slide.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock};
 
 use dacapo_audio::{Patch, Sample, Shape, Slide, SoundFont};
 use dacapo_time::Rate;
 
 use super::sample_effects;
-use crate::dsp::{Library, OptionIds, Prepared, Sound, unknown_option};
+use crate::dsp::{Library, OptionIds, Prepared, Sound, no_such_option, unknown_option};
 use dacapo_core::{Diagnostic, Event, Value};
 
 /// A sample that took more than this many seconds too long to load joins in where it would have got to.
 const TOO_LATE_TO_BEGIN: f64 = 0.03;
+
+const SAMPLE_PLAYER: &str = "the sample player";
+
+static OF_A_SAMPLE: LazyLock<OptionIds> = LazyLock::new(|| OptionIds::of(Patch::OF_A_SAMPLE.iter().copied()));
+static OF_A_FONT: LazyLock<OptionIds> = LazyLock::new(|| OptionIds::of(Patch::OF_A_SOUND_FONT.iter().copied()));
 
 fn is_about_sliding(name: &str) -> bool {
     name == "slide" || ["_slide", "_slide_shape", "_slide_curve"].iter().any(|suffix| name.ends_with(suffix))
@@ -29,24 +34,39 @@ pub(super) fn values(event: &Event) -> impl Iterator<Item = (&str, f64)> + Clone
     numbers(event).map(|(name, value)| (&**name, value)).filter(|(name, _)| !is_about_sliding(name))
 }
 
+/// Whether the option only served to pick `sound` in place of the one that is named.
+pub(super) fn has_chosen_a_substitute(option: &str, event: &Event, sound: Option<&Sound>) -> bool {
+    sound.is_some_and(|sound| *sound.name() != event.name && (option == "bank" || option == &**sound.name()))
+}
+
+pub(super) fn is_of_a_font(option: &str) -> bool {
+    OF_A_FONT.get(option).is_some()
+}
+
+/// Refuses one that neither the player nor its effects have.
+pub(super) fn check_sample_option(option: &str) -> Result<(), Diagnostic> {
+    let is_known = OF_A_SAMPLE.get(option).is_some() || sample_effects::is_their_option(option);
+    if is_known { Ok(()) } else { Err(no_such_option(SAMPLE_PLAYER, Patch::OF_A_SAMPLE.iter().copied(), option)) }
+}
+
 pub(super) fn kernel_patch(event: &Event, sound: &Sound, library: &Library) -> Result<Prepared, Diagnostic> {
-    let has_chosen_a_stand_in = |option: &str| option == "bank" && *sound.name() != event.name;
-    library.prepare(sound, values(event).filter(|(option, _)| !has_chosen_a_stand_in(option)))
+    let is_spent =
+        |option: &str| has_chosen_a_substitute(option, event, Some(sound)) && sound.default_of(option).is_none();
+    library.prepare(sound, values(event).filter(|(option, _)| !is_spent(option)))
 }
 
 pub(super) fn font_patch(event: &Event, font: &SoundFont) -> Prepared {
-    static IDS: OnceLock<OptionIds> = OnceLock::new();
-    with_values(Patch::sound_font(font), &IDS, &event.name, values(event))
+    with_values(Patch::sound_font(font), &OF_A_FONT, &event.name, values(event))
 }
 
 /// `player` is its name in messages.
 fn with_values<'a>(
     mut patch: Patch,
-    ids: &OnceLock<OptionIds>,
+    ids: &OptionIds,
     player: &str,
     values: impl Iterator<Item = (&'a str, f64)>,
 ) -> Prepared {
-    let (ids, mut unknown_options) = (ids.get_or_init(|| OptionIds::of(patch.parameters())), Vec::new());
+    let mut unknown_options = Vec::new();
     for (name, value) in values {
         if !ids.set(&mut patch, name, value) {
             unknown_options.push(unknown_option(player, &patch, name));
@@ -57,9 +77,8 @@ fn with_values<'a>(
 
 /// `late_by` is in seconds.
 pub(super) fn sample_patch(event: &Event, sample: &Sample, late_by: f64) -> Prepared {
-    static IDS: OnceLock<OptionIds> = OnceLock::new();
     let own = values(event).filter(|(name, _)| !sample_effects::is_their_option(name));
-    let Prepared { mut patch, unknown_options } = with_values(Patch::sample(sample), &IDS, "the sample player", own);
+    let Prepared { mut patch, unknown_options } = with_values(Patch::sample(sample), &OF_A_SAMPLE, SAMPLE_PLAYER, own);
     if late_by > TOO_LATE_TO_BEGIN {
         let number = |name, default| event.number(name).unwrap_or(default);
         let (start, finish, rate) = (number("start", 0.0), number("finish", 1.0), number("rate", 1.0));

@@ -152,6 +152,12 @@ impl SampleEffects {
         }
     }
 
+    /// Notes where the sample is heard from now on. Gives its own bus, if it has one, which is what has to move.
+    pub fn play_into(&mut self, outer: BusId) -> Option<BusId> {
+        self.outer = outer;
+        self.bus
+    }
+
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
         self.nodes.into_iter().flatten()
     }

@@ -16,8 +16,13 @@ pub(super) struct Warnings {
 impl Warnings {
     /// The music goes on without what went wrong, so even an error is given as a warning.
     pub fn add(&mut self, problem: Diagnostic, event: &Event) {
-        if self.told.len() < MOST_REMEMBERED && self.told.insert(problem.message().into()) {
-            self.waiting.push(event.place.iter().fold(problem.with_severity(Severity::Warning), Diagnostic::at));
+        self.add_whole(event.place.iter().fold(problem.with_severity(Severity::Warning), Diagnostic::at));
+    }
+
+    /// For one that has its place already.
+    pub fn add_whole(&mut self, warning: Diagnostic) {
+        if self.told.len() < MOST_REMEMBERED && self.told.insert(warning.message().into()) {
+            self.waiting.push(warning);
         }
     }
 

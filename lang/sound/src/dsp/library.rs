@@ -105,11 +105,29 @@ impl Library {
         self.find(name, true)
     }
 
-    /// Refuses a sound that is not there, or an option that it lacks. A kit's options are those of whichever drum plays.
+    /// Refuses a sound that is not there, or an option that it lacks.
     pub fn check(&self, name: &str, is_effect: bool, option: Option<&str>) -> Result<(), Diagnostic> {
         let sound = self.find(name, is_effect)?;
-        let option = option.filter(|option| *option != "note" && sound.drums().is_empty());
-        option.map_or(Ok(()), |option| check_option(sound, option))
+        option.map_or(Ok(()), |option| self.check_option(sound, option))
+    }
+
+    /// Any synth may be given a `note`, and a kit whatever one of its drums has.
+    pub fn check_option(&self, sound: &Sound, option: &str) -> Result<(), Diagnostic> {
+        let has_it = |part: &Sound| part.option_ids().get(option).is_some();
+        if (option == "note" && !sound.is_effect()) || self.parts_of(sound).any(has_it) {
+            return Ok(());
+        }
+        let known: IndexMap<_, _, FxBuildHasher> = self.parts_of(sound).flat_map(Sound::parameters).collect();
+        Err(no_such_option(sound.name(), known.into_iter(), option))
+    }
+
+    /// The sound itself, or the drum of a kit that these options pick.
+    pub(crate) fn player_of<'a, 'b>(
+        &'a self,
+        sound: &'a Sound,
+        options: impl IntoIterator<Item = (&'b str, f64)>,
+    ) -> Result<&'a Sound, Diagnostic> {
+        Ok(self.drum_for(sound, options)?.map_or(sound, |(_, player)| player))
     }
 
     fn find(&self, name: &str, is_effect: bool) -> Result<&Sound, Diagnostic> {
@@ -169,7 +187,7 @@ impl Library {
         if !sound.drums().is_empty() {
             return Err(kit_in_a_kit());
         }
-        drum.options.iter().try_for_each(|(option, _)| check_option(sound, option))
+        drum.options.iter().try_for_each(|(option, _)| own_option(sound, option))
     }
 
     /// Takes a `define-synth`, `define-fx`, `define-kit` or `define-dsp`. If it fails, nothing has changed.
@@ -253,18 +271,22 @@ impl std::ops::Index<SoundId> for Library {
 
 /// The error for an option that a patch does not have.
 pub fn unknown_option(sound: &str, patch: &Patch, name: &str) -> Diagnostic {
-    none_among(sound, patch.parameters(), name)
+    no_such_option(sound, patch.parameters(), name)
 }
 
-fn check_option(sound: &Sound, name: &str) -> Result<(), Diagnostic> {
-    sound.option_ids().get(name).map(drop).ok_or_else(|| none_among(sound.name(), sound.parameters(), name))
+fn own_option(sound: &Sound, name: &str) -> Result<(), Diagnostic> {
+    sound.option_ids().get(name).map(drop).ok_or_else(|| no_such_option(sound.name(), sound.parameters(), name))
 }
 
 fn kit_in_a_kit() -> Diagnostic {
     Diagnostic::error("a kit cannot hold another kit")
 }
 
-fn none_among<'a>(sound: &str, parameters: impl Iterator<Item = (&'a str, f64)>, name: &str) -> Diagnostic {
+pub(crate) fn no_such_option<'a>(
+    sound: &str,
+    parameters: impl Iterator<Item = (&'a str, f64)>,
+    name: &str,
+) -> Diagnostic {
     let known: Vec<_> = parameters.map(|(name, _)| name).collect();
     let help = did_you_mean(name, &known).unwrap_or_else(|| format!("It has {}.", known.join(", ")));
     Diagnostic::error(format!("{sound} has no option called {name}")).with_help(help)

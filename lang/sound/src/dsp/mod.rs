@@ -17,6 +17,7 @@ mod translate;
 mod value;
 
 pub use help::entries;
+pub(crate) use library::no_such_option;
 pub use library::{Additions, Library, Prepared, SoundId, unknown_option};
 pub(crate) use option_ids::OptionIds;
 pub use sound::Sound;
