@@ -6,6 +6,8 @@
 mod check;
 mod engine;
 mod ensembles;
+mod holds;
+mod holds_in_scheme;
 mod installation;
 #[path = "../../tests/main/lan.rs"]
 mod lan;
@@ -20,8 +22,16 @@ use runner::Runner;
 
 type Benchmark = (&'static str, fn(&mut Runner));
 
-const ALL: &[&[Benchmark]] =
-    &[scheme::ALL, sonic_pi::ALL, check::ALL, engine::ALL, sounds::ALL, ensembles::ALL, installation::ALL];
+const ALL: &[&[Benchmark]] = &[
+    scheme::ALL,
+    holds_in_scheme::ALL,
+    sonic_pi::ALL,
+    check::ALL,
+    engine::ALL,
+    sounds::ALL,
+    ensembles::ALL,
+    installation::ALL,
+];
 
 fn main() -> ExitCode {
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();

@@ -16,6 +16,7 @@ mod placement;
 mod program;
 pub mod random;
 pub mod reader;
+mod reading;
 pub mod reuse;
 mod stack;
 pub mod syntax;
@@ -42,6 +43,8 @@ pub use part::{Backoff, HeldNotes, OpenEffect, Origin, PartState, PartStatus, Pa
 pub use placement::{MetronomeId, Placement};
 pub use program::{Evaluation, Message, Outcome, Program};
 pub use reader::Token;
+#[doc(hidden)]
+pub use reading::{Reading, Readings};
 pub use stack::{STACK_SIZE, on_a_deep_stack};
 pub use syntax::Syntax;
 pub use text::{Diagnostic, Place, Severity, Source, decode};

@@ -80,3 +80,10 @@ pub fn quoted_error(error: Diagnostic) -> Diagnostic {
     let quoted = Diagnostic::error(format!("cannot go on{}: {}", words.unwrap_or_default(), error.message()));
     quoted.with_optional_help(error.help().map(Into::into))
 }
+
+/// A string in another notation. It is read at once, so it must be short.
+pub fn quoted_text(value: &Argument) -> Answer<&str> {
+    const LONGEST: usize = 16_000;
+    let too_long = || value.expected(&format!("at most {LONGEST} bytes")).with_help("A file of its own can be longer.");
+    Some(value.text()?).filter(|text| text.len() <= LONGEST).ok_or_else(too_long)
+}

@@ -45,7 +45,7 @@ pub(crate) fn check_call(name: impl FnOnce() -> String, procedure: &Val, given: 
                 Ok(())
             }
         }
-        Val::FuncV(_) | Val::ContinuationFunction(_) => Ok(()),
+        Val::FuncV(_) | Val::BuiltIn(_) | Val::ContinuationFunction(_) => Ok(()),
         _ => Err(not_a_procedure(procedure)),
     }
 }

@@ -122,7 +122,7 @@ impl Globals {
         }
         self.definitions += 1;
         if let (Some(value), Some(old)) = (old_value, old_origin)
-            && old.source.to_string() != origin.source.to_string()
+            && !old.source.is_written_as(&origin.source)
         {
             if global.earlier.len() == MOST_EARLIER_VERSIONS {
                 global.earlier.remove(0);

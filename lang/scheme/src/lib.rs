@@ -4,6 +4,7 @@
 //!
 //! | modules | job |
 //! | --- | --- |
+//! | `steps` | lets a built-in stop in the middle, or wait for a worker |
 //! | `data`, `ir` | values, and code once its macros are expanded |
 //! | `globals`, `parcel` | top-level names and their versions; values on their way to another process |
 //! | `call`, `state`, `explain` | what a task carries, what a built-in can reach, and errors in the user's terms |
@@ -31,6 +32,7 @@ mod parcel;
 mod pitch_names;
 mod player;
 mod state;
+mod steps;
 mod syntax;
 
 pub use self::library::is_built_in;

@@ -9,7 +9,7 @@ use dacapo_core::{
 };
 use dacapo_post::Request;
 
-use crate::call::{Script, Waiting};
+use crate::call::Waiting;
 use crate::player::Scheme;
 use crate::syntax::SchemeSyntax;
 
@@ -58,13 +58,13 @@ impl Player for Scheme {
         if let Some(ports) = context.ports.as_ref().filter(|_| program.source.text().contains(MIDI_HANDLER)) {
             ports.listen_for_midi();
         }
-        self.acting_on(context, |scheme| scheme.evaluate_text(evaluation, program));
+        self.acting_on(context, |scheme| scheme.read_text(evaluation, program));
     }
 
     fn resume(&mut self, job: Box<dyn Job>, context: &mut Context) {
         self.acting_on(context, |scheme| match (job as Box<dyn Any>).downcast::<Waiting>() {
             Ok(waiting) => scheme.state.unpack(waiting).into_iter().for_each(|call| scheme.run(call)),
-            Err(job) => job.downcast::<Script>().into_iter().for_each(|script| scheme.resume_text(*script)),
+            Err(job) => scheme.resume_job(job),
         });
     }
 

@@ -8,7 +8,7 @@ use dacapo_sound::Sounding;
 use dacapo_sound::dsp::Library;
 use rustc_hash::FxHashSet;
 
-use crate::data::{Answer, is_nil, is_number, to_f64, unchain};
+use crate::data::{Answer, MOST_ITEMS, is_nil, is_number, to_f64, unchain_within};
 use crate::expand::{Expander, Macro, Macros, TopLevel};
 pub use crate::globals::GlobalId;
 use crate::globals::Owner;
@@ -63,6 +63,7 @@ impl Outline {
         let (mut forms, mut follows_unseen_code) = (Vec::new(), false);
         while let Some(datum) = pending.pop_front() {
             let mut expander = Expander::new(&mut scheme.machine, Some(&mut macros));
+            expander.takes_all_at_once = true;
             let (expr, is_incomplete) = match expander.top_level(&datum, Owner::User) {
                 Ok(TopLevel::Forms(inner)) => {
                     inner.into_iter().rev().for_each(|datum| pending.push_front(datum));
@@ -100,7 +101,7 @@ pub fn literal(value: &Val) -> Literal {
         Val::BoolV(truth) => Literal::Bool(*truth),
         Val::SymbolV(name) => Literal::Name(name.as_str().into()),
         _ if is_number(value) => to_f64(value).map_or(Literal::Other, Literal::Number),
-        _ => match unchain(value) {
+        _ => match unchain_within(MOST_ITEMS, value) {
             Ok((items, end)) if is_nil(&end) => Literal::List(items, None),
             Ok((items, end)) if !items.is_empty() => Literal::List(items, Some(end)),
             _ => Literal::Other,

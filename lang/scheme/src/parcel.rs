@@ -8,10 +8,12 @@ use dacapo_time::WallTime;
 use crate::data::{
     Answer, Object, Val, expected, from_number, integer, is_nil, is_number, is_procedure, list, list_onto,
 };
-use crate::data::{object, string, symbol, to_f64, unchain, write};
+use crate::data::{object, string, symbol, to_f64, unchain_within, write};
 use crate::globals::Globals;
 use dacapo_core::reader::{Datum, Kind, read};
 use dacapo_core::{Diagnostic, Source};
+
+const MOST_PARTS: usize = Data::HEAVIEST / size_of::<Data>();
 
 /// Refuses what would mean nothing in another heap.
 pub(crate) fn pack(globals: &Globals, value: &Val) -> Answer<Data> {
@@ -65,8 +67,13 @@ struct Packer {
 
 impl Packer {
     fn pack(&mut self, value: &Val, depth: usize) -> Answer<Data> {
-        self.parts += 1;
-        if depth >= Data::DEEPEST || self.parts * size_of::<Data>() > Data::HEAVIEST {
+        self.parts += 1 + match value {
+            Val::StringV(text) | Val::SymbolV(text) => text.len() / (2 * size_of::<Data>()),
+            Val::BigNum(number) => number.bits() as usize / 8,
+            Val::BigRational(number) => number.denom().bits() as usize / 4,
+            _ => 0,
+        };
+        if depth >= Data::DEEPEST || self.parts > MOST_PARTS {
             return Err(Diagnostic::error("cannot send data that is circular, or so large or so deep"));
         }
         let is_strict = self.is_strict;
@@ -80,19 +87,29 @@ impl Packer {
             (Val::SymbolV(name), _) => Data::Symbol(name.as_str().into()),
             (Val::CharV(c), _) => other("character", vec![Data::Text(c.to_string().into())]),
             _ if is_number(value) => other("exact", vec![Data::Real(to_f64(value)?), Data::Text(write(value).into())]),
-            (Val::ListV(_), _) | (_, Some(Object::Pair(..))) => match unchain(value)? {
+            (Val::ListV(_), _) | (_, Some(Object::Pair(..))) => match unchain_within(MOST_PARTS, value)? {
                 (items, end) if is_nil(&end) => Data::List(each(&items)?),
                 (items, end) => other("dotted", each(&[items, vec![end]].concat())?),
             },
             (_, Some(Object::Vector(items))) => other("vector", each(items)?),
             (_, Some(Object::Table(entries))) => other(
                 "table",
-                each(&entries.values().flat_map(|(key, value)| [key.clone(), value.clone()]).collect::<Vec<_>>())?,
+                each(
+                    &entries
+                        .values()
+                        .take(MOST_PARTS)
+                        .flat_map(|(key, value)| [key.clone(), value.clone()])
+                        .collect::<Vec<_>>(),
+                )?,
             ),
             (_, Some(Object::Sound(name))) => other("sound", vec![Data::Symbol(name.clone())]),
             (_, Some(Object::WallTime(time))) => other("wall-time", vec![Data::Real(time.unix_seconds())]),
             _ if is_strict => return Err(expected("data that can be sent to another process", value)),
-            _ => Data::Symbol(write(value).into()),
+            _ => {
+                let written = write(value);
+                self.parts += written.len();
+                Data::Symbol(written.into())
+            }
         })
     }
 }

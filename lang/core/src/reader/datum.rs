@@ -32,6 +32,12 @@ pub struct Symbol {
     pub mark: u32,
 }
 
+/// The bytes of text from which a datum takes too long to be gone through at once.
+pub const LARGE: usize = 16 << 10;
+
+/// So many parts of two data are compared. Beyond that, their texts are.
+const MOST_PARTS_COMPARED: usize = 20_000;
+
 impl Datum {
     pub fn new(kind: Kind, place: &Place) -> Self {
         Self { kind, place: place.clone() }
@@ -92,6 +98,45 @@ impl Datum {
             Kind::Number(number) => Some(number.to_f64()),
             _ => None,
         }
+    }
+
+    pub fn is_large(&self) -> bool {
+        self.place.bytes().len() > LARGE
+    }
+
+    /// Whether its items would outlive it.
+    pub fn is_shared(&self) -> bool {
+        matches!(&self.kind, Kind::List(items) | Kind::Dotted(items, _) | Kind::Vector(items) if Arc::strong_count(items) > 1)
+    }
+
+    /// Whether both print alike. It is quick for any size, since in very large data even spaces and comments count.
+    pub fn is_written_as(&self, other: &Self) -> bool {
+        self.matches(other, &mut { MOST_PARTS_COMPARED }).unwrap_or_else(|| self.place.text() == other.place.text())
+    }
+
+    /// `None` once no parts are `left` to compare.
+    fn matches(&self, other: &Self, left: &mut usize) -> Option<bool> {
+        *left = left.checked_sub(1)?;
+        let mut all = |ours: &[Self], theirs: &[Self]| match ours.len() == theirs.len() {
+            true => ours
+                .iter()
+                .zip(theirs)
+                .map(|(a, b)| a.matches(b, left))
+                .find(|it| *it != Some(true))
+                .unwrap_or(Some(true)),
+            false => Some(false),
+        };
+        Some(match (&self.kind, &other.kind) {
+            (Kind::Bool(a), Kind::Bool(b)) => a == b,
+            (Kind::Number(Number::Real(a)), Kind::Number(Number::Real(b))) => a.to_bits() == b.to_bits(),
+            (Kind::Number(a), Kind::Number(b)) => a == b,
+            (Kind::Char(a), Kind::Char(b)) => a == b,
+            (Kind::String(a), Kind::String(b)) => a == b,
+            (Kind::Symbol(a), Kind::Symbol(b)) => a.name == b.name,
+            (Kind::List(a), Kind::List(b)) | (Kind::Vector(a), Kind::Vector(b)) => all(a, b)?,
+            (Kind::Dotted(a, a_tail), Kind::Dotted(b, b_tail)) => all(a, b)? && a_tail.matches(b_tail, left)?,
+            _ => false,
+        })
     }
 
     /// The name that a list begins with.

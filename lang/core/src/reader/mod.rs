@@ -7,7 +7,7 @@ mod number;
 mod parser;
 mod tokens;
 
-pub use datum::{Datum, Kind, Symbol};
+pub use datum::{Datum, Kind, LARGE, Symbol};
 pub use number::Number;
 pub use parser::{MAX_DEPTH, read};
 pub use tokens::{Token, tokens};

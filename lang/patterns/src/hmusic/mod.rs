@@ -20,16 +20,10 @@ mod score;
 mod syntax;
 mod track;
 
-use std::cell::Cell;
-use std::collections::VecDeque;
-use std::rc::{Rc, Weak};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
 
-use dacapo_core::{NotationId, Precedence, on_a_deep_stack};
-use dacapo_time::{Metronome, Task};
+use dacapo_core::{NotationId, on_a_deep_stack};
+use dacapo_time::Metronome;
 
 pub(crate) use self::effect::Effect;
 use self::file_loops::FileLoops;
@@ -39,12 +33,8 @@ pub use self::notation::HmusicNotation;
 pub(crate) use self::pattern::Pattern;
 pub(crate) use self::score::{Action, Song};
 pub(crate) use self::track::{Lane, Layout, Master, Track};
-use dacapo_core::{Context, Work};
-use dacapo_core::{Diagnostic, Evaluation, Outcome, Place, Program, STACK_SIZE, Source};
-
-/// While music plays, a text is waited for this long at a time, and then again after this many seconds.
-const GLANCE: Duration = Duration::from_micros(500);
-const BETWEEN_GLANCES: f64 = 0.003;
+use dacapo_core::{Context, Reading, Readings};
+use dacapo_core::{Diagnostic, Evaluation, Outcome, Place, Program, Source};
 
 /// The steps of work that a text may take. They are counted and not timed, so that it fares the same on every machine.
 const MOST_WORK: usize = 3_000_000;
@@ -65,31 +55,14 @@ pub(crate) struct Hmusic {
     /// What the prompt knows: all that has been typed or loaded.
     definitions: Definitions,
     file_loops: FileLoops,
-    /// The texts that are being worked out or wait for that, first come first.
-    queue: VecDeque<Weak<Pending>>,
+    readings: Readings,
     /// The metronome that the waiting tasks were timed by, where another leads it.
     timed_by: Option<Metronome>,
 }
 
 pub(crate) enum Job {
-    Evaluate(Rc<Pending>, Option<Receiver<Result<Results, Diagnostic>>>),
     Play(player::Turn),
     Print(String),
-}
-
-/// Dropping it ends the work on it.
-pub(crate) struct Pending {
-    evaluation: Evaluation,
-    program: Program,
-    is_abandoned: Arc<AtomicBool>,
-    /// Whether its task has been put off to a later time.
-    has_waited: Cell<bool>,
-}
-
-impl Drop for Pending {
-    fn drop(&mut self) {
-        self.is_abandoned.store(true, Relaxed);
-    }
 }
 
 impl dacapo_core::Job for Job {
@@ -97,28 +70,19 @@ impl dacapo_core::Job for Job {
         NotationId::Hmusic
     }
 
-    fn precedence(&self) -> Precedence {
-        if matches!(self, Self::Evaluate(..)) { Precedence::First } else { Precedence::Usual }
-    }
-
     fn cues_its_name(&self) -> bool {
         matches!(self, Self::Play(_))
     }
 
     fn waits_for_resumption(&self) -> bool {
-        !matches!(self, Self::Evaluate(..))
-    }
-
-    fn evaluation(&self) -> Option<Evaluation> {
-        if let Self::Evaluate(pending, _) = self { Some(pending.evaluation) } else { None }
+        true
     }
 }
 
 impl Hmusic {
     fn enqueue(&mut self, evaluation: Evaluation, program: Program, context: &mut Context) {
-        let pending = Rc::new(Pending { evaluation, program, is_abandoned: Arc::default(), has_waited: false.into() });
-        self.queue.push_back(Rc::downgrade(&pending));
-        self.attend_to(pending, None, context);
+        let reading = self.readings.enqueue(evaluation, program);
+        self.attend_to(reading, context);
     }
 
     fn follow_the_metronome(&mut self, context: &mut Context) {
@@ -152,61 +116,28 @@ impl Hmusic {
         Ok((results.music, results.shown))
     }
 
-    fn attend_to(
-        &mut self,
-        pending: Rc<Pending>,
-        mut answer: Option<Receiver<Result<Results, Diagnostic>>>,
-        context: &mut Context,
-    ) {
-        self.queue.retain(|waiting| waiting.strong_count() > 0);
-        if answer.is_none() && self.queue.front().is_some_and(|first| first.as_ptr() == Rc::as_ptr(&pending)) {
-            answer = Some(self.begin(&pending));
-        }
-        let is_live = context.scheduler.clock().is_running();
-        // In a replay, the text takes effect when it did in the run.
-        if !is_live
-            && !pending.has_waited.get()
-            && let Some(time) = context.delay(None)
-        {
-            return put_off(pending, answer, time, context);
-        }
-        let patience = if is_live && !context.is_resuming { GLANCE } else { Duration::MAX };
-        let results = match answer.as_ref().map(|answer| answer.recv_timeout(patience)) {
-            Some(Ok(results)) => results,
-            Some(Err(RecvTimeoutError::Disconnected)) => Err(failure()),
-            None | Some(Err(RecvTimeoutError::Timeout)) => {
-                let time = context.scheduler.horizon() + context.rate().samples(BETWEEN_GLANCES);
-                return put_off(pending, answer, time, context);
+    fn attend_to(&mut self, reading: Reading<Results>, context: &mut Context) {
+        let read = self.readings.attend_to(reading, context, |program, is_abandoned| {
+            let request = Request {
+                is_file: program.file.is_some(),
+                known: self.definitions.clone(),
+                looping: self.file_loops.looping(program.file.as_deref()),
+                is_abandoned,
+                ..Request::typed(program.source.clone())
+            };
+            move || haskell::work_out(request)
+        });
+        match read {
+            Some((evaluation, program, Ok(results))) => {
+                let shown = self.accept(results, &program, context);
+                context.conclude(evaluation, Outcome::Done(shown));
             }
-        };
-        if is_live {
-            context.delay(pending.has_waited.get().then_some(context.scheduler.now()));
-        }
-        match results {
-            Ok(results) => {
-                let shown = self.accept(results, &pending.program, context);
-                context.conclude(pending.evaluation, Outcome::Done(shown));
-            }
-            Err(error) => {
+            Some((evaluation, _, Err(error))) => {
                 let help = self.looping().map(|_| "The music goes on as it was.".into());
-                context.abandon(pending.evaluation, error.with_optional_help(help));
+                context.abandon(evaluation, error.with_optional_help(help));
             }
+            None => {}
         }
-    }
-
-    fn begin(&self, pending: &Pending) -> Receiver<Result<Results, Diagnostic>> {
-        let (program, (sender, receiver)) = (&pending.program, mpsc::channel());
-        let request = Request {
-            is_file: program.file.is_some(),
-            known: self.definitions.clone(),
-            looping: self.file_loops.looping(program.file.as_deref()),
-            is_abandoned: pending.is_abandoned.clone(),
-            ..Request::typed(program.source.clone())
-        };
-        // If there is no thread to be had, the sender is dropped, and that is told.
-        let thread = std::thread::Builder::new().name("hmusic".into()).stack_size(STACK_SIZE);
-        drop(thread.spawn(move || drop(sender.send(haskell::work_out(request)))));
-        receiver
     }
 
     fn accept(&mut self, mut results: Results, program: &Program, context: &mut Context) -> Option<String> {
@@ -219,18 +150,6 @@ impl Hmusic {
         self.file_loops.perform(results.actions, program.file.as_deref(), context);
         results.shown
     }
-}
-
-fn put_off(
-    pending: Rc<Pending>,
-    answer: Option<Receiver<Result<Results, Diagnostic>>>,
-    time: dacapo_time::Samples,
-    context: &mut Context,
-) {
-    let Some(recursion) = context.scheduler.running() else { return };
-    pending.has_waited.set(true);
-    let job = Work::of(Box::new(Job::Evaluate(pending, answer)));
-    context.scheduler.schedule(Task::new(time, recursion, job).essential());
 }
 
 /// What a file does when nothing else is playing, and the warnings for that.
@@ -255,8 +174,4 @@ pub fn length_of_loop(
         _ => None,
     };
     Ok((length, warnings))
-}
-
-fn failure() -> Diagnostic {
-    Diagnostic::error("this could not be worked out")
 }

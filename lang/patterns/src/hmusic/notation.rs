@@ -57,10 +57,9 @@ impl Player for Hmusic {
 
     fn resume(&mut self, job: Box<dyn dacapo_core::Job>, context: &mut Context) {
         match (job as Box<dyn Any>).downcast().map(|job| *job) {
-            Ok(Job::Evaluate(pending, answer)) => self.attend_to(pending, answer, context),
             Ok(Job::Play(turn)) => player::take_turn(turn, context),
             Ok(Job::Print(text)) => file_loops::print(text, context),
-            Err(_) => {}
+            Err(job) => job.downcast().into_iter().for_each(|reading| self.attend_to(*reading, context)),
         }
     }
 

@@ -3,13 +3,16 @@
 use std::any::Any;
 use std::rc::Rc;
 
-use dacapo_core::offer::{Answer, Argument, Call, Given, Opaque, quoted_error};
+use dacapo_core::offer::{Answer, Argument, Call, Given, Opaque, quoted_error, quoted_text};
 use dacapo_core::{Context, Diagnostic, NotationId, Source, offers};
 
 use super::{Action, Effect, Hmusic, Lane, Layout, Master, Music, Pattern, Song, Track};
 
 /// Listing them cannot be interrupted.
-const MOST_HITS: usize = 2_000_000;
+const MOST_HITS: usize = 30_000;
+
+/// In one string or list. Joining them cannot be interrupted either.
+const MOST_STEPS_WRITTEN: usize = 30_000;
 
 offers! {
     "(hm:pattern steps)"
@@ -84,7 +87,7 @@ offers! {
     "Evaluates HMusic as if it were typed, so it knows what the HMusic files of the run define. Gives a pattern or a \
      track as such, and any other value as text."
     "(hm:length (hmusic \"2 |* MakeTrack \\\"kick\\\" (X :| O)\")) ; => 4" => |call, a| {
-        let source = Source::new("hmusic", a[0].text()?);
+        let source = Source::new("hmusic", quoted_text(&a[0])?);
         let (music, shown) = with_hmusic(call, |hmusic, context| hmusic.evaluate_at_once(source, context)).map_err(quoted_error)?;
         Ok(match music {
             Some(Music::Pattern(pattern)) => pattern.into(),
@@ -122,13 +125,22 @@ fn music(call: &Call, value: &Argument) -> Answer<Music> {
         _ => Err(value.expected("only X and O, or x and ., in a pattern")),
     };
     let is_rest = |item: &Argument| item.is_off() || matches!(item.name(), Ok("_" | "O" | "o"));
+    let too_many = || {
+        value
+            .expected(&format!("at most {MOST_STEPS_WRITTEN} steps"))
+            .with_help("hm:then and hm:repeat make longer patterns.")
+    };
     let steps: Vec<bool> = match value.text() {
+        Ok(text) if text.len() > 4 * MOST_STEPS_WRITTEN => return Err(too_many()),
         Ok(text) => text.chars().filter(|c| !c.is_whitespace() && *c != '|').map(step).collect::<Answer<_>>()?,
         Err(_) => {
             let items = value.items().map_err(|_| value.expected("a pattern or a track"))?;
             items.iter().map(|item| !is_rest(item)).collect()
         }
     };
+    if steps.len() > MOST_STEPS_WRITTEN {
+        return Err(too_many());
+    }
     let (hit, rest) = (Pattern::hit(call.place.clone()), Pattern::rest());
     steps
         .iter()

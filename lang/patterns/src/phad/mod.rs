@@ -15,6 +15,7 @@ mod part;
 mod parts;
 mod phrase;
 mod player;
+mod reading;
 mod reference;
 mod shape;
 mod syntax;
@@ -27,13 +28,14 @@ use indexmap::IndexSet;
 
 pub use self::notation::PhadNotation;
 pub use self::parser::Saved;
-use self::parser::{Order, Script, parse, parts_in_good_order};
+use self::parser::{Order, Script, parse};
 use self::part::Part;
 use self::parts::Parts;
 use self::phrase::Phrase;
-use dacapo_core::Context;
+use self::reading::Read;
 use dacapo_core::PartState;
 use dacapo_core::text::did_you_mean;
+use dacapo_core::{Context, Readings};
 use dacapo_core::{Diagnostic, Place, Program, Source};
 
 /// What Phad keeps between evaluations.
@@ -42,25 +44,28 @@ pub(crate) struct Phad {
     parts: Parts,
     saved: Saved,
     /// What was typed last, which an entry that begins with an arrow goes on from.
-    last_typed: String,
+    last_typed: Option<Arc<Source>>,
+    readings: Readings,
 }
 
 impl Phad {
     /// Gives what a prompt should show. A text with a mistake changes nothing.
-    fn play(&mut self, program: &Program, context: &mut Context) -> Result<Option<String>, Diagnostic> {
-        let (mut source, file) = (program.source.clone(), program.file.as_deref());
-        if file.is_none() && source.text().trim_start().starts_with(['>', '&']) {
-            source = Source::new(source.name(), format!("{}\n{}", self.last_typed.trim_end(), source.text()));
-        }
+    fn play(
+        &mut self,
+        program: &Program,
+        read: Result<Read, Diagnostic>,
+        context: &mut Context,
+    ) -> Result<Option<String>, Diagnostic> {
+        let file = program.file.as_deref();
         let is_known = |name: &str, is_effect, option: Option<&str>| context.library().check(name, is_effect, option);
-        let script = parse(&source, &self.saved).and_then(|script| self.vet(script, is_known)).map_err(|error| {
+        let vetted = read.and_then(|read| Ok(Read { script: self.vet(read.script, is_known)?, ..read }));
+        let Read { source, script, written } = vetted.map_err(|error| {
             let is_playing = self.parts.status().iter().any(|part| part.state != PartState::Stopped);
             error.with_optional_help(is_playing.then(|| "The music goes on as it was.".into()))
         })?;
         if file.is_none() && script.last_phrase.is_some() {
-            self.last_typed = source.text().into();
+            self.last_typed = Some(source);
         }
-        let written = program.whole.as_ref().map(|whole| parts_in_good_order(whole, &self.saved));
         self.saved.extend(script.saved);
         script.warnings.into_iter().for_each(|warning| context.report(warning));
         context.sounds_mut().expect_program(&script.parts.iter().map(|(_, part)| part.sounds()).collect::<String>());

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use dacapo_core::offer::Offer;
 use dacapo_core::{
-    Context, Diagnostic, Entry, Evaluation, Exporter, Job, Notation, NotationId, Notice, Outcome, PartStatus, Player,
+    Context, Diagnostic, Entry, Evaluation, Exporter, Job, Notation, NotationId, Notice, PartStatus, Player,
     Program, Syntax,
 };
 
@@ -62,14 +62,14 @@ impl Notation for PhadNotation {
 
 impl Player for Phad {
     fn evaluate(&mut self, evaluation: Evaluation, program: Program, context: &mut Context) {
-        match self.play(&program, context) {
-            Ok(shown) => context.conclude(evaluation, Outcome::Done(shown)),
-            Err(error) => context.abandon(evaluation, error),
-        }
+        self.read_text(evaluation, program, context);
     }
 
     fn resume(&mut self, job: Box<dyn Job>, context: &mut Context) {
-        (job as Box<dyn Any>).downcast::<Due>().into_iter().for_each(|due| take_turn(due.0, context));
+        match (job as Box<dyn Any>).downcast::<Due>() {
+            Ok(due) => take_turn(due.0, context),
+            Err(job) => job.downcast().into_iter().for_each(|reading| self.attend_to(*reading, context)),
+        }
     }
 
     fn hear(&mut self, notice: &Notice, context: &mut Context) {

@@ -1,6 +1,6 @@
 //! Phad's phrases and parts, for other languages.
 
-use dacapo_core::offer::{Answer, Argument, Call, Given, quoted_error};
+use dacapo_core::offer::{Answer, Argument, Call, Given, quoted_error, quoted_text};
 use dacapo_core::{Diagnostic, NotationId, Program, Source, offers};
 
 use super::Phad;
@@ -15,9 +15,12 @@ offers! {
     "Evaluates Phad as if it were typed, and gives the names of its parts. In a text without quotes, the notes are what \
      stands before the first `>>`."
     "(phad \"c e g >> octave - >> saw\") ; => (saw)" => |call, a| {
-        let (text, is_order) = (a[0].text()?, |text: &str| ["start", "stop", "force"].iter().any(|word| text.trim_start().starts_with(word)));
+        let (text, is_order) = (quoted_text(&a[0])?, |text: &str| ["start", "stop", "force"].iter().any(|word| text.trim_start().starts_with(word)));
         let program = Program::typed(Source::new("phad", if is_order(text) { text.into() } else { with_quotes(text) }), NotationId::Phad);
-        let names = call.context.with_player(NotationId::Phad, |phad: &mut Phad, context| phad.play(&program, context)).map_err(quoted_error)?;
+        let names = call.context.with_player(NotationId::Phad, |phad: &mut Phad, context| match phad.is_large(&program) {
+            true => Err(Diagnostic::error("what this goes on from is too long")),
+            false => phad.play_at_once(&program, context),
+        }).map_err(quoted_error)?;
         Ok(Given::List(names.unwrap_or_default().split_whitespace().map(|name| Given::Symbol(name.into())).collect()))
     };
     "(phad:notes phrase)"
@@ -41,6 +44,6 @@ fn with_quotes(text: &str) -> String {
 }
 
 fn phrase(call: &mut Call, line: &Argument) -> Answer<Phrase> {
-    let source = Source::new("phad", with_quotes(line.text()?));
+    let source = Source::new("phad", with_quotes(quoted_text(line)?));
     call.context.with_player(NotationId::Phad, |phad: &mut Phad, _| phad.phrase(&source)).map_err(quoted_error)
 }

@@ -59,6 +59,8 @@ pub(crate) struct Extras {
 pub(crate) struct Suspended {
     pub rest: Val,
     pub number: u64,
+    /// As in the state.
+    pub caller: Option<(usize, usize)>,
     pub effect: Option<Arc<Effect>>,
 }
 

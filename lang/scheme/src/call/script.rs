@@ -19,7 +19,7 @@ pub(crate) struct Script {
     /// How many definitions had been made when it came.
     pub born: u64,
     /// The forms of the file's last version that are still running, and that no form has been matched with.
-    pub earlier: Vec<(String, Weak<Opening>)>,
+    pub earlier: Vec<(Datum, Weak<Opening>)>,
     /// These end by themselves.
     pub stopped_patterns: Vec<String>,
     /// Once it has slept its time is its own, and no longer the earliest that can be met.
@@ -43,8 +43,10 @@ impl Script {
 
     /// The same form in the file's last version, if what that started is still running.
     pub fn claim(&mut self, form: &Datum) -> Option<Rc<Opening>> {
-        let text = (!self.earlier.is_empty()).then(|| form.to_string())?;
-        let at = self.earlier.iter().position(|(earlier, opening)| *earlier == text && opening.strong_count() > 0)?;
+        let at = self
+            .earlier
+            .iter()
+            .position(|(earlier, opening)| earlier.is_written_as(form) && opening.strong_count() > 0)?;
         self.earlier.remove(at).1.upgrade()
     }
 }

@@ -7,26 +7,33 @@
 mod convert;
 mod equal;
 mod freeing;
+mod integers;
 mod number;
 mod object;
 mod print;
 
-pub(super) use convert::{from_datum, from_value, to_value};
+pub(super) use convert::{from_datum, from_value, to_value, to_values};
 pub(super) use equal::{is_equal, is_same};
-pub(super) use freeing::{needs_tidying, tidy};
+pub(super) use freeing::{discard, needs_tidying, shelve, tidy};
+pub(super) use integers::{BITS_IN_A_UNIT, fraction, gcd};
 pub(super) use number::{
-    Operation, compare, exact, from_exact, from_number, integer, is_number, operate, plain_number, to_exact, to_f64,
+    Operation, compare, from_exact, from_number, integer, is_number, operate, plain_number, to_exact, to_f64,
 };
 pub(super) use object::{Data, Handle, Metro, Object, change, handle, object};
-pub(super) use print::{brief, display, write};
+pub(super) use print::{brief, display, push_text, write};
 pub(super) use steel::SteelVal as Val;
 
 use dacapo_core::Diagnostic;
 
+use crate::steps::{can_pause, work};
+
 pub(super) type Answer<T = Val> = Result<T, Diagnostic>;
 
-/// The most items that a built-in makes or walks at once. It cannot be interrupted, so it has to be quick.
+/// The most items that a built-in makes or walks.
 pub(super) const MOST_ITEMS: usize = 2_000_000;
+
+/// The same for one that cannot pause, and so has to be quick.
+const MOST_ITEMS_AT_ONCE: usize = 100_000;
 
 thread_local! {
     static NIL: Val = Val::ListV(Default::default());
@@ -42,7 +49,7 @@ pub(super) fn is_nil(value: &Val) -> bool {
 }
 
 pub(super) fn is_procedure(value: &Val) -> bool {
-    matches!(value, Val::Closure(_) | Val::FuncV(_))
+    matches!(value, Val::Closure(_) | Val::FuncV(_) | Val::BuiltIn(_))
 }
 
 pub(super) fn symbol(name: &str) -> Val {
@@ -71,26 +78,79 @@ pub(super) fn list(items: impl IntoIterator<Item = Val, IntoIter: DoubleEndedIte
 }
 
 pub(super) fn list_onto(items: impl IntoIterator<Item = Val, IntoIter: DoubleEndedIterator>, tail: Val) -> Val {
-    items.into_iter().rfold(tail, |tail, item| cons(item, tail))
+    items.into_iter().rfold(tail, |tail, item| {
+        work(1);
+        cons(item, tail)
+    })
+}
+
+/// Shows `see` each head of a chain of pairs, and gives what that ends in.
+#[inline]
+pub(super) fn walk_within(most: usize, value: &Val, mut see: impl FnMut(Val)) -> Answer {
+    let (mut left, mut rest) = (most, value.clone());
+    while let Some((head, tail)) = split(&rest) {
+        if left == 0 {
+            return Err(Diagnostic::error(format!("this list is circular, or has more than {most} items")));
+        }
+        see(head);
+        work(1);
+        (left, rest) = (left - 1, tail);
+    }
+    Ok(rest)
+}
+
+#[inline]
+fn most_items() -> usize {
+    if can_pause() { MOST_ITEMS } else { MOST_ITEMS_AT_ONCE }
+}
+
+/// The same for a proper list.
+#[inline]
+pub(super) fn walk(list: &Val, see: impl FnMut(Val)) -> Answer<()> {
+    if is_nil(&walk_within(most_items(), list, see)?) { Ok(()) } else { Err(expected("a list", list)) }
 }
 
 /// The heads of a chain of pairs, and what it ends in.
-pub(super) fn unchain(value: &Val) -> Answer<(Vec<Val>, Val)> {
-    let (mut items, mut rest) = (Vec::new(), value.clone());
-    while let Some((head, tail)) = split(&rest) {
-        if items.len() == MOST_ITEMS {
-            return Err(Diagnostic::error(format!("this list is circular, or has more than {MOST_ITEMS} items")));
+pub(super) fn unchain_within(most: usize, value: &Val) -> Answer<(Vec<Val>, Val)> {
+    let mut items = Vec::new();
+    match walk_within(most, value, |item| items.push(item)) {
+        Ok(end) => Ok((items, end)),
+        Err(error) => {
+            discard(items);
+            Err(error)
         }
-        items.push(head);
-        rest = tail;
     }
-    Ok((items, rest))
+}
+
+pub(super) fn unchain(value: &Val) -> Answer<(Vec<Val>, Val)> {
+    unchain_within(most_items(), value)
 }
 
 /// The items of a proper list.
+pub(super) fn items_within(most: usize, value: &Val) -> Answer<Vec<Val>> {
+    let (items, end) = unchain_within(most, value)?;
+    if is_nil(&end) {
+        return Ok(items);
+    }
+    discard(items);
+    Err(expected("a list", value))
+}
+
 pub(super) fn items(value: &Val) -> Answer<Vec<Val>> {
-    let (items, end) = unchain(value)?;
-    if is_nil(&end) { Ok(items) } else { Err(expected("a list", value)) }
+    items_within(most_items(), value)
+}
+
+/// Of a vector or a record. It is let go again at once, so a loop over it may pause.
+#[inline]
+pub(super) fn item_at(row: &Val, index: usize) -> Option<Val> {
+    match &*object(row)? {
+        Object::Vector(items) | Object::Record(items) => items.get(index).cloned(),
+        _ => None,
+    }
+}
+
+pub(super) fn items_of_row(row: &Val) -> impl Iterator<Item = Val> {
+    (0..).map_while(|index| item_at(row, index))
 }
 
 /// A built-in's wrapper puts the built-in's name in front of this message.

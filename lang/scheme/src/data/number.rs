@@ -5,15 +5,17 @@
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::{BigRational, Ratio};
 use num_traits::{ToPrimitive, Zero};
 use steel::gc::Gc;
 
-use super::{Answer, Val, expected};
+use super::{Answer, BITS_IN_A_UNIT, Val, expected, fraction};
+use crate::steps::work;
 use dacapo_core::Diagnostic;
 use dacapo_core::reader::Number;
 
-/// One operation on numbers of these sizes takes about ten milliseconds.
+/// One operation on numbers of these sizes takes a few milliseconds.
 const MOST_INTEGER_BITS: u64 = 1 << 19;
 const MOST_DENOMINATOR_BITS: u64 = 1 << 14;
 
@@ -56,8 +58,14 @@ pub(crate) fn to_exact(value: &Val) -> Answer<BigRational> {
     match value {
         Val::IntV(number) => Ok(BigInt::from(*number).into()),
         Val::Rational(number) => Ok(Ratio::new_raw((*number.numer()).into(), (*number.denom()).into())),
-        Val::BigNum(number) => Ok((**number).clone().into()),
-        Val::BigRational(number) => Ok((**number).clone()),
+        Val::BigNum(number) => {
+            work((number.bits() / BITS_IN_A_UNIT) as usize);
+            Ok((**number).clone().into())
+        }
+        Val::BigRational(number) => {
+            work((number.denom().bits() / 16) as usize);
+            Ok((**number).clone())
+        }
         Val::NumV(number) => Ratio::from_float(*number).ok_or_else(|| expected("a finite number", value)),
         _ => Err(expected("a number", value)),
     }
@@ -77,10 +85,14 @@ pub(crate) fn from_exact(number: BigRational) -> Val {
 pub(crate) fn exact(number: BigRational) -> Answer {
     let most = if number.is_integer() { MOST_INTEGER_BITS } else { MOST_DENOMINATOR_BITS };
     if number.numer().bits().max(number.denom().bits()) > most {
-        let message = format!("would make an exact number of more than {} digits", most * 3 / 10);
-        return Err(Diagnostic::error(message).with_help("Use a number with a decimal point."));
+        return Err(too_large(most));
     }
     Ok(from_exact(number))
+}
+
+fn too_large(bits: u64) -> Diagnostic {
+    let message = format!("would make an exact number of more than {} digits", bits * 3 / 10);
+    Diagnostic::error(message).with_help("Use a number with a decimal point.")
 }
 
 pub(crate) fn from_number(number: &Number) -> Val {
@@ -123,12 +135,26 @@ fn operate_slowly(operation: Operation, a: &Val, b: &Val) -> Answer {
         });
     }
     let (a, b) = (to_exact(a)?, to_exact(b)?);
-    if a.is_integer() && b.is_integer() && (operation != Operation::Divide || (a.numer() % b.numer()).is_zero()) {
-        return exact(apply(operation, a.to_integer(), b.to_integer()).into());
+    let are_whole = a.is_integer() && b.is_integer();
+    let ((a, a_below), (b, b_below)) = (a.into_raw(), b.into_raw());
+    match operation {
+        _ if !are_whole => {}
+        Operation::Multiply if a.bits() + b.bits() > MOST_INTEGER_BITS + 1 => return Err(too_large(MOST_INTEGER_BITS)),
+        Operation::Divide => match a.div_rem(&b) {
+            (quotient, rest) if rest.is_zero() => return exact(quotient.into()),
+            _ => {}
+        },
+        _ => return exact(apply(operation, a, b).into()),
     }
     // Reducing a fraction takes time in the square of its size, so the size is checked first.
-    exact(Ratio::new_raw(a.numer().clone(), b.numer() * 2 + 1))?;
-    exact(apply(operation, a, b))
+    if a.bits().max(b.bits() + 1) > MOST_DENOMINATOR_BITS {
+        return Err(too_large(MOST_DENOMINATOR_BITS));
+    }
+    exact(match operation {
+        Operation::Multiply => fraction(a * b, a_below * b_below),
+        Operation::Divide => fraction(a * b_below, a_below * b),
+        _ => fraction(apply(operation, a * &b_below, b * &a_below), a_below * b_below),
+    })
 }
 
 fn apply<T: num_traits::NumOps>(operation: Operation, a: T, b: T) -> T {
@@ -157,7 +183,10 @@ pub(crate) fn compare(a: &Val, b: &Val) -> Answer<Option<Ordering>> {
         (Val::NumV(_), _) | (_, Val::NumV(_)) => Ok(to_f64(a)?.partial_cmp(&to_f64(b)?)),
         _ => Ok(Some(match (small_fraction(a), small_fraction(b)) {
             (Some(a), Some(b)) => a.cmp(&b),
-            _ => to_exact(a)?.cmp(&to_exact(b)?),
+            _ => {
+                let ((a, a_below), (b, b_below)) = (to_exact(a)?.into_raw(), to_exact(b)?.into_raw());
+                (a * b_below).cmp(&(b * a_below))
+            }
         })),
     }
 }

@@ -1,20 +1,29 @@
 //! Values as text. What is too long, too deep or circular is cut off with `…`.
 
-use super::{Object, Val, is_nil, object, split};
+use super::{Object, Val, is_nil, items_of_row, object, split};
+use crate::steps::{BYTES_IN_A_UNIT, can_pause, on_a_worker, work};
 use dacapo_core::reader::{Number, write_char, write_string};
+use num_bigint::BigInt;
 
 const LONGEST_TEXT: usize = 4 << 20;
+/// Where printing cannot pause, as for the value that a prompt shows.
+const LONGEST_AT_ONCE: usize = 128 << 10;
 const LONGEST_IN_A_MESSAGE: usize = 60;
 const DEEPEST: usize = 200;
 
+/// The digits of a larger integer take milliseconds to find.
+const MOST_BITS_AT_ONCE: u64 = 1 << 17;
+
+const BYTES_IN_A_STEP: usize = 32 << 10;
+
 /// For people: strings and characters stand bare.
 pub(crate) fn display(value: &Val) -> String {
-    Printer::print(false, LONGEST_TEXT, |printer| printer.value(value, 0))
+    Printer::print(false, longest(), |printer| printer.value(value, 0))
 }
 
 /// As it would be typed.
 pub(crate) fn write(value: &Val) -> String {
-    Printer::print(true, LONGEST_TEXT, |printer| printer.value(value, 0))
+    Printer::print(true, longest(), |printer| printer.value(value, 0))
 }
 
 /// Short enough to stand in a message.
@@ -24,6 +33,25 @@ pub(crate) fn brief(value: &Val) -> String {
 
 pub(super) fn brief_object(object: &Object) -> String {
     Printer::print(true, LONGEST_IN_A_MESSAGE, |printer| printer.object(object, 0))
+}
+
+fn longest() -> usize {
+    if can_pause() { LONGEST_TEXT } else { LONGEST_AT_ONCE }
+}
+
+fn steps_of(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let step;
+        (step, text) = text.split_at(text.floor_char_boundary(BYTES_IN_A_STEP));
+        (!step.is_empty()).then_some(step)
+    })
+}
+
+pub(crate) fn push_text(onto: &mut String, text: &str) {
+    for step in steps_of(text) {
+        onto.push_str(step);
+        work(step.len() / BYTES_IN_A_UNIT);
+    }
 }
 
 struct Printer {
@@ -50,27 +78,63 @@ impl Printer {
             Val::IntV(number) => number.to_string(),
             Val::NumV(number) => Number::Real(*number).to_string(),
             Val::Rational(number) => number.to_string(),
-            Val::BigNum(number) => (**number).to_string(),
-            Val::BigRational(number) => (**number).to_string(),
+            Val::BigNum(number) => self.digits(number),
+            Val::BigRational(number) => format!("{}/{}", self.digits(number.numer()), self.digits(number.denom())),
             Val::CharV(c) if self.quotes => write_char(*c),
             Val::CharV(c) => c.to_string(),
-            Val::StringV(text) if self.quotes => write_string(text),
-            Val::StringV(text) | Val::SymbolV(text) => text.to_string(),
+            Val::StringV(text) => return self.words(text, self.quotes),
+            Val::SymbolV(text) => return self.words(text, false),
             Val::ListV(_) => "()".into(),
             Val::Void => "#<void>".into(),
+            _ if let Some((head, tail)) = split(value) => return self.pairs(&head, &tail, depth),
+            _ if let Some((open, close)) = object(value).as_deref().and_then(brackets) => {
+                return self.row(open, items_of_row(value), close, depth);
+            }
             _ => match object(value) {
                 Some(object) => return self.object(&object, depth),
                 None => "#<procedure>".into(),
             },
         };
         self.text += &text;
+        self.work(1 + text.len() / 4);
+    }
+
+    /// A message is made wherever something goes wrong, so that may not pause.
+    fn work(&self, units: usize) {
+        if self.longest > LONGEST_IN_A_MESSAGE {
+            work(units);
+        }
+    }
+
+    fn digits(&self, number: &BigInt) -> String {
+        if number.bits() <= MOST_BITS_AT_ONCE {
+            return number.to_string();
+        }
+        let (roughly, number) = (format!("#<integer of about {} digits>", number.bits() * 301 / 1000), number.clone());
+        if self.longest == LONGEST_TEXT { on_a_worker(move || number.to_string()).unwrap_or(roughly) } else { roughly }
+    }
+
+    fn words(&mut self, text: &str, quotes: bool) {
+        let (room, quote) = (self.longest.saturating_sub(self.text.len()), if quotes { "\"" } else { "" });
+        self.text += quote;
+        for step in steps_of(&text[..text.ceil_char_boundary(room + 1)]) {
+            match quotes.then(|| write_string(step)) {
+                Some(written) => self.text += &written[1..written.len() - 1],
+                None => self.text += step,
+            }
+            self.work(step.len() / 8);
+        }
+        self.text += quote;
+        self.work(1);
     }
 
     fn object(&mut self, object: &Object, depth: usize) {
         let text = match object {
             Object::Pair(head, tail) => return self.pairs(head, tail, depth),
-            Object::Vector(items) => return self.row("#(", items, ")", depth),
-            Object::Record(fields) => return self.row("#<record ", fields, ">", depth),
+            Object::Vector(items) | Object::Record(items) => {
+                let (open, close) = brackets(object).unwrap_or_default();
+                return self.row(open, items.iter().cloned(), close, depth);
+            }
             Object::Table(entries) => format!("#<hashtable of {}>", entries.len()),
             Object::Condition(error, _) => format!("#<error {}>", error.message()),
             Object::Form(datum) => datum.to_string(),
@@ -112,15 +176,23 @@ impl Printer {
         self.text.push(')');
     }
 
-    fn row(&mut self, open: &str, items: &[Val], close: &str, depth: usize) {
+    fn row(&mut self, open: &str, items: impl Iterator<Item = Val>, close: &str, depth: usize) {
         self.text += open;
-        for (index, item) in items.iter().enumerate() {
+        for (index, item) in items.enumerate() {
             if self.is_full() {
                 return;
             }
             self.text += if index == 0 { "" } else { " " };
-            self.value(item, depth + 1);
+            self.value(&item, depth + 1);
         }
         self.text += close;
+    }
+}
+
+fn brackets(object: &Object) -> Option<(&'static str, &'static str)> {
+    match object {
+        Object::Vector(_) => Some(("#(", ")")),
+        Object::Record(_) => Some(("#<record ", ">")),
+        _ => None,
     }
 }

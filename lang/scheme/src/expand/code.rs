@@ -28,13 +28,21 @@ impl Expander<'_> {
         embedded.cloned().unwrap_or_else(|| data::symbol(&symbol.name))
     }
 
-    pub(super) fn constant(&self, datum: &Datum) -> Val {
-        from_datum(datum, &|symbol| self.symbol_value(symbol), &mut |_, _| {})
+    pub(super) fn constant(&mut self, datum: &Datum) -> Val {
+        self.later_constant(datum)
+            .unwrap_or_else(|| from_datum(datum, &|symbol| self.symbol_value(symbol), &mut |_, _| {}))
+    }
+
+    pub(super) fn embed(&mut self, value: &Val) -> Kind {
+        self.embedded.push(value.clone());
+        Kind::Symbol(Symbol { name: EMBEDDED.into(), mark: self.embedded.len() as u32 - 1 })
     }
 
     /// The body is compiled apart from the form around it, since it runs now.
     pub(super) fn make_procedure_macro(&mut self, defined: &Defined, form: &Use) -> Answer<Macro> {
+        let earlier = self.fillings.len();
         let procedure = self.defined_value(defined, &Scope::top(form.scope.owner))?;
+        let procedure = self.after_fillings(earlier, procedure);
         if self.rehearsal.is_some() {
             return Ok(Macro::Unknown);
         }
@@ -55,7 +63,8 @@ impl Expander<'_> {
                 originals.insert(cell.as_ptr() as usize, (value.clone(), datum.clone()));
             }
         });
-        let args = data::items(&whole).map_err(|_| dacapo_core::Diagnostic::error("a call cannot have a dot in it"))?;
+        let args = data::items_within(data::MOST_ITEMS, &whole)
+            .map_err(|_| dacapo_core::Diagnostic::error("a call cannot have a dot in it"))?;
         let code = self.host.call_at_once(procedure.clone(), args[1..].to_vec(), &call.place)?;
         self.read_back(&code, &call.place, &originals, 0)
     }
@@ -72,6 +81,9 @@ impl Expander<'_> {
         }
         let original = object(value).and_then(|_| originals.get(&value.as_ptr_usize()?));
         let place = original.map_or(place, |(_, datum)| &datum.place);
+        if let Some(quotation) = self.large_quotation(value, place) {
+            return Ok(quotation);
+        }
         let mut each = |items: &[Val]| -> Answer<Vec<Datum>> {
             let mut parts: Vec<_> =
                 items.iter().map(|item| self.read_back(item, place, originals, depth + 1)).collect::<Answer<_>>()?;
@@ -93,17 +105,14 @@ impl Expander<'_> {
             (_, Some(Object::Form(datum))) => return Ok((**datum).clone()),
             (_, Some(Object::Vector(items))) => Kind::Vector(each(items)?.into()),
             (Val::ListV(_), _) | (_, Some(Object::Pair(..))) => {
-                let (items, end) = data::unchain(value)?;
+                let (items, end) = data::unchain_within(data::MOST_ITEMS, value)?;
                 let items = each(&items)?;
                 if !data::is_nil(&end) {
                     return Ok(Datum::dotted(items, self.read_back(&end, place, originals, depth + 1)?, place));
                 }
                 Kind::List(items.into())
             }
-            _ => {
-                self.embedded.push(value.clone());
-                Kind::Symbol(Symbol { name: EMBEDDED.into(), mark: self.embedded.len() as u32 - 1 })
-            }
+            _ => self.embed(value),
         };
         Ok(Datum::new(kind, place))
     }

@@ -4,6 +4,7 @@ mod body;
 mod code;
 mod conditionals;
 mod forms;
+mod large;
 mod letrec;
 mod quotation;
 mod scope;
@@ -63,6 +64,10 @@ pub(super) struct Expander<'a> {
     rehearsal: Option<&'a mut Macros>,
     /// A rehearsal has met a macro that it would have to run.
     pub is_incomplete: bool,
+    /// Nothing that is large is left for later. That is for code that is looked at, and not run.
+    pub takes_all_at_once: bool,
+    /// What has to run before the form does.
+    fillings: Vec<Expr>,
     pub variables: Vec<Variable>,
     marks: Marks,
     /// Values with no written form, which a macro or `eval` has put into code.
@@ -75,7 +80,19 @@ pub(super) struct Expander<'a> {
 impl<'a> Expander<'a> {
     pub fn new(host: &'a mut dyn Host, rehearsal: Option<&'a mut Macros>) -> Self {
         let (variables, marks, embedded) = Default::default();
-        Self { host, rehearsal, is_incomplete: false, variables, marks, embedded, depth: 0, steps: 0, macro_uses: 0 }
+        Self {
+            host,
+            rehearsal,
+            is_incomplete: false,
+            takes_all_at_once: false,
+            fillings: Vec::new(),
+            variables,
+            marks,
+            embedded,
+            depth: 0,
+            steps: 0,
+            macro_uses: 0,
+        }
     }
 
     pub fn top_level(&mut self, datum: &Datum, owner: Owner) -> Answer<TopLevel> {
@@ -86,7 +103,7 @@ impl<'a> Expander<'a> {
             (Some("begin"), Some([_, forms @ ..])) if self.marks.is_empty() && self.embedded.is_empty() => {
                 Ok(TopLevel::Forms(forms.to_vec()))
             }
-            _ => self.expand(&datum, &scope).map(TopLevel::Run),
+            _ => self.expand(&datum, &scope).map(|expr| TopLevel::Run(self.after_fillings(0, expr))),
         }
     }
 
@@ -106,6 +123,9 @@ impl<'a> Expander<'a> {
         match (&datum.kind, form) {
             (Kind::List(items), Some(form)) => {
                 forms::expand(self, &Use { form, whole: &datum, args: &items[1..], scope })
+            }
+            (Kind::List(items), None) if self.is_taken_in_pieces(&datum, scope) => {
+                self.call_in_pieces(&items[0], &datum, scope)
             }
             (Kind::List(items), None) if !items.is_empty() => {
                 Ok(Expr::Call(self.expand_each(items, scope)?, datum.place.clone()))

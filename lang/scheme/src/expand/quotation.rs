@@ -12,6 +12,13 @@ pub(super) fn quote(expander: &mut Expander, form: &Use) -> Answer<Expr> {
 
 pub(super) fn quasiquote(expander: &mut Expander, form: &Use) -> Answer<Expr> {
     let [template] = form.args else { return Err(form.misshapen()) };
+    let has_holes = || template.place.text().contains(',') || template.place.text().contains("unquote");
+    // The text of what a macro or `eval` has made says nothing of it.
+    let first = template.as_list().and_then(<[_]>::first).filter(|_| expander.macro_uses == 0);
+    let is_as_read = first.is_some_and(|first| first.place.bytes().start > template.place.bytes().start);
+    if template.is_large() && is_as_read && !has_holes() {
+        return Ok(Expr::Constant(expander.constant(template)));
+    }
     expander.fill(template, 1, form)
 }
 
@@ -38,6 +45,9 @@ impl Expander<'_> {
                     let (items, tail) = items.split_at(items.len() - 2);
                     let tail = self.fill(&Datum::list(tail, place), level, form)?;
                     self.fill_items(items, tail, level, form)
+                }
+                None if level == 1 && self.is_taken_in_pieces(template, form.scope) => {
+                    Ok(self.fill_in_pieces(template))
                 }
                 None => self.fill_items(items, Expr::Constant(nil()), level, form),
             },

@@ -316,7 +316,12 @@ impl Lowering<'_> {
 
     fn marks_place(&self, procedure: &Expr, place: &Place) -> bool {
         !place.source().is_built_in()
-            && self.built_in(procedure).is_some_and(|name| library().needs_callers_place(name))
+            && (self.is_stepwise(procedure)
+                || self.built_in(procedure).is_some_and(|name| library().needs_callers_place(name)))
+    }
+
+    fn is_stepwise(&self, procedure: &Expr) -> bool {
+        matches!(procedure, Expr::Global(id, _) if matches!(self.globals[*id].value, Some(Val::BuiltIn(_))))
     }
 
     /// Steel's instruction for it gives our own results, and saves a call in nearly every recursion.
@@ -340,11 +345,17 @@ impl Lowering<'_> {
         let built_in = self.built_in(procedure).filter(|_| !place.source().is_built_in());
         let schedules = matches!(built_in, Some("schedule" | "callback"));
         let marks_place = self.marks_place(procedure, place);
-        // Steel would rewrite a lambda in this position, and check its arguments as it compiles.
-        if matches!(procedure, Expr::Global(..)) {
+        if marks_place && args.is_empty() && self.is_stepwise(procedure) {
+            self.put("(");
+            self.open("%at");
+            self.put(format_args!("{UNIT} {site}"));
+            self.expr(procedure);
+            self.close(1);
+        } else if matches!(procedure, Expr::Global(..)) {
             self.put("(");
             self.expr(procedure);
         } else {
+            // Steel would rewrite a lambda in this position, and check its arguments as it compiles.
             self.put("(");
             self.open("%procedure");
             self.expr(procedure);

@@ -56,9 +56,11 @@ pub(crate) struct Machine {
     pub macros: Macros,
     /// Globals below this number have their slots.
     linked: usize,
-    /// Library definitions that have yet to be run, and user's names that have yet to take a built-in's value.
+    /// Library definitions that have yet to be compiled, and user's names that have yet to take a built-in's value.
     unloaded: Vec<&'static Datum>,
     inheriting: Vec<(GlobalId, GlobalId)>,
+    /// Library definitions that have been compiled, and wait for all the others.
+    unrun: Vec<(&'static Datum, Val)>,
     is_loading: bool,
     compiled: HashMap<String, (usize, Val)>,
     /// Steel resumes a continuation, and checks arguments, only from inside a procedure of its own. These pass on no
@@ -80,6 +82,7 @@ impl Machine {
             linked: 0,
             unloaded: Vec::new(),
             inheriting: Vec::new(),
+            unrun: Vec::new(),
             is_loading: false,
             compiled: HashMap::new(),
             trampolines: Vec::new(),
@@ -128,7 +131,10 @@ impl Machine {
                 (global.owner, global.name.clone())
             };
             match library().find(owner, &name) {
-                Some(Item::Native(native)) => self.store(id, Val::FuncV(native.call)),
+                Some(Item::Native(native)) => {
+                    native.stepwise.inspect(|_| _ = self.global(Owner::Library, natives::SEE_THROUGH));
+                    self.store(id, native.procedure());
+                }
                 Some(Item::Pitch(pitch)) => self.store(id, crate::data::integer(pitch)),
                 Some(Item::Definition(form)) if owner == Owner::Library => self.unloaded.push(form),
                 Some(Item::Definition(_)) => self.inheriting.push((id, self.global(Owner::Library, &name))),
@@ -157,14 +163,30 @@ impl Machine {
         Ok(())
     }
 
+    /// Takes a step of what makes [`link`](Self::link) slow, and says whether there was one.
+    pub fn prepare_to_link(&mut self) -> Answer<bool> {
+        if self.trampolines.is_empty() {
+            return self.start().map(|()| true);
+        }
+        self.give_slots();
+        self.is_loading = true;
+        let compiled = self.compile_a_definition();
+        self.is_loading = false;
+        compiled
+    }
+
+    fn compile_a_definition(&mut self) -> Answer<bool> {
+        let Some(form) = self.unloaded.pop() else { return Ok(false) };
+        if let Compiled::Run { thunk, .. } = self.compile_form(form, Owner::Library)? {
+            self.unrun.push((form, thunk));
+        }
+        Ok(true)
+    }
+
     /// Procedures come first, since computing a value may call any of them. Values come as the prelude has them.
     fn load_the_prelude(&mut self) -> Answer<()> {
-        let mut thunks = Vec::new();
-        while let Some(form) = self.unloaded.pop() {
-            if let Compiled::Run { thunk, .. } = self.compile_form(form, Owner::Library)? {
-                thunks.push((form, thunk));
-            }
-        }
+        while self.compile_a_definition()? {}
+        let mut thunks = std::mem::take(&mut self.unrun);
         let is_value = |form: &Datum| form.as_list().is_some_and(|parts| parts[1].as_symbol().is_some());
         thunks.sort_by_key(|(form, _)| (is_value(form), std::ptr::from_ref(*form)));
         thunks.into_iter().try_for_each(|(form, thunk)| self.call_at_once(thunk, Vec::new(), &form.place).map(drop))
@@ -198,6 +220,7 @@ impl Machine {
         // Forms that share code share their places too, so only versions of the same form may.
         let identity = match expr {
             Expr::Define(_) => String::new(),
+            _ if form.is_large() => format!("{:?}", form.place.bytes()),
             _ if literals == Literals::Apart => form.place.text().into(),
             _ => form.to_string(),
         };

@@ -3,7 +3,10 @@
 use dacapo_time::Samples;
 
 pub(super) use crate::data::plain_number;
-use crate::data::{Answer, Val, expected, is_number, to_f64};
+use crate::data::{Answer, Val, expected, is_number, items_within, to_f64};
+
+const LONGEST_NAME: usize = 4096;
+const MOST_EVENTS: usize = 1024;
 
 pub(super) fn truth(holds: bool) -> Answer {
     Ok(Val::BoolV(holds))
@@ -56,7 +59,26 @@ pub(super) fn text(value: &Val) -> Answer<&str> {
 
 /// A symbol or a string.
 pub(super) fn name(value: &Val) -> Answer<&str> {
-    if let Val::StringV(name) | Val::SymbolV(name) = value { Ok(name) } else { Err(expected("a name", value)) }
+    if let Val::StringV(name) | Val::SymbolV(name) = value {
+        short(name, value)
+    } else {
+        Err(expected("a name", value))
+    }
+}
+
+/// A path, or a phrase that has to be parsed.
+pub(super) fn short_text(value: &Val) -> Answer<&str> {
+    short(text(value)?, value)
+}
+
+#[inline]
+fn short<'a>(text: &'a str, value: &Val) -> Answer<&'a str> {
+    if text.len() <= LONGEST_NAME { Ok(text) } else { Err(expected(&format!("at most {LONGEST_NAME} bytes"), value)) }
+}
+
+/// The items of a list, where each makes an event or a call.
+pub(super) fn few_items(list: &Val) -> Answer<Vec<Val>> {
+    items_within(MOST_EVENTS, list)
 }
 
 pub(super) fn character(value: &Val) -> Answer<char> {
@@ -71,4 +93,12 @@ pub(super) fn samples(value: &Val) -> Answer<Samples> {
         _ if is_number(value) => finite(value).map(Samples::nearest),
         _ => Err(expected("a time", value)),
     }
+}
+
+pub(super) fn radix(value: Option<&Val>) -> Answer<u32> {
+    let Some(value) = value else { return Ok(10) };
+    u32::try_from(whole(value)?)
+        .ok()
+        .filter(|radix| (2..=36).contains(radix))
+        .ok_or_else(|| expected("a radix from 2 to 36", value))
 }

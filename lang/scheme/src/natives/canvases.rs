@@ -1,7 +1,7 @@
 //! Canvases: making, clearing and capturing them, and text.
 
-use super::arguments::{text, whole};
-use super::graphics::{colour, draw, numbers, of_kind, send, thing};
+use super::arguments::whole;
+use super::graphics::{colour, draw, numbers, of_kind, send, thing, words};
 use super::natives;
 use crate::data::{Answer, Val, expected, integer, list, string};
 use crate::state::State;
@@ -30,15 +30,15 @@ natives! {
     };
     "(gfx:draw-text time canvas text x y size colour [font])" "Writes a string, with its first baseline at `y`."
     "(gfx:draw-text (now) *canvas* \"da capo\" 100 200 96 '(1 0.6 0.2))" => |state, a| {
-        let (words, font) = (string(text(&a[2])?), string(a.get(7).map_or(Ok("JetBrains Mono"), text)?));
+        let (words, font) = (words(&a[2])?, a.get(7).map_or_else(|| Ok(string("JetBrains Mono")), words)?);
         draw(state, "text", a, [words].into_iter().chain(numbers(&a[3..6])?).chain([colour(&a[6])?, font]))
     };
     "(gfx:save-picture time canvas name)" "Has the performer's browser download the canvas, as PNG or JPEG."
-    "(gfx:save-picture (now) *canvas* \"still.png\")" => |state, a| draw(state, "picture", a, [string(text(&a[2])?)]);
+    "(gfx:save-picture (now) *canvas* \"still.png\")" => |state, a| draw(state, "picture", a, [words(&a[2])?]);
     "(gfx:start-movie-capture time canvas name)"
     "Has the performer's browser record the canvas, as WebM or MP4; with the sound, if it listens."
     "(gfx:start-movie-capture (now) *canvas* \"take.webm\")"
-    => |state, a| draw(state, "record", a, [string(text(&a[2])?)]);
+    => |state, a| draw(state, "record", a, [words(&a[2])?]);
     "(gfx:stop-movie-capture time canvas)" "Ends the recording, which the browser then downloads."
     "(gfx:stop-movie-capture (+ (now) *minute*) *canvas*)" => |state, a| draw(state, "record", a, [Val::BoolV(false)]);
 }

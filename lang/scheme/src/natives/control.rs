@@ -1,44 +1,23 @@
-//! Equality, errors, and what the prelude builds continuations, waiting and loading from.
+//! Equality, errors, and what the prelude builds continuations, waiting and `eval` from.
 
-use std::path::Path;
-
-use super::arguments::{name, text, truth};
+use super::arguments::{name, truth};
 use super::natives;
+use super::output::line;
 use super::time::start;
-use crate::data::items;
 use crate::data::{
     Answer, Object, Val, brief, display, expected, is_equal, is_procedure, is_same, list, nil, object, string, write,
 };
 use crate::globals::Owner;
 use crate::pitch_names::pitch_of;
-use crate::state::{FaultKind, Request, State, Wait};
-use dacapo_core::reader::read;
-use dacapo_core::{Diagnostic, Source};
-
-/// Extempore's libraries whose contents are built in here.
-pub(crate) const BUILT_IN_LIBRARIES: &[&str] = &[
-    "libs/core/pc_ivl.xtm",
-    "libs/core/pattern-language.xtm",
-    "libs/core/instruments.xtm",
-    "libs/core/instruments-scm.xtm",
-    "libs/core/instruments_ext.xtm",
-    "libs/core/instruments/analogue.xtm",
-    "libs/core/instruments/dlogue.xtm",
-    "libs/core/instruments/fmsynth.xtm",
-    "libs/core/audio_dsp.xtm",
-    "libs/external/instruments_ext.xtm",
-    "libs/external/instruments_ext-scm.xtm",
-    "libs/external/audio_dsp_ext.xtm",
-    "examples/sharedsystem/setup.xtm",
-    "examples/sharedsystem/audiosetup.xtm",
-];
+use crate::state::{FaultKind, Request, Wait};
+use dacapo_core::Diagnostic;
 
 natives! {
     "(eq? a b)" "Whether they are the same object, or equal numbers, characters or symbols." "(eq? 'a 'a) ; => #t"
     => |a| truth(is_same(&a[0], &a[1]));
     "(eqv? a b)" "As `eq?`." "(eqv? 2 2.0) ; => #f" => |a| truth(is_same(&a[0], &a[1]));
     "(equal? a b)" "Whether they have the same contents." "(equal? '(1 2) (list 1 2)) ; => #t"
-    => |a| truth(is_equal(&a[0], &a[1]));
+    => stepwise |a| truth(is_equal(&a[0], &a[1]));
     "(not value)" "Whether it is `#f`." "(not 0) ; => #f" => |a| truth(matches!(a[0], Val::BoolV(false)));
     "(boolean? value)" "Whether it is `#t` or `#f`." "(boolean? #f) ; => #t" => |a| truth(matches!(a[0], Val::BoolV(_)));
     "(procedure? value)" "Whether it can be called." "(procedure? car) ; => #t" => |a| truth(is_procedure(&a[0]));
@@ -49,9 +28,9 @@ natives! {
         truth(is_users || state.offered.contains(&name) || pitch_of(name).is_some() || state.is_a_sound(name))
     };
     "(error message irritant …)" "Raises an error."
-    "(guard (e (#t (error-object-message e))) (error \"too high:\" 130)) ; => \"too high: 130\"" => |state, a| {
-        let words: Vec<_> = [display(&a[0])].into_iter().chain(a[1..].iter().map(write)).collect();
-        Err(state.fail_with(FaultKind::Raised(list(a[1..].to_vec())), Diagnostic::error(words.join(" "))))
+    "(guard (e (#t (error-object-message e))) (error \"too high:\" 130)) ; => \"too high: 130\"" => stepwise |state, a| {
+        let (message, irritants) = (line(&a[..1], display) + if a.len() > 1 { " " } else { "" } + &line(&a[1..], write), list(a[1..].iter().cloned()));
+        Err(state.fail_with(FaultKind::Raised(irritants), Diagnostic::error(message)))
     };
     "(error-object? value)" "Whether it is an error that a handler has caught." "(error-object? 3) ; => #f"
     => |a| truth(condition(&a[0]).is_ok());
@@ -84,24 +63,6 @@ natives! {
         state.request.replace(Some((request, a[0].clone())));
         Ok(Val::Void)
     };
-    "(%spread arguments)" "One of Steel's lists, from single arguments and a last list." => |a| {
-        let mut arguments = items(&a[0])?;
-        let last = arguments.pop().map_or(Ok(Vec::new()), |last| items(&last))?;
-        Ok(Val::ListV(arguments.into_iter().chain(last).collect()))
-    };
-    "(%splice forms)" "Makes them the next forms of the file whose top-level `load` is running, if one is." => |state, a| {
-        let Some(opening) = loading_file(state) else { return truth(false) };
-        let mut rest = opening.rest.borrow_mut();
-        let Some(script) = rest.as_mut() else { return truth(false) };
-        // A `load` has no value.
-        script.forms.push_front(read(&Source::built_in("load", "(if #f #f)"))?.remove(0));
-        for form in items(&a[0])?.iter().rev() {
-            if let Some(Object::Form(form)) = object(form).as_deref() {
-                script.forms.push_front((**form).clone());
-            }
-        }
-        truth(true)
-    };
     "(%can-undo-an-edit?)" "Whether an error would now make the running call again with earlier definitions." => |state, _| {
         let lineage = state.lineage()?;
         truth(lineage.pins.borrow().is_empty() && !crate::call::fallback::earlier_versions(&state.globals.borrow(), &lineage, None).is_empty())
@@ -110,7 +71,6 @@ natives! {
         let globals = state.globals.borrow();
         truth(globals.find(crate::globals::Owner::User, name(&a[0])?).is_some_and(|id| globals[id].origin.is_some()))
     };
-    "(%read-file path)" "The forms of a file, for `eval`." => |state, a| read_file(state, text(&a[0])?);
 }
 
 fn condition(value: &Val) -> Answer<(Diagnostic, Val)> {
@@ -118,26 +78,4 @@ fn condition(value: &Val) -> Answer<(Diagnostic, Val)> {
         Some(Object::Condition(error, irritants)) => Ok((error.clone(), irritants.clone())),
         _ => Err(expected("an error", value)),
     }
-}
-
-/// The running form, if that is a `load` at the top level of a file and has made the running call itself.
-fn loading_file(state: &State) -> Option<std::rc::Rc<crate::call::Opening>> {
-    let (opening, place) = (state.lineage().ok()?.opening.clone(), state.callers_place()?);
-    let is_a_load = matches!(opening.form.head(), Some("load" | "sys:load")) && opening.file.is_some();
-    (is_a_load && std::sync::Arc::ptr_eq(place.source(), opening.form.place.source())).then_some(opening)
-}
-
-fn read_file(state: &State, path: &str) -> Answer {
-    // Also in Extempore's own folder, where the real files are xtlang.
-    if BUILT_IN_LIBRARIES.contains(&path) {
-        return Ok(nil());
-    }
-    let found = state.find_file(Path::new(path));
-    let opening = loading_file(state);
-    state.context_mut().tell_of_file(found.clone(), opening.as_ref().and_then(|opening| opening.file.as_deref()));
-    Ok(list(
-        read(&Source::read(&found).map_err(|error| Diagnostic::error(error.message()))?)?
-            .into_iter()
-            .map(|form| Object::Form(form.into()).into()),
-    ))
 }

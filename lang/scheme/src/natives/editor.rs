@@ -5,9 +5,13 @@ use std::sync::Arc;
 
 use super::arguments::{name, span, text, truth};
 use super::natives;
+use super::strings::after;
 use crate::data::{Answer, Val, string};
 use crate::state::State;
 use dacapo_core::{Diagnostic, Place, Source};
+
+/// Each of these goes through all of a song at once.
+const LONGEST_SONG: usize = 1 << 20;
 
 natives! {
     "(editor:text [song])"
@@ -25,7 +29,7 @@ natives! {
     "(editor:splice 0 0 \";; A title\\n\")" => |state, a| {
         let source = song(state, a.get(3))?;
         let characters = span(&a[..2], source.text().chars().count())?;
-        let byte = |index: usize| source.text().char_indices().nth(index).map_or(source.text().len(), |it| it.0);
+        let byte = |index: usize| source.text().len() - after(source.text(), index).len();
         rewrite(state, &source, byte(characters.start)..byte(characters.end), &a[2])
     };
     "(editor:set-text new [song])" "Replaces the whole of a song's text."
@@ -48,16 +52,22 @@ fn song(state: &State, named: Option<&Val>) -> Answer<Arc<Source>> {
         let opening = || Some(state.lineage.borrow().as_ref()?.opening.form.place.clone());
         let own = state.callers_place().or_else(opening).map(|place| place.source().clone());
         let own = own.ok_or_else(|| Diagnostic::error("expects a song's name here"))?;
-        return Ok(open(own.name()).unwrap_or(own));
+        return editable(open(own.name()).unwrap_or(own));
     };
-    open(named).ok_or_else(|| Diagnostic::error(format!("no song called {named} is open")))
+    open(named).ok_or_else(|| Diagnostic::error(format!("no song called {named} is open"))).and_then(editable)
+}
+
+fn editable(song: Arc<Source>) -> Answer<Arc<Source>> {
+    let too_long = || Diagnostic::error(format!("cannot work on a song of more than {} MB", LONGEST_SONG >> 20));
+    Some(song).filter(|song| song.text().len() <= LONGEST_SONG).ok_or_else(too_long)
 }
 
 fn rewrite(state: &State, source: &Arc<Source>, bytes: Range<usize>, new: &Val) -> Answer {
-    let new = text(new)?.replace("\r\n", "\n").replace('\r', "\n");
-    if source.text().len() - bytes.len() + new.len() > Source::LARGEST || new.contains('\0') {
+    let new = text(new)?;
+    if source.text().len() - bytes.len() + new.len() > LONGEST_SONG || new.contains('\0') {
         return Err(Diagnostic::error("would make the song too long, or no longer text"));
     }
+    let new = if new.contains('\r') { new.replace("\r\n", "\n").replace('\r', "\n") } else { new.into() };
     let (place, mut context) = (Place::new(source, bytes), state.context_mut());
     context.editor.show(place.replaced_by(&new));
     context.rewrite(place, new, false);

@@ -5,8 +5,8 @@
 
 use dacapo_time::Samples;
 
-use super::arguments::finite;
-use crate::data::{Answer, Object, Val, expected, is_nil, items, list, object, symbol, to_value};
+use super::arguments::{finite, text};
+use crate::data::{Answer, Object, Val, expected, is_nil, items, list, object, symbol, to_values};
 use crate::state::State;
 use dacapo_core::EventKind;
 
@@ -27,6 +27,11 @@ pub(super) fn of_kind(kind: &str, value: &Val) -> Answer {
 
 pub(super) fn image(value: &Val) -> Answer {
     is_one_of(value, &IMAGES).then(|| value.clone()).ok_or_else(|| expected("an image or a canvas", value))
+}
+
+/// A string as it is, without a copy.
+pub(super) fn words(value: &Val) -> Answer {
+    text(value).map(|_| value.clone())
 }
 
 pub(super) fn number(value: &Val) -> Answer {
@@ -50,7 +55,7 @@ pub(super) fn colour_or_none(value: &Val) -> Answer {
 
 /// The values are copied, so a path or a filter may be changed before the time has come.
 pub(super) fn send(state: &State, time: Samples, name: &str, values: &[Val]) -> Answer {
-    let values = values.iter().map(to_value).collect::<Answer<_>>()?;
+    let values = to_values(values)?;
     state.emit(state.event(EventKind::Graphics, name, time).with_values(values)).map(|()| Val::Void)
 }
 

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use super::arguments::{name, text};
-use super::graphics::{IMAGES, draw, image, is_one_of, number, numbers, of_kind, send, thing};
+use super::arguments::{few_items, name, short_text, text};
+use super::graphics::{IMAGES, draw, image, is_one_of, number, numbers, of_kind, send, thing, words};
 use super::natives;
 use crate::data::{Answer, Object, Val, change, expected, is_number, items, list, object, split, string};
 use crate::state::State;
+use crate::steps::on_a_worker;
 use dacapo_core::Diagnostic;
 
 /// Each with its name in Core Image, which Impromptu's pieces use, and its settings as they are at first.
@@ -22,6 +23,8 @@ const FILTERS: [Filter; 7] = [
     ("pixellate", "CIPixellate", &[("scale", 8.0)]),
 ];
 
+const MOST_SETTINGS: usize = 256;
+
 natives! {
     "(gfx:draw-image time canvas image opacity [rectangle])"
     "Draws an image or another canvas over all of a canvas, or in a list of x, y, width and height."
@@ -31,9 +34,9 @@ natives! {
     };
     "(gfx:load-image path)" "A picture's file as an image: PNG, JPEG, GIF, WebP, AVIF, BMP or SVG."
     "(define (logo) (gfx:draw-image (now) *canvas* (gfx:load-image \"logo.png\") 1))"
-    => |state, a| file(state, "picture", &a[0]);
+    => stepwise |state, a| file(state, "picture", &a[0]);
     "(gfx:load-movie path)" "A movie's file, in a format that the browser plays."
-    "(define (film) (gfx:load-movie \"film.mp4\"))" => |state, a| file(state, "movie", &a[0]);
+    "(define (film) (gfx:load-movie \"film.mp4\"))" => stepwise |state, a| file(state, "movie", &a[0]);
     "(gfx:get-movie-frame movie seconds)" "The image at a position in a movie. Beyond its end it begins again."
     "(define (still movie) (gfx:draw-image (now) *canvas* (gfx:get-movie-frame movie 2.5) 1))"
     => |a| Ok(thing("frame", [of_kind("movie", &a[0])?, number(&a[1])?]));
@@ -55,7 +58,7 @@ natives! {
     "A GLSL ES 3 fragment shader, with values for its uniforms: numbers, lists of them, or images. It may declare \
      `float time`, `vec2 resolution` and, as a filter, `sampler2D image`; or have a `mainImage` as on Shadertoy."
     "(gfx:make-shader \"uniform float red; void main() { gl_FragColor = vec4(red, 0, 0, 1); }\" 'red 0.5)"
-    => |a| with_settings(&thing("shader", [string(text(&a[0])?), list([])]), &a[1..]);
+    => |a| with_settings(&thing("shader", [words(&a[0])?, list([])]), &a[1..]);
     "(gfx:set-filter-param filter name value)" "Changes a setting of a filter or a shader, for what is drawn from now on."
     "(gfx:set-filter-param (gfx:make-filter \"CIGaussianBlur\") \"inputRadius\" 20)" => |a| {
         let changed = parts(&with_settings(&a[0], &a[1..])?)?;
@@ -77,9 +80,12 @@ fn rectangle(value: &Val) -> Answer {
 }
 
 fn file(state: &State, kind: &str, path: &Val) -> Answer {
-    let path = state.find_file(Path::new(text(path)?));
-    let found = path.canonicalize().ok().filter(|path| path.is_file());
-    let found = found.ok_or_else(|| Diagnostic::error(format!("cannot find the file {}", path.display())))?;
+    let find = state.file_finder(Path::new(short_text(path)?));
+    let found = on_a_worker(move || {
+        let path = find();
+        let found = path.canonicalize().ok().filter(|path| path.is_file());
+        found.ok_or_else(|| Diagnostic::error(format!("cannot find the file {}", path.display())))
+    })??;
     Ok(thing(kind, [string(found.to_string_lossy())]))
 }
 
@@ -104,6 +110,9 @@ fn parts(effect: &Val) -> Answer<[Val; 3]> {
 fn with_settings(effect: &Val, given: &[Val]) -> Answer {
     let [kind, title, settings] = parts(effect)?;
     let mut settings = items(&settings)?;
+    if settings.len() + given.len() / 2 > MOST_SETTINGS {
+        return Err(Diagnostic::error(format!("cannot take more than {MOST_SETTINGS} settings")));
+    }
     for pair in given.chunks(2) {
         let [key, value] = pair else { return Err(expected("a value after each name", &pair[0])) };
         let (key, value) = match name(&kind)? {
@@ -131,8 +140,9 @@ fn uniform(value: &Val) -> Answer {
         Val::BoolV(truth) => Ok(Val::IntV((*truth).into())),
         _ if is_number(value) => number(value),
         _ if is_one_of(value, &IMAGES) => Ok(value.clone()),
-        _ => {
-            items(value).and_then(|parts| numbers(&parts)).map(list).map_err(|_| expected("numbers or an image", value))
-        }
+        _ => few_items(value)
+            .and_then(|parts| numbers(&parts))
+            .map(list)
+            .map_err(|_| expected("numbers or an image", value)),
     }
 }

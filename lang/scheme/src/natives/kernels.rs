@@ -12,12 +12,14 @@ use crate::data::{
 };
 use crate::globals::Owner;
 use crate::state::State;
+use crate::steps::on_a_worker;
 use dacapo_core::Diagnostic;
 use dacapo_core::reader::{Datum, Kind};
 use dacapo_sound::Slot;
 use dacapo_sound::dsp::OuterValue;
 
 const BYTES_IN_A_NUMBER: usize = 8;
+const MOST_NUMBERS_AT_ONCE: usize = 100_000;
 
 natives! {
     "(%define-sound form)" "Gives what the sound's name is to stand for." => |state, a| {
@@ -41,8 +43,9 @@ natives! {
     };
     "(objc:data:make bytes)" "A block of zeros that Scheme and a kernel share. A number takes 8 bytes."
     "(objc:data:size (objc:data:make 24)) ; => 24"
-    => |a| {
-        let block = DataBlock::new(bounded(count(&a[0])?.div_ceil(BYTES_IN_A_NUMBER))?);
+    => stepwise |a| {
+        let length = bounded(count(&a[0])?.div_ceil(BYTES_IN_A_NUMBER))?;
+        let block = if length <= MOST_NUMBERS_AT_ONCE { DataBlock::new(length) } else { on_a_worker(move || DataBlock::new(length))? };
         Ok(Object::Data(Box::new(Data { block, written: Default::default() })).into())
     };
     "(objc:data:size data)" "A block's size in bytes." "(objc:data:size (objc:data:make 8)) ; => 8"

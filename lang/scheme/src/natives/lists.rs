@@ -1,13 +1,15 @@
 //! Pairs and lists. What takes a procedure is in the prelude.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::arguments::{count, count_value, finite, index, or_false, truth, whole};
 use super::natives;
 use crate::data::{
-    Answer, MOST_ITEMS, Object, Operation, Val, bounded, change, compare, cons, expected, is_equal, is_nil, is_number,
-    is_same, items, list, list_onto, nil, object, operate, split, unchain,
+    Answer, MOST_ITEMS, Object, Operation, Val, bounded, change, compare, cons, discard, expected, is_equal, is_nil,
+    is_number, is_same, list, list_onto, nil, object, operate, split, unchain, walk, walk_within,
 };
+use crate::steps::{counted, work};
 use dacapo_core::Diagnostic;
 
 natives! {
@@ -42,67 +44,78 @@ natives! {
     => |a| if is_nil(&a[0]) || is_pair(&a[0]) { truth(is_nil(&a[0])) } else { Err(expected("a list", &a[0])) };
     "(atom? value)" "Whether it is anything but a pair." "(atom? 60) ; => #t" => |a| truth(!is_pair(&a[0]));
     "(list? value)" "Whether it is a list that ends." "(list? '(1 . 2)) ; => #f"
-    => |a| truth(is_nil(&a[0]) || is_pair(&a[0]) && items(&a[0]).is_ok());
+    => stepwise |a| truth(is_nil(&a[0]) || is_pair(&a[0]) && length(&a[0]).is_ok());
     "(list item …)" "A list of the items." "(list 1 2) ; => (1 2)" => |a| Ok(list(a.iter().cloned()));
     "(cons* item item …)" "The items in front of the last, which is a list." "(cons* 1 2 '(3)) ; => (1 2 3)"
     => |a| Ok(list_onto(a[..a.len() - 1].iter().cloned(), a[a.len() - 1].clone()));
     "(make-list count [item])" "A list of one item, so many times." "(make-list 2 60) ; => (60 60)"
-    => |a| Ok(list(std::iter::repeat_n(a.get(1).cloned().unwrap_or(Val::IntV(0)), bounded(count(&a[0])?)?)));
+    => stepwise |a| Ok(list(std::iter::repeat_n(a.get(1).cloned().unwrap_or(Val::IntV(0)), bounded(count(&a[0])?)?)));
     "(range from [to] [step])" "The numbers from `from` up to `to`, which is left out. One number is `to`, from 0."
-    "(range 60 66 2) ; => (60 62 64)" => |a| range(a);
+    "(range 60 66 2) ; => (60 62 64)" => stepwise |a| range(a);
     "(iota count [from] [step])" "So many numbers, from 0 in steps of 1." "(iota 3 1) ; => (1 2 3)"
-    => |a| steps(count(&a[0])?, a.get(1).unwrap_or(&Val::IntV(0)), a.get(2).unwrap_or(&Val::IntV(1))).map(list);
-    "(length list)" "The number of items." "(length '(1 2 3)) ; => 3" => |a| Ok(count_value(items(&a[0])?.len()));
-    "(append list …)" "The lists, or the strings, end to end." "(append '(1) '(2 3)) ; => (1 2 3)" => |a| {
+    => stepwise |a| steps(count(&a[0])?, a.get(1).unwrap_or(&Val::IntV(0)), a.get(2).unwrap_or(&Val::IntV(1))).map(list);
+    "(length list)" "The number of items." "(length '(1 2 3)) ; => 3" => stepwise |a| length(&a[0]).map(count_value);
+    "(append list …)" "The lists, or the strings, end to end." "(append '(1) '(2 3)) ; => (1 2 3)" => stepwise |a| {
         if matches!(a, [Val::StringV(_), _, ..]) {
-            let parts = a.iter().map(super::arguments::text).collect::<Answer<Vec<_>>>()?;
-            bounded(parts.iter().map(|part| part.len()).sum())?;
-            return Ok(crate::data::string(parts.concat()));
+            return super::strings::joined(a, "");
         }
         let Some((last, lists)) = a.split_last() else { return Ok(nil()) };
         let mut joined = Vec::new();
-        for list in lists {
-            joined.extend(items(list)?);
-            bounded(joined.len())?;
+        match counted(lists).try_for_each(|list| walk(list, |item| joined.push(item)).and_then(|()| bounded(joined.len()).map(drop))) {
+            Ok(()) => Ok(list_onto(joined, last.clone())),
+            Err(error) => {
+                discard(joined);
+                Err(error)
+            }
         }
-        Ok(list_onto(joined, last.clone()))
     };
-    "(reverse list)" "The items, last first." "(reverse '(1 2)) ; => (2 1)" => |a| Ok(list(items(&a[0])?.into_iter().rev()));
+    "(reverse list)" "The items, last first." "(reverse '(1 2)) ; => (2 1)" => stepwise |a| {
+        let mut reversed = nil();
+        walk(&a[0], |item| reversed = cons(item, std::mem::replace(&mut reversed, Val::Void)))?;
+        Ok(reversed)
+    };
     "(list-copy list)" "A new list of the same items." "(list-copy '(1 2)) ; => (1 2)"
-    => |a| unchain(&a[0]).map(|(items, end)| list_onto(items, end));
-    "(list-ref list index)" "An item, counted from 0." "(list-ref '(60 64 67) 1) ; => 64" => |a| path(&pair_at(a)?, "a");
+    => stepwise |a| unchain(&a[0]).map(|(items, end)| list_onto(items, end));
+    "(list-ref list index)" "An item, counted from 0." "(list-ref '(60 64 67) 1) ; => 64" => stepwise |a| path(&pair_at(a)?, "a");
     "(list-set! list index value)" "Changes an item." "(define l (list 1 2))\n(list-set! l 1 3)\nl ; => (1 3)"
-    => |a| set_part(&[pair_at(a)?, a[2].clone()], true);
+    => stepwise |a| set_part(&[pair_at(a)?, a[2].clone()], true);
     "(list-tail list count)" "All but the first so many items." "(list-tail '(1 2 3) 2) ; => (3)"
-    => |a| tail(&a[0], count(&a[1])?)?.ok_or_else(|| expected("a longer list", &a[0]));
+    => stepwise |a| tail(&a[0], count(&a[1])?)?.ok_or_else(|| expected("a longer list", &a[0]));
     "(last-pair list)" "The last pair." "(last-pair '(1 2 3)) ; => (3)"
-    => |a| tail(&a[0], unchain(&a[0])?.0.len().saturating_sub(1)).and_then(or_false);
+    => stepwise |a| {
+        let mut length = 0_usize;
+        walk_within(MOST_ITEMS, &a[0], |_| length += 1)?;
+        tail(&a[0], length.saturating_sub(1)).and_then(or_false)
+    };
     "(take list count)" "At most so many items from the front. The count may come first." "(take '(1 2 3) 2) ; => (1 2)"
-    => |a| counted(a).map(|(items, count)| list(items.into_iter().take(count)));
+    => stepwise |a| list_and_count(a).and_then(|(items, _, count)| part(items, 0..count)).map(list);
     "(drop list count)" "What `take` leaves." "(drop '(1 2 3) 2) ; => (3)"
-    => |a| counted(a).map(|(items, count)| list(items.into_iter().skip(count)));
+    => stepwise |a| list_and_count(a).and_then(|(items, length, count)| part(items, count..length)).map(list);
     "(last list [count])" "The last item, or a list of the last so many. The count may come first."
-    "(last '(1 2 3)) ; => 3" => |a| match a {
-        [only] => items(only)?.pop().ok_or_else(|| expected("a list with an item", only)),
-        _ => counted(a).map(|(items, count)| list(items[items.len().saturating_sub(count)..].to_vec())),
+    "(last '(1 2 3)) ; => 3" => stepwise |a| match a {
+        [only] => {
+            let mut last = None;
+            walk(only, |item| last = Some(item))?;
+            last.ok_or_else(|| expected("a list with an item", only))
+        }
+        _ => list_and_count(a).and_then(|(items, length, count)| part(items, length - count..length)).map(list),
     };
-    "(rotate list count)" "Moves so many items from the back to the front." "(rotate '(1 2 3) 1) ; => (3 1 2)" => |a| {
-        let mut items = items(&a[0])?;
-        let count = whole(&a[1])?.rem_euclid(items.len().max(1) as i64);
-        items.rotate_right(count as usize);
-        Ok(list(items))
+    "(rotate list count)" "Moves so many items from the back to the front." "(rotate '(1 2 3) 1) ; => (3 1 2)" => stepwise |a| {
+        let length = length(&a[0])?;
+        let first = length - whole(&a[1])?.rem_euclid(length.max(1) as i64) as usize;
+        Ok(list_onto(part(&a[0], first..length)?, list(part(&a[0], 0..first)?)))
     };
-    "(flatten list)" "The items of a list and of all lists in it." "(flatten '(1 (2 (3)))) ; => (1 2 3)" => |a| flatten(&a[0]);
+    "(flatten list)" "The items of a list and of all lists in it." "(flatten '(1 (2 (3)))) ; => (1 2 3)" => stepwise |a| flatten(&a[0]);
     "(member item list)" "The list from the first equal item on, or `#f`." "(member 2 '(1 2 3)) ; => (2 3)"
-    => |a| find(&a[1], |item, rest| Ok(is_equal(&a[0], item).then(|| rest.clone())));
+    => stepwise |a| find(&a[1], |item, rest| Ok(is_equal(&a[0], item).then(|| rest.clone())));
     "(memv item list)" "As `member`, by `eqv?`." "(memv 4 '(1 2)) ; => #f"
-    => |a| find(&a[1], |item, rest| Ok(is_same(&a[0], item).then(|| rest.clone())));
+    => stepwise |a| find(&a[1], |item, rest| Ok(is_same(&a[0], item).then(|| rest.clone())));
     "(memq item list)" "As `member`, by `eq?`." "(memq 'b '(a b)) ; => (b)"
-    => |a| find(&a[1], |item, rest| Ok(is_same(&a[0], item).then(|| rest.clone())));
+    => stepwise |a| find(&a[1], |item, rest| Ok(is_same(&a[0], item).then(|| rest.clone())));
     "(assoc key pairs)" "The first pair that begins with an equal key, or `#f`." "(assoc 2 '((1 a) (2 b))) ; => (2 b)"
-    => |a| associated(a, is_equal);
-    "(assv key pairs)" "As `assoc`, by `eqv?`." "(assv 3 '((1 a))) ; => #f" => |a| associated(a, is_same);
-    "(assq key pairs)" "As `assoc`, by `eq?`." "(assq 'a '((a 1))) ; => (a 1)" => |a| associated(a, is_same);
+    => stepwise |a| associated(a, is_equal);
+    "(assv key pairs)" "As `assoc`, by `eqv?`." "(assv 3 '((1 a))) ; => #f" => stepwise |a| associated(a, is_same);
+    "(assq key pairs)" "As `assoc`, by `eq?`." "(assq 'a '((a 1))) ; => (a 1)" => stepwise |a| associated(a, is_same);
 }
 
 fn is_pair(value: &Val) -> bool {
@@ -130,26 +143,43 @@ fn set_part(a: &[Val], is_head: bool) -> Answer {
     replaced.map(|_| Val::Void).ok_or_else(|| expected("a pair", &a[0]))
 }
 
-fn tail(list: &Val, count: usize) -> Answer<Option<Val>> {
-    Ok((0..bounded(count)?).try_fold(list.clone(), |rest, _| Some(split(&rest)?.1)))
+pub(super) fn tail(list: &Val, count: usize) -> Answer<Option<Val>> {
+    Ok(counted(0..bounded(count)?).try_fold(list.clone(), |rest, _| Some(split(&rest)?.1)))
 }
 
 /// A circular list has every index.
 fn pair_at(a: &[Val]) -> Answer {
     match count(&a[1]).ok().and_then(|count| tail(&a[0], count).ok()?).filter(is_pair) {
         Some(pair) => Ok(pair),
-        None => index(&a[1], items(&a[0])?.len()).map(|_| Val::Void),
+        None => index(&a[1], length(&a[0])?).map(|_| Val::Void),
     }
 }
 
-fn counted(a: &[Val]) -> Answer<(Vec<Val>, usize)> {
+pub(super) fn length(list: &Val) -> Answer<usize> {
+    let mut length = 0;
+    walk(list, |_| length += 1).map(|()| length)
+}
+
+/// With the list's length, which the count is kept within.
+fn list_and_count(a: &[Val]) -> Answer<(&Val, usize, usize)> {
     let (list, number) = if is_number(&a[0]) { (&a[1], &a[0]) } else { (&a[0], &a[1]) };
-    Ok((items(list)?, count(number)?))
+    let length = length(list)?;
+    Ok((list, length, count(number)?.min(length)))
+}
+
+fn part(list: &Val, places: Range<usize>) -> Answer<Vec<Val>> {
+    let mut rest = tail(list, places.start)?.unwrap_or_else(nil);
+    let next = |_| {
+        let head;
+        (head, rest) = split(&rest)?;
+        Some(head)
+    };
+    Ok(counted(places).map_while(next).collect())
 }
 
 fn steps(count: usize, from: &Val, step: &Val) -> Answer<Vec<Val>> {
     let nth = |index| operate(Operation::Add, from, &operate(Operation::Multiply, step, &count_value(index))?);
-    (0..bounded(count)?).map(nth).collect()
+    counted(0..bounded(count)?).map(nth).collect()
 }
 
 fn range(a: &[Val]) -> Answer {
@@ -167,7 +197,7 @@ fn range(a: &[Val]) -> Answer {
 
 fn flatten(value: &Val) -> Answer {
     let (mut pending, mut flat) = (vec![value.clone()], Vec::new());
-    for _ in 0..2 * MOST_ITEMS {
+    for _ in counted(0..2 * MOST_ITEMS) {
         let Some(next) = pending.pop() else { return Ok(list(flat)) };
         match split(&next) {
             Some((head, tail)) => pending.extend([tail, head]),
@@ -175,6 +205,7 @@ fn flatten(value: &Val) -> Answer {
             None => flat.push(next),
         }
     }
+    [pending, flat].into_iter().for_each(discard);
     Err(Diagnostic::error("cannot flatten a list that is circular, or so large"))
 }
 
@@ -186,6 +217,7 @@ fn find(list: &Val, look: impl Fn(&Val, &Val) -> Answer<Option<Val>>) -> Answer 
         if let Some(found) = look(&head, &rest)? {
             return Ok(found);
         }
+        work(1);
         rest = tail;
     }
     if is_nil(&rest) { truth(false) } else { Err(expected("a list", list)) }

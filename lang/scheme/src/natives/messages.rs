@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use dacapo_time::Samples;
 
-use super::arguments::{finite, name, samples, whole};
+use super::arguments::{few_items, finite, name, samples, whole};
 use super::natives;
 use super::time::sample;
-use crate::data::{Answer, Val, expected, is_nil, items, list, split, string, to_value};
+use crate::data::{Answer, Val, cons, expected, is_nil, list, split, string, to_values};
 use crate::state::State;
+use crate::steps::on_a_worker;
 use dacapo_core::{Diagnostic, EventKind, Ports, Value};
 
 natives! {
@@ -17,7 +18,7 @@ natives! {
     "(play-midi-note (now) \"*\" 60 80 *second* 0)" => |state, a| {
         let (time, channel) = (sample(state, &a[0])?, channel(a.get(5).unwrap_or(&Val::IntV(0)))?);
         let (velocity, end) = (seven_bits(&a[3])?, time + samples(&a[4])?.max(Samples(1)));
-        for pitch in if is_nil(&a[2]) || split(&a[2]).is_some() { items(&a[2])? } else { vec![a[2].clone()] } {
+        for pitch in if is_nil(&a[2]) || split(&a[2]).is_some() { few_items(&a[2])? } else { vec![a[2].clone()] } {
             if finite(&pitch)? > 0.0 {
                 sample(state, &a[0])?;
                 send_midi(state, time, &a[1], "note_on", &[channel, seven_bits(&pitch)?, velocity])?;
@@ -46,10 +47,10 @@ natives! {
     };
     "(io:midi-sources)" "The names of the MIDI inputs. What they send goes to `(io:midi-in port type channel a b)`, \
      if you define that." "(list? (io:midi-sources)) ; => #t"
-    => |state, _| Ok(list(ports(state).map(|it| it.midi_sources()).unwrap_or_default().into_iter().map(string)));
+    => stepwise |state, _| port_names(state, |ports| ports.midi_sources());
     "(io:midi-destinations)" "The names of the MIDI outputs. A part of a name will do for a port."
     "(list? (io:midi-destinations)) ; => #t"
-    => |state, _| Ok(list(ports(state).map(|it| it.midi_destinations()).unwrap_or_default().into_iter().map(string)));
+    => stepwise |state, _| port_names(state, |ports| ports.midi_destinations());
     "(io:midi-bytes time port byte …)" "Sends one MIDI message of any kind, such as a system-exclusive one."
     "(io:midi-bytes (now) \"*\" #xf0 #x7d 1 #xf7)" => |state, a| {
         let byte = |value: &Val| whole(value).ok().filter(|it| (0..256).contains(it)).ok_or_else(|| expected("a byte", value));
@@ -60,16 +61,15 @@ natives! {
     => |state, a| send_midi(state, sample(state, &a[0])?, &a[1], name(&a[2])?, &[]).map(|()| Val::Void);
     "(io:osc:send time address path value …)" "Sends an OSC message, at its time, to a host paired with a port."
     "(io:osc:send (now) '(\"localhost\" . 9000) \"/light\" 1 0.5)"
-    => |state, a| send_osc(state, a, osc_path(&a[2])?, a[3..].iter().map(to_value).collect::<Answer<_>>()?);
+    => |state, a| send_osc(state, a, osc_path(&a[2])?, to_values(&a[3..])?);
     "(io:osc:send-bundle time address message …)"
     "Sends lists of a path and its values as one bundle. It leaves a lookahead early, with the time in its tag."
     "(io:osc:send-bundle (now) '(\"localhost\" . 9000) '(\"/light\" 1) '(\"/fog\" 0.5))" => |state, a| {
         let message = |message: &Val| {
             let (path, values) = split(message).ok_or_else(|| expected("a list of a path and values", message))?;
-            let values = items(&values)?.iter().map(to_value).collect::<Answer<Vec<_>>>()?;
-            Ok(Value::List([Value::Text(osc_path(&path)?.into())].into_iter().chain(values).collect()))
+            Ok(cons(string(osc_path(&path)?), values))
         };
-        send_osc(state, a, "#bundle", a[2..].iter().map(message).collect::<Answer<_>>()?)
+        send_osc(state, a, "#bundle", to_values(&a[2..].iter().map(message).collect::<Answer<Vec<_>>>()?)?)
     };
     "(io:osc:start-server port [name])"
     "Receives OSC on a port of loopback, or on the one that `--osc-port` has opened. Each message is given to the \
@@ -87,6 +87,12 @@ natives! {
 /// `None` offline.
 fn ports(state: &State) -> Option<Arc<dyn Ports>> {
     state.context().ports.clone()
+}
+
+/// The system takes its time to answer.
+fn port_names(state: &State, ask: fn(&dyn Ports) -> Vec<String>) -> Answer {
+    let names = ports(state).map(|ports| on_a_worker(move || ask(&*ports))).transpose()?;
+    Ok(list(names.unwrap_or_default().into_iter().map(string)))
 }
 
 fn port_number(port: &Val) -> Answer<u16> {

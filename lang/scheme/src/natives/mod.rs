@@ -1,13 +1,18 @@
-//! The procedures that are written in Rust, by subject. None calls back into Scheme, and none runs for long.
+//! The procedures that are written in Rust, by subject. None calls back into Scheme, and none holds the scheduler.
 //!
 //! Each is declared once, by [`natives!`]. Its signature says how many arguments it takes: `[x]` may be left out,
 //! and `x …` may be given any number of times. One whose name begins with `%` serves the prelude, and is not offered.
+//!
+//! One whose time grows with its arguments either refuses large ones, or is declared `stepwise`: then it pauses
+//! wherever it counts its work or waits for a worker (see [`crate::steps`]), and its task can give way there.
 
+mod applying;
 mod arguments;
 mod canvases;
 mod chance;
 mod control;
 mod editor;
+mod files;
 mod graphics;
 mod images;
 mod kernels;
@@ -23,6 +28,8 @@ mod paths;
 mod patterns;
 mod pitch_classes;
 mod processes;
+mod stepwise;
+mod strings;
 mod support;
 mod text;
 mod time;
@@ -32,18 +39,28 @@ mod vectors;
 use steel::SteelErr;
 use steel::rerrs::ErrorKind;
 
-pub(super) use self::control::BUILT_IN_LIBRARIES;
+pub(super) use self::files::BUILT_IN_LIBRARIES;
+pub(super) use self::stepwise::SEE_THROUGH;
 pub(super) use self::support::depth;
 pub(super) use self::time::recursion_of_the_caller;
 use crate::data::Val;
 use crate::explain::wrong_count;
 use crate::help::Help;
 use crate::state::{Fault, FaultKind, with_state};
+use crate::steps::Body;
 use dacapo_core::Diagnostic;
 
 pub(super) struct Native {
     pub help: Help<'static>,
-    pub call: fn(&[Val]) -> Result<Val, SteelErr>,
+    pub call: Body,
+    /// Gives the procedure that runs `call` in steps.
+    pub stepwise: Option<fn() -> Val>,
+}
+
+impl Native {
+    pub fn procedure(&self) -> Val {
+        self.stepwise.map_or(Val::FuncV(self.call), |procedure| procedure())
+    }
 }
 
 static OWN: &[(&str, &[Native])] = &[
@@ -60,9 +77,13 @@ static OWN: &[(&str, &[Native])] = &[
     ("Chance", chance::ALL),
     ("Control", control::ALL),
     ("Control", support::ALL),
+    ("Control", applying::ALL),
+    ("Control", files::ALL),
+    ("Control", stepwise::ALL),
     ("Lists", lists::ALL),
     ("Numbers", numbers::ALL),
     ("Text", output::ALL),
+    ("Text", strings::ALL),
     ("Text", text::ALL),
     ("Vectors and tables", vectors::ALL),
     ("Graphics", canvases::ALL),
@@ -88,24 +109,41 @@ pub(super) fn makes_events(name: &str) -> bool {
 
 /// `|a|` takes the arguments; `|context, a|` takes the state too.
 macro_rules! natives {
-    ($($signature:literal $text:literal $($example:literal)? => |$($parameter:pat_param),+| $body:expr;)*) => {
-        pub(super) static ALL: &[super::Native] = &[$(super::Native {
-            help: crate::help::Help { signature: $signature, text: $text, example: concat!($($example)?) },
-            call: |args| {
+    ($($signature:literal $text:literal $($example:literal)? => $($pace:ident)? |$($parameter:pat_param),+| $body:expr;)*) => {
+        pub(super) static ALL: &[super::Native] = &[$({
+            const CALL: crate::steps::Body = |args| {
                 const COUNT: (usize, usize) = super::count_parameters($signature);
                 if !(COUNT.0..=COUNT.1).contains(&args.len()) {
                     return Err(super::refuse_count($signature, COUNT, args.len()));
                 }
-                let answer: crate::data::Answer = super::natives!(@call args $($parameter),+ => $body);
+                let answer: crate::data::Answer = super::natives!(@call [$($pace)?] args $($parameter),+ => $body);
                 answer.map_err(|error| super::refuse($signature, error))
-            },
+            };
+            super::Native {
+                help: crate::help::Help { signature: $signature, text: $text, example: concat!($($example)?) },
+                call: CALL,
+                stepwise: super::natives!(@procedure CALL $($pace)?),
+            }
         }),*];
     };
-    (@call $args:ident $a:pat_param => $body:expr) => {
+    (@call [$($pace:ident)?] $args:ident $a:pat_param => $body:expr) => {
         super::answer($args, |$a| $body)
     };
-    (@call $args:ident $state:pat_param, $a:pat_param => $body:expr) => {
+    (@call [] $args:ident $state:pat_param, $a:pat_param => $body:expr) => {
         crate::state::with_state(|$state| super::answer($args, |$a| $body))
+    };
+    (@call [stepwise] $args:ident $state:pat_param, $a:pat_param => $body:expr) => {{
+        let state = crate::state::current_state();
+        let $state = &*state;
+        super::answer($args, |$a| $body)
+    }};
+    (@procedure $call:ident) => {
+        None
+    };
+    (@procedure $call:ident stepwise) => {
+        Some(|| crate::data::Val::BuiltIn(|machine, args| super::stepwise::call($call, args, |procedure, args| {
+            if let crate::data::Val::BuiltIn(procedure) = procedure { procedure(machine, args) } else { None }
+        })))
     };
 }
 use natives;
@@ -154,4 +192,12 @@ fn refuse(signature: &'static str, diagnostic: Diagnostic) -> SteelErr {
         state.fault.replace(Some(Fault { diagnostic, kind }));
     });
     SteelErr::new(ErrorKind::Generic, String::new())
+}
+
+/// For a built-in that has called another, and fails with that one's error.
+fn passed_on(error: SteelErr) -> Diagnostic {
+    with_state(|state| match state.fault.take() {
+        Some(fault) => state.fail_with(fault.kind, fault.diagnostic),
+        None => Diagnostic::error(error.to_string()),
+    })
 }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use dacapo_sound::{Pending, Sounding, sample_name};
 use dacapo_time::Samples;
 
-use super::arguments::{finite, name, or_false};
+use super::arguments::{few_items, finite, name, or_false};
 use super::natives;
 use super::nodes;
 use super::time::sample;
-use crate::data::{Answer, Object, Val, expected, handle, is_nil, is_number, items, list, object, split};
+use crate::data::{Answer, Object, Val, expected, handle, is_nil, is_number, list, object, split};
 use crate::state::State;
 use crate::state::routes::AudioNode;
 use dacapo_core::{Diagnostic, Effect, Event, EventKind, Value, reuse, theory};
@@ -177,7 +177,7 @@ fn play_note(state: &State, a: &[Val]) -> Answer {
     if !is_nil(&a[2]) && split(&a[2]).is_none() {
         return play(&a[2], event);
     }
-    let voices = items(&a[2])?.iter().map(|pitch| play(pitch, event.copy())).collect::<Answer<Vec<_>>>()?;
+    let voices = few_items(&a[2])?.iter().map(|pitch| play(pitch, event.copy())).collect::<Answer<Vec<_>>>()?;
     event.recycle();
     Ok(list(voices))
 }
@@ -223,7 +223,7 @@ pub(super) fn acting(state: &State, kind: EventKind, time: Samples, node: dacapo
 fn act_on(state: &State, kind: EventKind, a: &[Val]) -> Answer {
     let time = sample(state, &a[0])?;
     let is_several = is_nil(&a[1]) || split(&a[1]).is_some();
-    for target in if is_several { items(&a[1])? } else { vec![a[1].clone()] } {
+    for target in if is_several { few_items(&a[1])? } else { vec![a[1].clone()] } {
         let event = match object(&target).as_deref() {
             Some(Object::Node(node, name)) => acting(state, kind, time, *node, name),
             Some(Object::Effect(effect)) => {

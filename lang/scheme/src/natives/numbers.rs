@@ -2,17 +2,21 @@
 
 use std::cmp::Ordering;
 
+use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
 use super::arguments::{truth, whole};
 use super::natives;
 use crate::data::Operation::{self, Add, Divide, Multiply, Subtract};
-use crate::data::{Answer, Val, compare, exact, expected, from_exact, integer, is_number, operate, to_exact, to_f64};
+use crate::data::{Answer, Val, compare, expected, from_exact, gcd, integer, is_number, operate, to_exact, to_f64};
+use crate::steps::{counted, on_a_worker};
 use dacapo_core::Diagnostic;
 
 const ZERO: Val = Val::IntV(0);
 const ONE: Val = Val::IntV(1);
+const MOST_BITS_OF_A_QUICK_ROOT: u64 = 1 << 13;
 
 natives! {
     "(+ number …)" "The sum. Exact numbers stay exact." "(+ 1/3 1/6) ; => 1/2" => |a| fold(Add, 0, a);
@@ -46,17 +50,22 @@ natives! {
     "(max number number …)" "The greatest." "(max 3 1 2) ; => 3" => |a| extreme(a, Ordering::Greater);
     "(clamp number low high)" "The number, or the limit that it is beyond." "(clamp 130 0 127) ; => 127"
     => |a| extreme(&[extreme(&a[..2], Ordering::Greater)?, a[2].clone()], Ordering::Less);
-    "(quotient a b)" "How many whole times b goes into a." "(quotient 7 2) ; => 3" => |a| quotient(&a[0], &a[1], TRUNCATE);
+    "(quotient a b)" "How many whole times b goes into a." "(quotient 7 2) ; => 3" => |a| match a {
+        [Val::IntV(a), Val::IntV(b @ 1..)] => Ok(Val::IntV(a / b)),
+        _ => of_integers(&a[0], &a[1], |a, b| a / b).unwrap_or_else(|| quotient(&a[0], &a[1], TRUNCATE)),
+    };
     "(remainder a b)" "What `quotient` leaves. It has the sign of a." "(remainder -7 2) ; => -1" => |a| match a {
         [Val::NumV(_), _] | [_, Val::NumV(_)] => Ok(Val::NumV(to_f64(&a[0])? % divisor(&a[1])?)),
-        _ => leftover(&a[0], &a[1], TRUNCATE),
+        [Val::IntV(a), Val::IntV(b @ 1..)] => Ok(Val::IntV(a % b)),
+        _ => of_integers(&a[0], &a[1], |a, b| a % b).unwrap_or_else(|| leftover(&a[0], &a[1], TRUNCATE)),
     };
     "(modulo a b)" "The place of a in a cycle of length b. Fractions and decimals work too." "(modulo 9/2 4) ; => 1/2"
     => |a| modulo(&a[0], &a[1]);
-    "(gcd integer …)" "The greatest common divisor." "(gcd 12 8) ; => 4" => |a| a.iter().try_fold(ZERO, |a, b| gcd(&a, b));
-    "(lcm integer …)" "The least common multiple." "(lcm 3 4) ; => 12" => |a| a.iter().try_fold(ONE, |a, b| match gcd(&a, b)? {
-        Val::IntV(0) => Ok(ZERO),
-        shared => exact((to_exact(&a)? * to_exact(b)? / to_exact(&shared)?).abs()),
+    "(gcd integer …)" "The greatest common divisor." "(gcd 12 8) ; => 4" => stepwise |a| counted(a).try_fold(BigInt::ZERO, |a, b| Ok(gcd(&a, &exact_whole(b)?))).map(|it| from_exact(it.into()));
+    "(lcm integer …)" "The least common multiple." "(lcm 3 4) ; => 12" => stepwise |a| counted(a).try_fold(ONE, |a, b| {
+        let (first, second) = (exact_whole(&a)?, exact_whole(b)?.abs());
+        let shared = gcd(&first, &second);
+        if shared.is_zero() { Ok(ZERO) } else { operate(Multiply, &a, &from_exact((second / shared).into())) }
     });
     "(numerator fraction)" "The number above the line." "(numerator 6/4) ; => 3"
     => |a| Ok(from_exact(to_exact(&a[0])?.numer().clone().into()));
@@ -71,10 +80,13 @@ natives! {
     => |a| to_exact(&a[0]).map(|number| from_exact(number.trunc()));
     "(exact number)" "The same number as an integer or a fraction." "(exact 0.25) ; => 1/4" => |a| to_exact(&a[0]).map(from_exact);
     "(inexact number)" "The same number with a decimal point." "(inexact 1/4) ; => 0.25" => |a| real(a, |x| x);
-    "(sqrt number)" "The square root; exact if it can be." "(sqrt 9/4) ; => 3/2" => |a| {
-        let square = to_exact(&a[0]).ok().filter(|square| !is_inexact(&a[0]) && !square.is_negative());
-        let root = square.as_ref().map(|square| BigRational::new(square.numer().sqrt(), square.denom().sqrt()));
-        root.filter(|root| Some(root * root) == square).map_or_else(|| real(a, f64::sqrt), |root| Ok(from_exact(root)))
+    "(sqrt number)" "The square root; exact if it can be." "(sqrt 9/4) ; => 3/2" => stepwise |a| {
+        let square = (!is_inexact(&a[0])).then(|| to_exact(&a[0]).ok()).flatten().filter(|square| !square.is_negative());
+        let root = match square {
+            Some(square) if square.numer().bits() > MOST_BITS_OF_A_QUICK_ROOT => on_a_worker(move || exact_root(&square))?,
+            square => square.as_ref().and_then(exact_root),
+        };
+        root.map_or_else(|| real(a, f64::sqrt), |root| Ok(from_exact(root)))
     };
     "(expt base power)" "The base raised to a power." "(expt 2 -2) ; => 1/4" => |a| power(&a[0], &a[1]);
     "(exp number)" "e raised to a power." "(exp 0) ; => 1.0" => |a| real(a, f64::exp);
@@ -112,7 +124,7 @@ fn fold(operation: Operation, neutral: isize, a: &[Val]) -> Answer {
         [a, b] => operate(operation, a, b),
         [] => Ok(Val::IntV(neutral)),
         [only] => operate(operation, &Val::IntV(neutral), only),
-        [first, rest @ ..] => rest.iter().try_fold(first.clone(), |so_far, next| operate(operation, &so_far, next)),
+        [first, rest @ ..] => counted(rest).try_fold(first.clone(), |so_far, next| operate(operation, &so_far, next)),
     }
 }
 
@@ -121,8 +133,7 @@ fn chain(a: &[Val], holds: impl Fn(Ordering) -> bool) -> Answer {
     match a {
         [a, b] => truth(compare(a, b)?.is_some_and(holds)),
         [only] => to_f64(only).and(truth(true)),
-        _ => a
-            .windows(2)
+        _ => counted(a.windows(2))
             .try_fold(true, |all, pair| Ok(compare(&pair[0], &pair[1])?.is_some_and(&holds) && all))
             .and_then(truth),
     }
@@ -133,7 +144,8 @@ fn sign(number: &Val) -> Answer<Option<Ordering>> {
 }
 
 fn extreme(a: &[Val], side: Ordering) -> Answer {
-    let best = a.iter().try_fold(&a[0], |best, next| Ok(if compare(next, best)? == Some(side) { next } else { best }));
+    let best =
+        counted(a).try_fold(&a[0], |best, next| Ok(if compare(next, best)? == Some(side) { next } else { best }));
     best.cloned()
 }
 
@@ -142,12 +154,12 @@ fn real(a: &[Val], function: impl Fn(f64) -> f64) -> Answer {
 }
 
 fn bits(a: &[Val], neutral: i64, combine: impl Fn(i64, i64) -> i64) -> Answer {
-    a.iter().try_fold(neutral, |so_far, next| Ok(combine(so_far, whole(next)?))).map(integer)
+    counted(a).try_fold(neutral, |so_far, next| Ok(combine(so_far, whole(next)?))).map(integer)
 }
 
 fn rounded(number: &Val, (of_real, of_exact): Rounding) -> Answer {
     match number {
-        Val::IntV(_) => Ok(number.clone()),
+        Val::IntV(_) | Val::BigNum(_) => Ok(number.clone()),
         Val::NumV(number) => Ok(Val::NumV(of_real(*number))),
         _ => Ok(from_exact(of_exact(&to_exact(number)?))),
     }
@@ -160,6 +172,12 @@ fn round_to_even(number: &BigRational) -> BigRational {
 
 fn divisor(number: &Val) -> Answer<f64> {
     Some(to_f64(number)?).filter(|number| *number != 0.0).ok_or_else(|| Diagnostic::error("cannot divide by zero"))
+}
+
+/// Divides two exact integers, without the fraction that would have to be reduced.
+fn of_integers(a: &Val, b: &Val, divide: fn(BigInt, BigInt) -> BigInt) -> Option<Answer> {
+    let are_integers = [a, b].iter().all(|number| matches!(number, Val::IntV(_) | Val::BigNum(_)));
+    are_integers.then(|| divisor(b).and_then(|_| Ok(from_exact(divide(exact_whole(a)?, exact_whole(b)?).into()))))
 }
 
 fn quotient(a: &Val, b: &Val, rounding: Rounding) -> Answer {
@@ -179,20 +197,19 @@ pub(super) fn modulo(a: &Val, b: &Val) -> Answer {
             let (cycle, rest) = (divisor(b)?, to_f64(a)? % divisor(b)?);
             Ok(Val::NumV(if rest != 0.0 && (rest < 0.0) != (cycle < 0.0) { rest + cycle } else { rest + 0.0 }))
         }
-        _ => leftover(a, b, FLOOR),
+        _ => of_integers(a, b, |a, b| a.mod_floor(&b)).unwrap_or_else(|| leftover(a, b, FLOOR)),
     }
 }
 
-/// That of a fraction's two parts is what reducing it divides by.
-fn gcd(a: &Val, b: &Val) -> Answer {
-    let whole = |number| {
-        to_exact(number).ok().filter(BigRational::is_integer).ok_or_else(|| expected("a whole number", number))
-    };
-    let (first, second) = (whole(a)?.abs(), whole(b)?.abs());
-    if second.is_zero() {
-        return Ok(from_exact(first));
-    }
-    Ok(from_exact(second / to_exact(&operate(Divide, a, b)?)?.denom()))
+fn exact_whole(number: &Val) -> Answer<BigInt> {
+    let whole = to_exact(number).ok().filter(BigRational::is_integer);
+    Ok(whole.ok_or_else(|| expected("a whole number", number))?.into_raw().0)
+}
+
+fn exact_root(square: &BigRational) -> Option<BigRational> {
+    let [above, below] =
+        [square.numer(), square.denom()].map(|part| Some(part.sqrt()).filter(|root| root * root == *part));
+    Some(BigRational::new_raw(above?, below?))
 }
 
 /// By squaring, so that each step is checked for size.

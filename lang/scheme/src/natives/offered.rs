@@ -25,7 +25,7 @@ pub(super) static ALL: LazyLock<Vec<Native>> = LazyLock::new(|| {
         callers!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
     assert!(OFFERS.len() <= callers.len(), "there are more offers than callers");
     let help = |offer: &Offer| Help { signature: offer.signature, text: offer.help, example: offer.example };
-    OFFERS.iter().zip(callers).map(|(offer, call)| Native { help: help(offer), call }).collect()
+    OFFERS.iter().zip(callers).map(|(offer, call)| Native { help: help(offer), call, stepwise: None }).collect()
 });
 
 #[inline(never)]

@@ -2,27 +2,31 @@
 
 use super::arguments::{finite, text};
 use super::natives;
-use super::text::checked;
-use crate::data::{Answer, Val, display, nil, string, write};
+use super::strings::checked;
+use crate::data::{Answer, Val, display, nil, push_text, string, write};
 use crate::state::{FaultKind, State};
+use crate::steps::{counted, work};
 use dacapo_core::Diagnostic;
+
+/// The bytes of one print, which the terminal and the trace each take at once.
+const LONGEST_PRINT: usize = 1 << 20;
 
 natives! {
     "(println value …)" "Prints the values as they would be typed, with spaces between, and ends the line."
-    "(println \"pitch\" 60)" => |state, a| print(state, spaced(a, write) + "\n");
+    "(println \"pitch\" 60)" => stepwise |state, a| print(state, line(a, write) + "\n");
     "(print value …)" "Prints the values with spaces between, strings bare. The line stays open until the task ends."
-    "(print \"pitch\" 60)" => |state, a| {
+    "(print \"pitch\" 60)" => stepwise |state, a| {
         if a.len() > 1 {
             state.context_mut().end_word();
         }
-        print(state, spaced(a, display))
+        print(state, line(a, display))
     };
-    "(display value)" "Prints a value, a string bare." "(display \"pitch\")" => |state, a| print(state, display(&a[0]));
-    "(write value)" "Prints a value as it would be typed." "(write \"pitch\")" => |state, a| print(state, write(&a[0]));
+    "(display value)" "Prints a value, a string bare." "(display \"pitch\")" => stepwise |state, a| print(state, display(&a[0]));
+    "(write value)" "Prints a value as it would be typed." "(write \"pitch\")" => stepwise |state, a| print(state, write(&a[0]));
     "(newline)" "Ends the line." "(newline)" => |state, _| print(state, "\n".into());
     "(format template value …)"
     "A string: `~a` stands for a value as `display` prints it, `~s` for one as `write` does, and `~%` ends a line."
-    "(format \"~a is ~s\" 'c4 60) ; => \"c4 is 60\"" => |state, a| match a {
+    "(format \"~a is ~s\" 'c4 60) ; => \"c4 is 60\"" => stepwise |state, a| match a {
         [Val::BoolV(true), rest @ ..] if !rest.is_empty() => print(state, format(rest)?),
         [Val::BoolV(false), rest @ ..] if !rest.is_empty() => format(rest).map(string),
         _ => format(a).map(string),
@@ -30,22 +34,40 @@ natives! {
     "(printf template value …)"
     "Prints what `format` makes. A template with values and without a `~` is C's, with `%s`, `%d`, `%f`, `%.2f` and `%%`."
     "(printf \"bar ~a~%\" 1)"
-    => |state, a| print(state, if a.len() > 1 && !text(&a[0])?.contains('~') { format_as_c(a)? } else { format(a)? });
+    => stepwise |state, a| print(state, if a.len() > 1 && !text(&a[0])?.contains('~') { format_as_c(a)? } else { format(a)? });
     "(log-info value …)" "Prints the values on a line, strings bare." "(log-info \"bar\" 1)"
-    => |state, a| print(state, spaced(a, display) + "\n");
+    => stepwise |state, a| print(state, line(a, display) + "\n");
     "(log-warn value …)" "Prints the values on a line, as a warning." "(log-warn \"too loud\")"
-    => |state, a| print(state, format!("warning: {}\n", spaced(a, display)));
+    => stepwise |state, a| print(state, format!("warning: {}\n", line(a, display)));
     "(log-error value …)" "Raises an error whose message is the values."
     "(with-handler error-object-message (log-error \"no bar\" 5)) ; => \"no bar 5\""
-    => |state, a| Err(state.fail_with(FaultKind::Raised(nil()), Diagnostic::error(spaced(a, display))));
+    => stepwise |state, a| Err(state.fail_with(FaultKind::Raised(nil()), Diagnostic::error(line(a, display))));
 }
 
-fn spaced(values: &[Val], show: fn(&Val) -> String) -> String {
-    values.iter().map(show).collect::<Vec<_>>().join(" ")
+/// The values with spaces between, cut off where they get too long to print.
+pub(super) fn line(values: &[Val], show: fn(&Val) -> String) -> String {
+    let mut line = String::new();
+    for (index, value) in counted(values).enumerate() {
+        if line.len() > LONGEST_PRINT {
+            break;
+        }
+        line += if index == 0 { "" } else { " " };
+        push_text(&mut line, &show(value));
+    }
+    cut_off(line)
+}
+
+fn cut_off(mut text: String) -> String {
+    if text.len() > LONGEST_PRINT + "…\n".len() {
+        let end = if text.ends_with('\n') { "…\n" } else { "…" };
+        text.truncate(text.floor_char_boundary(LONGEST_PRINT));
+        text += end;
+    }
+    text
 }
 
 fn print(state: &State, text: String) -> Answer {
-    state.context_mut().print(text).map(|()| Val::Void)
+    state.context_mut().print(cut_off(text)).map(|()| Val::Void)
 }
 
 fn format(a: &[Val]) -> Answer<String> {
@@ -61,6 +83,7 @@ fn format(a: &[Val]) -> Answer<String> {
             Some(other) => return Err(Diagnostic::error(format!("expects ~a, ~s, ~% or ~~, not ~{other}"))),
         }
         checked(made.len())?;
+        work(1);
     }
     Ok(made)
 }
@@ -72,7 +95,7 @@ fn format_as_c(a: &[Val]) -> Answer<String> {
         let (directive, rest) = after.split_at(after.ceil_char_boundary(length + 1));
         let decimals = directive.strip_prefix('.').and_then(|it| it.strip_suffix('f')?.parse::<u8>().ok());
         let mut next = || values.next().ok_or_else(|| Diagnostic::error("expects a value for each %s, %d and %f"));
-        made += before;
+        push_text(&mut made, before);
         made += &match (directive, decimals) {
             ("%", _) => "%".into(),
             ("s" | "d" | "i" | "ld" | "lld", _) => display(next()?),
@@ -80,7 +103,9 @@ fn format_as_c(a: &[Val]) -> Answer<String> {
             _ => return Err(Diagnostic::error(format!("expects %s, %d, %f, %.2f or %%, not %{directive}"))),
         };
         checked(made.len())?;
+        work(8);
         template = rest;
     }
-    Ok(made + template)
+    push_text(&mut made, template);
+    Ok(made)
 }

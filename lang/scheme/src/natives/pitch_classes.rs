@@ -2,7 +2,7 @@
 
 use super::arguments::{finite, or_false, plain_number, truth, whole};
 use super::natives;
-use crate::data::{Answer, Val, display, expected, integer, is_nil, items, list, symbol};
+use crate::data::{Answer, Val, display, expected, integer, items, list, symbol};
 use dacapo_core::theory::pitch_classes::{self, Classes, Ties};
 use dacapo_core::{Diagnostic, theory};
 
@@ -45,10 +45,7 @@ fn nearest(number: &Val) -> Answer<i64> {
 }
 
 fn classes(list: &Val) -> Answer<Classes> {
-    if !is_nil(list) && items(list).is_err() {
-        return Err(expected("a list of pitch classes", list));
-    }
-    items(list)?.iter().map(whole).collect()
+    items(list).map_err(|_| expected("a list of pitch classes", list))?.iter().map(whole).collect()
 }
 
 fn quantize(a: &[Val], ties: Ties) -> Answer {

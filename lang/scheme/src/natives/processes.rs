@@ -3,16 +3,15 @@
 use dacapo_post::{Comparison, Data, Errand, Pattern, Test};
 use dacapo_time::Samples;
 
-use super::arguments::{name, samples, text, truth, whole};
+use super::arguments::{few_items, name, samples, short_text, truth, whole};
 use super::natives;
 use super::time::sample;
 use crate::data::{Answer, Object, Val, expected, is_number, is_procedure, items, list, object, split, string};
 use crate::parcel::{pack, pack_data};
 use crate::state::State;
+use dacapo_core::Diagnostic;
 use dacapo_core::Question;
-use dacapo_core::reader::read;
 use dacapo_core::text::did_you_mean;
-use dacapo_core::{Diagnostic, Source};
 
 natives! {
     "(ipc:get-process-name)" "The name of the process that is running this." "(ipc:get-process-name) ; => \"primary\""
@@ -54,8 +53,6 @@ natives! {
     "(%knows? address)" "" => |state, a| truth(state.context().postbox.post().knows(name(&a[0])?));
     "(%code? value)" "Whether it is a procedure's text that has come from another process."
     => |a| truth(matches!(object(&a[0]).as_deref(), Some(Object::Form(_))));
-    "(%read-text text)" "Its forms, for `eval`."
-    => |a| Ok(list(read(&Source::new("sent code", text(&a[0])?))?.into_iter().map(|form| Object::Form(form.into()).into())));
     "(%thread-priority [priority])" "" => |a| priority(a.first().map(whole).transpose()?);
 }
 
@@ -103,8 +100,8 @@ fn patience(length: &Val) -> Answer<Samples> {
 /// Makes each call in a list, which is a process followed by a procedure and its arguments.
 pub(super) fn call_each(state: &State, calls: &Val) -> Answer<Question> {
     let mut question = Question { calls: Vec::new(), search: None, patience: None };
-    for call in items(calls)? {
-        let call = items(&call)?;
+    for call in few_items(calls)? {
+        let call = few_items(&call)?;
         let (number, address, patience) = send(state, call.first().unwrap_or(&Val::Void), &call[1..], None, true)?;
         question.calls.push((number, name(&address)?.into()));
         question.patience = question.patience.max(patience);
@@ -126,7 +123,7 @@ pub(super) fn search(state: &State, description: &Val) -> Answer<Question> {
 
 fn test(operator: &str, operand: &Val) -> Answer<Test> {
     let comparison = match operator {
-        "regex" => return Ok(Test::Expression(text(operand)?.into())),
+        "regex" => return Ok(Test::Expression(short_text(operand)?.into())),
         "<" => Comparison::Below,
         "<=" => Comparison::AtMost,
         ">=" => Comparison::AtLeast,

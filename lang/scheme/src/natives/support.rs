@@ -4,7 +4,7 @@ use steel::gc::Gc;
 
 use super::arguments::{count, count_value, truth};
 use super::natives;
-use crate::data::{Val, expected, handle, is_procedure, list};
+use crate::data::{Val, expected, handle, is_procedure};
 use crate::explain::{not_a_procedure, undefined};
 use crate::globals::GlobalId;
 use crate::state::{limits, with_state};
@@ -46,10 +46,6 @@ natives! {
         }
         let id = GlobalId(count(&a[0])?);
         with_state(|state| state.globals.borrow()[id].value.clone().ok_or_else(|| undefined(state, id)))
-    };
-    "(%rest arguments)" "One of our lists from one of Steel's." => |a| match &a[0] {
-        Val::ListV(items) if !items.is_empty() => Ok(list(items.iter().cloned().collect::<Vec<_>>())),
-        empty => Ok(empty.clone()),
     };
     "(%at unit site value)" "Passes on a call's last argument, and notes the call's place." => |state, a| {
         if let (Val::IntV(unit), Val::IntV(site)) = (&a[0], &a[1]) {

@@ -9,7 +9,7 @@ use super::natives;
 use crate::call::{Call, Callee, Extras, Lineage};
 use crate::data::{
     Answer, Object, Val, cons, expected, from_value, integer, is_nil, is_number, is_procedure, list, object, split,
-    symbol, to_value,
+    symbol, to_value, to_values,
 };
 use crate::globals::Owner;
 use crate::state::State;
@@ -40,7 +40,7 @@ natives! {
     };
     "(cue name value …)" "Wakes whatever waits for this name with `sync`, in any language." "(cue 'drop 60)"
     => |state, a| {
-        let (name, values) = (name(&a[0])?, a[1..].iter().map(to_value).collect::<Answer<_>>()?);
+        let (name, values) = (name(&a[0])?, to_values(&a[1..])?);
         state.emit(state.event(EventKind::Cue, name, state.now()))?;
         state.context_mut().announce(name, Value::List(values), false);
         Ok(Val::Void)
@@ -52,7 +52,10 @@ natives! {
     };
     "(get name [default])" "What `set` has stored, in any language; or else the default or `#f`."
     "(set 'root 57)\n(get 'root) ; => 57"
-    => |state, a| or_false(state.context().state.get(name(&a[0])?).map(from_value).or(a.get(1).cloned()));
+    => stepwise |state, a| {
+        let stored = state.context().state.get(name(&a[0])?).cloned();
+        or_false(stored.as_ref().map(from_value).or(a.get(1).cloned()))
+    };
     "(wall-time [seconds])" "A moment on the wall clock for `schedule`, in seconds since 1970; by default, now."
     "(schedule (wall-time (+ (clock:clock) 2)) println \"two seconds later\")" => |state, a| {
         let time = a.first().map_or(Ok(wall_now(state)), |seconds| finite(seconds).map(WallTime::from_unix_seconds))?;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use dacapo_time::{Occasion, RecursionId, Samples, Task, Timetable};
 
-use super::arguments::{finite, name, or_false, plain_number, text, truth, whole};
+use super::arguments::{finite, name, or_false, plain_number, short_text, text, truth, whole};
 use super::natives;
 use super::time::note_start;
 use crate::call::{Call, Callee, Group, Restart, stop_group};
@@ -77,7 +77,7 @@ natives! {
 
 /// `occasion` is `start`, `open`, `closed`, or `either` of the first two, as suits the timetable.
 pub(super) fn appointment(phrase: &Val, occasion: &str) -> Answer<(Timetable, Occasion)> {
-    let timetable = text(phrase)?.parse::<Timetable>().map_err(|error| Diagnostic::error(error.to_string()))?;
+    let timetable = short_text(phrase)?.parse::<Timetable>().map_err(|error| Diagnostic::error(error.to_string()))?;
     let occasion = match (occasion, timetable.has_hours()) {
         ("start", _) | ("either", false) => Occasion::Start,
         (_, false) => return Err(expected("hours, such as \"10:00 to 18:00\"", phrase)),

@@ -115,7 +115,8 @@ impl Scheme {
         self.set_the_scene(call);
         let place = &call.lineage.opening.form.place;
         let ending = match rest {
-            Some(Suspended { rest, number, effect }) => {
+            Some(Suspended { rest, number, caller, effect }) => {
+                self.state.caller.set(caller);
                 self.state.context_mut().call = number;
                 self.state.effect.replace(effect);
                 self.machine.run(rest, &mut [Val::Void], place)

@@ -3,6 +3,8 @@
 mod calls;
 mod cues;
 mod failure;
+mod linking;
+mod reading;
 mod repair;
 mod saved;
 mod script;
@@ -10,11 +12,12 @@ mod supervision;
 mod visits;
 mod waiting;
 
+use std::any::Any;
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 
-use dacapo_core::Context;
+use dacapo_core::{Context, Readings};
 
 use crate::call::Opening;
 use crate::data::Val;
@@ -25,6 +28,9 @@ use crate::state::State;
 pub(crate) struct Scheme {
     pub machine: Machine,
     pub state: Rc<State>,
+    readings: Readings,
+    /// The texts that wait for the prelude, first come first.
+    linking: Vec<Weak<()>>,
     /// The top-level forms of each file that have started something.
     files: HashMap<PathBuf, Vec<Weak<Opening>>>,
     sounded: HashMap<PathBuf, Vec<saved::Sounded>>,
@@ -43,7 +49,14 @@ impl Scheme {
         let state = State::new(context, offered_names());
         state.enter();
         let machine = state.loan.during(context, || Machine::new(state.clone()));
-        Self { machine, state, files: HashMap::new(), sounded: HashMap::new() }
+        Self {
+            machine,
+            state,
+            readings: Readings::default(),
+            linking: Vec::new(),
+            files: HashMap::new(),
+            sounded: HashMap::new(),
+        }
     }
 
     /// Lets the built-ins reach `context` while `act` runs.
@@ -52,6 +65,16 @@ impl Scheme {
         let state = self.state.clone();
         state.enter();
         state.loan.during(context, || act(self))
+    }
+
+    /// Goes on with a text, in whichever of its stages it had been set aside.
+    #[inline(never)]
+    pub fn resume_job(&mut self, job: Box<dyn Any>) {
+        match job.downcast().map_err(|job| job.downcast().map_err(|job| job.downcast())) {
+            Ok(script) => self.resume_text(*script),
+            Err(Ok(linking)) => self.go_on_linking(*linking),
+            Err(Err(reading)) => reading.into_iter().for_each(|reading| self.attend_to(*reading)),
+        }
     }
 }
 

@@ -15,7 +15,7 @@ use crate::state::Started;
 const SHORT: f64 = 2.0;
 
 pub(super) struct Sounded {
-    text: String,
+    form: Datum,
     /// The name that holds the handle, if the form is a definition.
     name: Option<String>,
     sounds: Vec<Started>,
@@ -31,8 +31,8 @@ impl Scheme {
         let sounds = self.state.started.take();
         let Some(file) = script.whole_file().filter(|_| !sounds.is_empty() && !has_started_a_part) else { return };
         let name = form.as_list().filter(|_| form.head() == Some("define")).and_then(|items| items.get(1)?.as_name());
-        let (text, hushes) = (form.to_string(), self.state.context().hushes());
-        let sounded = Sounded { text, name: name.map(Into::into), sounds, hushes, evaluation: script.evaluation };
+        let (form, hushes) = (form.clone(), self.state.context().hushes());
+        let sounded = Sounded { form, name: name.map(Into::into), sounds, hushes, evaluation: script.evaluation };
         self.sounded.entry(file.clone()).or_default().push(sounded);
     }
 
@@ -47,8 +47,7 @@ impl Scheme {
         // How long a sample lasts is not known here, so one with a handle is taken to go on.
         let is_held = |it: &Sounded| it.name.is_some() && it.sounds.iter().any(|sound| sound.kind == EventKind::Sample);
         all.retain(|it| it.hushes == context.hushes() && (is_held(it) || it.sounds.iter().any(is_there)));
-        let text = if all.is_empty() { return false } else { form.to_string() };
-        let same = all.iter_mut().find(|it| it.evaluation != script.evaluation && it.text == text);
+        let same = all.iter_mut().find(|it| it.evaluation != script.evaluation && it.form.is_written_as(form));
         same.map(|sounded| sounded.evaluation = script.evaluation).is_some()
     }
 

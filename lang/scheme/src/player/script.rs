@@ -1,10 +1,9 @@
 //! Evaluates a text, one top-level form after another.
 //!
-//! The whole text is rehearsed first, so that bad syntax anywhere changes nothing. When a file is evaluated again,
+//! When a file is evaluated again,
 //! a form whose recursion is still running is skipped, and a changed one takes the place of what it used to start.
 
 use std::cell::RefCell;
-use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 
@@ -14,22 +13,21 @@ use dacapo_time::Verdict;
 use super::{Progress, Scheme};
 use crate::call::{Call, Callee, Extras, Lineage, Opening, Script};
 use crate::data::{Answer, Val, write};
-use crate::expand::{Expander, TopLevel};
 use crate::globals::{GlobalId, Owner};
-use crate::library::{is_built_in, loads_code};
+use crate::library::is_built_in;
 use crate::machine::Compiled;
 use crate::state::limits;
 use dacapo_core::Work;
-use dacapo_core::reader::{Datum, read};
+use dacapo_core::reader::Datum;
 use dacapo_core::{Diagnostic, Evaluation, Outcome, Program};
 
 const MOST_EARLIER_FORMS: usize = 8;
 
 impl Scheme {
-    pub fn evaluate_text(&mut self, evaluation: Evaluation, program: Program) {
+    pub(super) fn evaluate_text(&mut self, evaluation: Evaluation, program: Program, forms: Answer<Vec<Datum>>) {
         self.state.tidy();
         self.state.supervision.borrow_mut().forget_what_has_ended();
-        let forms = match read(&program.source).and_then(|forms| self.rehearse(&forms).map(|()| forms)) {
+        let forms = match forms {
             Ok(forms) => forms.into(),
             Err(error) => return self.abandon(evaluation, error),
         };
@@ -41,7 +39,7 @@ impl Scheme {
             let Some(openings) = self.files.get_mut(key) else { continue };
             openings.retain(|opening| opening.strong_count() > 0);
             let running = openings.iter().filter(|_| program.file.is_some());
-            earlier.extend(running.filter_map(|weak| Some((weak.upgrade()?.form.to_string(), weak.clone()))));
+            earlier.extend(running.filter_map(|weak| Some((weak.upgrade()?.form.clone(), weak.clone()))));
         }
         let (is_whole, born) = (program.file.is_some(), self.definitions());
         let file = program.file.or(program.whole.map(|_| name));
@@ -55,24 +53,6 @@ impl Scheme {
             stopped_patterns: Vec::new(),
             has_waited: false,
         });
-    }
-
-    /// Expands the forms without running anything, as far as that is possible.
-    fn rehearse(&mut self, forms: &[Datum]) -> Answer<()> {
-        let (mut macros, mut pending) = (self.machine.macros.clone(), forms.iter().cloned().collect::<VecDeque<_>>());
-        while let Some(form) = pending.pop_front() {
-            // What these load or define may be macros, which would give later forms another meaning.
-            if loads_code(&form) {
-                break;
-            }
-            let mut expander = Expander::new(&mut self.machine, Some(&mut macros));
-            match expander.top_level(&form, Owner::User)? {
-                TopLevel::Forms(forms) => forms.into_iter().rev().for_each(|form| pending.push_front(form)),
-                TopLevel::Run(crate::ir::Expr::Constant(_)) if expander.is_incomplete => break,
-                TopLevel::Run(_) => {}
-            }
-        }
-        Ok(())
     }
 
     pub fn resume_text(&mut self, script: Script) {
@@ -204,9 +184,9 @@ impl Scheme {
     fn replace_earlier(&mut self, script: &mut Script, opening: &Opening) {
         let started = opening.started.borrow();
         let is_started = |earlier: &Rc<Version>| started.iter().any(|version| version.part() == earlier.part());
-        let is_replaced = |(text, earlier): &mut (String, Weak<Opening>)| {
+        let is_replaced = |(text, earlier): &mut (Datum, Weak<Opening>)| {
             earlier.upgrade().is_some_and(|earlier| earlier.started.borrow().iter().any(is_started))
-                && !script.forms.iter().any(|form| form.to_string() == *text)
+                && !script.forms.iter().any(|form| form.is_written_as(text))
         };
         for (_, earlier) in script.earlier.extract_if(.., is_replaced).collect::<Vec<_>>() {
             if let Some(earlier) = earlier.upgrade() {
@@ -222,7 +202,7 @@ impl Scheme {
     /// The old text may be asleep in a form that has changed. It must not go on beside the new one.
     fn forget_the_rest_of_the_old_text(&mut self, script: &Script) {
         self.tell_of_lost_parts(script);
-        let is_coming = |text: &String| script.forms.iter().any(|form| form.to_string() == *text);
+        let is_coming = |text: &Datum| script.forms.iter().any(|form| form.is_written_as(text));
         for (text, earlier) in &script.earlier {
             if let Some(old) = earlier.upgrade().and_then(|earlier| earlier.rest.take()) {
                 self.state.context_mut().conclude(old.evaluation, Outcome::Done(None));
@@ -261,7 +241,7 @@ impl Scheme {
             self.state.context().is_resuming && globals.reached_from(opening.uses.clone()).into_iter().any(is_edited)
         };
         let stale = running.take_if(is_stale)?;
-        script.earlier.push((stale.form.to_string(), Rc::downgrade(&stale)));
+        script.earlier.push((stale.form.clone(), Rc::downgrade(&stale)));
         Some(stale.born)
     }
 

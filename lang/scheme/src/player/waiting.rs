@@ -11,8 +11,12 @@ use crate::state::Wait;
 impl Scheme {
     pub(super) fn give_way(&mut self, mut call: Call, rest: Val) -> Progress {
         let mut context = self.state.context_mut();
-        call.extras.get_or_insert_default().suspended =
-            Some(Suspended { rest, number: context.call, effect: self.state.effect.take() });
+        call.extras.get_or_insert_default().suspended = Some(Suspended {
+            rest,
+            number: context.call,
+            caller: self.state.caller.get(),
+            effect: self.state.effect.take(),
+        });
         context.scheduler.suspend(call.into_work());
         Progress::GaveWay
     }

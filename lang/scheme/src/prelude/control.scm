@@ -12,11 +12,19 @@
 
 (define (%give-way) (%suspend 'others #f))
 
+;; Takes the further steps of a built-in whose call is long.
+(define (%see-through call)
+  (cond ((%go-on call) => car)
+        (else (when (%check-in 0) (%give-way))
+              (%see-through call))))
+
 ;;; (apply procedure argument … list)
 ;;; Calls a procedure with the items of a list as its last arguments.
 ;;; > (apply + 1 '(2 3)) ; => 6
 (define (apply procedure . arguments)
-  (%apply (%procedure procedure) (%spread arguments)))
+  (if (%native? procedure)
+      (%apply-native procedure arguments)
+      (%apply (%procedure procedure) (%spread arguments))))
 
 ;;; (call/cc receiver)
 ;;; Calls the receiver with a procedure that goes on from here, whenever and as often as it is called or scheduled.
@@ -146,6 +154,10 @@
     (if (procedure? compiled)
         (compiled)
         (%eval-each compiled))))
+
+;; What a call and a quasiquote expand into that are too large to compile at once.
+(define (%call-in-pieces procedure form) (apply procedure (append-map eval (%pieces form #t))))
+(define (%fill-in-pieces form) (append-map eval (%pieces form #f)))
 
 (define (%eval-each forms)
   (foldl (lambda (value form) (eval form)) (void) forms))

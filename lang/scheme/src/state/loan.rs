@@ -22,6 +22,10 @@ impl Loan {
         act()
     }
 
+    pub fn is_free(&self) -> bool {
+        self.0.try_borrow_mut().is_ok()
+    }
+
     #[inline]
     pub fn get(&self) -> Ref<'_, Context> {
         // SAFETY: the pointer is set only while `during` holds the one reference and does not use it. The cell keeps

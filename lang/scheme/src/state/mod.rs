@@ -29,6 +29,7 @@ use crate::call::{Call, Lineage, Placed, Waiting};
 use crate::data::{self, Answer, Val, cons, nil};
 use crate::globals::Globals;
 use crate::ir::Site;
+use crate::steps::Fiber;
 use dacapo_core::Context;
 use dacapo_core::{Diagnostic, Effect, Event, EventKind, Place};
 
@@ -61,6 +62,7 @@ pub(crate) struct State {
     pub effect: RefCell<Option<Arc<Effect>>>,
     /// The procedure for each port that a piece has opened.
     pub osc_handlers: RefCell<HashMap<u16, Arc<str>>>,
+    pub spare_fiber: Cell<Option<Box<Fiber>>>,
     spare_arguments: Cell<Vec<Val>>,
     spare_box: Cell<Option<Box<Waiting>>>,
     answers: RefCell<Answers>,
@@ -124,6 +126,21 @@ pub(crate) fn with_state<T>(act: impl FnOnce(&State) -> T) -> T {
     CURRENT.with_borrow(|current| act(current.as_deref().expect("Scheme runs only inside its state")))
 }
 
+/// For a built-in that may pause, while another state is entered.
+#[inline]
+pub(crate) fn current_state() -> Rc<State> {
+    CURRENT.with_borrow(Clone::clone).expect("Scheme runs only inside its state")
+}
+
+/// Whether a built-in that has paused holds nothing that other code would need.
+pub(crate) fn is_at_rest() -> bool {
+    let is_free = CURRENT.with(|current| current.try_borrow_mut().is_ok());
+    is_free
+        && with_state(|state| {
+            state.loan.is_free() && state.globals.try_borrow_mut().is_ok() && state.random.try_borrow_mut().is_ok()
+        })
+}
+
 impl State {
     pub fn new(context: &Context, offered: &'static [&'static str]) -> Rc<Self> {
         let random = RefCell::new(Pcg64::seed_from_u64(context.seed));
@@ -132,6 +149,7 @@ impl State {
             pulse: context.pulse.clone(),
             osc_handlers: RefCell::default(),
             spare_box: Cell::default(),
+            spare_fiber: Cell::default(),
             random,
             offered,
             globals: RefCell::default(),
@@ -262,10 +280,16 @@ impl State {
         globals.defined_as(procedure).map(|id| globals[id].name.clone())
     }
 
-    /// `path` as it is, unless there is such a file beside the one that holds the calling code.
-    pub fn find_file(&self, path: &Path) -> PathBuf {
+    /// Gives `path` as it is, unless there is such a file beside the one that holds the calling code. That asks the
+    /// disk, so it is for a worker to call.
+    pub fn file_finder(&self, path: &Path) -> impl FnOnce() -> PathBuf + Send + use<> {
         let beside = self.callers_place().map(|place| Path::new(place.source().name()).with_file_name(path));
-        beside.filter(|beside| beside.exists()).unwrap_or_else(|| path.into())
+        let path = path.to_owned();
+        move || beside.filter(|beside| beside.exists()).unwrap_or(path)
+    }
+
+    pub fn find_file(&self, path: &Path) -> PathBuf {
+        self.file_finder(path)()
     }
 
     pub fn dynamic_state(&self) -> Val {

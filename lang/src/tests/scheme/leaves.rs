@@ -22,7 +22,7 @@ fn expression(random: &mut Pcg64, depth: u32) -> String {
         3 => format!("(if (< {x} {y}) {z} b)"),
         4 => format!("(let ((a {x}) (b {y})) {z})"),
         5 => format!("(begin (set! b {x}) {y})"),
-        6 => format!("(begin (set! total {x}) (println {y}) {z})"),
+        6 => format!("(begin (set! total {x}) (set! seen (cons {y} seen)) {z})"),
         7 => format!("(cond ((and (> {x} 0) {y})) (else (or #f {z})))"),
         _ => format!("(car (list {x} {y}))"),
     }
@@ -31,8 +31,8 @@ fn expression(random: &mut Pcg64, depth: u32) -> String {
 /// A call from other code always goes through Steel.
 fn outcome(body: &str, callee: &str) -> (Vec<String>, Vec<String>) {
     let mut piece = Piece::scheme(&format!(
-        "(define total 0)\n(define (leaf a b) (println {body}))\n(define (branch a b) (leaf a b) 0)
-         (schedule 10 {callee} 5 -2) (schedule 20 {callee} 0.5 4) (schedule 30 (lambda () (println total)))"
+        "(define total 0) (define seen (list))\n(define (leaf a b) (let ((value {body})) (set! seen (cons value seen))))\n(define (branch a b) (leaf a b) 0)
+         (schedule 10 {callee} 5 -2) (schedule 20 {callee} 0.5 4) (schedule 30 (lambda () (println total seen)))"
     ));
     piece.run_until(1.0);
     // Steel has its own words for a bad sum, and the advice names the callee.
@@ -55,13 +55,17 @@ fn random_procedures_give_the_same_values_and_errors() {
 
 #[test]
 fn a_built_in_or_the_procedure_itself_can_be_replaced_while_it_runs() {
-    let mut piece = Piece::scheme("(define (tick) (println (abs -1)) (schedule (+ (now) *second*) 'tick)) (tick)");
-    for (second, edit) in
-        [(1.5, "(define (abs x) 2)"), (2.5, "(set! abs -)"), (3.5, "(set! tick (lambda () (println 4)))")]
-    {
+    let mut piece = Piece::scheme(
+        "(define (tick) (play-note (now) keys (+ 60 (abs -1)) 80 1) (schedule (+ (now) *second*) 'tick)) (tick)",
+    );
+    for (second, edit) in [
+        (1.5, "(define (abs x) 2)"),
+        (2.5, "(set! abs -)"),
+        (3.5, "(set! tick (lambda () (play-note (now) keys 64 80 1)))"),
+    ] {
         piece.run_until(second);
         piece.eval(edit);
     }
     piece.run_until(6.0);
-    assert_eq!(piece.prints(), ["1", "1", "2", "1", "4"]);
+    assert_eq!(piece.pitches(), [61, 61, 62, 61, 64]);
 }

@@ -4,6 +4,7 @@ mod beat;
 mod edits;
 mod files;
 mod hazards;
+mod holds;
 mod language;
 mod leaves;
 mod listings;

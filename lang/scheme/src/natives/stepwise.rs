@@ -1,0 +1,87 @@
+//! Runs a built-in that is declared `stepwise`, and hands the rest of a long call to `%see-through` in the prelude.
+//!
+//! That is a loop in Scheme, so it gives way and overruns as any other does.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use steel::SteelErr;
+
+use super::arguments::truth;
+use super::{natives, passed_on};
+use crate::data::{Handle, Object, Val, cons, expected, handle, nil};
+use crate::globals::Owner;
+use crate::state::{is_at_rest, with_state};
+use crate::steps::{Body, Fiber};
+
+/// Has to be linked wherever a stepwise built-in is.
+pub(crate) const SEE_THROUGH: &str = "%see-through";
+
+type Outcome = Result<Val, SteelErr>;
+
+struct Unfinished(RefCell<Option<Box<Fiber>>>);
+
+impl Handle for Unfinished {}
+
+impl std::fmt::Display for Unfinished {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("#<unfinished call>")
+    }
+}
+
+natives! {
+    "(%go-on call)" "Takes its next step. Gives a list of its value once it has ended, and until then `#f`." => |a| {
+        let call = handle::<Unfinished>(&a[0]).ok_or_else(|| expected("an unfinished call", &a[0]))?;
+        let mut fiber = call.0.take().ok_or_else(|| expected("an unfinished call", &a[0]))?;
+        let Some(outcome) = fiber.go_on().or_else(|| go_on_until_at_rest(&mut fiber)) else {
+            call.0.replace(Some(fiber));
+            return truth(false);
+        };
+        with_state(|state| state.spare_fiber.set(Some(fiber)));
+        outcome.map(|value| cons(value, nil())).map_err(passed_on)
+    };
+}
+
+/// `invoke` calls a procedure of Steel's own kind, as if from where the built-in is called.
+#[inline(always)]
+pub(super) fn call(body: Body, a: &[Val], invoke: impl FnOnce(&Val, &[Val]) -> Option<Outcome>) -> Option<Outcome> {
+    match begin(body, a) {
+        // Steel would give the error the place of the next instruction. Without one, it gets the caller's.
+        Ok(outcome) => Some(outcome.map_err(|error| error.with_span(Default::default()))),
+        Err(fiber) => {
+            let (apply, arguments) = hand_over(fiber);
+            invoke(&apply, &arguments)
+        }
+    }
+}
+
+fn begin(body: Body, a: &[Val]) -> Result<Outcome, Box<Fiber>> {
+    let spare = with_state(|state| state.spare_fiber.take());
+    let Some(mut fiber) = spare.or_else(|| Fiber::new().map(Box::new)) else { return Ok(body(a)) };
+    let Some(outcome) = fiber.begin(body, a).or_else(|| go_on_until_at_rest(&mut fiber)) else { return Err(fiber) };
+    with_state(|state| state.spare_fiber.set(Some(fiber)));
+    Ok(outcome)
+}
+
+/// A call that has something of the state's in its hands cannot be left.
+#[cold]
+fn go_on_until_at_rest(fiber: &mut Fiber) -> Option<Outcome> {
+    while !is_at_rest() {
+        if let Some(outcome) = fiber.go_on() {
+            return Some(outcome);
+        }
+    }
+    None
+}
+
+/// Steel's `apply`, and what makes that call `%see-through`.
+#[cold]
+fn hand_over(fiber: Box<Fiber>) -> (Val, [Val; 3]) {
+    with_state(|state| {
+        let globals = state.globals.borrow();
+        let own =
+            |name| globals.find(Owner::Library, name).and_then(|id| globals[id].value.clone()).unwrap_or(Val::Void);
+        let call = Unfinished(Some(fiber).into());
+        (own("%apply"), [own(SEE_THROUGH), Object::Handle(Rc::new(call)).into(), nil()])
+    })
+}
