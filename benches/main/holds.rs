@@ -12,7 +12,8 @@ use std::time::{Duration, Instant};
 
 use dacapo_audio::{Config, Renderer, engine};
 use dacapo_lang::{
-    EngineClock, Entry, Event, EventKind, Message, Notation, Options, Outcome, Outlet, Program, Session, Source,
+    EngineClock, Entry, Evaluation, Event, EventKind, Message, Notation, Options, Outcome, Outlet, Program, Session,
+    Source,
 };
 use dacapo_runtime::{Clock, Samples, WallTime};
 
@@ -33,7 +34,7 @@ struct Watch {
     /// When the pulse's last note was due, and how many were left out or came too late to be heard.
     last_beat: Cell<Option<Samples>>,
     lost: Cell<i64>,
-    outcome: RefCell<Option<Outcome>>,
+    outcomes: RefCell<Vec<(Evaluation, Outcome)>>,
     error: RefCell<String>,
 }
 
@@ -96,7 +97,7 @@ impl Rig {
         let watched = Watched(EngineClock::new(controller.status().clone()), Rc::default());
         let (watch, heard) = (watched.1.clone(), watched.1.clone());
         let listener = move |message| match message {
-            Message::Evaluated { outcome, .. } => _ = heard.outcome.replace(Some(outcome)),
+            Message::Evaluated { evaluation, outcome } => heard.outcomes.borrow_mut().push((evaluation, outcome)),
             Message::Diagnostic { diagnostic, from: Some(_) } => _ = heard.error.replace(diagnostic.to_string()),
             _ => {}
         };
@@ -120,11 +121,10 @@ impl Rig {
     /// Runs until the text has ended or sleeps.
     pub fn evaluate(&mut self, notation: Notation, text: &str) -> Outcome {
         let program = Program::typed(Source::new("holds", text), notation);
-        self.watch.outcome.take();
-        self.session.eval(program);
+        let evaluation = self.session.eval(program);
         loop {
             self.take_a_turn();
-            if let Some(outcome) = self.watch.outcome.take() {
+            if let Some((_, outcome)) = self.watch.outcomes.take().into_iter().find(|(it, _)| *it == evaluation) {
                 return outcome;
             }
         }

@@ -4,8 +4,8 @@ use std::any::Any;
 
 use dacapo_core::offer::Offer;
 use dacapo_core::{
-    Context, Diagnostic, Entry, Evaluation, Exporter, Job, Notation, NotationId, Notice, PartStatus, Player,
-    Program, Syntax,
+    Context, Diagnostic, Entry, Evaluation, Exporter, Job, Notation, NotationId, Notice, PartStatus, Player, Program,
+    Syntax,
 };
 
 use super::Phad;

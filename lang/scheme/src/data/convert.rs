@@ -3,7 +3,7 @@
 use super::{
     Answer, Object, Val, cons, expected, from_number, integer, is_number, items_of_row, items_within, list, list_onto,
 };
-use super::{object, string, symbol, to_f64};
+use super::{copy_text, object, string, symbol, to_f64};
 use dacapo_core::reader::{Datum, Kind, MAX_DEPTH, Symbol};
 use dacapo_core::{Diagnostic, Value};
 
@@ -19,7 +19,7 @@ pub(crate) fn from_datum(datum: &Datum, name: &impl Fn(&Symbol) -> Val, note: &m
         Kind::Bool(truth) => return Val::BoolV(*truth),
         Kind::Number(number) => return from_number(number),
         Kind::Char(c) => return Val::CharV(*c),
-        Kind::String(text) => return string(&**text),
+        Kind::String(text) => return string(copy_text(text)),
         Kind::Symbol(symbol) => return name(symbol),
         Kind::List(items) => list(each(items)),
         Kind::Dotted(items, tail) => list_onto(each(items), from_datum(tail, name, note)),

@@ -20,7 +20,7 @@ pub(super) use number::{
     Operation, compare, from_exact, from_number, integer, is_number, operate, plain_number, to_exact, to_f64,
 };
 pub(super) use object::{Data, Handle, Metro, Object, change, handle, object};
-pub(super) use print::{brief, display, push_text, write};
+pub(super) use print::{brief, copy_text, display, push_text, write};
 pub(super) use steel::SteelVal as Val;
 
 use dacapo_core::Diagnostic;

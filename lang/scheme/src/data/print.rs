@@ -47,6 +47,12 @@ fn steps_of(mut text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+pub(crate) fn copy_text(text: &str) -> String {
+    let mut copy = String::with_capacity(text.len());
+    push_text(&mut copy, text);
+    copy
+}
+
 pub(crate) fn push_text(onto: &mut String, text: &str) {
     for step in steps_of(text) {
         onto.push_str(step);

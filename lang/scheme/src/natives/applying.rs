@@ -72,7 +72,7 @@ fn address(procedure: &Val) -> usize {
 }
 
 fn body_of(procedure: &Val, arguments: usize) -> Answer<Body> {
-    /// Those that count their work, and so take any number of arguments.
+    /// The stepwise ones and others that count their work, and so take any number of arguments.
     static COUNTING: LazyLock<FxHashMap<usize, Body>> = LazyLock::new(|| {
         let plain =
             [lists::ALL, numbers::ALL, output::ALL, strings::ALL, text::ALL, vectors::ALL].into_iter().flatten();

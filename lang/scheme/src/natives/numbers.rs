@@ -11,7 +11,7 @@ use super::arguments::{truth, whole};
 use super::natives;
 use crate::data::Operation::{self, Add, Divide, Multiply, Subtract};
 use crate::data::{Answer, Val, compare, expected, from_exact, gcd, integer, is_number, operate, to_exact, to_f64};
-use crate::steps::{counted, on_a_worker};
+use crate::steps::{counted, on_a_worker, work};
 use dacapo_core::Diagnostic;
 
 const ZERO: Val = Val::IntV(0);
@@ -88,7 +88,7 @@ natives! {
         };
         root.map_or_else(|| real(a, f64::sqrt), |root| Ok(from_exact(root)))
     };
-    "(expt base power)" "The base raised to a power." "(expt 2 -2) ; => 1/4" => |a| power(&a[0], &a[1]);
+    "(expt base power)" "The base raised to a power." "(expt 2 -2) ; => 1/4" => stepwise |a| power(&a[0], &a[1]);
     "(exp number)" "e raised to a power." "(exp 0) ; => 1.0" => |a| real(a, f64::exp);
     "(log number [base])" "The logarithm; by default the natural one." "(log 8 2) ; => 3.0" => |a| match a.get(1) {
         Some(base) => Ok(Val::NumV(to_f64(&a[0])?.log2() / to_f64(base)?.log2())),
@@ -224,6 +224,7 @@ fn power(base: &Val, exponent: &Val) -> Answer {
         if exponent.unsigned_abs() >> bit & 1 == 1 {
             result = operate(Multiply, &result, base)?;
         }
+        work(if let Val::BigNum(number) = &result { number.bits() as usize / 32 } else { 0 });
     }
     if *exponent < 0 { operate(Divide, &ONE, &result) } else { Ok(result) }
 }

@@ -9,23 +9,32 @@ use rand::Rng;
 use steel::SteelErr;
 
 use super::{Native, arguments, count_parameters, refuse, refuse_count};
-use crate::data::{Answer, Object, Val, expected, integer, items, list, object, split, string, symbol};
+use crate::data::{Answer, Object, Val, expected, integer, items_within, list, object, split, string, symbol};
 use crate::help::Help;
 use crate::state::with_state;
+use crate::steps::Body;
+
+/// An offered function runs at once. Only what it gives is converted in steps.
+const MOST_LENT: usize = 30_000;
 
 static OFFERS: LazyLock<Vec<&Offer>> = LazyLock::new(|| notations().iter().flat_map(|it| it.offers()).collect());
 
+type Caller = (Body, Option<fn() -> Val>);
+
 macro_rules! callers {
-    ($($index:literal)*) => { [$(|a| call($index, a)),*] };
+    ($($index:literal)*) => { [$({
+        const CALL: Body = |a| call($index, a);
+        (CALL, super::natives!(@procedure CALL stepwise))
+    }),*] };
 }
 
 pub(super) static ALL: LazyLock<Vec<Native>> = LazyLock::new(|| {
     // Steel takes only bare functions, so each offer needs one of its own.
-    let callers: [crate::ir::leaf::Native; _] =
+    let callers: [Caller; _] =
         callers!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31);
     assert!(OFFERS.len() <= callers.len(), "there are more offers than callers");
     let help = |offer: &Offer| Help { signature: offer.signature, text: offer.help, example: offer.example };
-    OFFERS.iter().zip(callers).map(|(offer, call)| Native { help: help(offer), call, stepwise: None }).collect()
+    OFFERS.iter().zip(callers).map(|(offer, (call, stepwise))| Native { help: help(offer), call, stepwise }).collect()
 });
 
 #[inline(never)]
@@ -34,6 +43,9 @@ fn call(index: usize, a: &[Val]) -> Result<Val, SteelErr> {
     let (least, most) = count_parameters(offer.signature);
     if !(least..=most).contains(&a.len()) {
         return Err(refuse_count(offer.signature, (least, most), a.len()));
+    }
+    if a.len() > MOST_LENT {
+        return Err(refuse(offer.signature, Diagnostic::error(format!("cannot take more than {MOST_LENT} arguments"))));
     }
     let given = with_state(|state| {
         let place = state.callers_place().unwrap_or_else(|| Place::new(&Source::new("prompt", ""), 0..0));
@@ -93,7 +105,7 @@ impl Datum for Lent {
     }
 
     fn items(&self) -> Answer<Vec<Argument>> {
-        items(&self.0).map(|items| lend(&items))
+        items_within(MOST_LENT, &self.0).map(|items| lend(&items))
     }
 
     fn opaque(&self) -> Option<Rc<dyn Opaque>> {

@@ -8,8 +8,8 @@ use dacapo_core::{Diagnostic, Source};
 use super::arguments::{character, count, or_false, radix, span, text, truth};
 use super::natives;
 use crate::data::{
-    Answer, MOST_ITEMS, Val, bounded, discard, display, expected, from_datum, from_number, items, list, push_text,
-    shelve, string, symbol,
+    Answer, MOST_ITEMS, Val, bounded, copy_text, discard, display, expected, from_datum, from_number, items, list,
+    push_text, shelve, string,
 };
 use crate::steps::{BYTES_IN_A_UNIT, counted, on_a_worker, work};
 
@@ -30,7 +30,7 @@ natives! {
         let part = span(&a[1..], text.chars().count())?;
         work(text.len() / BYTES_IN_A_UNIT);
         let onward = after(text, part.start);
-        Ok(string(copy(&onward[..onward.len() - after(onward, part.len()).len()])))
+        Ok(string(copy_text(&onward[..onward.len() - after(onward, part.len()).len()])))
     };
     "(string-append string …)" "The strings, end to end." "(string-append \"da\" \"capo\") ; => \"dacapo\"" => stepwise |a| joined(a, "");
     "(string-join strings [separator])" "The strings, with a space or the separator between."
@@ -39,11 +39,11 @@ natives! {
     "(string-split \"a b\") ; => (\"a\" \"b\")" => stepwise |a| {
         let (whole, separator) = (text(&a[0])?, a.get(1).map(display));
         let parts = with_text(&a[0], move |text| parts(text, separator.as_deref()))??;
-        Ok(list(parts.into_iter().map(|bytes| string(copy(&whole[bytes])))))
+        Ok(list(parts.into_iter().map(|bytes| string(copy_text(&whole[bytes])))))
     };
     "(string-contains? string part)" "Whether the part is in the string." "(string-contains? \"dacapo\" \"cap\") ; => #t"
     => stepwise |a| {
-        let part = text(&a[0]).and(text(&a[1])).map(copy)?;
+        let part = text(&a[0]).and(text(&a[1])).map(copy_text)?;
         truth(with_text(&a[0], move |text| text.contains(&part))?)
     };
     "(string-upcase string)" "In capitals." "(string-upcase \"a\") ; => \"A\"" => stepwise |a| with_text(&a[0], str::to_uppercase).map(string);
@@ -61,7 +61,7 @@ natives! {
         let first = first.map_err(|error| Diagnostic::error(error.message()))?;
         let first = first.ok_or_else(|| expected("a string with something in it", &a[0]))?;
         shelve([&first].into_iter());
-        Ok(from_datum(&first, &|name| symbol(&name.name), &mut |_, _| {}))
+        Ok(from_datum(&first, &|name| Val::SymbolV(copy_text(&name.name).into()), &mut |_, _| {}))
     };
 }
 
@@ -73,17 +73,11 @@ pub(super) fn checked(bytes: usize) -> Answer<()> {
     Ok(())
 }
 
-pub(super) fn copy(text: &str) -> String {
-    let mut copy = String::with_capacity(text.len());
-    push_text(&mut copy, text);
-    copy
-}
-
 pub(super) fn with_text<T: Send + 'static>(value: &Val, job: impl FnOnce(&str) -> T + Send + 'static) -> Answer<T> {
     match text(value)? {
         short if short.len() <= LONGEST_AT_ONCE => Ok(job(short)),
         long => {
-            let long = copy(long);
+            let long = copy_text(long);
             on_a_worker(move || job(&long))
         }
     }

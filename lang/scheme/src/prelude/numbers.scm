@@ -69,7 +69,10 @@
 ;;; (floor-quotient a b)
 ;;; As `quotient`, but rounded down.
 ;;; > (floor-quotient -7 2) ; => -4
-(define (floor-quotient a b) (/ (- a (modulo a b)) b))
+(define (floor-quotient a b) (%after-a-check-in / (- a (modulo a b)) b))
+
+;; Two divisions of the largest integers are too long for one stretch.
+(define (%after-a-check-in divide a b) (divide a b))
 
 ;;; (floor-remainder a b)
 ;;; The standard's name for `modulo`.
@@ -89,12 +92,12 @@
 ;;; (floor/ a b)
 ;;; Two values: `floor-quotient` and `modulo`.
 ;;; > (call-with-values (lambda () (floor/ 61 12)) list) ; => (5 1)
-(define (floor/ a b) (values (floor-quotient a b) (modulo a b)))
+(define (floor/ a b) (values (floor-quotient a b) (%after-a-check-in modulo a b)))
 
 ;;; (truncate/ a b)
 ;;; Two values: `quotient` and `remainder`.
 ;;; > (call-with-values (lambda () (truncate/ -7 2)) list) ; => (-3 -1)
-(define (truncate/ a b) (values (quotient a b) (remainder a b)))
+(define (truncate/ a b) (values (quotient a b) (%after-a-check-in remainder a b)))
 
 ;;; (infinite? number)
 ;;; Whether it is one of the two infinities.

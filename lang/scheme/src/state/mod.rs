@@ -288,10 +288,6 @@ impl State {
         move || beside.filter(|beside| beside.exists()).unwrap_or(path)
     }
 
-    pub fn find_file(&self, path: &Path) -> PathBuf {
-        self.file_finder(path)()
-    }
-
     pub fn dynamic_state(&self) -> Val {
         self.dynamic.borrow().clone().unwrap_or_else(|| cons(nil(), nil()))
     }

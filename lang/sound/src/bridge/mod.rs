@@ -90,7 +90,11 @@ impl Bridge {
 
     /// Looks at files afresh, and begins to compile the sounds that a program names.
     pub fn expect_program(&mut self, text: &str) {
-        self.executor.loader.expect_program(text);
+        // This is only a head start, and going through a whole score for it would hold the scheduler.
+        const LONGEST_END: usize = 32 << 10;
+        let (head, rest) = text.split_at(text.floor_char_boundary(LONGEST_END));
+        let tail = &rest[rest.floor_char_boundary(rest.len().saturating_sub(LONGEST_END))..];
+        self.executor.loader.expect_program(&[head, tail].concat());
     }
 
     /// Begins to fetch what an event will need.
