@@ -28,6 +28,8 @@ pub enum DeviceError {
     Channels { name: String, most: usize },
     #[error("cannot open the audio device {name}: {cause}")]
     Unusable { name: String, cause: String },
+    #[error("the audio device {name} cannot run with a buffer of {frames} frames")]
+    Buffer { name: String, frames: u32 },
 }
 
 #[derive(Clone, Copy)]
@@ -120,13 +122,23 @@ pub(crate) fn unusable(device: &Device, error: &cpal::Error) -> DeviceError {
     DeviceError::Unusable { name: name_of(device), cause: error.to_string() }
 }
 
-/// Tries to `open` what a device offers at a rate: that many channels, else more, else fewer; floats, else the widest
-/// integers.
+/// What is asked of a device.
+#[derive(Clone, Copy)]
+pub(crate) struct Format {
+    pub sample_rate: u32,
+    pub channels: usize,
+    /// Frames to a callback.
+    pub buffer: Option<u32>,
+}
+
+type Offers = Vec<SupportedStreamConfigRange>;
+
+/// Tries to `open` what a device offers at just that rate and buffer: that many channels, else more, else fewer;
+/// floats, else the widest integers.
 pub(crate) fn try_offers<T>(
     device: &Device,
-    mut offers: Vec<SupportedStreamConfigRange>,
-    sample_rate: u32,
-    channels: usize,
+    mut offers: Offers,
+    Format { sample_rate, channels, buffer }: Format,
     open: impl Fn(StreamConfig, SampleFormat) -> Result<T, cpal::Error>,
 ) -> Result<T, DeviceError> {
     let _span = tracing::debug_span!("device", name = name_of(device)).entered();
@@ -135,9 +147,10 @@ pub(crate) fn try_offers<T>(
         let (own, format) = (usize::from(offer.channels()), offer.sample_format());
         (own < channels, own.abs_diff(channels), format != SampleFormat::F32, std::cmp::Reverse(format.sample_size()))
     });
+    let sizes = [BufferSize::Fixed(buffer.unwrap_or(PERIOD)), BufferSize::Default];
     let mut failure = DeviceError::Rate { name: name_of(device), sample_rate };
     for offer in offers.iter().take(8) {
-        for buffer_size in [BufferSize::Fixed(PERIOD), BufferSize::Default] {
+        for &buffer_size in &sizes[..if buffer.is_some() { 1 } else { 2 }] {
             match open(StreamConfig { channels: offer.channels(), sample_rate, buffer_size }, offer.sample_format()) {
                 Ok(opened) => {
                     tracing::debug!(sample_rate, channels = offer.channels(), ?buffer_size, "opened");
@@ -148,6 +161,36 @@ pub(crate) fn try_offers<T>(
         }
     }
     Err(failure)
+}
+
+/// As [`try_offers`], but takes another rate or buffer if the device has not those that are `wished` for.
+pub(crate) fn try_any_rate<T>(
+    device: &Device,
+    offers: Offers,
+    wished: Format,
+    own_rate: Option<u32>,
+    open: impl Fn(StreamConfig, SampleFormat) -> Result<T, cpal::Error>,
+) -> Result<T, DeviceError> {
+    let mut outcome = Err(DeviceError::Rate { name: name_of(device), sample_rate: wished.sample_rate });
+    for sample_rate in rates_to_try(&offers, wished.sample_rate, own_rate) {
+        for buffer in wished.buffer.map(Some).into_iter().chain([None]) {
+            outcome = outcome
+                .or_else(|_| try_offers(device, offers.clone(), Format { sample_rate, buffer, ..wished }, &open));
+        }
+    }
+    outcome
+}
+
+/// Of those that are offered: the one that is wished for, the device's own, and the nearest.
+fn rates_to_try(offers: &Offers, wished: u32, own: Option<u32>) -> Vec<u32> {
+    let nearest = offers.iter().map(|offer| wished.max(offer.min_sample_rate()).min(offer.max_sample_rate()));
+    let mut rates = Vec::new();
+    for rate in [Some(wished), own, nearest.min_by_key(|rate| rate.abs_diff(wished))].into_iter().flatten() {
+        if rate > 0 && !rates.contains(&rate) && offers.iter().any(|offer| offer.contains_rate(rate)) {
+            rates.push(rate);
+        }
+    }
+    rates
 }
 
 /// A generic function, for the type of a sample format.
@@ -166,3 +209,19 @@ macro_rules! for_format {
     };
 }
 pub(crate) use for_format;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_device_that_has_not_the_engines_rate_is_tried_at_its_own_and_at_the_nearest() {
+        let offer = |[least, most]: [u32; 2]| {
+            SupportedStreamConfigRange::new(2, least, most, cpal::SupportedBufferSize::Unknown, SampleFormat::I16)
+        };
+        let offers = vec![offer([8000, 16_000]), offer([44_100; 2])];
+        assert_eq!(rates_to_try(&offers, 44_100, Some(44_100)), [44_100]);
+        assert_eq!(rates_to_try(&offers, 48_000, Some(16_000)), [16_000, 44_100]);
+        assert_eq!(rates_to_try(&offers, 22_050, None), [16_000]);
+    }
+}

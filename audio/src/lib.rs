@@ -25,7 +25,9 @@
 //! # Ok::<(), dacapo_audio::CompileError>(())
 //! ```
 
+mod converter;
 mod data;
+mod decode;
 mod devices;
 mod engine;
 mod files;
@@ -33,6 +35,8 @@ pub mod graph;
 mod input;
 mod kernel;
 mod output;
+mod priority;
+mod reconnector;
 mod resample;
 mod sample;
 mod sound_font;

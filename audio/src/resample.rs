@@ -47,6 +47,11 @@ fn weight(distance: f64) -> f64 {
 }
 
 impl Sinc {
+    /// How many frames on each side of a position [`read`](Self::read) may look at, and two to spare.
+    pub fn reach(speed: f64) -> usize {
+        (REACH as f64 * speed.clamp(1.0, MOST_STRETCH)) as usize + 2
+    }
+
     /// Each channel's value at `position`, for a reader that moves `speed` frames at a time. Outside there is silence.
     pub fn read<const N: usize>(&self, channels: [&[f32]; N], position: f64, speed: f64) -> [f32; N] {
         let (whole, length) = (position.floor(), channels[0].len() as isize);

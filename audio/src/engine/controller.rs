@@ -18,6 +18,7 @@ use super::shedding::{Shedder, Victim};
 use super::spares::Spares;
 use super::{BusId, Config, Group, NodeId, Notice, Patch, Slide, Status};
 use crate::graph::Role;
+use crate::input::Recorder;
 use crate::{DataBlock, Input, Kernel};
 
 /// How many faulty kernels are remembered, so that each is named once.
@@ -34,11 +35,11 @@ pub struct Controller {
     records: Records,
     shedder: Shedder,
     spares: Spares,
-    faulty: VecDeque<Kernel>,
+    faulty: VecDeque<(Kernel, Notice)>,
     told: Vec<Notice>,
     was_device_lost: bool,
-    /// Keeps the input device recording.
-    recorder: Option<cpal::Stream>,
+    recorder: Option<Recorder>,
+    was_input_lost: bool,
 }
 
 impl Controller {
@@ -57,6 +58,7 @@ impl Controller {
             told,
             was_device_lost,
             recorder: None,
+            was_input_lost: false,
         }
     }
 
@@ -225,7 +227,8 @@ impl Controller {
     ///
     /// Thread: the controller's. Real-time safe: no.
     pub fn listen(&mut self, at: u64, input: Input) {
-        self.recorder = input.stream;
+        self.recorder = input.recorder;
+        self.was_input_lost = self.is_input_lost();
         self.send(at, None, Command::Listen(input.source));
     }
 
@@ -237,7 +240,8 @@ impl Controller {
         let mut notices = Vec::new();
         while let Ok(report) = self.sender.reports.pop() {
             let notice = match report {
-                Report::NotFinite(kernel) => self.name_once(kernel),
+                Report::NotFinite(kernel) => self.name_once(kernel, |kernel| Notice::NotFinite { kernel }),
+                Report::Dc(kernel) => self.name_once(kernel, |kernel| Notice::Dc { kernel }),
                 Report::VoiceLimit => self.tell_once(Notice::VoiceLimit { limit: self.config.voice_limit }),
                 Report::BusLimit => self.tell_once(Notice::BusLimit { limit: BUS_LIMIT }),
                 Report::ChainLimit => self.tell_once(Notice::ChainLimit { limit: CHAIN_LIMIT }),
@@ -250,6 +254,10 @@ impl Controller {
         let is_lost = self.status.is_device_lost();
         if std::mem::replace(&mut self.was_device_lost, is_lost) != is_lost {
             notices.push(if is_lost { Notice::DeviceLost } else { Notice::DeviceBack });
+        }
+        let is_lost = self.is_input_lost();
+        if std::mem::replace(&mut self.was_input_lost, is_lost) != is_lost {
+            notices.push(if is_lost { Notice::InputLost } else { Notice::InputBack });
         }
         notices
     }
@@ -280,18 +288,23 @@ impl Controller {
         groups
     }
 
+    fn is_input_lost(&self) -> bool {
+        self.recorder.as_ref().is_some_and(Recorder::is_lost)
+    }
+
     fn tell_once(&mut self, notice: Notice) -> Option<Notice> {
         let is_new = self.told.iter().all(|told| discriminant(told) != discriminant(&notice));
         is_new.then_some(notice).inspect(|notice| self.told.push(notice.clone()))
     }
 
-    fn name_once(&mut self, kernel: Kernel) -> Option<Notice> {
-        if self.faulty.contains(&kernel) {
+    fn name_once(&mut self, kernel: Kernel, notice: fn(String) -> Notice) -> Option<Notice> {
+        let notice = notice(kernel.name().into());
+        let fault = (kernel, notice.clone());
+        if self.faulty.contains(&fault) {
             return None;
         }
-        let notice = Notice::NotFinite { kernel: kernel.name().into() };
         self.faulty.truncate(REMEMBERED_FAULTS - 1);
-        self.faulty.push_front(kernel);
+        self.faulty.push_front(fault);
         Some(notice)
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Its input is complete only at the end of a block, so changes wait here until then, each with its frame.
 
+use super::dc::DcGuard;
 use super::fade::Fade;
 use super::node::{Change, Node};
 use super::outputs::Outputs;
@@ -9,7 +10,7 @@ use super::rings::{Report, Returns};
 use super::within_block;
 use crate::input::Captured;
 use crate::kernel::Machine;
-use crate::{BLOCK, Block, Kernel};
+use crate::{BLOCK, Block, CHANNELS, Kernel};
 
 const MOST_CHANGES: usize = 64;
 
@@ -27,6 +28,10 @@ pub(super) struct Effect {
     is_faulty: bool,
     /// Whether it has become faulty in this block.
     has_failed: bool,
+    /// For left, right and each port.
+    guards: Vec<DcGuard>,
+    /// Whether one of them has found its channel stuck in this block.
+    has_got_stuck: bool,
 }
 
 impl Effect {
@@ -35,7 +40,9 @@ impl Effect {
         machine.exchange_memory(0, &mut node.memory);
         let changes = Vec::with_capacity(MOST_CHANGES);
         let sent = vec![[0.0; BLOCK]; kernel.graph().sends.len()];
-        Self { node, starts: 0, memory_frames, machine, changes, sent, is_faulty: false, has_failed: false }
+        let guards = vec![DcGuard::new(kernel); CHANNELS + sent.len()];
+        let (is_faulty, has_failed, has_got_stuck) = (false, false, false);
+        Self { node, starts: 0, memory_frames, machine, changes, sent, is_faulty, has_failed, guards, has_got_stuck }
     }
 
     pub fn begin(&mut self, now: u64) {
@@ -71,6 +78,7 @@ impl Effect {
     /// Drops its tail.
     pub fn forget(&mut self) {
         self.machine.forget(self.node.seed);
+        self.guards.iter_mut().for_each(DcGuard::forget);
         self.is_faulty = false;
     }
 
@@ -103,7 +111,10 @@ impl Effect {
         }
         if !is_finite(sound) || !is_finite(&self.sent) {
             (*sound, self.is_faulty, self.has_failed) = (dry, true, true);
-            self.sent.fill([0.0; BLOCK]);
+            return self.sent.fill([0.0; BLOCK]);
+        }
+        for (guard, channel) in self.guards.iter_mut().zip(sound.iter_mut().chain(&mut self.sent)) {
+            self.has_got_stuck |= guard.process(channel, &dry);
         }
     }
 
@@ -116,6 +127,9 @@ impl Effect {
     pub fn finish_block(&mut self, start: u64, level: &Fade, outputs: &mut Outputs, returns: &mut Returns) {
         if std::mem::take(&mut self.has_failed) {
             returns.report(Report::NotFinite(self.machine.kernel().clone()));
+        }
+        if std::mem::take(&mut self.has_got_stuck) {
+            returns.report(Report::Dc(self.machine.kernel().clone()));
         }
         for (port, sent) in self.sent.iter_mut().enumerate().filter(|(_, sent)| **sent != [0.0; BLOCK]) {
             let (number, sent) = (self.machine.sent_to(port), std::mem::replace(sent, [0.0; BLOCK]));

@@ -8,6 +8,7 @@ mod bus;
 mod buses;
 mod command;
 mod controller;
+mod dc;
 mod denormals;
 mod effect;
 mod fade;

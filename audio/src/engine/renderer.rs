@@ -32,14 +32,14 @@ impl Renderer {
         Self {
             inbox,
             returns,
-            status,
             input: None,
             voices: Voices::new(config),
             buses: Buses::new(config.sample_rate),
             outputs: Outputs::new(config),
-            workers: Workers::new(config.threads, &Captured::new()),
+            workers: Workers::new(config.threads, &Captured::new(), &status),
             taken: BLOCK,
             next_block: 0,
+            status,
         }
     }
 
@@ -102,7 +102,8 @@ impl Renderer {
     fn render_block(&mut self) {
         let (start, end) = (self.next_block, self.next_block + BLOCK as u64);
         self.receive();
-        self.input.iter_mut().for_each(|input| input.read(start, &self.workers.scratch.input));
+        let burst = self.status.largest_callback();
+        self.input.iter_mut().for_each(|input| input.read(start, burst, &self.workers.scratch.input));
         while let Some(timed) = self.inbox.take_before(end) {
             self.obey(timed.frame.max(start), timed);
         }
@@ -157,7 +158,7 @@ impl Renderer {
             Command::Listen(mut input) => {
                 let captured = &context.workers.scratch.input;
                 captured.clear();
-                input.read(self.next_block, captured);
+                input.read(self.next_block, self.status.largest_callback(), captured);
                 self.input.replace(input).into_iter().for_each(|former| context.returns.give(Spent::Input(former)));
             }
             Command::Fade { group, frames } => {

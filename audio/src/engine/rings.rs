@@ -32,6 +32,7 @@ pub(super) struct Capacity {
 
 pub(super) enum Report {
     NotFinite(Kernel),
+    Dc(Kernel),
     VoiceLimit,
     BusLimit,
     ChainLimit,

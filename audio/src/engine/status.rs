@@ -40,6 +40,7 @@ struct Figures {
     latency: AtomicU64,
     is_live: AtomicBool,
     is_device_lost: AtomicBool,
+    is_real_time: AtomicBool,
 }
 
 impl Status {
@@ -200,6 +201,17 @@ impl Status {
     pub fn is_device_lost(&self) -> bool {
         self.0.is_device_lost.load(Relaxed)
     }
+
+    /// Whether the audio thread has real-time priority. It asks on Linux, and does without while it is overloaded.
+    ///
+    /// Thread: any. Real-time safe: yes.
+    pub fn is_real_time(&self) -> bool {
+        self.0.is_real_time.load(Relaxed)
+    }
+
+    pub(crate) fn set_real_time(&self, is_real_time: bool) {
+        self.0.is_real_time.store(is_real_time, Relaxed);
+    }
 }
 
 /// Something that the user should be told. Each is given once.
@@ -224,9 +236,15 @@ pub enum Notice {
         channel: usize,
         channels: usize,
     },
-    /// These two are given each time.
+    /// These four are given each time.
     DeviceLost,
     DeviceBack,
+    InputLost,
+    InputBack,
+    /// An effect of this kernel stays away from zero by itself. The offset is filtered out, and the rest is heard.
+    Dc {
+        kernel: String,
+    },
 }
 
 impl fmt::Display for Notice {
@@ -239,6 +257,9 @@ impl fmt::Display for Notice {
             Self::NoOutput { channel, channels } => write!(f, "there is no output {channel}, only 1 to {channels}"),
             Self::DeviceLost => f.write_str("the audio device is gone; time goes on without sound"),
             Self::DeviceBack => f.write_str("the audio device is back"),
+            Self::InputLost => f.write_str("the audio input is gone; the piece hears silence until it is back"),
+            Self::InputBack => f.write_str("the audio input is back"),
+            Self::Dc { kernel } => write!(f, "{kernel} is stuck at a DC offset, which is taken out"),
         }
     }
 }

@@ -10,9 +10,11 @@ use std::thread::{self, Thread};
 
 use crossbeam_queue::ArrayQueue;
 
+use super::Status;
 use super::denormals::FlushDenormals;
 use super::mix::Mix;
 use crate::input::Captured;
+use crate::priority::Priority;
 
 /// Jobs that can wait for one thread. The audio thread runs any more itself.
 const QUEUE: usize = 1024;
@@ -53,14 +55,15 @@ pub(super) struct Workers {
 
 impl Workers {
     /// It makes do with fewer threads if the system gives no more.
-    pub fn new(threads: usize, input: &Captured) -> Self {
+    pub fn new(threads: usize, input: &Captured, status: &Status) -> Self {
         let scratch = || Box::new(Scratch { mix: Mix::SILENT, input: input.clone() });
         let to_do = (0..threads).map(|_| ArrayQueue::new(QUEUE)).collect();
         let queues = Arc::new(Queues { to_do, done: ArrayQueue::new(threads * QUEUE), is_closed: false.into() });
         let start = |number| {
-            let (queues, mut scratch) = (queues.clone(), scratch());
-            let thread =
-                thread::Builder::new().name("renderer".into()).spawn(move || queues.help(number, &mut scratch));
+            let (queues, mut scratch, status) = (queues.clone(), scratch(), status.clone());
+            let thread = thread::Builder::new()
+                .name("renderer".into())
+                .spawn(move || queues.help(number, &mut scratch, &status));
             Some(thread.ok()?.thread().clone())
         };
         Self { helpers: (1..threads).map_while(start).collect(), scratch: scratch(), queues }
@@ -131,9 +134,12 @@ impl Queues {
         Some(assignment)
     }
 
-    fn help(&self, thread: usize, scratch: &mut Scratch) {
+    fn help(&self, thread: usize, scratch: &mut Scratch, status: &Status) {
         let (_flush, _notice, mut tries) = (FlushDenormals::begin(), CloseOnExit(self), 0);
+        let mut priority = Priority::default();
         while !self.is_closed.load(Relaxed) {
+            // The audio thread waits for a job that has been begun, so it must not outrank this one.
+            priority.set(status.is_real_time());
             if let Some(assignment) = self.work(thread, scratch) {
                 assert!(self.done.push(assignment).is_ok(), "there is room for every job");
                 tries = 0;

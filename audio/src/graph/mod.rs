@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod clock;
+mod feedback;
 pub(crate) mod interpreter;
 mod node;
 

@@ -1,43 +1,58 @@
 //! Sound that comes in, from a device or from a file, for kernels to listen to.
 
 mod device;
+mod drift;
+mod ring;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use rtrb::Consumer;
-
+use self::device::Receiver;
+pub(crate) use self::device::Recorder;
+use crate::devices::Format;
 use crate::resample::{SINC, Sinc};
 use crate::{BLOCK, DeviceError, Sample};
 
 /// Channels past this many are left out.
 const MOST_CHANNELS: usize = 64;
 
-/// The frames that are kept in hand, since the input's and the output's callbacks do not take turns. Each time that
-/// they run out, more are kept.
-const LEAST_CUSHION: usize = 1024;
-const MOST_CUSHION: usize = 8192;
-
 /// For [`Controller::listen`](crate::Controller::listen).
 pub struct Input {
     pub(crate) source: Box<Source>,
-    pub(crate) stream: Option<cpal::Stream>,
+    pub(crate) recorder: Option<Recorder>,
 }
 
 pub(crate) enum Source {
-    Ring { samples: Consumer<f32>, channels: usize, cushion: usize, is_flowing: bool },
+    Device(Receiver),
     Sample { sample: Sample, sinc: &'static Sinc, step: f64 },
 }
 
 impl Input {
     /// Starts to record from the device with this name, or with a name that contains it, or else from the system's
-    /// default. It takes as near to that many `channels` as the device offers.
+    /// default. It takes as near to that many `channels` as the device offers, and converts any other rate to the
+    /// engine's `sample_rate`. If the device is lost there is silence, until one of that name is back.
     ///
     /// Thread: any that can wait. Real-time safe: no.
     pub fn device(name: Option<&str>, sample_rate: u32, channels: usize) -> Result<Self, DeviceError> {
-        let (stream, samples, channels) = device::open(name, sample_rate, channels)?;
-        let source = Source::Ring { samples, channels, cushion: LEAST_CUSHION, is_flowing: false };
-        Ok(Self { source: Box::new(source), stream: Some(stream) })
+        let (mut opener, receiver) = device::prepare(name, Format { sample_rate, channels, buffer: None });
+        let stream = opener.open()?;
+        Ok(Self { source: Box::new(Source::Device(receiver)), recorder: Some(opener.keep(Some(stream))) })
+    }
+
+    /// As [`device`](Self::device), but one that cannot be opened now is waited for, and the error says why. It asks
+    /// for the output's `buffer`, which is [`Status::largest_callback`](crate::Status::largest_callback).
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
+    pub fn awaited_device(
+        name: Option<&str>,
+        sample_rate: u32,
+        channels: usize,
+        buffer: usize,
+    ) -> (Self, Option<DeviceError>) {
+        let buffer = u32::try_from(buffer).ok().filter(|&frames| frames > 0);
+        let (mut opener, receiver) = device::prepare(name, Format { sample_rate, channels, buffer });
+        let (stream, error) = opener.open().map_or_else(|error| (None, Some(error)), |stream| (Some(stream), None));
+        (Self { source: Box::new(Source::Device(receiver)), recorder: Some(opener.keep(stream)) }, error)
     }
 
     /// A recording that stands in for a device. It begins at frame 0, and a mono one is heard on channels 1 and 2.
@@ -45,13 +60,13 @@ impl Input {
     /// Thread: any. Real-time safe: no.
     pub fn sample(sample: &Sample, sample_rate: u32) -> Self {
         let step = f64::from(sample.sample_rate()) / f64::from(sample_rate);
-        Self { source: Box::new(Source::Sample { sample: sample.clone(), sinc: &SINC, step }), stream: None }
+        Self { source: Box::new(Source::Sample { sample: sample.clone(), sinc: &SINC, step }), recorder: None }
     }
 }
 
 impl Source {
-    /// Captures the block that begins at `start`. Real-time safe.
-    pub fn read(&mut self, start: u64, captured: &Captured) {
+    /// Captures the block that begins at `start`, for an engine that renders `burst` frames at a time. Real-time safe.
+    pub fn read(&mut self, start: u64, burst: usize, captured: &Captured) {
         match self {
             Self::Sample { sample, sinc, step } => {
                 let (left, right) = sample.planes();
@@ -60,21 +75,18 @@ impl Source {
                     sound.into_iter().enumerate().for_each(|(channel, value)| captured.set(channel, index, value));
                 }
             }
-            Self::Ring { samples, channels, cushion, is_flowing } => {
-                let waiting = samples.slots() / *channels;
-                if *is_flowing && waiting < BLOCK {
-                    *cushion = (*cushion * 3 / 2).min(MOST_CUSHION);
+            Self::Device(receiver) => {
+                // The device may have come back with fewer channels.
+                if receiver.renew() {
+                    captured.clear();
                 }
-                *is_flowing = waiting >= if *is_flowing { BLOCK } else { *cushion };
-                // The two devices' clocks drift apart, and the delay must not grow with that.
-                if waiting > 4 * *cushion
-                    && let Ok(stale) = samples.read_chunk((waiting - *cushion) * *channels)
-                {
-                    stale.commit_all();
-                }
-                for (index, channel) in (0..BLOCK).flat_map(|index| (0..*channels).map(move |channel| (index, channel)))
-                {
-                    captured.set(channel, index, if *is_flowing { samples.pop().unwrap_or(0.0) } else { 0.0 });
+                let mut index = 0;
+                receiver.read(burst, |frame| {
+                    frame.iter().enumerate().for_each(|(channel, &value)| captured.set(channel, index, value));
+                    index += 1;
+                });
+                if index == 0 {
+                    captured.clear();
                 }
             }
         }

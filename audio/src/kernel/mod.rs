@@ -38,6 +38,7 @@ struct Compiled {
     code: Code,
     /// In seconds.
     frame_length: f64,
+    can_saturate: bool,
 }
 
 impl Compiled {
@@ -59,8 +60,8 @@ impl Kernel {
         let (began, layout) = (Instant::now(), Layout::of(&graph));
         let code = Code::compile(&graph, &layout).map_err(CompileError)?;
         tracing::debug!(signals = graph.size(), cost = layout.cost, took = ?began.elapsed(), "compiled");
-        let frame_length = 1.0 / f64::from(graph.sample_rate);
-        Ok(Self(Arc::new(Compiled { name: name.into(), graph, layout, code, frame_length })))
+        let (frame_length, can_saturate) = (1.0 / f64::from(graph.sample_rate), graph.has_nonlinear_feedback());
+        Ok(Self(Arc::new(Compiled { name: name.into(), graph, layout, code, frame_length, can_saturate })))
     }
 
     /// Thread: any. Real-time safe: yes.
@@ -103,6 +104,11 @@ impl Kernel {
 
     pub(crate) fn is_mono(&self) -> bool {
         self.0.layout.is_mono
+    }
+
+    /// Whether it has feedback that could hold itself away from zero.
+    pub(crate) fn can_saturate(&self) -> bool {
+        self.0.can_saturate
     }
 
     /// Whether it reads the time, and so needs ticks.

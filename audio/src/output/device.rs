@@ -2,24 +2,27 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
 use cpal::traits::{DeviceTrait, StreamTrait};
-use cpal::{Device, ErrorKind, FromSample, SizedSample, Stream, StreamConfig, SupportedStreamConfigRange};
+use cpal::{Device, ErrorKind, FromSample, SampleFormat, SizedSample, Stream, StreamConfig};
 
-use super::converter::Converter;
 use super::feed::Link;
-use crate::devices::{self, Direction, for_format};
+use crate::converter::Converter;
+use crate::devices::{self, Direction, Format, for_format};
+use crate::priority::Priority;
 use crate::{CHANNELS, DeviceError};
 
 const USUAL_RATE: u32 = 48_000;
 
-/// The device's name, its rate and its running stream.
+/// The device's name, the engine's format and the running stream.
 pub(super) fn open(
     name: Option<&str>,
     rate: Option<u32>,
     channels: usize,
+    buffer: Option<u32>,
     link: &Arc<Link>,
-) -> Result<(String, u32, Stream), DeviceError> {
+) -> Result<(String, Format, Stream), DeviceError> {
     let device = devices::find(name, Direction::Output)?;
     let (name, unusable) = (devices::name_of(&device), |error| devices::unusable(&device, &error));
     let own_rate = device.default_output_config().map_err(unusable)?.sample_rate();
@@ -30,32 +33,38 @@ pub(super) fn open(
     }
     let is_usual = offers.iter().any(|offer| offer.contains_rate(USUAL_RATE));
     let sample_rate = rate.unwrap_or(if is_usual { USUAL_RATE } else { own_rate });
-    Ok((name, sample_rate, start(&device, offers, [sample_rate; 2], channels, link)?))
+    let engine = Format { sample_rate, channels, buffer };
+    let attempt = |buffer| {
+        let format = Format { channels: channels.max(CHANNELS), buffer, ..engine };
+        devices::try_offers(&device, offers.clone(), format, |config, kind| start(&device, config, kind, engine, link))
+    };
+    match (attempt(buffer), buffer) {
+        (Err(_), Some(frames)) => Err(attempt(None).err().unwrap_or(DeviceError::Buffer { name, frames })),
+        (stream, _) => Ok((name, engine, stream?)),
+    }
 }
 
-/// For an engine that is running already: takes whatever rate and channels the device now has.
-pub(super) fn reopen(name: Option<&str>, engine_rate: u32, channels: usize, link: &Arc<Link>) -> Option<Stream> {
+/// For an engine that is running already: takes whatever rate, buffer and channels the device now has.
+pub(super) fn reopen(name: Option<&str>, engine: Format, link: &Arc<Link>) -> Option<Stream> {
     let device = devices::find(name, Direction::Output).ok()?;
-    let offers: Vec<_> = device.supported_output_configs().ok()?.collect();
-    let rates = [Some(engine_rate), device.default_output_config().ok().map(|config| config.sample_rate())];
-    rates
-        .into_iter()
-        .flatten()
-        .find_map(|rate| start(&device, offers.clone(), [engine_rate, rate], channels, link).ok())
+    let offers = device.supported_output_configs().ok()?.collect();
+    let own_rate = device.default_output_config().ok().map(|config| config.sample_rate());
+    let wished = Format { channels: engine.channels.max(CHANNELS), ..engine };
+    devices::try_any_rate(&device, offers, wished, own_rate, |config, kind| start(&device, config, kind, engine, link))
+        .ok()
 }
 
 fn start(
     device: &Device,
-    offers: Vec<SupportedStreamConfigRange>,
-    [engine_rate, device_rate]: [u32; 2],
-    channels: usize,
+    config: StreamConfig,
+    kind: SampleFormat,
+    engine: Format,
     link: &Arc<Link>,
-) -> Result<Stream, DeviceError> {
-    devices::try_offers(device, offers, device_rate, channels.max(CHANNELS), |config, format| {
-        let converter = (engine_rate != device_rate).then(|| Converter::new(engine_rate, device_rate, channels));
-        let stream = for_format!(format, stream_of)?(device, config, converter, link.clone())?;
-        stream.play().map(|()| stream)
-    })
+) -> Result<Stream, cpal::Error> {
+    let converter = (engine.sample_rate != config.sample_rate)
+        .then(|| Converter::new(engine.sample_rate, config.sample_rate, engine.channels));
+    let stream = for_format!(kind, stream_of)?(device, config, converter, link.clone())?;
+    stream.play().map(|()| stream)
 }
 
 fn stream_of<T: SizedSample + FromSample<f32>>(
@@ -64,14 +73,14 @@ fn stream_of<T: SizedSample + FromSample<f32>>(
     mut converter: Option<Converter>,
     link: Arc<Link>,
 ) -> Result<Stream, cpal::Error> {
-    let (channels, for_errors) = (usize::from(config.channels), link.clone());
+    let (channels, for_errors, mut priority) = (usize::from(config.channels), link.clone(), Priority::default());
     let play = move |buffer: &mut [T], info: &cpal::OutputCallbackInfo| {
         buffer.fill(T::EQUILIBRIUM);
-        link.callbacks.fetch_add(1, Relaxed);
-        link.is_broken.store(false, Relaxed);
+        link.health.note_callback();
         if !link.is_paced.load(Relaxed) {
-            let times = info.timestamp();
-            link.stamp(std::time::Instant::now(), times.playback.saturating_duration_since(times.callback));
+            let (now, times) = (Instant::now(), info.timestamp());
+            link.note_priority(priority.keep(now));
+            link.stamp(now, times.playback.saturating_duration_since(times.callback));
             let (count, mut frames) = (buffer.len() / channels, buffer.chunks_exact_mut(channels));
             let play = |sound: &[f32]| frames.next().into_iter().for_each(|frame| convert(sound, frame));
             match &mut converter {
@@ -82,10 +91,7 @@ fn stream_of<T: SizedSample + FromSample<f32>>(
     };
     let complain = move |error: cpal::Error| match error.kind() {
         ErrorKind::Xrun => for_errors.count_underrun(),
-        ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
-        // A stream that is broken for good can report the same error without pause.
-        _ if for_errors.is_broken.swap(true, Relaxed) => std::thread::sleep(std::time::Duration::from_millis(2)),
-        _ => {}
+        _ => for_errors.health.note_error(&error),
     };
     device.build_output_stream(config, play, complain, None)
 }

@@ -1,11 +1,11 @@
 //! What an output's callback does, whether a device or the system clock calls it.
 
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::recording::{self, Recording, Tap};
+use crate::reconnector::Health;
 use crate::{Renderer, Status};
 
 /// Samples rendered at a time, on the stack.
@@ -25,10 +25,7 @@ pub(super) struct Link {
     pub is_going: AtomicBool,
     /// Whether the system clock drives the engine, for want of a device.
     pub is_paced: AtomicBool,
-    /// How often the device has asked for sound.
-    pub callbacks: AtomicU64,
-    /// Whether its stream has reported an error since then. Some do after an underrun, and recover.
-    pub is_broken: AtomicBool,
+    pub health: Arc<Health>,
 }
 
 impl Link {
@@ -60,6 +57,10 @@ impl Link {
         let (tap, recording) = recording::open(sample_rate, renderer.channels());
         taps.push(tap);
         Some(recording)
+    }
+
+    pub fn note_priority(&self, is_real_time: bool) {
+        self.status.get().inspect(|status| status.set_real_time(is_real_time));
     }
 
     pub fn count_underrun(&self) {

@@ -1,13 +1,12 @@
 //! Plays a renderer in real time, on a sound device or on none.
 //!
 //! An output is opened first, since it decides the sample rate. It plays silence, with the engine's clock at frame 0,
-//! until it has been given a renderer and told to go.
+//! until it has been given a renderer and told to go. Its thread asks for real-time priority; see
+//! [`Status::is_real_time`](crate::Status::is_real_time).
 
-mod converter;
 mod device;
 mod feed;
 mod paced;
-mod reconnector;
 mod recording;
 
 use std::sync::Arc;
@@ -15,10 +14,13 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use feed::{Feed, Link};
 use paced::Pacer;
-use reconnector::Reconnector;
 pub use recording::Recording;
 
+use crate::reconnector::Reconnector;
 use crate::{DeviceError, Renderer};
+
+/// Frames to a callback, at the least. The most is half a second's, or the device would be taken for lost.
+const SMALLEST_BUFFER: u32 = 16;
 
 /// Dropping it stops the sound and drops the renderer.
 pub struct Output {
@@ -37,22 +39,58 @@ impl Output {
     ///
     /// Thread: any that can wait. Real-time safe: no.
     pub fn device(name: Option<&str>, sample_rate: Option<u32>, channels: usize) -> Result<Self, DeviceError> {
-        let link = Arc::<Link>::default();
-        let wanted = name.map(str::to_owned);
-        let (name, sample_rate, stream) = device::open(name, sample_rate, channels, &link)?;
-        let for_reopening = link.clone();
-        let reopen = move || device::reopen(wanted.as_deref(), sample_rate, channels, &for_reopening);
-        let reconnector = Reconnector::start(stream, link.clone(), reopen);
-        Ok(Self { name, sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _reconnector: Some(reconnector) })
+        Self::device_with_buffer(name, sample_rate, channels, None)
+    }
+
+    /// As [`device`](Self::device), with so many frames to a callback. A device may round their number.
+    ///
+    /// Thread: any that can wait. Real-time safe: no.
+    pub fn device_with_buffer(
+        name: Option<&str>,
+        sample_rate: Option<u32>,
+        channels: usize,
+        buffer: Option<u32>,
+    ) -> Result<Self, DeviceError> {
+        let (link, wanted) = (Arc::<Link>::default(), name.map(str::to_owned));
+        let (name, format, stream) = device::open(name, sample_rate, channels, buffer, &link)?;
+        check_buffer(&name, format.sample_rate, buffer)?;
+        let (for_reopening, for_telling) = (link.clone(), link.clone());
+        let reopen = move || device::reopen(wanted.as_deref(), format, &for_reopening);
+        // The pacer finds out about a loss, and sooner.
+        let tell = move |is_there| {
+            if is_there {
+                for_telling.regain_device();
+            }
+        };
+        let _reconnector = Some(Reconnector::start(Some(stream), link.health.clone(), reopen, tell));
+        let _pacer = Pacer::start(&link, format.sample_rate, buffer);
+        Ok(Self { name, sample_rate: format.sample_rate, link, _pacer, _reconnector })
     }
 
     /// No device: the system clock paces the engine, through a buffer like a device's.
     ///
     /// Thread: any. Real-time safe: no.
     pub fn none(sample_rate: u32) -> Self {
+        Self::paced(sample_rate, None)
+    }
+
+    /// As [`none`](Self::none), with so many frames to a callback.
+    ///
+    /// Thread: any. Real-time safe: no.
+    pub fn none_with_buffer(sample_rate: u32, buffer: Option<u32>) -> Result<Self, DeviceError> {
+        check_buffer("none", sample_rate, buffer).map(|()| Self::paced(sample_rate, buffer))
+    }
+
+    fn paced(sample_rate: u32, buffer: Option<u32>) -> Self {
         let link = Arc::<Link>::default();
         link.is_paced.store(true, Relaxed);
-        Self { name: "none".into(), sample_rate, _pacer: Pacer::start(&link, sample_rate), link, _reconnector: None }
+        Self {
+            name: "none".into(),
+            sample_rate,
+            _pacer: Pacer::start(&link, sample_rate, buffer),
+            link,
+            _reconnector: None,
+        }
     }
 
     /// Thread: any. Real-time safe: yes.
@@ -93,6 +131,13 @@ impl Output {
     /// Thread: any. Real-time safe: yes.
     pub fn go(&self) {
         self.link.is_going.store(true, Relaxed);
+    }
+}
+
+fn check_buffer(name: &str, sample_rate: u32, buffer: Option<u32>) -> Result<(), DeviceError> {
+    match buffer.filter(|frames| !(SMALLEST_BUFFER..=sample_rate / 2).contains(frames)) {
+        Some(frames) => Err(DeviceError::Buffer { name: name.into(), frames }),
+        None => Ok(()),
     }
 }
 

@@ -2,6 +2,8 @@
 //! any allocation or freeing.
 
 mod buses;
+mod damaged_files;
+mod dc;
 mod fonts;
 mod output;
 mod ports;

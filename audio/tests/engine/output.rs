@@ -52,3 +52,14 @@ fn an_output_waits_at_frame_zero_and_then_plays_what_rendering_gives() {
 fn a_device_that_does_not_exist_is_an_error() {
     assert!(matches!(Output::device(Some("no such thing"), None, 2), Err(DeviceError::Unknown(_))));
 }
+
+#[test]
+fn an_output_asks_for_a_buffer_at_a_time_and_refuses_one_that_could_not_keep_the_time() {
+    let (Desk { controller, renderer }, mut output) = (Desk::new(), Output::none_with_buffer(RATE, Some(96)).unwrap());
+    output.attach(renderer);
+    wait_until(|| controller.status().largest_callback() > 0);
+    assert_eq!(controller.status().largest_callback(), 96);
+    for frames in [0, 15, RATE / 2 + 1] {
+        assert!(matches!(Output::none_with_buffer(RATE, Some(frames)), Err(DeviceError::Buffer { .. })));
+    }
+}

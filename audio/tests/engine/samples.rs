@@ -5,7 +5,7 @@ use dacapo_audio::{Patch, Sample, Slide, WavWriter};
 
 use crate::{Desk, RATE, largest_step, sounding};
 
-fn tone(hz: f64, rate: u32, frames: usize) -> Vec<f32> {
+pub fn tone(hz: f64, rate: u32, frames: usize) -> Vec<f32> {
     (0..frames).map(|frame| 0.5 * (TAU * hz * frame as f64 / f64::from(rate)).sin() as f32).collect()
 }
 
@@ -19,7 +19,7 @@ fn played(sample: &Sample, options: &[(&str, f64)], frames: usize) -> Vec<f32> {
     sound
 }
 
-fn largest_difference(a: &[f32], b: &[f32]) -> f32 {
+pub fn largest_difference(a: &[f32], b: &[f32]) -> f32 {
     a.iter().zip(b).fold(0.0, |largest, (a, b)| (a - b).abs().max(largest))
 }
 

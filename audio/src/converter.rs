@@ -1,32 +1,51 @@
-//! Feeds a device that has come back at another rate. The engine keeps its own, so pitch and tempo do not change.
+//! Turns a stream of sound at one rate into one at another, so that a device need not have the engine's.
 
 use crate::resample::{SINC, Sinc};
 
 /// Frames made at a time.
 const CHUNK: usize = 256;
-/// Frames on each side of a position that the filter may read.
-const MARGIN: usize = 136;
 
-pub(super) struct Converter {
+pub(crate) struct Converter {
     sinc: &'static Sinc,
-    /// The engine's frames to one of the device's.
+    /// Frames that come in for one that goes out: by the two rates, and as it is corrected.
+    ratio: f64,
     step: f64,
+    /// Frames on each side of a position that the filter may read.
+    margin: usize,
     position: f64,
-    /// The engine's sound around the position, a channel at a time.
+    /// The sound around the position, a channel at a time.
     planes: Vec<Vec<f32>>,
     frame: Vec<f32>,
 }
 
 impl Converter {
     pub fn new(from_rate: u32, to_rate: u32, channels: usize) -> Self {
-        let step = f64::from(from_rate) / f64::from(to_rate);
-        let plane = |_| {
-            let mut plane = Vec::with_capacity(2 * MARGIN + 2 + (CHUNK as f64 * step) as usize);
-            plane.resize(MARGIN, 0.0);
-            plane
-        };
-        let planes = (0..channels).map(plane).collect();
-        Self { sinc: &SINC, step, position: MARGIN as f64, planes, frame: vec![0.0; channels] }
+        let ratio = f64::from(from_rate) / f64::from(to_rate);
+        let margin = Sinc::reach(ratio);
+        let plane = |_| Vec::with_capacity(2 * margin + 2 + (CHUNK as f64 * ratio * 1.01) as usize);
+        let (planes, frame) = ((0..channels).map(plane).collect(), vec![0.0; channels]);
+        let mut converter = Self { sinc: &SINC, ratio, step: ratio, margin, position: 0.0, planes, frame };
+        converter.restart();
+        converter
+    }
+
+    /// Forgets the sound so far, and the correction. Between equal rates, sound then passes bit for bit.
+    pub fn restart(&mut self) {
+        (self.step, self.position) = (self.ratio, self.margin as f64);
+        for plane in &mut self.planes {
+            plane.clear();
+            plane.resize(self.margin, 0.0);
+        }
+    }
+
+    /// Takes sound in faster by this share, which is less than a hundredth.
+    pub fn set_correction(&mut self, share: f64) {
+        self.step = self.ratio * (1.0 + share);
+    }
+
+    /// How many frames have to come in for the next `frames` to go out.
+    pub fn needs(&self, frames: usize) -> usize {
+        ((self.position + frames as f64 * self.step) as usize + self.margin).saturating_sub(self.planes[0].len())
     }
 
     /// Hands `frames` frames to `play`, and has `pull` give as many as that takes. Real-time safe.
@@ -38,19 +57,18 @@ impl Converter {
     ) {
         for done in (0..frames).step_by(CHUNK) {
             let count = CHUNK.min(frames - done);
-            let needed = (self.position + count as f64 * self.step) as usize + MARGIN;
-            pull(needed.saturating_sub(self.planes[0].len()), &mut |frame| {
+            pull(self.needs(count), &mut |frame| {
                 let samples = frame.iter().copied().chain(std::iter::repeat(0.0));
                 self.planes.iter_mut().zip(samples).for_each(|(plane, sample)| plane.push(sample));
             });
             for _ in 0..count {
                 for (sample, plane) in self.frame.iter_mut().zip(&self.planes) {
-                    [*sample] = self.sinc.read([plane], self.position, self.step);
+                    [*sample] = self.sinc.read([plane], self.position, self.ratio);
                 }
                 play(&self.frame);
                 self.position += self.step;
             }
-            let spent = self.position as usize - MARGIN;
+            let spent = self.position as usize - self.margin;
             self.planes.iter_mut().for_each(|plane| drop(plane.drain(..spent)));
             self.position -= spent as f64;
         }
