@@ -3,13 +3,13 @@
 export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH):$(CURDIR)/target/tools
 
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev tzdata
-# A sound server with a null sink, and ALSA's way to it; networks of their own; another's OSC.
-TEST_PACKAGES := pulseaudio pulseaudio-utils libasound2-plugins iproute2 util-linux liblo-tools
+# Two sound servers that need no card, and ALSA's way to them; networks of their own; another's OSC.
+TEST_PACKAGES := pulseaudio pulseaudio-utils jackd2 libasound2-plugins iproute2 util-linux liblo-tools
 # A real browser for the stage, and Python for real clients of the language server and the Sonic Pi port.
 TEST_PACKAGES += chromium python3 python3-venv
 STAGE := repl/stage
 CLIENTS := target/clients
-JACK_PACKAGES := jackd2 libjack-jackd2-dev
+JACK_PACKAGES := libjack-jackd2-dev
 # A network link with delay and loss.
 BENCH_PACKAGES := iproute2 util-linux vde-switch vde-wirefilter
 

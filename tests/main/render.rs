@@ -64,3 +64,26 @@ fn a_call_that_takes_memory_without_end_is_stopped_and_the_rest_goes_on() {
     assert!(ended.out.contains("alive"));
     ended.ended_with(1, "more than 400 MB");
 }
+
+#[test]
+fn saturated_feedback_in_an_effect_is_named_and_leaves_no_offset() {
+    let piece = "(define-fx howl () (define out (tanh (+ in (* 1.5 (pre out))))) out)
+        (define bus (start-fx (now) howl))
+        (play-note (now) beep 69 80 (/ *second* 10) 'into bus)";
+    let home = Home::with("howl.scm", piece);
+    let log = home.run("render howl.scm --seconds 2 -o howl.wav").log;
+    assert_eq!(log.matches("howl is stuck at a DC offset").count(), 1, "{log}");
+    let sound = home.sound("howl.wav");
+    assert!(sound[2 * 20_000].abs() > 0.85 && peak(&sound[2 * 72_000..]) < 1e-4);
+}
+
+#[test]
+fn no_built_in_effect_is_taken_for_stuck_however_lopsided_its_input() {
+    let piece = "(fx_names.to_a - [:record, :sound_out, :sound_out_stereo]).each do |name|
+        with_fx(name) { synth :pulse, note: 30, pulse_width: 0.05, sustain: 1, release: 0.1 }
+        with_fx(name) { synth :chipbass, note: 24, sustain: 1, release: 0.1, amp: 3 }
+    end";
+    let home = Home::with("all.rb", piece);
+    assert_eq!(home.run("render all.rb --seconds 2.5 --rate 16000 --budget 60000 -o all.wav").succeeded().log, "");
+    assert!(peak(&home.sound("all.wav")) > 0.5);
+}

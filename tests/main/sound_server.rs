@@ -2,6 +2,7 @@
 //! and only a socket in the test's folder.
 
 use std::collections::HashSet;
+use std::f32::consts::TAU;
 use std::process::Command;
 
 use crate::home::{Home, Running, eventually};
@@ -64,16 +65,27 @@ impl Server {
     fn await_the_drone(&self, file: &str) {
         let _recorder =
             self.tool(&format!("parec -d speakers.monitor --format=float32le --rate=48000 --latency-msec=50 {file}"));
-        let amplitude = |frames: &[[u8; 4]]| {
-            let angles = (0..).map(|frame| std::f32::consts::TAU * 880.0 * frame as f32 / 48_000.0);
-            let left = frames.iter().step_by(2).map(|&sample| f32::from_le_bytes(sample));
-            let add = |(x, y), (sample, angle): (f32, f32)| (x + sample * angle.cos(), y + sample * angle.sin());
-            let (x, y): (f32, f32) = left.zip(angles).fold((0.0, 0.0), add);
-            4.0 * x.hypot(y) / frames.len() as f32
-        };
         eventually("the drone arrives", || {
             let bytes = std::fs::read(self.home.path(file)).unwrap_or_default();
-            bytes.as_chunks().0.chunks_exact(4800).any(|frames| amplitude(frames) > 0.3)
+            let sound: Vec<_> = bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
+            has_tone(&sound, 880.0)
+        });
+    }
+
+    /// Plays a tone into the microphone until it is recorded.
+    fn await_hearing(&self, hz: f32) {
+        let specification = hound::WavSpec {
+            channels: 1,
+            sample_rate: 48_000,
+            bits_per_sample: 16,
+            sample_format: hound::SampleFormat::Int,
+        };
+        let mut tone = hound::WavWriter::create(self.home.path("tone.wav"), specification).unwrap();
+        (0..48_000).for_each(|frame| tone.write_sample((3e4 * (TAU * hz * frame as f32 / 48e3).sin()) as i16).unwrap());
+        tone.finalize().unwrap();
+        eventually("the tone is heard", || {
+            self.tool("paplay --device=microphone tone.wav").wait().succeeded();
+            is_recorded(&self.home, hz)
         });
     }
 
@@ -82,6 +94,21 @@ impl Server {
         self.home.run("render noise.rb -o noise.wav --seconds 1").succeeded();
         self.home.sound("noise.wav")
     }
+}
+
+fn is_recorded(home: &Home, hz: f32) -> bool {
+    let Ok(heard) = hound::WavReader::open(home.path("heard.wav")) else { return false };
+    has_tone(&heard.into_samples().map_while(Result::ok).collect::<Vec<_>>(), hz)
+}
+
+/// Whether the left channel has a loud tone of this pitch for a twentieth of a second.
+fn has_tone(sound: &[f32], hz: f32) -> bool {
+    sound.chunks_exact(4800).any(|frames| {
+        let angles = (0..).map(|frame| TAU * hz * frame as f32 / 48e3);
+        let add = |(x, y), (sample, angle): (&f32, f32)| (x + sample * angle.cos(), y + sample * angle.sin());
+        let (x, y): (f32, f32) = frames.iter().step_by(2).zip(angles).fold((0.0, 0.0), add);
+        4.0 * x.hypot(y) / frames.len() as f32 > 0.3
+    })
 }
 
 /// The share of the runs of 16 frames in `sent` that are in `arrived`, bit for bit. A busy machine can lose some.
@@ -152,4 +179,70 @@ fn when_the_sound_server_is_killed_time_goes_on_and_sound_returns_with_it() {
     await_note(&server.home, 42);
     eventually("the return is told", || playing.log().contains("the audio device is back"));
     assert!(playing.terminate().succeeded().log.contains("the audio device is gone"));
+}
+
+#[test]
+fn when_the_sound_server_restarts_the_input_is_heard_again() {
+    let mut server = Server::start();
+    server.home.write("piece.rb", "live_audio :voice\nlive_loop(:wait) { sleep 1 }");
+    let playing = server.client(server.home.dacapo(&format!("play piece.rb --record heard.wav {PATIENT}")));
+    server.await_hearing(880.0);
+
+    drop(server.process.take());
+    eventually("the loss is told", || playing.log().contains("the audio input is gone"));
+    server.process = Some(Server::launch(&server.home, 44_100));
+    server.await_hearing(660.0);
+    eventually("the return is told", || playing.log().contains("the audio input is back"));
+    playing.terminate().succeeded();
+}
+
+#[test]
+fn an_input_that_cannot_run_at_the_outputs_rate_is_heard_at_its_pitch() {
+    // Unlike PulseAudio, a JACK server has just one rate. This one hears what is played into it.
+    let ports = "playback_ports { 0 system:playback_1 } capture_ports { 0 system:monitor_1 }";
+    let home = Home::with(".asoundrc", &format!("pcm.!default {{ type jack {ports} }}"));
+    let start = |mut command: Command| {
+        command.env("JACK_DEFAULT_SERVER", format!("dacapo-input-{}", std::process::id()));
+        Running::start(command.envs([("JACK_NO_START_SERVER", "1"), ("JACK_NO_AUDIO_RESERVATION", "1")]))
+    };
+    let tool = |name: &str, line: &str| {
+        let mut command = home.command(name);
+        command.args(line.split(' '));
+        start(command)
+    };
+    let jackd = tool("jackd", "--no-realtime --sync --timeout 300 -d dummy --rate 44100 --period 1024 --monitor");
+    tool("jack_wait", "--wait --timeout 30").wait().succeeded();
+    home.write("drone.rb", format!("play {DRONE}, sustain: 1000"));
+    home.write("ear.rb", "live_audio :voice\nlive_loop(:wait) { sleep 1 }");
+    let drone = start(home.dacapo(&format!("play drone.rb --device default --channels 1 {PATIENT}")));
+    let ear = start(home.dacapo(&format!("play ear.rb --device none --rate 48000 --record heard.wav {PATIENT}")));
+    eventually("the drone is heard", || is_recorded(&home, 880.0));
+    [ear, drone].into_iter().for_each(|dacapo| _ = dacapo.terminate().succeeded());
+    jackd.terminate();
+}
+
+#[test]
+fn the_buffer_is_the_one_asked_for_and_status_says_whether_the_audio_thread_has_real_time_priority() {
+    let server = Server::start();
+    let home = &server.home;
+    home.write("quiet.rb", "live_loop(:wait) { sleep 1 }");
+    let is_granted = home.command("chrt").args(["--fifo", "1", "true"]).output().unwrap().status.success();
+    // The sound server cuts two buffers into three.
+    for (device, frames, taken) in [("default", 3072, 2048), ("none", 96, 96)] {
+        let line = format!("play quiet.rb --device {device} --buffer {frames} {PATIENT}");
+        let playing = server.client(home.dacapo(&line));
+        let priority = if is_granted { "real-time" } else { "normal" };
+        let expected = format!("buffer {taken} frames, audio thread at {priority} priority");
+        eventually(&expected, || home.run("status").out.contains(&expected));
+        let status = home.status();
+        assert_eq!((&status["buffer"], &status["realtime"]), (&taken.into(), &is_granted.into()));
+        eventually("the system says the same", || {
+            let threads = server.tool(&format!("chrt --all-tasks --pid {}", status["pid"])).wait().out;
+            threads.matches("SCHED_FIFO").count() == usize::from(is_granted)
+        });
+        playing.terminate().succeeded();
+
+        let refused = server.client(home.dacapo(&format!("play quiet.rb --device {device} --buffer 30000"))).wait();
+        assert!(refused.code == Some(2) && refused.log.contains("a buffer of 30000 frames"), "{refused:?}");
+    }
 }

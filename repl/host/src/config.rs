@@ -20,6 +20,8 @@ pub struct Config {
     pub rate: Option<u32>,
     /// How many channels come out.
     pub channels: usize,
+    /// Frames that the device takes at a time. `None` takes the usual number.
+    pub buffer: Option<u32>,
     /// Where the random numbers start.
     pub seed: u64,
     /// How long before its time a task runs. At most an hour.
@@ -51,6 +53,7 @@ impl Default for Config {
             device: Device::default(),
             rate: None,
             channels: SoundSetup::default().channels,
+            buffer: None,
             seed: 0,
             lookahead,
             budget,
@@ -75,6 +78,7 @@ impl Config {
             journal: self.journal.map_or(Location::Nowhere, Location::At),
             socket: self.socket.map_or(Location::Nowhere, Location::At),
             device,
+            buffer: self.buffer,
             watch,
             record,
             trace,

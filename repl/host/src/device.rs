@@ -21,24 +21,32 @@ pub enum Device {
 }
 
 impl Device {
-    pub(crate) fn open(&self, rate: Option<u32>, channels: usize) -> Result<Output, Failure> {
+    pub(crate) fn open(&self, rate: Option<u32>, channels: usize, buffer: Option<u32>) -> Result<Output, Failure> {
         let _span = tracing::debug_span!("device", output = ?self).entered();
-        let none = || Output::none(rate.unwrap_or(Rate::default().0));
+        let none = || Output::none_with_buffer(rate.unwrap_or(Rate::default().0), buffer).map_err(explain);
         let name = match self {
             Self::System => None,
             // ALSA's `null` takes sound as fast as it comes, so it could not keep the time.
             Self::Named(name) if name != "null" => Some(name.as_str()),
-            Self::Named(_) | Self::None => return Ok(none()),
+            Self::Named(_) | Self::None => return none(),
         };
-        match Output::device(name, rate, channels) {
+        match Output::device_with_buffer(name, rate, channels, buffer) {
             Ok(output) => Ok(output),
             Err(error @ (DeviceError::NoDevice | DeviceError::Unusable { .. })) if name.is_none() => {
                 log(&Diagnostic::warning(format!("{error}; going on with --device none")));
-                Ok(none())
+                none()
             }
-            Err(error @ DeviceError::Rate { .. }) => Err(Failure::usage(error.to_string(), "Leave out --rate.")),
-            Err(error @ DeviceError::Channels { .. }) => Err(Failure::usage(error.to_string(), "Lower --channels.")),
-            Err(error) => Err(Failure::usage(error.to_string(), "`dacapo devices` lists those that there are.")),
+            Err(error) => Err(explain(error)),
         }
     }
+}
+
+fn explain(error: DeviceError) -> Failure {
+    let help = match error {
+        DeviceError::Rate { .. } => "Leave out --rate.",
+        DeviceError::Channels { .. } => "Lower --channels.",
+        DeviceError::Buffer { .. } => "Try a power of two from 64 to 2048, or leave out --buffer.",
+        _ => "`dacapo devices` lists those that there are.",
+    };
+    Failure::usage(error.to_string(), help)
 }

@@ -56,7 +56,7 @@ impl Opened {
         let held: Box<dyn Any> = Box::new((lifetime, serve_metrics(&setup, &remote)?, open_socket(&setup, &remote)?));
 
         priority::ask_for(priority::SOUND);
-        let mut output = setup.device.open(piece.rate, sound.channels)?;
+        let mut output = setup.device.open(piece.rate, sound.channels, setup.buffer)?;
         let rate = Rate(output.sample_rate());
         let mut options = piece.options(rate);
         remote.checks.begin(options.clone(), &programs).iter().for_each(log);

@@ -19,6 +19,8 @@ pub struct Setup {
     pub sound: SoundSetup,
     pub outside: OutsideSetup,
     pub device: Device,
+    /// Frames to a callback of the device.
+    pub buffer: Option<u32>,
     pub watch: bool,
     /// When the run ends, whatever is playing.
     pub seconds: Option<f64>,

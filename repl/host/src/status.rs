@@ -16,6 +16,12 @@ pub struct Status {
     pub device: String,
     pub device_lost: bool,
     pub rate: u32,
+    /// The most frames that the device has taken at a time.
+    #[serde(default)]
+    pub buffer: usize,
+    /// Whether the audio thread has real-time priority.
+    #[serde(default)]
+    pub realtime: bool,
     /// The share of real time that making the sound takes.
     pub dsp_load: f64,
     pub voices: usize,
@@ -77,6 +83,8 @@ impl fmt::Display for Status {
             Some(bytes) => writeln!(f, ", memory {:.0} MB", bytes as f64 / 1e6),
             None => writeln!(f),
         }?;
+        let priority = if self.realtime { "real-time" } else { "normal" };
+        writeln!(f, "buffer {} frames, audio thread at {priority} priority", self.buffer)?;
         self.outside.fmt(f)
     }
 }

@@ -34,6 +34,10 @@ pub struct LiveArguments {
     #[arg(long, value_name = "NAME|none", env = "DACAPO_DEVICE")]
     device: Option<String>,
 
+    /// Frames that the device takes at a time; fewer answer sooner, more spare a busy machine [default: 512]
+    #[arg(long, value_name = "FRAMES")]
+    buffer: Option<u32>,
+
     /// Record what is played to this .wav or .flac file
     #[arg(long, value_name = "OUT")]
     record: Option<PathBuf>,
@@ -127,6 +131,7 @@ impl LiveArguments {
                 Some("none") => Device::None,
                 Some(name) => Device::Named(name.into()),
             },
+            buffer: self.buffer,
             watch: self.watch,
             seconds: self.seconds,
             ends_with_the_piece: false,

@@ -319,6 +319,8 @@ impl Run {
             device: self.output.name().into(),
             device_lost: self.engine.is_device_lost(),
             rate: self.engine.sample_rate(),
+            buffer: self.engine.largest_callback(),
+            realtime: self.engine.is_real_time(),
             dsp_load: (f64::from(self.engine.load()) * 1e4).round() / 1e4,
             voices: self.engine.voices(),
             memory_bytes: resident_bytes(),
