@@ -21,20 +21,29 @@ impl<T> Pages<T> {
         self.len
     }
 
+    #[inline]
     pub fn push(&mut self, item: T) {
         match self.pages.get_mut(self.len / PAGE) {
             Some(page) => page.push(item),
-            None => self.pages.push(vec![item]),
+            None => self.add_page(item),
         }
         self.len += 1;
     }
 
+    #[inline]
     pub fn pop(&mut self) -> Option<T> {
         self.len = self.len.checked_sub(1)?;
         self.pages.truncate(self.len / PAGE + 1);
         self.pages.last_mut()?.pop()
     }
 
+    #[cold]
+    fn add_page(&mut self, first: T) {
+        self.pages.push(Vec::with_capacity(16));
+        self.pages[self.len / PAGE].push(first);
+    }
+
+    #[inline]
     pub fn truncate(&mut self, len: usize) {
         if len < self.len {
             self.pages.truncate(len / PAGE + 1);

@@ -71,6 +71,7 @@ impl Arithmetic {
         })
     }
 
+    #[inline]
     fn on_small(self, a: i64, b: i64) -> Option<i64> {
         let is_inexact_and_negative = || Some(a.checked_rem(b)? != 0 && (a < 0) != (b < 0));
         match self {
@@ -139,10 +140,20 @@ impl From<Exact> for Value {
 impl Ruby<'_> {
     #[inline]
     pub(super) fn calculate(&mut self, operation: Arithmetic, a: &Value, b: &Value) -> Outcome {
+        if let (Value::Integer(a), Value::Integer(b)) = (a, b)
+            && let Some(result) = operation.on_small(*a, *b)
+        {
+            return Ok(result.into());
+        }
         match operation.on_plain(a, b)? {
             Some(result) => Ok(result),
-            None => Ok(self.in_one_piece(operation.work(a, b), operation.exact_job(a, b)?)??.into()),
+            None => self.calculate_exactly(operation, a, b),
         }
+    }
+
+    #[inline(never)]
+    fn calculate_exactly(&mut self, operation: Arithmetic, a: &Value, b: &Value) -> Outcome {
+        Ok(self.in_one_piece(operation.work(a, b), operation.exact_job(a, b)?)??.into())
     }
 
     /// None unless both are numbers.

@@ -42,9 +42,7 @@ pub(super) const ARRAY: &[Native] = &[
         if let Value::String(_) = a[0] {
             return join(ruby, a);
         }
-        let list = a.this.array()?;
-        let length = list.len();
-        ruby.list((0..length * a[0].count()?).map(|index| list.at((index % length) as i64)))
+        ruby.repeated(a.this.array()?, a[0].count()?).map(Value::from)
     }),
     Native("- difference", 1, 1, |ruby, a| filtered(ruby, a, false)),
     Native("__common", 1, 1, |ruby, a| filtered(ruby, a, true)),
@@ -167,8 +165,12 @@ fn join(ruby: &mut Ruby, a: Arguments) -> Outcome {
 }
 
 fn sorted(ruby: &mut Ruby, a: Arguments, keys: &Value) -> Outcome {
+    ruby.commit(8 * a.this.array()?.len())?;
     let (items, keys) = (ruby.items_of(a.this)?, ruby.items_of(keys)?);
-    let rank = |ruby: &mut Ruby, x: usize, y: usize| ruby.rank(&keys.0[x], &keys.0[y], a.block);
+    let rank = |ruby: &mut Ruby, x: usize, y: usize| match (&keys.0[x], &keys.0[y], a.block) {
+        (Value::Integer(x), Value::Integer(y), None) => ruby.spend(1).map(|()| x.cmp(y)),
+        (x, y, block) => ruby.rank(x, y, block),
+    };
     let order = sort(ruby, items.0.len().min(keys.0.len()), &rank)?;
     ruby.list(order.into_iter().map(|index| &items.0[index as usize]))
 }

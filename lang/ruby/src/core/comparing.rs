@@ -90,16 +90,19 @@ fn sign(number: &Value) -> Option<Ordering> {
     order(number, &Value::Integer(0))
 }
 
-type Rank<'a> = &'a dyn Fn(&mut Ruby, usize, usize) -> Outcome<Ordering>;
+/// Orders two places, and spends what that takes.
+pub(super) trait Rank: Fn(&mut Ruby, usize, usize) -> Outcome<Ordering> {}
+
+impl<F: Fn(&mut Ruby, usize, usize) -> Outcome<Ordering>> Rank for F {}
 
 /// The numbers below `count`, in order. A stable merge sort: the standard library's cannot pass on an error, and may
 /// panic on an inconsistent order.
-pub(super) fn sort(ruby: &mut Ruby, count: usize, rank: Rank) -> Outcome<Vec<u32>> {
+pub(super) fn sort(ruby: &mut Ruby, count: usize, rank: &impl Rank) -> Outcome<Vec<u32>> {
     let (mut places, mut spare) = (vec![0; count], vec![0; count]);
     sort_into(ruby, 0, &mut places, &mut spare, rank).map(|()| places)
 }
 
-fn sort_into(ruby: &mut Ruby, first: usize, sorted: &mut [u32], spare: &mut [u32], rank: Rank) -> Outcome<()> {
+fn sort_into(ruby: &mut Ruby, first: usize, sorted: &mut [u32], spare: &mut [u32], rank: &impl Rank) -> Outcome<()> {
     if sorted.len() < 2 {
         sorted.fill(first as u32);
         return Ok(());

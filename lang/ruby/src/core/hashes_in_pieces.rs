@@ -51,7 +51,10 @@ impl Ruby<'_> {
 
     #[inline]
     pub(super) fn look_up(&mut self, hash: &Hash, key: &Value) -> Outcome<Option<Value>> {
-        Ok(self.place_of(hash, key)?.map(|place| hash.entries()[place].clone()))
+        if Key::is_light(key) {
+            return Ok(hash.get(key));
+        }
+        Ok(self.search(hash, key)?.map(|place| hash.entries()[place].clone()))
     }
 
     pub(super) fn store(&mut self, hash: &Rc<Hash>, key: &Value, value: &Value) -> Outcome<()> {

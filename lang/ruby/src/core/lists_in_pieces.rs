@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::machine::Ruby;
 use crate::values::release::release;
-use crate::values::{Array, Items, Outcome, Value, check_length};
+use crate::values::{Array, Items, LONGEST, Outcome, Value, check_length};
 
 const PIECE: usize = 1024;
 /// The most items that are left to the allocator to move when a list grows, and that are shifted within a list.
@@ -17,12 +17,32 @@ fn work_of_copying(count: usize) -> usize {
 }
 
 impl Ruby<'_> {
-    pub(super) fn list<T: Into<Value>>(&mut self, values: impl Iterator<Item = T>) -> Outcome {
+    /// Each of the `values` must be quick to make.
+    pub(super) fn list<T: Into<Value>>(&mut self, mut values: impl Iterator<Item = T>) -> Outcome {
         let mut items = Items(Vec::with_capacity(check_length(values.size_hint().0)?));
-        for value in values {
-            self.push(&mut items, value.into())?;
+        while let Some(first) = values.next() {
+            self.reserve(&mut items, 1)?;
+            let before = items.0.len();
+            let room = (items.0.capacity().min(LONGEST) - before).min(PIECE / 4);
+            items.0.push(first.into());
+            items.0.extend(values.by_ref().take(room - 1).map(Into::into));
+            self.spend(items.0.len() - before)?;
         }
         Ok(items.into())
+    }
+
+    pub(super) fn repeated(&mut self, list: &Array, times: usize) -> Outcome<Items> {
+        let length = check_length(list.len() * times)?;
+        let mut items = Items(Vec::with_capacity(length));
+        self.add_part(&mut items, list, 0..list.len().min(length))?;
+        let period = items.0.len();
+        while period > 0 && items.0.len() < length {
+            let start = items.0.len() % period;
+            let count = (items.0.len() - start).min(length - items.0.len()).min(PIECE);
+            self.spend(work_of_copying(count))?;
+            items.0.extend_from_within(start..start + count);
+        }
+        Ok(items)
     }
 
     #[inline]

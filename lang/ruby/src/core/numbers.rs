@@ -36,13 +36,19 @@ pub(super) const NUMERIC: &[Native] = &[
     }),
 ];
 
-/// An object that can `coerce`, such as a complex number, does the sum itself.
+#[inline]
 fn operate(ruby: &mut Ruby, a: Arguments, operation: Arithmetic, name: &str) -> Outcome {
-    if matches!(a[0], Value::Object(_)) && ruby.world.responds(&a[0], "coerce") {
-        let pair = ruby.send(&a[0], "coerce", std::slice::from_ref(a.this))?;
-        return ruby.send(&pair.array()?.at(0), name, &[pair.array()?.at(1)]);
+    if let Value::Object(_) = a[0] { coerce(ruby, a, name) } else { ruby.calculate(operation, a.this, &a[0]) }
+}
+
+/// An object that can `coerce`, such as a complex number, does the sum itself.
+#[inline(never)]
+fn coerce(ruby: &mut Ruby, a: Arguments, name: &str) -> Outcome {
+    if !ruby.world.responds(&a[0], "coerce") {
+        return Err(a[0].is_not("a number"));
     }
-    ruby.calculate(operation, a.this, &a[0])
+    let pair = ruby.send(&a[0], "coerce", std::slice::from_ref(a.this))?;
+    ruby.send(&pair.array()?.at(0), name, &[pair.array()?.at(1)])
 }
 
 fn holds(ruby: &mut Ruby, a: Arguments, test: fn(Ordering) -> bool) -> Outcome {

@@ -125,8 +125,11 @@ impl World {
     }
 }
 
+#[cold]
 fn tidy(values: usize) {
-    release::sweep(values);
+    if release::has_piles() {
+        release::sweep(values);
+    }
     if cycles::is_due() {
         cycles::collect(values);
     }

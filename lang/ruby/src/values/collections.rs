@@ -12,7 +12,7 @@ use super::cycles::Suspect;
 use super::release::{put_off, release, release_entries, release_one};
 use super::{Class, Fault, Key, Outcome, Tracking, Value};
 
-const LONGEST: usize = 10_000_000;
+pub(crate) const LONGEST: usize = 10_000_000;
 /// The table of a larger hash takes too long to make and to free.
 const MOST_ENTRIES: usize = 1_500_000;
 /// In bytes. A longer string is freed a little at a time.

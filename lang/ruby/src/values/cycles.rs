@@ -78,6 +78,8 @@ struct Collection {
     phase: Phase,
     seeds: Pages<Suspect>,
     nodes: Pages<Node>,
+    /// How many of the nodes are suspects. They come first.
+    seeded: usize,
     /// The nodes that each node refers to, one node after the other.
     edges: Pages<u32>,
     /// The node that the phase has come to, and the place within that.
@@ -109,13 +111,14 @@ struct Node {
 
 impl Collection {
     /// Gives the work that it has done, which is not much more than `most`. None at the end.
+    #[inline]
     fn step(&mut self, most: usize) -> Option<usize> {
         let is_through = self.next >= self.nodes.len();
         match self.phase {
             Phase::Scanning if let Some(seed) = self.seeds.pop() => {
                 if let Some(value) = seed.value() {
                     self.node_of(&value);
-                    SUSPECTS.with_borrow_mut(|suspects| suspects.push(seed));
+                    self.seeded = self.nodes.len();
                 }
             }
             Phase::Scanning if is_through => (self.phase, self.next) = (Phase::Comparing, 0),
@@ -145,6 +148,9 @@ impl Collection {
             Phase::Emptying => {
                 let Node { value, is_used, edges, .. } = self.nodes.pop()?;
                 self.edges.truncate(edges.start as usize);
+                if is_used && self.nodes.len() < self.seeded {
+                    SUSPECTS.with_borrow_mut(|suspects| Suspect::of(&value).map(|it| suspects.push(it)));
+                }
                 return Some(COST_OF_A_NODE + counted(|| if is_used { drop(value) } else { empty(value) }));
             }
         }
@@ -196,6 +202,16 @@ impl Collection {
 }
 
 impl Suspect {
+    fn of(value: &Value) -> Option<Self> {
+        Some(match value {
+            Value::Array(array) => Self::Array(Rc::downgrade(array)),
+            Value::Hash(hash) => Self::Hash(Rc::downgrade(hash)),
+            Value::Object(object) => Self::Object(Rc::downgrade(object)),
+            Value::Cell(cell) => Self::Cell(Rc::downgrade(cell)),
+            _ => return None,
+        })
+    }
+
     fn value(&self) -> Option<Value> {
         match self {
             Self::Array(array) => array.upgrade().map(Value::Array),

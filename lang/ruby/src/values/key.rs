@@ -31,6 +31,10 @@ impl Key {
     /// Whether it is quickly found, and `==` is sure to be right about it.
     #[inline]
     pub fn is_light(value: &Value) -> bool {
+        matches!(value, Value::Symbol(_) | Value::Integer(_)) || Self::is_small(value)
+    }
+
+    fn is_small(value: &Value) -> bool {
         let is_simple = |value: &Value| match value {
             Value::String(text) => text.get().len() < BYTES_DIGESTED,
             Value::Object(object) => object.members().is_none(),

@@ -20,6 +20,7 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 pub use class::{BuiltIn, Class, Method};
+pub(crate) use collections::LONGEST;
 pub use collections::{Array, Entries, Hash, Items, Range, Text, check_length};
 pub use key::Key;
 pub(crate) use key::alike;

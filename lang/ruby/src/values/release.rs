@@ -22,6 +22,8 @@ thread_local! {
     static DEPTH: Cell<u32> = const { Cell::new(0) };
     /// Since the outermost drop began.
     static FREED: Cell<usize> = const { Cell::new(0) };
+    /// Apart from the piles, since it is asked for at every check-in.
+    static HAS_PILES: Cell<bool> = const { Cell::new(false) };
     static PILES: RefCell<Vec<Pile>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -88,6 +90,7 @@ pub(super) fn put_off<T: 'static>(mut items: Vec<T>) {
 fn add(pile: Pile) {
     // While the thread ends the list may be gone; the pile is then left to the system.
     let pile = ManuallyDrop::new(pile);
+    HAS_PILES.set(true);
     let _ = PILES.try_with(|piles| piles.borrow_mut().push(ManuallyDrop::into_inner(pile)));
 }
 
@@ -102,7 +105,7 @@ pub(super) fn counted(work: impl FnOnce()) -> usize {
 
 #[inline]
 pub(crate) fn has_piles() -> bool {
-    PILES.with_borrow(|piles| !piles.is_empty())
+    HAS_PILES.get()
 }
 
 /// Frees about so many values.
@@ -119,4 +122,5 @@ pub(crate) fn sweep(mut values: usize) {
         };
         values = values.saturating_sub(STEP + counted(step));
     }
+    HAS_PILES.set(PILES.with_borrow(|piles| !piles.is_empty()));
 }
