@@ -85,10 +85,15 @@ impl Ruby<'_> {
                 arguments.check_count(name, fewest, most).and_then(|()| body(self, arguments))
             }
         };
-        if let Err(Signal::TooLong) = outcome {
-            return self.start_again(fiber, base, built_in, block);
+        match outcome {
+            Ok(result) => {
+                fiber.drop_from(base);
+                fiber.stack.push(result);
+                Ok(())
+            }
+            Err(Signal::TooLong) => self.start_again(fiber, base, built_in, block),
+            Err(signal) => self.end_call(fiber, base, block, Err(signal)),
         }
-        self.end_call(fiber, base, block, outcome)
     }
 
     #[inline(always)]
@@ -112,7 +117,7 @@ impl Ruby<'_> {
     }
 
     /// Puts a built-in's result in the place of its receiver and arguments.
-    #[inline(always)]
+    #[inline]
     pub(super) fn end_call(&mut self, fiber: &mut Fiber, base: usize, block: Block, outcome: Outcome) -> Outcome<()> {
         if let Err(Signal::HandOver(other)) = &outcome {
             return self.dispatch(fiber, base, other, block, false);
