@@ -26,6 +26,7 @@ const PULSE: &str = "the-pulse";
 /// The system can take the processor away at any moment, so a hold counts only if it happens so often in a row.
 const TRIES: usize = 3;
 const WORST_SHOWN: usize = 12;
+const EXHAUSTED: [&str; 3] = ["longer than its budget", "ms without sleeping", "MB of memory"];
 
 #[derive(Default)]
 struct Watch {
@@ -184,7 +185,7 @@ pub struct Holds {
 }
 
 impl Holds {
-    /// The text may overrun its budget, but must not fail in any other way.
+    /// The text may run out of time or memory, but must not fail in any other way.
     pub fn measure(&mut self, rig: &mut Rig, name: &str, text: &str) {
         let (mut hold, mut lost, error) = rig.try_once(text);
         for _ in 1..TRIES {
@@ -193,7 +194,7 @@ impl Holds {
                 (hold, lost) = (hold.min(again.0), lost.min(again.1));
             }
         }
-        if let Some(error) = error.filter(|error| !error.contains("longer than its budget")) {
+        if let Some(error) = error.filter(|error| !EXHAUSTED.iter().any(|words| error.contains(words))) {
             println!("  {name} failed: {error:.200}");
             self.failed += 1;
         }

@@ -7,6 +7,7 @@ mod check;
 mod engine;
 mod ensembles;
 mod holds;
+mod holds_in_ruby;
 mod holds_in_scheme;
 mod installation;
 #[path = "../../tests/main/lan.rs"]
@@ -25,6 +26,7 @@ type Benchmark = (&'static str, fn(&mut Runner));
 const ALL: &[&[Benchmark]] = &[
     scheme::ALL,
     holds_in_scheme::ALL,
+    holds_in_ruby::ALL,
     sonic_pi::ALL,
     check::ALL,
     engine::ALL,
