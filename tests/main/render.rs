@@ -87,3 +87,14 @@ fn no_built_in_effect_is_taken_for_stuck_however_lopsided_its_input() {
     assert_eq!(home.run("render all.rb --seconds 2.5 --rate 16000 --budget 60000 -o all.wav").succeeded().log, "");
     assert!(peak(&home.sound("all.wav")) > 0.5);
 }
+
+#[test]
+fn a_damaged_sample_plays_and_is_named_once() {
+    let home = Home::with("piece.rb", "2.times { sample 'long.mp3'; sleep 0.2 }");
+    let mut bytes = include_bytes!("../../audio/tests/engine/tones/long.mp3").to_vec();
+    bytes[9000..9400].fill(0x55);
+    home.write("long.mp3", bytes);
+    let log = home.run("render piece.rb --seconds 0.5 -o out.wav").succeeded().log;
+    assert_eq!(log.matches("the file of long is damaged").count(), 1, "{log}");
+    assert!(crate::home::peak(&home.sound("out.wav")) > 0.01);
+}

@@ -203,6 +203,11 @@ impl Executor {
     fn start_sample(&mut self, at: u64, event: &Event, bus: BusId) -> Result<(NodeId, SampleEffects), Diagnostic> {
         let missing = || Diagnostic::error(format!("there is no sample called {}", event.name));
         let sample = self.loader.sample(event.file.as_ref().ok_or_else(missing)?)?;
+        if sample.lost_frames() > 0 {
+            let lost = sample.seconds() * sample.lost_frames() as f64 / sample.frames() as f64;
+            let warning = format!("the file of {} is damaged, so {:.0} ms of it are silent", event.name, lost * 1e3);
+            self.warnings.add(Diagnostic::warning(warning), event);
+        }
         let late_by = self.rate.seconds(Samples(self.status().frames().saturating_sub(at) as i64));
         let Prepared { patch, unknown_options } = options::sample_patch(event, &sample, late_by);
         unknown_options.into_iter().for_each(|problem| self.tell_of_option(problem, event));
@@ -298,7 +303,10 @@ impl Executor {
             Notice::NotFinite { .. } => {
                 Diagnostic::error(notice.to_string()).with_help("Look for a division by 0, or for feedback that grows.")
             }
-            Notice::DeviceBack => Diagnostic::note(notice.to_string()),
+            Notice::Dc { .. } => {
+                Diagnostic::warning(notice.to_string()).with_help("Look for feedback with a gain above 1.")
+            }
+            Notice::DeviceBack | Notice::InputBack => Diagnostic::note(notice.to_string()),
             _ => Diagnostic::warning(notice.to_string()),
         }));
         for group in self.controller.shed() {

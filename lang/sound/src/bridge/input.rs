@@ -21,7 +21,7 @@ pub enum AudioInput {
 
 pub(super) enum Listening {
     NotYet(AudioInput),
-    Opening(Receiver<Result<Input, DeviceError>>),
+    Opening(Receiver<(Input, Option<DeviceError>)>),
     /// There is none, which the user has yet to be told.
     Missing,
     Settled,
@@ -38,8 +38,10 @@ impl Listening {
                 Self::Settled
             }
             AudioInput::Device { name, channels } => {
-                let (sender, receiver) = mpsc::channel();
-                in_background("input", move || drop(sender.send(Input::device(name.as_deref(), rate, channels))));
+                let ((sender, receiver), buffer) = (mpsc::channel(), controller.status().largest_callback());
+                in_background("input", move || {
+                    drop(sender.send(Input::awaited_device(name.as_deref(), rate, channels, buffer)))
+                });
                 Self::Opening(receiver)
             }
         };
@@ -48,13 +50,11 @@ impl Listening {
     pub fn poll(&mut self, controller: &mut Controller) -> Option<Diagnostic> {
         let cause = match self {
             Self::Missing => Some("there is no audio input".into()),
-            Self::Opening(receiver) => match receiver.try_recv().ok()? {
-                Ok(input) => {
-                    controller.listen(controller.status().frames(), input);
-                    None
-                }
-                Err(error) => Some(error.to_string()),
-            },
+            Self::Opening(receiver) => {
+                let (input, error) = receiver.try_recv().ok()?;
+                controller.listen(controller.status().frames(), input);
+                error.map(|error| error.to_string())
+            }
             _ => return None,
         };
         *self = Self::Settled;
