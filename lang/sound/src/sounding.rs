@@ -2,21 +2,32 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use dacapo_audio::DataBlock;
 use dacapo_core::reader::Datum;
 use dacapo_core::{Context, Diagnostic, Place, Work};
 use dacapo_time::{Samples, Scheduler};
 
-use crate::bridge::{Order, Slot};
-use crate::dsp::{Library, Outer};
+use crate::bridge::Order;
+use crate::dsp::{Library, Outer, Sound, Unfolded};
 use crate::sample_files::SampleFiles;
 use crate::sounds::{Sounds, may_wait};
+
+/// While the clock runs, a definition that takes longer than this is left to another thread.
+const LONGEST_UNFOLDING: Duration = Duration::from_millis(2);
 
 const MADE_BY_OPTIONS: &str = "every context is made by Options, with Sounds for its engine";
 
 fn parts(context: &mut Context) -> (&mut Sounds, &Scheduler<Work>) {
     context.engine_mut().expect(MADE_BY_OPTIONS)
+}
+
+/// Tells the engine and the other processes of a definition that the library has taken.
+fn put_to_use(context: &mut Context, name: Arc<str>, sounds: Vec<Sound>) -> Arc<str> {
+    context.order(context.now(), Order::Redefine(sounds));
+    context.sounds().relay.iter().for_each(|relay| relay.share_definition(&name, context.library()));
+    name
 }
 
 pub trait Sounding {
@@ -29,18 +40,12 @@ pub trait Sounding {
     }
 
     /// Takes a `define-synth`, `define-fx`, `define-kit` or `define-dsp`, and gives its name. Whatever plays the old
-    /// sound changes over at the present logical time.
-    fn define_sound(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Arc<str>, Diagnostic>;
+    /// sound changes over at the present logical time. None if it is too long for a running clock, and has to be
+    /// [`Detached`](crate::dsp::Detached).
+    fn define_sound(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Option<Arc<str>>, Diagnostic>;
 
-    /// Makes a `(lambda (sample time channel data) ...)` the effect of a slot.
-    fn load_code(
-        &mut self,
-        slot: Slot,
-        name: &str,
-        lambda: &Datum,
-        data: &DataBlock,
-        outer: &dyn Outer,
-    ) -> Result<(), Diagnostic>;
+    /// The same, for one that was.
+    fn take_definition(&mut self, unfolded: Unfolded) -> Arc<str>;
 
     /// Writes when the sound reaches the present logical time; without an engine, at once.
     fn write_data(&mut self, data: &DataBlock, index: usize, value: f64);
@@ -79,24 +84,18 @@ impl Sounding for Context {
         parts(self).0
     }
 
-    fn define_sound(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Arc<str>, Diagnostic> {
-        let defined = self.sounds_mut().library.define(form, outer)?;
-        self.order(self.now(), Order::Redefine(defined.sounds));
-        self.sounds().relay.iter().for_each(|relay| relay.share_definition(&defined.name, self.library()));
-        Ok(defined.name)
+    fn define_sound(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Option<Arc<str>>, Diagnostic> {
+        let deadline = self.scheduler.clock().is_running().then(|| Instant::now() + LONGEST_UNFOLDING);
+        match self.sounds_mut().library.define_by(deadline, form, outer) {
+            Ok(defined) => Ok(Some(put_to_use(self, defined.name, defined.sounds))),
+            Err(_) if deadline.is_some_and(|deadline| Instant::now() > deadline) => Ok(None),
+            Err(error) => Err(error),
+        }
     }
 
-    fn load_code(
-        &mut self,
-        slot: Slot,
-        name: &str,
-        lambda: &Datum,
-        data: &DataBlock,
-        outer: &dyn Outer,
-    ) -> Result<(), Diagnostic> {
-        let kernel = self.sounds_mut().library.compile_code(name, lambda, data, outer)?;
-        self.order(self.now(), Order::Load(slot, kernel));
-        Ok(())
+    fn take_definition(&mut self, Unfolded { defined, additions }: Unfolded) -> Arc<str> {
+        self.sounds_mut().library.adopt(&additions);
+        put_to_use(self, defined.name, defined.sounds)
     }
 
     fn write_data(&mut self, data: &DataBlock, index: usize, value: f64) {

@@ -189,3 +189,27 @@ fn a_loop_finds_a_sample_that_was_missing_without_another_evaluation() {
         assert_eq!(set.told.borrow().len(), 1, "{text}");
     }
 }
+
+#[test]
+fn a_long_definition_lets_the_other_parts_run() {
+    let long = "(sum (map (lambda (n) (sin (* n size INPUT))) (iota 300)))";
+    for form in [
+        format!("(define-synth long () {})", long.replace("INPUT", "time")),
+        format!(
+            "(define (k sample time channel data) {}) (au:code:load 'a \"k\" k (objc:data:make 8))",
+            long.replace("INPUT", "sample")
+        ),
+    ] {
+        let mut set = Set::new(super::options(), 1e9);
+        set.eval(Notation::Scheme, "(define size 3) (define turns 0) (define (tick t) (set! turns (+ turns 1)) (schedule (+ t 48) tick (+ t 48))) (tick 0)");
+        set.period();
+        let text = format!("(define before turns) {form} (error (if (> turns before) \"ran\" \"was held\"))");
+        set.session.eval(Program::typed(Source::new("long", text), Notation::Scheme));
+        // The output does not wait for the session here, as a device would not.
+        while set.told.borrow().is_empty() {
+            set.renderer.render(&mut [0.0; 64 * CHANNELS]);
+            set.session.run_until(Samples::NEVER);
+        }
+        assert_eq!(set.told.borrow()[0], "ran", "{form}");
+    }
+}

@@ -15,18 +15,19 @@ use crate::state::State;
 use crate::steps::on_a_worker;
 use dacapo_core::Diagnostic;
 use dacapo_core::reader::{Datum, Kind};
-use dacapo_sound::Slot;
-use dacapo_sound::dsp::OuterValue;
+use dacapo_sound::dsp::{Detached, OuterValue};
+use dacapo_sound::{Order, Slot};
 
 const BYTES_IN_A_NUMBER: usize = 8;
 const MOST_NUMBERS_AT_ONCE: usize = 100_000;
 
 natives! {
-    "(%define-sound form)" "Gives what the sound's name is to stand for." => |state, a| {
-        let form = object(&a[0]);
-        let Some(Object::Form(form)) = form.as_deref() else { return Err(expected("a definition", &a[0])) };
-        let name = state.context_mut().define_sound(form, &|name: &str| outer_value(state, name))?;
-        Ok(value_of_sound(state, name))
+    "(%define-sound form)" "Gives what the sound's name is to stand for." => stepwise |state, a| {
+        let form = match object(&a[0]).as_deref() {
+            Some(Object::Form(form)) => Datum::clone(form),
+            _ => return Err(expected("a definition", &a[0])),
+        };
+        Ok(value_of_sound(state, define_sound(state, &form)?))
     };
     "(sounds)" "The names of all synths and effects." "(pair? (memq 'beep (sounds))) ; => #t"
     => |state, _| Ok(list(state.context().library().sounds().map(|sound| symbol(sound.name())).collect::<Vec<_>>()));
@@ -35,10 +36,13 @@ natives! {
      with `au-code-node` the output, through it. \
      Loading into the same node again replaces it without a click."
     "(define (halve sample time channel data) (* sample 0.5))\n\
-     (au:code:load au-code-node \"halve\" halve (objc:data:make 8))" => |state, a| {
+     (au:code:load au-code-node \"halve\" halve (objc:data:make 8))" => stepwise |state, a| {
         let (slot, lambda, data) = (crate::data::display(&a[0]), source_of(state, &a[2])?, data(&a[3])?);
         let slot = Slot { name: slot.into(), bus: super::nodes::node(&a[0]).ok().map(|node| node.bus.node) };
-        state.context_mut().load_code(slot, name(&a[1])?, &lambda, &data, &|name: &str| outer_value(state, name))?;
+        let (name, code) = (name(&a[1])?.to_owned(), detach(state, &lambda));
+        let (compile, is_running) = (move || code.compile_code(&name, &data), state.context().scheduler.clock().is_running());
+        let (kernel, now) = (if is_running { on_a_worker(compile)?? } else { compile()? }, state.now());
+        state.context_mut().order(now, Order::Load(slot, kernel));
         Ok(Val::Void)
     };
     "(objc:data:make bytes)" "A block of zeros that Scheme and a kernel share. A number takes 8 bytes."
@@ -65,6 +69,19 @@ natives! {
         edit_data(&a[0], |data| data.written.insert(at, (state.now(), number)));
         Ok(a[2].clone())
     };
+}
+
+fn define_sound(state: &State, form: &Datum) -> Answer<Arc<str>> {
+    if let Some(name) = state.context_mut().define_sound(form, &|name: &str| outer_value(state, name))? {
+        return Ok(name);
+    }
+    let long = detach(state, form);
+    let unfolded = on_a_worker(move || long.define())??;
+    Ok(state.context_mut().take_definition(unfolded))
+}
+
+fn detach(state: &State, form: &Datum) -> Detached {
+    Detached::new(form, state.context().library(), &|name: &str| outer_value(state, name))
 }
 
 fn data(value: &Val) -> Answer<DataBlock> {

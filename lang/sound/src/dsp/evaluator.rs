@@ -7,6 +7,7 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Instant;
 
 use dacapo_audio::graph::{Cell, Graph, Line, Signal};
 
@@ -21,6 +22,7 @@ use dacapo_core::text::{Diagnostic, Place, did_you_mean};
 const DEEPEST: usize = 600;
 const MOST_STEPS: usize = 1_000_000;
 const MOST_SIGNALS: usize = 30_000;
+const STEPS_TO_A_LOOK: usize = 64;
 
 pub(super) type Outcome<T = Value> = Result<T, Diagnostic>;
 
@@ -79,10 +81,11 @@ pub(super) struct Evaluator<'a> {
     running: Vec<(Datum, usize)>,
     depth: usize,
     steps: usize,
+    deadline: Option<Instant>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(graph: Graph, functions: &'a Functions, outer: &'a dyn Outer) -> Self {
+    pub fn new(graph: Graph, functions: &'a Functions, outer: &'a dyn Outer, deadline: Option<Instant>) -> Self {
         let (options, mentioned, variables, unfed, frames, shared, running) = Default::default();
         let (input, is_per_channel, guard, depth, steps) = Default::default();
         Self {
@@ -101,6 +104,7 @@ impl<'a> Evaluator<'a> {
             running,
             depth,
             steps,
+            deadline,
         }
     }
 
@@ -133,6 +137,10 @@ impl<'a> Evaluator<'a> {
 
     /// Counts work, and fails once there has been too much.
     pub fn spend(&mut self, steps: usize) -> Outcome<()> {
+        let looks_at_the_clock = (self.steps + steps) / STEPS_TO_A_LOOK > self.steps / STEPS_TO_A_LOOK;
+        if self.deadline.is_some_and(|deadline| looks_at_the_clock && Instant::now() > deadline) {
+            return Err(Diagnostic::error("this sound takes too long to unfold"));
+        }
         self.steps += steps;
         if self.steps > MOST_STEPS || self.graph.size() > MOST_SIGNALS {
             let help = format!("A sound can have {MOST_SIGNALS} operations, and take {MOST_STEPS} steps to unfold.");

@@ -1,6 +1,8 @@
 //! The sounds that a session can play: the built-in ones and the user's, which hide them.
 
+use std::collections::HashSet;
 use std::sync::Arc;
+use std::time::Instant;
 
 use dacapo_audio::{DataBlock, Kernel, Patch};
 use indexmap::IndexMap;
@@ -10,7 +12,7 @@ use super::definition::{BUILT_IN, Definition, Drum, Functions};
 use super::translate::{self, Context};
 use super::{Outer, Sound, help, sound};
 use dacapo_core::Entry;
-use dacapo_core::reader::Datum;
+use dacapo_core::reader::{Datum, Kind};
 use dacapo_core::text::{Diagnostic, did_you_mean};
 
 /// Options and their defaults do not depend on the rate.
@@ -192,6 +194,16 @@ impl Library {
 
     /// Takes a `define-synth`, `define-fx`, `define-kit` or `define-dsp`. If it fails, nothing has changed.
     pub fn define(&mut self, form: &Datum, outer: &dyn Outer) -> Result<Defined, Diagnostic> {
+        self.define_by(None, form, outer)
+    }
+
+    /// [`define`](Self::define), which also fails if it is not done by the deadline.
+    pub(crate) fn define_by(
+        &mut self,
+        deadline: Option<Instant>,
+        form: &Datum,
+        outer: &dyn Outer,
+    ) -> Result<Defined, Diagnostic> {
         let definition = Definition::parse(form)?;
         let (name, mut functions) = (definition.name.clone(), self.functions.clone());
         let mut affected = vec![&definition];
@@ -199,7 +211,7 @@ impl Library {
             functions.insert(name.clone(), definition.clone());
             affected = self.sounds().filter(|sound| sound.mentions(&name)).map(Sound::definition).collect();
         }
-        let context = Context { sample_rate: self.sample_rate, functions: &functions, outer };
+        let context = Context { sample_rate: self.sample_rate, functions: &functions, outer, deadline };
         let translate = |affected: &Arc<Definition>| {
             let help =
                 definition.is_function().then(|| format!("{} uses {name}, so both stay as they were.", affected.name));
@@ -214,6 +226,20 @@ impl Library {
         self.functions = functions;
         sounds.iter().for_each(|sound| self.put(sound.clone()));
         Ok(Defined { name, sounds })
+    }
+
+    /// Every name that unfolding `form` could look for outside: its own, and those in the user's other definitions.
+    pub(super) fn names_in_reach_of(&self, form: &Datum) -> HashSet<Arc<str>> {
+        let own = self.sounds.values().map(Sound::definition).chain(self.functions.values());
+        let mut pending: Vec<_> = own.filter(|it| !it.is_built_in()).map(|it| &it.form).chain([form]).collect();
+        let mut names = HashSet::new();
+        while let Some(datum) = pending.pop() {
+            match &datum.kind {
+                Kind::Symbol(symbol) => _ = names.insert(symbol.name.clone()),
+                _ => pending.extend(datum.as_list().unwrap_or_default()),
+            }
+        }
+        names
     }
 
     /// Takes a sound that another library has defined.
@@ -249,7 +275,7 @@ impl Library {
         data: &DataBlock,
         outer: &dyn Outer,
     ) -> Result<Kernel, Diagnostic> {
-        let context = Context { sample_rate: self.sample_rate, functions: &self.functions, outer };
+        let context = Context { sample_rate: self.sample_rate, functions: &self.functions, outer, deadline: None };
         sound::compile(name, translate::statements(lambda, data, context)?).map_err(|error| error.at(&lambda.place))
     }
 

@@ -4,6 +4,7 @@
 //! that, and what is left is a signal graph for `dacapo_audio` to compile.
 
 mod definition;
+mod detached;
 mod evaluator;
 mod help;
 mod library;
@@ -16,6 +17,7 @@ mod tests;
 mod translate;
 mod value;
 
+pub use detached::{Detached, Unfolded};
 pub use help::entries;
 pub(crate) use library::no_such_option;
 pub use library::{Additions, Library, Prepared, SoundId, unknown_option};
@@ -27,6 +29,7 @@ pub trait Outer {
     fn get(&self, name: &str) -> Option<OuterValue>;
 }
 
+#[derive(Clone)]
 pub enum OuterValue {
     Number(f64),
     Numbers(Vec<f64>),

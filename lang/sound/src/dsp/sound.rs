@@ -68,7 +68,8 @@ impl Sound {
 
     fn graph(&self) -> Result<Option<&Graph>, Diagnostic> {
         let built_in = || {
-            let context = Context { sample_rate: self.0.sample_rate, functions: &Functions::new(), outer: &() };
+            let context =
+                Context { sample_rate: self.0.sample_rate, functions: &Functions::new(), outer: &(), deadline: None };
             translate(&self.0.definition, context).map(|(graph, _)| graph)
         };
         self.0.code.graph.get_or_init(built_in).as_ref().map(Option::as_ref).map_err(Clone::clone)

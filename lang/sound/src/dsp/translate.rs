@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::time::Instant;
 
 use dacapo_audio::DataBlock;
 use dacapo_audio::graph::{Binary, Graph, Role, Signal, Unary};
@@ -22,11 +23,13 @@ pub(super) struct Context<'a> {
     pub sample_rate: u32,
     pub functions: &'a Functions,
     pub outer: &'a dyn Outer,
+    /// Unfolding fails if it is not over by then.
+    pub deadline: Option<Instant>,
 }
 
 impl<'a> Context<'a> {
     fn evaluator(self, role: Role) -> Evaluator<'a> {
-        Evaluator::new(Graph::new(role, self.sample_rate), self.functions, self.outer)
+        Evaluator::new(Graph::new(role, self.sample_rate), self.functions, self.outer, self.deadline)
     }
 }
 
