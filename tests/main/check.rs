@@ -109,3 +109,12 @@ fn eval_knows_what_is_playing_and_shows_each_finding_to_who_asked() {
     home.eval(DEADLOCK).ended_with(0, "deadlock");
     assert_eq!(home.eval("plya 60").ended_with(1, "plya").log.matches("error").count(), 1);
 }
+
+#[test]
+fn a_loop_that_was_stopped_hides_no_later_deadlock() {
+    let home = Home::with("piece.rb", &format!("live_loop(:go) {{ sleep 1 }}\n{}", pulse(60)));
+    let _playing = home.start(&format!("play piece.rb {LIVE} --on-check-error keep --trace trace"));
+    await_note(&home, 60);
+    home.run("stop go").succeeded();
+    home.eval("live_loop(:a) { sync :go; cue :on }; live_loop(:b) { sync :on; cue :go }").ended_with(1, "refused");
+}

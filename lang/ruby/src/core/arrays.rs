@@ -69,7 +69,7 @@ pub(super) fn copy_as(ruby: &mut Ruby, list: &Value, class: Option<Rc<Class>>) -
 }
 
 fn joined(ruby: &mut Ruby, parts: [(&Rc<Array>, std::ops::Range<usize>); 2]) -> Outcome {
-    let mut items = Items(Vec::with_capacity(check_length(parts[0].1.len() + parts[1].1.len())?));
+    let mut items = Items::with_room(check_length(parts[0].1.len() + parts[1].1.len())?);
     parts.into_iter().try_for_each(|(list, part)| ruby.add_part(&mut items, list, part))?;
     Ok(items.into())
 }

@@ -34,7 +34,7 @@ fn value_of(ruby: &mut Ruby, json: &Json, has_symbols: bool) -> Outcome {
         Json::Number(number) => number.as_i64().map_or_else(|| number.as_f64().into(), Value::from),
         Json::String(text) => copied(ruby, text)?,
         Json::Array(members) => {
-            let mut items = Items(Vec::with_capacity(members.len()));
+            let mut items = Items::with_room(members.len());
             for member in members {
                 items.0.push(value_of(ruby, member, has_symbols)?);
             }

@@ -19,7 +19,7 @@ fn work_of_copying(count: usize) -> usize {
 impl Ruby<'_> {
     /// Each of the `values` must be quick to make.
     pub(super) fn list<T: Into<Value>>(&mut self, mut values: impl Iterator<Item = T>) -> Outcome {
-        let mut items = Items(Vec::with_capacity(check_length(values.size_hint().0)?));
+        let mut items = Items::with_room(check_length(values.size_hint().0)?);
         while let Some(first) = values.next() {
             self.reserve(&mut items, 1)?;
             let before = items.0.len();
@@ -33,7 +33,7 @@ impl Ruby<'_> {
 
     pub(super) fn repeated(&mut self, list: &Array, times: usize) -> Outcome<Items> {
         let length = check_length(list.len() * times)?;
-        let mut items = Items(Vec::with_capacity(length));
+        let mut items = Items::with_room(length);
         self.add_part(&mut items, list, 0..list.len().min(length))?;
         let period = items.0.len();
         while period > 0 && items.0.len() < length {
@@ -57,7 +57,7 @@ impl Ruby<'_> {
     fn reserve(&mut self, items: &mut Items, more: usize) -> Outcome<()> {
         let needed = check_length(items.0.len() + more)?;
         if needed > items.0.capacity() && items.0.len() > MOST_REALLOCATED {
-            let mut larger = Items(Vec::with_capacity(2 * needed));
+            let mut larger = Items::with_room(2 * needed);
             self.add_values(&mut larger, &items.0)?;
             *items = larger;
         }
@@ -84,7 +84,7 @@ impl Ruby<'_> {
     }
 
     pub(super) fn part_of(&mut self, list: &Array, part: Range<usize>) -> Outcome<Items> {
-        let mut items = Items::default();
+        let mut items = Items::with_room(part.len());
         self.add_part(&mut items, list, part).map(|()| items)
     }
 
@@ -131,7 +131,7 @@ impl Ruby<'_> {
             });
         }
         let needed = length.max(part.start) + added.len();
-        let mut items = Items(Vec::with_capacity(needed + needed / 2));
+        let mut items = Items::with_room(needed + needed / 2);
         self.add_part(&mut items, list, 0..part.start.min(length))?;
         (length..part.start).try_for_each(|_| self.push(&mut items, Value::Nil))?;
         self.add_values(&mut items, added)?;

@@ -66,6 +66,15 @@ impl Drop for Text {
 pub struct Items(pub Vec<Value>);
 
 impl Items {
+    /// glibc gives a block of over 32 MB pages of its own, which go back to the system when it is freed. So a large list
+    /// asks for that much. What it does not use takes no memory.
+    pub(crate) fn with_room(length: usize) -> Self {
+        const LARGE: usize = (4 << 20) / size_of::<Value>();
+        const MAPPED: usize = (33 << 20) / size_of::<Value>();
+        let is_large = cfg!(all(target_os = "linux", target_env = "gnu")) && length >= LARGE;
+        Self(Vec::with_capacity(if is_large { length.max(MAPPED) } else { length }))
+    }
+
     pub fn into_vec(mut self) -> Vec<Value> {
         take(&mut self.0)
     }
