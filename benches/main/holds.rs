@@ -122,8 +122,9 @@ impl Rig {
     /// Runs until the text has ended or sleeps.
     pub fn evaluate(&mut self, notation: Notation, text: &str) -> Outcome {
         let program = Program::typed(Source::new("holds", text), notation);
-        let evaluation = self.session.eval(program);
+        let (evaluation, began) = (self.session.eval(program), Instant::now());
         loop {
+            assert!(began.elapsed() < Duration::from_secs(60), "this has not ended: {text:.200}");
             self.take_a_turn();
             if let Some((_, outcome)) = self.watch.outcomes.take().into_iter().find(|(it, _)| *it == evaluation) {
                 return outcome;

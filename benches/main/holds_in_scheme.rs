@@ -1,5 +1,7 @@
 //! Every built-in of Scheme's at its size limit, and large texts in Scheme and in Phad.
 
+use std::time::Instant;
+
 use dacapo_lang::{Entry, Notation, reference};
 
 use crate::Benchmark;
@@ -16,7 +18,12 @@ fn holds(runner: &mut Runner) {
     let (mut holds, path) = (Holds::default(), runner.path("score.scm").display().to_string().replace('\\', "/"));
     runner.write("score.scm", &format!("(define score '({}))", notes("")));
     for session in CALLS.replace("SCORE", &path).split("\n: ").skip(1) {
+        let began = Instant::now();
         measure_calls(session, &built_ins, &mut holds);
+        runner.show(
+            &format!("seconds for: {}", session.lines().next().unwrap_or_default()),
+            began.elapsed().as_secs_f64(),
+        );
     }
     measure_texts(&mut holds);
     holds.conclude(runner, &built_ins);
