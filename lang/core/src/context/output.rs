@@ -159,11 +159,14 @@ impl Context {
     }
 
     #[inline]
+    pub(super) fn has_closed_effects(&self) -> bool {
+        !self.output.closed_effects.borrow().is_empty()
+    }
+
+    #[inline(never)]
     pub(super) fn end_closed_effects(&mut self) {
-        if !self.output.closed_effects.borrow().is_empty() {
-            for (effect, last_use, kill_delay) in self.output.closed_effects.take() {
-                self.end_effect(&effect, last_use.max(self.scheduler.now()), kill_delay);
-            }
+        for (effect, last_use, kill_delay) in self.output.closed_effects.take() {
+            self.end_effect(&effect, last_use.max(self.scheduler.now()), kill_delay);
         }
     }
 

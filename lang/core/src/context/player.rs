@@ -149,7 +149,9 @@ impl Context {
     /// anything had been.
     #[inline]
     pub fn catch_up(&mut self) -> bool {
-        self.end_closed_effects();
+        if self.has_closed_effects() {
+            self.end_closed_effects();
+        }
         let has_notices = !self.players.notices.is_empty();
         if has_notices {
             self.deliver_notices();

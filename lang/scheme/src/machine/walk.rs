@@ -6,7 +6,7 @@
 use crate::data::Val;
 use crate::explain;
 use crate::ir::GlobalId;
-use crate::ir::leaf::{Leaf, Node};
+use crate::ir::leaf::{Call, Leaf, Node};
 use crate::state::{Fault, State};
 use dacapo_core::Place;
 
@@ -55,8 +55,11 @@ impl Walk<'_> {
         if let Val::IntV(integer) = value { Some(*integer) } else { None }
     }
 
-    fn push_other(&mut self, node: &Node, unit: usize) -> Walked {
+    fn push_other(&mut self, mut node: &Node, unit: usize) -> Walked {
         let base = self.stack.len();
+        while let Node::If(parts) = node {
+            node = &parts[if self.holds(&parts[0], unit)? { 1 } else { 2 }];
+        }
         match node {
             Node::Constant(value) => self.stack.push(value.clone()),
             Node::Local(slot) => self.stack.push(self.stack[*slot].clone()),
@@ -76,33 +79,44 @@ impl Walk<'_> {
                 }
                 self.assigned.push(*id);
             }
-            Node::If(parts) => {
-                self.push(&parts[0], unit)?;
-                let holds = self.stack[base].is_truthy();
-                self.keep(base);
-                self.push(&parts[if holds { 1 } else { 2 }], unit)?;
-            }
+            Node::If(_) => unreachable!("a branch has been chosen"),
             Node::Last(nodes) => {
                 nodes.iter().try_for_each(|node| self.push(node, unit))?;
                 self.stack.swap(base, base + nodes.len() - 1);
                 self.keep(base + 1);
             }
             Node::Sum(call) | Node::Call(call) => {
-                for argument in &call.args {
-                    self.push(argument, unit)?;
-                }
-                if let Some(site) = call.site {
-                    self.state.caller.set(Some((unit, site)));
-                }
-                let result = (call.native)(&self.stack[base..]);
-                self.keep(base);
-                match result {
-                    Ok(value) => self.stack.push(value),
-                    Err(error) => return Err(explain::fault(self.state, &error, Some(call.place.clone())).into()),
-                }
+                let value = self.call(call, unit)?;
+                self.stack.push(value);
             }
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn holds(&mut self, test: &Node, unit: usize) -> Result<bool, Box<Fault>> {
+        if let Node::Call(call) = test {
+            return Ok(self.call(call, unit)?.is_truthy());
+        }
+        let base = self.stack.len();
+        self.push(test, unit)?;
+        let holds = self.stack[base].is_truthy();
+        self.keep(base);
+        Ok(holds)
+    }
+
+    #[inline(always)]
+    fn call(&mut self, call: &Call, unit: usize) -> Result<Val, Box<Fault>> {
+        let base = self.stack.len();
+        for argument in &call.args {
+            self.push(argument, unit)?;
+        }
+        if let Some(site) = call.site {
+            self.state.caller.set(Some((unit, site)));
+        }
+        let result = (call.native)(&self.stack[base..]);
+        self.keep(base);
+        result.map_err(|error| explain::fault(self.state, &error, Some(call.place.clone())).into())
     }
 
     /// Shortens the stack. Dropping a value is a call, which the plainest do not need.

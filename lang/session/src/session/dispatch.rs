@@ -28,7 +28,6 @@ impl Session {
             self.run(work);
             self.context.catch_up();
             self.wind_up(end);
-            self.context.catch_up();
             if self.context.is_stirred() || is_running && self.stopwatch().saturating_sub(began) > LONGEST_STRETCH {
                 return self.context.attend_to_sound();
             }
@@ -83,6 +82,7 @@ impl Session {
         self.context.evaluation = None;
         if self.context.scheduler.has_incidents() {
             self.tell_of_incidents();
+            self.context.catch_up();
         }
         if self.context.has_waiting_events() {
             self.context.send_due(end);

@@ -78,7 +78,17 @@ impl<J: Job> Scheduler<J> {
 
     #[inline]
     fn take_released(&mut self, last: Samples) -> Option<(Samples, Entry<J>)> {
+        // Music puts many tasks on one sample, and the clock need not be read for each.
+        if self.yielding.is_empty()
+            && self.on_the_wall.is_empty()
+            && self.queue.first().is_some_and(|(time, entry)| {
+                time <= self.released_through && time <= last && !self.recursions[entry.recursion].is_heavy
+            })
+        {
+            return self.queue.pop_through(last);
+        }
         let horizon = self.horizon();
+        self.released_through = horizon;
         if !self.on_the_wall.is_empty() {
             self.take_down_wall_times(horizon);
         }

@@ -55,6 +55,8 @@ pub struct Scheduler<J> {
     turn: Option<Turn>,
     /// The logical time of the task that runs or ran last.
     now: Samples,
+    /// The horizon when it was last asked for a task.
+    released_through: Samples,
     /// The stopwatch when the last task ended, while the next follows at once: that saves a reading.
     last_finish: Option<Duration>,
     backlog: Option<Backlog>,
@@ -87,6 +89,7 @@ impl<J: Job> Scheduler<J> {
             forgiven: VecDeque::new(),
             turn: None,
             now: Samples::ZERO,
+            released_through: Samples(i64::MIN),
             last_finish: None,
             backlog: None,
             foretold: HashMap::new(),
