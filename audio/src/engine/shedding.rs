@@ -30,11 +30,14 @@ pub(super) struct Shedder {
     former_cost: f64,
     /// Up to this frame more is likely to be needed, so sound that has yet to start counts too.
     alert_until: u64,
+    /// By how much other threads have slowed the rendering, in the last few readings.
+    slowdowns: [f64; 9],
 }
 
 impl Shedder {
     pub fn choose(&mut self, status: &Status, records: &Records) -> Vec<(Group, Victim)> {
-        let Some(load) = status.take_steady_load() else { return Vec::new() };
+        let Some((least, mean)) = status.take_loads() else { return Vec::new() };
+        let load = least * self.usual_slowdown(mean / least.max(1e-6));
         if load < WATCHED {
             self.former_cost = 0.0;
             return Vec::new();
@@ -57,6 +60,15 @@ impl Shedder {
             self.alert_until = now + u64::from(status.sample_rate());
         }
         victims
+    }
+
+    /// The median, so that a machine that is busy all the time counts, and a stall does not.
+    fn usual_slowdown(&mut self, latest: f64) -> f64 {
+        self.slowdowns.rotate_left(1);
+        self.slowdowns[0] = latest;
+        let mut sorted = self.slowdowns;
+        sorted.sort_unstable_by(f64::total_cmp);
+        sorted[sorted.len() / 2].max(1.0)
     }
 }
 

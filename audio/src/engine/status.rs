@@ -30,8 +30,9 @@ struct Figures {
     load: AtomicU32,
     /// The frames and the nanoseconds of the callbacks since the last stretch ended.
     stretch: (AtomicUsize, AtomicU64),
-    /// How many stretches have ended since the steady load was taken, and the bits of the least load among them.
-    stretches: (AtomicU32, AtomicU32),
+    /// How many stretches have ended since the loads were taken, the bits of the least load among them, and the sum
+    /// of their loads in millionths.
+    stretches: (AtomicU32, AtomicU32, AtomicU64),
     /// When the first frame was heard.
     began: OnceLock<Instant>,
     /// Nanoseconds by which the latest buffer is heard later than its frame's number says.
@@ -155,27 +156,29 @@ impl Status {
         self.0.underruns.fetch_add(1, Relaxed);
     }
 
-    /// The least load of the last few hundredths of a second, each time that those have passed. A thread that is put
-    /// aside now and then raises the mean, but only too much sound raises this.
-    pub(super) fn take_steady_load(&self) -> Option<f64> {
-        let (count, least) = &self.0.stretches;
-        (count.load(Acquire) >= STRETCHES)
-            .then(|| {
-                count.store(0, Relaxed);
-                f32::from_bits(least.swap(f32::INFINITY.to_bits(), Relaxed)).into()
-            })
-            .filter(|load: &f64| load.is_finite())
+    /// The least and the mean load of the last few hundredths of a second, each time that those have passed. A thread
+    /// that is put aside raises the mean, but only more sound raises the least.
+    pub(super) fn take_loads(&self) -> Option<(f64, f64)> {
+        let (count, least, sum) = &self.0.stretches;
+        if count.load(Acquire) < STRETCHES {
+            return None;
+        }
+        let least = f64::from(f32::from_bits(least.swap(f32::INFINITY.to_bits(), Relaxed)));
+        let mean = sum.swap(0, Relaxed) as f64 * 1e-6 / f64::from(count.swap(0, Relaxed));
+        least.is_finite().then_some((least, mean))
     }
 
     fn note_stretch(&self, frames: usize, took: Duration) {
-        let ((all_frames, all_nanos), (count, least)) = (&self.0.stretch, &self.0.stretches);
+        let ((all_frames, all_nanos), (count, least, sum)) = (&self.0.stretch, &self.0.stretches);
         let nanos = all_nanos.load(Relaxed) + took.as_nanos() as u64;
         let frames = all_frames.load(Relaxed) + frames;
         let seconds = frames as f32 / self.0.sample_rate as f32;
         let is_over = seconds >= STRETCH_SECONDS;
         if is_over {
+            let load = nanos as f32 * 1e-9 / seconds;
             // Numbers that are not negative are in the order of their bits.
-            least.fetch_min((nanos as f32 * 1e-9 / seconds).to_bits(), Relaxed);
+            least.fetch_min(load.to_bits(), Relaxed);
+            sum.fetch_add((load * 1e6) as u64, Relaxed);
             count.fetch_add(1, Release);
         }
         all_frames.store(if is_over { 0 } else { frames }, Relaxed);

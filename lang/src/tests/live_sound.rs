@@ -133,11 +133,28 @@ fn the_part_that_makes_too_much_sound_loses_some_and_the_others_none() {
 fn a_thread_that_is_put_aside_now_and_then_sheds_nothing() {
     let mut set = Set::new(super::options(), 1e9);
     set.eval(Notation::SonicPi, PULSE);
-    for _ in 0..30 {
-        set.play(0.03);
-        set.renderer.status().note_callback(0, Duration::from_millis(100));
+    for _ in 0..10 {
+        set.play(0.15);
+        set.renderer.status().note_callback(0, Duration::from_secs(1));
     }
     assert_eq!(*set.told.borrow(), [""; 0]);
+}
+
+#[test]
+fn a_machine_that_is_always_busy_with_other_work_has_less_room_for_sound() {
+    let mut set = Set::new(super::options(), 1e9);
+    set.eval(Notation::SonicPi, "in_thread(name: :pad) { 40.times { play 60, amp: 0.01, sustain: 9 } }");
+    set.period();
+    set.speed = 3.0 * set.renderer.cost() as f64;
+    set.play(0.5);
+    assert_eq!(set.renderer.status().voices(), 40);
+    for _ in 0..30 {
+        set.play(0.03);
+        let share = set.loads[set.loads.len() - 1];
+        set.renderer.status().note_callback(0, Duration::from_secs_f64(0.08 * share));
+    }
+    assert!((8..30).contains(&set.renderer.status().voices()), "{}", set.renderer.status().voices());
+    assert!(set.told.borrow()[0].contains("pad makes more sound"));
 }
 
 fn write_sample(path: &Path) {
