@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 
 use dacapo_audio::{Config, Renderer, engine};
 use dacapo_lang::{
-    EngineClock, Entry, Evaluation, Event, EventKind, Message, Notation, Options, Outcome, Outlet, Program, Session,
-    Source,
+    EngineClock, Entry, Evaluation, Event, EventKind, Message, Notation, Options, Outcome, Outlet, Ports, Program,
+    Session, Source,
 };
 use dacapo_runtime::{Clock, Samples, WallTime};
 
@@ -83,6 +83,25 @@ impl Outlet for Watched {
     }
 }
 
+/// The benchmark opens none.
+struct NoPorts;
+
+impl Ports for NoPorts {
+    fn listen_for_osc(&self, _: u16) -> Result<(), String> {
+        Ok(())
+    }
+
+    fn listen_for_midi(&self) {}
+
+    fn midi_sources(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn midi_destinations(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
 /// A live session with the default lookahead and budgets, in which a note sounds every 50 ms.
 pub struct Rig {
     session: Session,
@@ -104,6 +123,7 @@ impl Rig {
         };
         let mut session = Session::new(Options::default(), watched.clone(), listener).unwrap();
         session.play_through(controller);
+        session.go_live(watched.0.clone(), Arc::new(NoPorts), || {});
         session.add_outlet(watched.clone());
         let mut rig = Self { session, notation, watch, is_over: Arc::default() };
         assert_ne!(rig.evaluate(notation, setup), Outcome::Failed, "{}", rig.watch.error.borrow());
