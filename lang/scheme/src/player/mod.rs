@@ -13,7 +13,7 @@ mod visits;
 mod waiting;
 
 use std::any::Any;
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::path::PathBuf;
 use std::rc::{Rc, Weak};
 
@@ -33,7 +33,7 @@ pub(crate) struct Scheme {
     linking: Vec<Weak<()>>,
     /// The top-level forms of each file that have started something.
     files: HashMap<PathBuf, Vec<Weak<Opening>>>,
-    sounded: HashMap<PathBuf, Vec<saved::Sounded>>,
+    sounded: HashMap<PathBuf, VecDeque<saved::Sounded>>,
 }
 
 /// How a call left off.

@@ -1,6 +1,6 @@
 //! What a file's top-level forms have sounded, so that saving it again neither doubles that nor loses its handle.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use dacapo_core::{Evaluation, EventKind};
 
 use super::Scheme;
 use crate::call::Script;
-use crate::state::Started;
+use crate::state::{Started, State};
 
 /// In seconds. A note that has less to go rings out when its form has gone.
 const SHORT: f64 = 2.0;
@@ -25,6 +25,19 @@ pub(super) struct Sounded {
     evaluation: Evaluation,
 }
 
+impl Sounded {
+    fn is_there(&self, state: &State) -> bool {
+        let (context, routes) = (state.context(), state.routes.borrow());
+        let is_there = |sound: &Started| match sound.kind {
+            EventKind::Fx => routes.open.iter().any(|it| it.node == sound.node && Arc::strong_count(it) > 1),
+            // How long a sample lasts is not known here, so one with a handle is taken to go on.
+            EventKind::Sample if self.name.is_some() => true,
+            _ => sound.ends > context.now(),
+        };
+        self.hushes == context.hushes() && self.sounds.iter().any(is_there)
+    }
+}
+
 impl Scheme {
     /// Takes the sounds of the form that has just run.
     pub(super) fn keep_sounds_of(&mut self, form: &Datum, script: &Script, has_started_a_part: bool) {
@@ -33,28 +46,25 @@ impl Scheme {
         let name = form.as_list().filter(|_| form.head() == Some("define")).and_then(|items| items.get(1)?.as_name());
         let (form, hushes) = (form.clone(), self.state.context().hushes());
         let sounded = Sounded { form, name: name.map(Into::into), sounds, hushes, evaluation: script.evaluation };
-        self.sounded.entry(file.clone()).or_default().push(sounded);
+        self.sounded.entry(file.clone()).or_default().push_back(sounded);
     }
 
     /// Whether the form is as it was, and what it started is still there.
     pub(super) fn still_sounds(&mut self, form: &Datum, script: &Script) -> bool {
         let Some(all) = script.whole_file().and_then(|file| self.sounded.get_mut(file)) else { return false };
-        let (context, routes) = (self.state.context(), self.state.routes.borrow());
-        let is_there = |sound: &Started| match sound.kind {
-            EventKind::Fx => routes.open.iter().any(|it| it.node == sound.node && Arc::strong_count(it) > 1),
-            _ => sound.ends > context.now(),
-        };
-        // How long a sample lasts is not known here, so one with a handle is taken to go on.
-        let is_held = |it: &Sounded| it.name.is_some() && it.sounds.iter().any(|sound| sound.kind == EventKind::Sample);
-        all.retain(|it| it.hushes == context.hushes() && (is_held(it) || it.sounds.iter().any(is_there)));
-        let same = all.iter_mut().find(|it| it.evaluation != script.evaluation && it.form.is_written_as(form));
-        same.map(|sounded| sounded.evaluation = script.evaluation).is_some()
+        // Those of this text are at the back and the rest in the file's order, so an unchanged file needs no search.
+        let mut earlier = all.iter().take_while(|it| it.evaluation != script.evaluation);
+        let same = earlier.position(|it| it.form.is_written_as(form)).and_then(|index| all.remove(index));
+        let Some(same) = same.filter(|it| it.is_there(&self.state)) else { return false };
+        all.push_back(Sounded { evaluation: script.evaluation, ..same });
+        true
     }
 
     /// Ends the voices of forms that are no longer in the file, unless a name still holds them.
     pub(super) fn release_what_is_out_of_reach(&mut self, file: &Path, evaluation: Evaluation) {
         let Some(all) = self.sounded.get_mut(file) else { return };
-        let gone: Vec<_> = all.extract_if(.., |it| it.evaluation != evaluation).collect();
+        let gone: VecDeque<_>;
+        (*all, gone) = all.drain(..).filter(|it| it.is_there(&self.state)).partition(|it| it.evaluation == evaluation);
         let is_lost = |old: &&Sounded| old.name.is_none() || all.iter().any(|new| new.name == old.name);
         let voices = gone.iter().filter(is_lost).flat_map(|it| &it.sounds).filter(|it| it.kind != EventKind::Fx);
         let context = &mut *self.state.context_mut();
