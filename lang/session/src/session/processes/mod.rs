@@ -66,6 +66,7 @@ impl Session {
     /// Gives each later process a thread that follows `clock`. `ring` is called, from any thread, when
     /// [`run_until`](Self::run_until) has something to do that [`idle_for`](Self::idle_for) could not foresee.
     pub fn go_live(&mut self, clock: EngineClock, ports: Arc<dyn Ports>, ring: impl Fn() + Send + Sync + 'static) {
+        crate::allocator::avoid_pauses();
         self.processes.links.mailbox.on_mail(ring);
         (self.context.ports, self.processes.clock) = (Some(ports), Some(clock));
     }
