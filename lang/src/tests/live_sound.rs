@@ -209,7 +209,8 @@ fn a_loop_finds_a_sample_that_was_missing_without_another_evaluation() {
 
 #[test]
 fn a_long_definition_lets_the_other_parts_run() {
-    let long = "(sum (map (lambda (n) (sin (* n size INPUT))) (iota 300)))";
+    // No other task is pressing here, so it gives way only after half the lookahead. It must outlast that on any machine.
+    let long = "(sum (map (lambda (n) (sin (* n size INPUT))) (iota 3000)))";
     for form in [
         format!("(define-synth long () {})", long.replace("INPUT", "time")),
         format!(
@@ -217,7 +218,9 @@ fn a_long_definition_lets_the_other_parts_run() {
             long.replace("INPUT", "sample")
         ),
     ] {
-        let mut set = Set::new(super::options(), 1e9);
+        let mut options = super::options();
+        options.settings.lookahead = Duration::from_millis(10);
+        let mut set = Set::new(options, 1e9);
         set.eval(Notation::Scheme, "(define size 3) (define turns 0) (define (tick t) (set! turns (+ turns 1)) (schedule (+ t 48) tick (+ t 48))) (tick 0)");
         set.period();
         let text = format!("(define before turns) {form} (error (if (> turns before) \"ran\" \"was held\"))");
