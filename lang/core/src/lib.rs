@@ -24,6 +24,7 @@ pub mod text;
 pub mod theory;
 mod trace;
 pub mod value;
+pub mod worker;
 
 pub use action::{Action, SoundAction};
 pub use context::{

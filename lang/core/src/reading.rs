@@ -5,13 +5,13 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use dacapo_time::{Samples, Task};
 
-use crate::{Context, Diagnostic, Evaluation, Job, NotationId, Precedence, Program, STACK_SIZE, Work};
+use crate::{Context, Diagnostic, Evaluation, Job, NotationId, Precedence, Program, STACK_SIZE, Work, worker};
 
 /// While music plays, a text is waited for this long at a time, and then again after this many seconds.
 const GLANCE: Duration = Duration::from_micros(500);
@@ -63,11 +63,8 @@ impl Readings {
         self.0.retain(|claim| claim.strong_count() > 0);
         let is_first = self.0.front().is_some_and(|first| first.as_ptr() == Arc::as_ptr(&reading.claim));
         if is_first && reading.answer.is_none() {
-            let (work, (sender, receiver)) = (work_for(&reading.program, reading.claim.0.clone()), mpsc::channel());
-            // If there is no thread to be had, the sender is dropped, and that is told.
-            let thread = std::thread::Builder::new().name(reading.program.notation.name().into());
-            drop(thread.stack_size(STACK_SIZE).spawn(move || drop(sender.send(work()))));
-            reading.answer = Some(receiver);
+            let work = work_for(&reading.program, reading.claim.0.clone());
+            reading.answer = Some(worker::start(reading.program.notation.name(), STACK_SIZE, work));
         }
         let is_live = context.scheduler.clock().is_running();
         // In a replay, the text takes effect when it did in the run.

@@ -7,12 +7,12 @@
 
 use std::cell::Cell;
 use std::ptr::NonNull;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
 use corosensei::stack::DefaultStack;
 use corosensei::{Coroutine, CoroutineResult, Yielder};
-use dacapo_core::{Diagnostic, STACK_SIZE};
+use dacapo_core::{Diagnostic, STACK_SIZE, worker};
 use steel::{SteelErr, SteelVal};
 
 /// A unit is about the making of one pair, so this is well under a millisecond.
@@ -125,10 +125,7 @@ fn pause() {
 
 /// For what waits on a disk, and for a library's routine that cannot count its work.
 pub(crate) fn on_a_worker<T: Send + 'static>(job: impl FnOnce() -> T + Send + 'static) -> Result<T, Diagnostic> {
-    let (sender, receiver) = mpsc::channel();
-    let worker = std::thread::Builder::new().name("worker".into()).stack_size(STACK_SIZE);
-    // If there is no thread to be had, the sender is dropped, and that is told.
-    drop(worker.spawn(move || drop(sender.send(job()))));
+    let receiver = worker::start("worker", STACK_SIZE, job);
     loop {
         match receiver.recv_timeout(GLANCE) {
             Ok(result) => return Ok(result),

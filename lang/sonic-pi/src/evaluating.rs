@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::rc::{Rc, Weak};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::task::Poll;
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use dacapo_time::{Samples, Task};
 use crate::edits::names_in;
 use crate::loading::{Facts, Loaded, compile, is_large};
 use crate::{INHERITED_VARIABLES, SonicPi};
-use dacapo_core::{Context, Diagnostic, Evaluation, Job, NotationId, Precedence, Program, STACK_SIZE, Work};
+use dacapo_core::{Context, Diagnostic, Evaluation, Job, NotationId, Precedence, Program, STACK_SIZE, Work, worker};
 use dacapo_ruby::{Compiled, Loading, Script};
 
 /// While music plays, a text is waited for this long at a time, and then again after this many seconds.
@@ -98,12 +98,9 @@ impl SonicPi {
         text.stage = match std::mem::replace(&mut text.stage, Stage::Queued) {
             Stage::Queued if !is_large(&text.program.source) => return Poll::Ready(self.load_at_once(&text.program)),
             Stage::Queued => {
-                let (script, (sender, receiver)) = (self.script(&text.program), mpsc::channel());
+                let script = self.script(&text.program);
                 let job = move || compile(&script).map(|(code, facts)| (code, facts, names_in(script.source())));
-                // If there is no thread to be had, the sender is dropped, and that is told.
-                let thread = std::thread::Builder::new().name("sonic-pi".into()).stack_size(STACK_SIZE);
-                drop(thread.spawn(move || drop(sender.send(job()))));
-                Stage::Compiling(receiver)
+                Stage::Compiling(worker::start("sonic-pi", STACK_SIZE, job))
             }
             Stage::Compiling(answer) => match answer.recv_timeout(GLANCE) {
                 Ok(Ok((compiled, facts, names))) => {

@@ -1,7 +1,9 @@
 //! Has another thread do what takes long and cannot be paused, such as a library's arithmetic.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
+
+use dacapo_core::worker;
 
 use super::Ruby;
 use super::pace::Footing;
@@ -26,10 +28,7 @@ impl Ruby<'_> {
             return self.spend(work).map(|()| job());
         }
         self.commit(usize::MAX)?;
-        let (sender, receiver) = mpsc::channel();
-        // If there is no thread to be had, the sender is dropped, and that is told.
-        let thread = std::thread::Builder::new().name("ruby".into()).stack_size(STACK_SIZE);
-        drop(thread.spawn(move || drop(sender.send(job()))));
+        let receiver = worker::start("ruby", STACK_SIZE, job);
         loop {
             self.check_in_unparked()?;
             match receiver.recv_timeout(GLANCE) {
@@ -48,7 +47,6 @@ pub(crate) struct FreedElsewhere<T: Default + Send + 'static>(pub T);
 
 impl<T: Default + Send + 'static> Drop for FreedElsewhere<T> {
     fn drop(&mut self) {
-        let data = std::mem::take(&mut self.0);
-        drop(std::thread::Builder::new().name("ruby".into()).spawn(move || drop(data)));
+        worker::free(std::mem::take(&mut self.0));
     }
 }

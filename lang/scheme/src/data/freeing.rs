@@ -6,6 +6,7 @@ use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
 
 use dacapo_core::reader::Datum;
+use dacapo_core::worker;
 
 use super::{Object, Val};
 
@@ -108,7 +109,7 @@ pub(crate) fn shelve<'a>(forms: impl Iterator<Item = &'a Datum>) {
         shelf.extract_if(.., |form| !form.is_shared()).collect()
     });
     if !spent.is_empty() {
-        drop(std::thread::Builder::new().name("freeing".into()).spawn(move || drop(spent)));
+        worker::free(spent);
     }
 }
 
